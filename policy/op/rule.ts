@@ -1,0 +1,65 @@
+import type { Bytes } from "../bytes.ts";
+import type { Pattern } from "../pattern/pattern.ts";
+
+/** Lines and columns count from 1. */
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** A user or a group as the policy wrote it. Names are resolved at each call. */
+export type Reference =
+  | { readonly kind: "name"; readonly name: Bytes; readonly place: Place }
+  | { readonly kind: "id"; readonly id: number; readonly place: Place };
+
+/** A null setting (`uid=`): the attribute stays as the caller has it. */
+export interface Callers {
+  readonly kind: "callers";
+}
+
+/** One element of `users=` or `groups=`. */
+export interface NamePattern {
+  readonly pattern: Pattern;
+  readonly place: Place;
+}
+
+export type Piece =
+  { readonly kind: "text"; readonly text: Bytes } | { readonly kind: "argument"; readonly number: number };
+
+/** One word of the command; `$*` stands for any number of words. */
+export type Word = { readonly kind: "pieces"; readonly pieces: readonly Piece[] } | { readonly kind: "rest" };
+
+/** What an argument may be: any of these patterns. With none, it may be anything. */
+export type Choices = readonly Pattern[];
+
+export type Variable = { readonly kind: "inherit" } | { readonly kind: "set"; readonly value: Bytes };
+
+/** One entry of the policy with DEFAULT applied. It is plain data, so that it can be sent to a worker thread. */
+export interface Rule {
+  readonly mnemonic: Bytes;
+  readonly place: Place;
+  readonly users: readonly NamePattern[];
+  readonly groups: readonly NamePattern[];
+  readonly allowConfined: boolean;
+
+  /** The program, then its arguments. */
+  readonly command: readonly Word[];
+  /** `$1` is at index 0. The length is the highest `$n` of the command. */
+  readonly arguments: readonly Choices[];
+  /** Present when the command has `$*`. */
+  readonly rest: Choices | undefined;
+  readonly allowDotDot: boolean;
+
+  readonly uid: Reference | Callers;
+  /** `targets`: the target user's own groups. In a list the first is primary. */
+  readonly gid:
+    | { readonly kind: "targets" }
+    | { readonly kind: "list"; readonly groups: readonly [Reference, ...Reference[]] }
+    | Callers;
+  /** Absent: the caller's directory, or `/` of the chroot. */
+  readonly dir: Bytes | undefined;
+  readonly chroot: Bytes | undefined;
+  readonly umask: { readonly kind: "mask"; readonly mask: number } | Callers;
+  readonly environment: ReadonlyMap<Bytes, Variable>;
+}

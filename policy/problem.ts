@@ -1,0 +1,15 @@
+/** Something wrong in a file that a person wrote. An error switches off what it is in; a warning does not. */
+export interface Problem {
+  readonly severity: "error" | "warning";
+  readonly file: string;
+  /** Absent when the problem is with the file as a whole. Lines and columns count from 1. */
+  readonly at?: { readonly line: number; readonly column: number };
+  /** Both are safe to print. */
+  readonly message: string;
+  readonly mend?: string;
+}
+
+/** `file:line:column: error: cause; mend`, as compilers print it and editors read it. */
+export function describeProblem({ severity, file, at, message, mend }: Problem): string {
+  return `${file}${at ? `:${at.line}:${at.column}` : ""}: ${severity}: ${message}${mend ? `; ${mend}` : ""}`;
+}
