@@ -1,0 +1,79 @@
+import type { Bytes } from "../../bytes.ts";
+import type { Choices, Place, Rule } from "../rule.ts";
+import type { Command } from "./command.ts";
+import type { Options, Restriction } from "./options.ts";
+import type { Report } from "./report.ts";
+
+const NONE: readonly never[] = [];
+const TARGETS_GROUPS: Rule["gid"] = { kind: "targets" };
+const USUAL_UMASK: Rule["umask"] = { kind: "mask", mask: 0o022 };
+
+interface Parts {
+  readonly mnemonic: Bytes;
+  readonly place: Place;
+  readonly command: Command;
+  readonly options: Options;
+  readonly defaults: Options;
+}
+
+/** Lays an entry's options over DEFAULT's and the built-in ones. The rule counts only if the report stays clean. */
+export function buildRule({ mnemonic, place, command, options, defaults }: Parts, report: Report): Rule {
+  const attributes = { ...defaults.attributes, ...options.attributes };
+  const restrictionOf = (key: number | "*"): Restriction | undefined =>
+    options.restrictions.get(key) ?? defaults.restrictions.get(key);
+  const numbered = Array.from({ length: command.highestArgument }, (_, index) => restrictionOf(index + 1));
+  const rest = command.hasRest ? restrictionOf("*") : undefined;
+  checkBackReferences([...numbered, rest], place, report);
+  return {
+    mnemonic,
+    place,
+    users: attributes.users ?? NONE,
+    groups: attributes.groups ?? NONE,
+    allowConfined: attributes.allowConfined ?? false,
+    command: command.words,
+    arguments: numbered.map(choicesOf),
+    rest: command.hasRest ? choicesOf(rest) : undefined,
+    allowDotDot: attributes.allowDotDot ?? false,
+    uid: attributes.uid ?? { kind: "id", id: 0, place },
+    gid: attributes.gid ?? TARGETS_GROUPS,
+    dir: attributes.dir,
+    chroot: attributes.chroot,
+    umask: attributes.umask ?? USUAL_UMASK,
+    environment:
+      options.environment.size > 0 ? new Map([...defaults.environment, ...options.environment]) : defaults.environment,
+  };
+}
+
+/** A pattern for an argument that is not there was probably meant for one that now takes anything. */
+export function checkRestrictionsFit(command: Command, options: Options, report: Report): void {
+  for (const [key, { place }] of options.restrictions) {
+    if (key === "*" ? command.hasRest : key <= command.highestArgument) continue;
+    report.error(place, `the command has no $${key}`, `add $${key} to the command, or correct this option`);
+  }
+}
+
+function choicesOf(restriction: Restriction | undefined): Choices {
+  return restriction?.choices ?? NONE;
+}
+
+function checkBackReferences(inOrder: readonly (Restriction | undefined)[], entry: Place, report: Report): void {
+  let groups = 0;
+  let source = 0;
+  for (const [index, restriction] of inOrder.entries()) {
+    if (!restriction) continue;
+    let wanted = 0;
+    let offered = 0;
+    for (const pattern of restriction.choices) {
+      wanted = Math.max(wanted, ...pattern.backReferences);
+      offered = Math.max(offered, pattern.groupCount);
+    }
+    if (wanted > groups) {
+      const isInherited = restriction.place.line < entry.line;
+      const cause = groups === 0 ? "no earlier argument has a group" : `$${source} has no group ${wanted}`;
+      const message = `\\${wanted}${isInherited ? " from DEFAULT" : ""} refers to nothing: ${cause}`;
+      const mend = "mark the text with \\( \\) in the nearest earlier argument that has groups";
+      report.error(isInherited ? entry : restriction.place, message, mend);
+    }
+    if (offered > 0) [groups, source] = [offered, index + 1];
+  }
+}

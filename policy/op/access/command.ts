@@ -1,0 +1,74 @@
+import type { Bytes } from "../../bytes.ts";
+import { excerpt } from "../../text.ts";
+import type { Piece, Word } from "../rule.ts";
+import { HIGHEST_ARGUMENT, looksLikeOption } from "./keywords.ts";
+import type { Report } from "./report.ts";
+import { placeAt, type Token } from "./token.ts";
+
+export interface Command {
+  readonly words: readonly Word[];
+  readonly highestArgument: number;
+  readonly hasRest: boolean;
+}
+
+/** Reads the words between the mnemonic and the `;`. */
+export function readCommand(tokens: readonly Token[], report: Report): Command {
+  const [program] = tokens;
+  if (program && !program.text.startsWith("/")) {
+    const message = `the program ${excerpt(program.text)} is not an absolute path`;
+    report.error(program.place, message, "give the full path, starting with /");
+  }
+  let highestArgument = 0;
+  const words = tokens.map((token): Word => {
+    if (token.text === "$*") return { kind: "rest" };
+    const pieces = readPieces(token, report);
+    for (const piece of pieces) {
+      if (piece.kind === "argument") highestArgument = Math.max(highestArgument, piece.number);
+    }
+    return { kind: "pieces", pieces };
+  });
+  return { words, highestArgument, hasRest: words.some((word) => word.kind === "rest") };
+}
+
+/** An option before the `;` restricts nothing. It is only a warning, since programs take such words too. */
+export function warnOfMisplacedOptions(tokens: readonly Token[], report: Report): void {
+  for (const [index, { text, quoted, place }] of tokens.entries()) {
+    if (quoted[0] || !looksLikeOption(text) || tokens[index - 1]?.text === "-o") continue;
+    const message = `${excerpt(text)} looks like an option, but is passed to the program`;
+    report.warning(place, message, "move it behind the ;, or quote it if it is meant for the program");
+  }
+}
+
+function readPieces(token: Token, report: Report): readonly Piece[] {
+  const { text } = token;
+  if (!/[$\\]/.test(text)) return [{ kind: "text", text }];
+  const pieces: Piece[] = [];
+  let plain = "";
+  for (let at = 0; at < text.length; ) {
+    const pair = text.slice(at, at + 2);
+    if (/^\$[1-9]/.test(pair)) {
+      if (plain) pieces.push({ kind: "text", text: plain as Bytes });
+      plain = "";
+      const end = afterDigits(token, at + 2);
+      const number = Number(text.slice(at + 1, end));
+      if (number <= HIGHEST_ARGUMENT) pieces.push({ kind: "argument", number });
+      else report.error(placeAt(token, at), `the highest argument is $${HIGHEST_ARGUMENT}`, "write \\$ for a plain $");
+      at = end;
+    } else if (pair === "\\$" || pair === "\\;" || pair === "$$") {
+      plain += pair === "$$" ? pair : pair[1];
+      at += 2;
+    } else {
+      if (pair === "$*") report.error(placeAt(token, at), "$* must be a word of its own", "write \\$* for plain text");
+      plain += text[at++];
+    }
+  }
+  if (plain) pieces.push({ kind: "text", text: plain as Bytes });
+  return pieces;
+}
+
+/** A quote ends the number, so that `$1"0"` is the first argument and a zero. */
+function afterDigits({ text, columns }: Token, from: number): number {
+  let at = from;
+  while (/\d/.test(text.charAt(at)) && columns[at] === (columns[at - 1] ?? 0) + 1) at++;
+  return at;
+}

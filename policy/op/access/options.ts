@@ -1,0 +1,131 @@
+import type { Bytes } from "../../bytes.ts";
+import { closest } from "../../suggest.ts";
+import { excerpt } from "../../text.ts";
+import type { Choices, Place, Rule, Variable } from "../rule.ts";
+import { isSemicolon } from "./entries.ts";
+import { HIGHEST_ARGUMENT, isKeyword, KEYWORDS, type Keyword } from "./keywords.ts";
+import { reportSemicolon } from "./list.ts";
+import type { Report } from "./report.ts";
+import { findUnquoted, placeAt, sliceToken, type Token } from "./token.ts";
+import {
+  type KnownPatterns,
+  readAllow,
+  readChoices,
+  readGid,
+  readNames,
+  readPath,
+  readUid,
+  readUmask,
+} from "./values.ts";
+
+type Attribute = "users" | "groups" | "uid" | "gid" | "dir" | "chroot" | "umask" | "allowConfined" | "allowDotDot";
+
+export interface Restriction {
+  readonly choices: Choices;
+  readonly place: Place;
+}
+
+/** What one entry or DEFAULT says. A null `dir` or `chroot` is a key that is present and undefined. */
+export interface Options {
+  readonly attributes: Partial<Pick<Rule, Attribute>>;
+  readonly restrictions: Map<number | "*", Restriction>;
+  readonly environment: Map<Bytes, Variable>;
+}
+
+const SET_BY_OP = ["OP_USER", "OP_UID", "OP_GID"];
+const ARGUMENT_KEY = /^\$(?:\*|\d+)$/;
+
+export function noOptions(): Options {
+  return { attributes: {}, restrictions: new Map(), environment: new Map() };
+}
+
+export function readOptions(tokens: readonly Token[], known: KnownPatterns, report: Report): Options {
+  const options = noOptions();
+  const seen = new Set<Bytes>();
+  for (const [index, token] of tokens.entries()) {
+    const { text, place } = token;
+    const equals = text.indexOf("=");
+    const key = (equals < 0 ? text : text.slice(0, equals)) as Bytes;
+    const value = equals < 0 ? undefined : sliceToken(token, equals + 1);
+    if (!key.startsWith("$") && !isKeyword(key)) {
+      reportUnknown(token, key, tokens[index - 1], report);
+      continue;
+    }
+    if (seen.has(key)) report.error(place, `${excerpt(key)} is given twice`, "keep one; a list takes commas");
+    seen.add(key);
+
+    if (!isKeyword(key) && !ARGUMENT_KEY.test(key)) {
+      const variable = readVariable(key, value, place, report);
+      if (variable) options.environment.set(key.slice(1) as Bytes, variable);
+    } else if (!value) {
+      report.error(place, `${key} has no value`, `write ${key}=VALUE, with no blank around the =`);
+    } else if (findUnquoted(value, "#") >= 0) {
+      const mend = "put a blank before a comment, or quote the #";
+      report.error(placeAt(value, findUnquoted(value, "#")), "this # could be a comment or part of the value", mend);
+    } else if (isKeyword(key)) {
+      Object.assign(options.attributes, readAttribute(key, value, known, report));
+    } else {
+      const argument = readArgumentKey(key, place, report);
+      const choices = readChoices(value, known, report);
+      if (argument) options.restrictions.set(argument, { choices, place });
+    }
+  }
+  return options;
+}
+
+function readAttribute(key: Keyword, value: Token, known: KnownPatterns, report: Report): Options["attributes"] {
+  if (key === "users" || key === "groups") return { [key]: readNames(value, known, report) };
+  if (key === "gid") return { gid: readGid(value, report) };
+  if (hasSemicolon(value, report)) return {};
+  switch (key) {
+    case "uid":
+      return { uid: readUid(value, report) };
+    case "dir":
+    case "chroot":
+      return { [key]: readPath(value, report) };
+    case "umask":
+      return { umask: readUmask(value, report) };
+    case "confined":
+      return { allowConfined: readAllow(value, report) };
+    case "dotdot":
+      return { allowDotDot: readAllow(value, report) };
+  }
+}
+
+function readArgumentKey(key: Bytes, place: Place, report: Report): number | "*" | undefined {
+  if (key === "$*") return "*";
+  const number = Number(key.slice(1));
+  if (key[1] !== "0" && number <= HIGHEST_ARGUMENT) return number;
+  return report.error(place, `${excerpt(key)} is not an argument`, `they run from $1 to $${HIGHEST_ARGUMENT}`);
+}
+
+function readVariable(key: Bytes, value: Token | undefined, place: Place, report: Report): Variable | undefined {
+  if (!/^\$[A-Za-z_]\w*$/.test(key)) {
+    return report.error(place, `${excerpt(key)} is not a variable`, "write $NAME or $NAME=value, one to a word");
+  }
+  if (SET_BY_OP.includes(key.slice(1))) return report.error(place, `${key} always names the caller`, "remove it");
+  if (!value) return { kind: "inherit" };
+  return hasSemicolon(value, report) ? undefined : { kind: "set", value: value.text };
+}
+
+function hasSemicolon(value: Token, report: Report): boolean {
+  const at = findUnquoted(value, ";");
+  if (at >= 0) reportSemicolon(value, at, report);
+  return at >= 0;
+}
+
+function reportUnknown(token: Token, key: Bytes, previous: Token | undefined, report: Report): void {
+  if (isSemicolon(token)) reportSemicolon(token, 0, report);
+  else report.error(token.place, `unknown option ${excerpt(key || token.text)}`, mendUnknown(token, key, previous));
+}
+
+function mendUnknown(token: Token, key: Bytes, previous: Token | undefined): string {
+  const hasValue = key !== token.text;
+  if (key === "") return "leave no blank around the =";
+  if (!hasValue && /[,=]$/.test(previous?.text ?? "")) return "leave no blank or line break inside a value";
+  const near = closest(key, KEYWORDS);
+  if (near) return `did you mean ${near}?`;
+  if (hasValue && /^(?:[A-Z_][A-Z\d_]*|\d+|\*)$/.test(key)) return `did you mean $${key}?`;
+  if (!hasValue && previous?.place.line !== token.place.line) return "a new entry starts in the first column";
+  return `the options are ${KEYWORDS.join(", ")}, $1, $* and $NAME`;
+}

@@ -1,0 +1,85 @@
+import type { Bytes } from "../../bytes.ts";
+import { HIGHEST_ID, parseId } from "../../ids.ts";
+import { type Pattern, readPattern } from "../../pattern/pattern.ts";
+import { excerpt } from "../../text.ts";
+import type { Callers, Choices, NamePattern, Reference, Rule } from "../rule.ts";
+import { splitList } from "./list.ts";
+import type { Report } from "./report.ts";
+import { placeAt, type Token } from "./token.ts";
+
+// Each reader reports what is wrong with a value. What it gives after an error is never used in a rule.
+
+/** The patterns of a file by their source, so that entries share them and each is compiled once. */
+export type KnownPatterns = Map<Bytes, Pattern>;
+
+const CALLERS: Callers = { kind: "callers" };
+const BAD_ID = /^[-+#]|^\d+$|^0x[\da-f]+$/i;
+
+export function readNames(value: Token, known: KnownPatterns, report: Report): readonly NamePattern[] {
+  const names: NamePattern[] = [];
+  for (const element of splitList(value, "names", report)) {
+    const { text, place } = element;
+    const pattern = patternOf(element, known, report);
+    if (text.startsWith("!")) {
+      report.error(place, "a name cannot be excluded with !", "list only those who are allowed");
+    } else if (pattern?.hasBackReferences) {
+      report.error(place, "a name has no earlier argument to refer to", "write \\\\ for a backslash");
+    } else if (pattern) names.push({ pattern, place });
+  }
+  return names;
+}
+
+export function readChoices(value: Token, known: KnownPatterns, report: Report): Choices {
+  const elements = splitList(value, "patterns", report);
+  if (elements.length === 0) {
+    report.error(value.place, "the argument has no pattern", 'write .* for anything, or "" for the empty string');
+  }
+  return elements.map((element) => patternOf(element, known, report)).filter((pattern) => pattern !== undefined);
+}
+
+export function readUid(value: Token, report: Report): Rule["uid"] | undefined {
+  if (value.text === "") return CALLERS;
+  if (value.text.includes(",")) return report.error(value.place, "uid takes one user", "use users= for who may run it");
+  return readReference(value, report);
+}
+
+export function readGid(value: Token, report: Report): Rule["gid"] | undefined {
+  if (value.text === "") return CALLERS;
+  const elements = splitList(value, "names", report);
+  if (elements.length === 0) return report.error(value.place, "gid names no group", "name one, or drop the comma");
+  const [primary, ...others] = elements.flatMap((element) => readReference(element, report) ?? []);
+  return primary && { kind: "list", groups: [primary, ...others] };
+}
+
+/** A null setting gives undefined. */
+export function readPath({ text, place }: Token, report: Report): Bytes | undefined {
+  if (text === "") return undefined;
+  if (text.startsWith("/")) return text;
+  return report.error(place, `${excerpt(text)} is not an absolute path`, "give the full path, starting with /");
+}
+
+export function readUmask({ text, place }: Token, report: Report): Rule["umask"] | undefined {
+  if (text === "") return CALLERS;
+  if (/^0*[0-7]{1,3}$/.test(text)) return { kind: "mask", mask: Number.parseInt(text, 8) };
+  return report.error(place, `${excerpt(text)} is not a umask`, "write an octal number from 000 to 777, such as 027");
+}
+
+export function readAllow({ text, place }: Token, report: Report): boolean {
+  if (text !== "allow" && text !== "deny")
+    report.error(place, `${excerpt(text)} is not a choice`, "write allow or deny");
+  return text === "allow";
+}
+
+function readReference({ text, place }: Token, report: Report): Reference | undefined {
+  const id = parseId(text);
+  if (id !== undefined) return { kind: "id", id, place };
+  if (!BAD_ID.test(text)) return { kind: "name", name: text.replaceAll("\\,", ",") as Bytes, place };
+  return report.error(place, `${excerpt(text)} is not an id`, `write a name or a decimal number up to ${HIGHEST_ID}`);
+}
+
+function patternOf(element: Token, known: KnownPatterns, report: Report): Pattern | undefined {
+  const pattern = known.get(element.text) ?? readPattern(element.text);
+  if (pattern.kind === "flaw") return report.error(placeAt(element, pattern.offset), pattern.message, pattern.mend);
+  known.set(element.text, pattern);
+  return pattern;
+}

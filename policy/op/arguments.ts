@@ -1,0 +1,110 @@
+import type { Bytes } from "../bytes.ts";
+import { type Captures, NO_CAPTURES } from "../pattern/matcher.ts";
+import { matcherFor, type Pattern } from "../pattern/pattern.ts";
+import { printable, quoted } from "../printable.ts";
+import { excerpt } from "../text.ts";
+import type { Choices, Piece, Rule } from "./rule.ts";
+
+interface Refused {
+  readonly kind: "refused";
+  /** Safe to print, and only for a caller who may use the rule. */
+  readonly reason: string;
+}
+
+export type CommandLine = { readonly kind: "accepted"; readonly argv: readonly Bytes[] } | Refused;
+
+type Check = (argument: Bytes, number: number) => { readonly kind: "passed"; readonly captures: Captures } | Refused;
+
+const LONGEST_CAPTURE = 4096;
+
+/** Checks the caller's arguments against the rule, and puts them into its command. */
+export function commandLine(rule: Rule, args: readonly Bytes[]): CommandLine {
+  const wanted = rule.arguments.length;
+  if (rule.rest ? args.length < wanted : args.length !== wanted) {
+    const count = `${rule.rest ? "at least " : ""}${wanted || "no"} argument${wanted === 1 ? "" : "s"}`;
+    return refused(`${rule.mnemonic} takes ${count}, not ${args.length}; usage: op ${usage(rule)}`);
+  }
+
+  let earlier = NO_CAPTURES;
+  let checkRest: Check | undefined;
+  for (const [index, argument] of args.entries()) {
+    const numbered = rule.arguments[index];
+    if (!numbered) checkRest ??= checkFor(rule, rule.rest ?? [], earlier);
+    const verdict = (checkRest ?? checkFor(rule, numbered ?? [], earlier))(argument, index + 1);
+    if (verdict.kind === "refused") return verdict;
+    if (numbered?.some((pattern) => pattern.groupCount > 0)) earlier = verdict.captures;
+  }
+
+  const [program] = rule.command;
+  if (!rule.allowDotDot && program?.kind === "pieces" && bringsDotDot(program.pieces, args)) {
+    return refused(
+      `the arguments put a ".." component into the program's path, ${excerpt(fill(program.pieces, args))}`,
+    );
+  }
+  const argv = rule.command.flatMap((word) => (word.kind === "rest" ? args.slice(wanted) : fill(word.pieces, args)));
+  return { kind: "accepted", argv };
+}
+
+/** One line that shows what a rule accepts: `tape {enable|disable} <any> [{unit[01]} ...]`. */
+export function usage(rule: Rule): string {
+  const rest = rule.rest ? [`[${describe(rule.rest)} ...]`] : [];
+  return [rule.mnemonic, ...rule.arguments.map(describe), ...rest].join(" ");
+}
+
+/** Patterns are bound to the earlier captures once, however many trailing arguments they then check. */
+function checkFor(rule: Rule, choices: Choices, earlier: Captures): Check {
+  const isTooLong = (group: number): boolean => (earlier[group - 1]?.length ?? 0) > LONGEST_CAPTURE;
+  if (choices.some((pattern) => pattern.backReferences.some(isTooLong))) {
+    return (_, number) => refused(`argument ${number} refers to over ${LONGEST_CAPTURE} bytes of an earlier argument`);
+  }
+  const matchers = choices.map((pattern) => matcherFor(pattern, earlier));
+  return (argument, number) => {
+    const refuse = (why: string): Refused => refused(`argument ${number}, ${excerpt(argument)}, ${why}`);
+    if (argument.includes("\0")) return refuse("holds a NUL byte");
+    if (choices.length === 0) return { kind: "passed", captures: NO_CAPTURES };
+    if (!rule.allowDotDot && dotDots(argument) > 0 && choices.some((pattern) => checksPath(pattern, argument))) {
+      return refuse(`has a ".." component; it must match ${describe(choices)} without one`);
+    }
+    for (const matcher of matchers) {
+      const captures = matcher(argument);
+      if (captures) return { kind: "passed", captures };
+    }
+    return refuse(`is not allowed; it must match ${describe(choices)}${describeCaptures(choices, earlier)}`);
+  };
+}
+
+function checksPath({ startsWith }: Pattern, argument: Bytes): boolean {
+  return startsWith === "slash" || (startsWith === "reference" && argument.startsWith("/"));
+}
+
+function dotDots(path: Bytes): number {
+  return path.includes("..") ? path.split("/").filter((component) => component === "..").length : 0;
+}
+
+/** Compares with harmless arguments, because `..` can also be put together from a dot on each side of a seam. */
+function bringsDotDot(pieces: readonly Piece[], args: readonly Bytes[]): boolean {
+  const written = pieces.map((piece) => (piece.kind === "text" ? piece.text : "x")).join("") as Bytes;
+  return dotDots(fill(pieces, args)) > dotDots(written);
+}
+
+function fill(pieces: readonly Piece[], args: readonly Bytes[]): Bytes {
+  return pieces.map((piece) => (piece.kind === "text" ? piece.text : args[piece.number - 1])).join("") as Bytes;
+}
+
+function describe(choices: Choices): string {
+  if (choices.length === 0) return "<any>";
+  return `{${choices.map(({ source }) => (/^$|[ |]/.test(source) ? quoted(source) : printable(source))).join("|")}}`;
+}
+
+function describeCaptures(choices: Choices, earlier: Captures): string {
+  const groups = [...new Set(choices.flatMap((pattern) => pattern.backReferences))].sort();
+  const values = groups.map((group) => {
+    const capture = earlier[group - 1];
+    return `\\${group} is ${capture === undefined ? "not set" : excerpt(capture)}`;
+  });
+  return values.length > 0 ? `, where ${values.join(" and ")}` : "";
+}
+
+function refused(reason: string): Refused {
+  return { kind: "refused", reason };
+}

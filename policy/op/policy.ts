@@ -1,0 +1,63 @@
+import type { Bytes } from "../bytes.ts";
+import { bytesOf } from "../bytes.ts";
+import { printable } from "../printable.ts";
+import type { Problem } from "../problem.ts";
+import { excerpt } from "../text.ts";
+import type { Place, Rule } from "./rule.ts";
+
+export interface Definition {
+  readonly mnemonic: Bytes;
+  readonly place: Place;
+}
+
+/** One file on its own. Repeated mnemonics are left to `combine`, so decide nothing from these rules directly. */
+export interface ParsedFile {
+  readonly rules: readonly Rule[];
+  /** Every entry, working or not. */
+  readonly definitions: readonly Definition[];
+  readonly problems: readonly Problem[];
+}
+
+export interface Policy {
+  /** Only the rules that work, in the order of the files. */
+  readonly rules: ReadonlyMap<Bytes, Rule>;
+  readonly problems: readonly Problem[];
+}
+
+/** Nobody can tell which definition of a repeated mnemonic was meant, so none of them counts. */
+export function combine(files: readonly ParsedFile[]): Policy {
+  const first = new Map<Bytes, Definition>();
+  const repeated = new Set<Bytes>();
+  const problems: Problem[] = [];
+  for (const file of files) {
+    const repeats: Problem[] = [];
+    for (const definition of file.definitions) {
+      const earlier = first.get(definition.mnemonic);
+      if (earlier) {
+        repeated.add(definition.mnemonic);
+        repeats.push(repeatProblem(definition, earlier.place));
+      } else first.set(definition.mnemonic, definition);
+    }
+    for (const problem of file.problems.concat(repeats).sort(byPlace)) problems.push(problem);
+  }
+  const rules = new Map<Bytes, Rule>();
+  for (const file of files) {
+    for (const rule of file.rules) if (!repeated.has(rule.mnemonic)) rules.set(rule.mnemonic, rule);
+  }
+  return { rules, problems };
+}
+
+function repeatProblem({ mnemonic, place: { file, line, column } }: Definition, earlier: Place): Problem {
+  const other = `${printable(bytesOf(earlier.file))}:${earlier.line}`;
+  return {
+    severity: "error",
+    file,
+    at: { line, column },
+    message: `${excerpt(mnemonic)} is also defined at ${other}, so every definition of it is off`,
+    mend: "rename or remove one",
+  };
+}
+
+function byPlace(a: Problem, b: Problem): number {
+  return (a.at?.line ?? 0) - (b.at?.line ?? 0) || (a.at?.column ?? 0) - (b.at?.column ?? 0);
+}
