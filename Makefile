@@ -1,0 +1,51 @@
+# Builds everything into dist/. `npm run build` calls this.
+NODE ?= node
+NODE_HEADERS ?= $(or $(npm_config_nodedir),$(shell $(NODE) -p 'path.resolve(process.execPath, "../..")'))/include/node
+VERSION := $(shell sed -n 's/^  "version": "\(.*\)",/\1/p' package.json)
+
+CFLAGS ?= -O2
+WARNINGS := -Wall -Wextra -Werror -Wshadow -Wformat=2 -Wvla
+HARDENING := -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=3 -fstack-protector-strong -fstack-clash-protection \
+	-Wl,-z,relro,-z,now,-z,noexecstack
+COMPILE = $(CC) -std=c11 -D_GNU_SOURCE -Inative $(WARNINGS) $(HARDENING) $(CFLAGS)
+# A static program starts in half the time. Without a static C library, link dynamically.
+PROGRAM := -fPIE $(if $(wildcard $(shell $(CC) -print-file-name=libc.a)),-static-pie,-pie)
+
+WIRE := $(wildcard native/wire/*)
+TYPESCRIPT := $(shell find policy daemon native $(wildcard client) -name '*.ts')
+C_FILES = $(shell find native test -name '*.[ch]')
+
+# Builds under another name first, since a program that is running cannot be written to.
+define link
+	mkdir -p $(@D)
+	$(COMPILE) $(1) -o $@.new $(filter %.c,$^) $(2)
+	mv $@.new $@
+endef
+
+all: dist/bin/op dist/bin/opd dist/native/launcher dist/native/addon.node
+
+dist/bin/op: $(wildcard native/client/*) $(WIRE) package.json Makefile
+	$(call link,$(PROGRAM) -DVERSION='"$(VERSION)"')
+
+dist/native/launcher: $(wildcard native/launcher/*) $(WIRE) Makefile
+	$(call link,$(PROGRAM))
+
+dist/native/addon.node: $(wildcard native/addon/*) native/wire/rights.c Makefile
+	$(call link,-shared -fPIC -fvisibility=hidden -pthread -isystem $(NODE_HEADERS))
+
+dist/.compiled: $(TYPESCRIPT) tsconfig.json
+	node_modules/.bin/tsc
+	touch $@
+
+dist/bin/opd: dist/.compiled
+	mkdir -p $(@D)
+	chmod +x dist/daemon/main.js
+	ln -sf ../daemon/main.js $@
+
+lint-c:
+	clang-format --dry-run --Werror $(C_FILES)
+
+format-c:
+	clang-format -i $(C_FILES)
+
+.PHONY: all lint-c format-c

@@ -1,0 +1,23 @@
+#include "addon.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <sys/file.h>
+#include <sys/prctl.h>
+
+CALL(take_read_lease) {
+  ARGUMENTS(1);
+  int fd = integer_of(env, args[0]);
+  // A writer that arrives is announced with a signal. SIGIO would end the process; SIGURG is ignored.
+  return result(env, fcntl(fd, F_SETSIG, SIGURG) < 0 ? -1 : fcntl(fd, F_SETLEASE, F_RDLCK));
+}
+
+CALL(lock_file) {
+  ARGUMENTS(1);
+  return result(env, flock(integer_of(env, args[0]), LOCK_EX | LOCK_NB));
+}
+
+CALL(forbid_core_dumps) {
+  (void)info;
+  return result(env, prctl(PR_SET_DUMPABLE, 0));
+}

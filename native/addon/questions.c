@@ -1,0 +1,110 @@
+#include "questions.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <grp.h>
+#include <limits.h>
+#include <pwd.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define LARGEST_RECORD (64 << 20)
+
+static int read_file(struct question *question) {
+  int file = openat(question->number, question->text, O_RDONLY | O_CLOEXEC);
+  if (file < 0) return errno;
+  ssize_t got = 1;
+  for (size_t capacity = 0; got > 0; question->length += got > 0 ? got : 0) {
+    char *room =
+        question->length < capacity ? question->answer : realloc(question->answer, capacity = 2 * capacity + 4096);
+    if (room) question->answer = room;
+    got = room ? read(file, room + question->length, capacity - question->length) : -1;
+  }
+  int error = got < 0 ? errno : 0;
+  close(file);
+  return error;
+}
+
+static int read_link(struct question *question) {
+  question->answer = malloc(PATH_MAX);
+  ssize_t got = question->answer ? readlinkat(question->number, question->text, question->answer, PATH_MAX) : -1;
+  if (got < 0) return errno;
+  question->length = got;
+  return 0;
+}
+
+static const char *or_empty(const char *text) {
+  return text ? text : "";
+}
+
+static int formatted(struct question *question, int length) {
+  if (length < 0) question->answer = NULL;
+  question->length = length < 0 ? 0 : length;
+  return length < 0 ? ENOMEM : 0;
+}
+
+static int find_user(struct question *question, char *scratch, size_t size) {
+  struct passwd record, *user;
+  int error = question->kind == USER_BY_ID ? getpwuid_r(question->number, &record, scratch, size, &user)
+                                           : getpwnam_r(question->text, &record, scratch, size, &user);
+  if (error || !user) return error;
+  return formatted(question, asprintf(&question->answer, "%s%c%u%c%u%c%s%c%s", user->pw_name, 0, user->pw_uid, 0,
+                                      user->pw_gid, 0, or_empty(user->pw_dir), 0, or_empty(user->pw_shell)));
+}
+
+static int find_group(struct question *question, char *scratch, size_t size) {
+  struct group record, *group;
+  int error = question->kind == GROUP_BY_ID ? getgrgid_r(question->number, &record, scratch, size, &group)
+                                            : getgrnam_r(question->text, &record, scratch, size, &group);
+  if (error || !group) return error;
+  return formatted(question, asprintf(&question->answer, "%s%c%u", group->gr_name, 0, group->gr_gid));
+}
+
+// The answer is the gids themselves, as 32-bit numbers.
+static int list_groups(struct question *question, char *scratch, size_t size) {
+  int count = size / sizeof(gid_t);
+  if (getgrouplist(question->text, question->number, (gid_t *)scratch, &count) < 0) return ERANGE;
+  question->length = count * sizeof(gid_t);
+  question->answer = malloc(question->length + 1);
+  if (!question->answer) return ENOMEM;
+  memcpy(question->answer, scratch, question->length);
+  return 0;
+}
+
+static int with_scratch(struct question *question, int (*find)(struct question *, char *, size_t)) {
+  int error = ERANGE;
+  for (size_t size = 16384; error == ERANGE && size <= LARGEST_RECORD; size *= 4) {
+    char *scratch = malloc(size);
+    error = scratch ? find(question, scratch, size) : ENOMEM;
+    free(scratch);
+  }
+  return error;
+}
+
+static int attempt(struct question *question) {
+  if (!question->text || question->number < INT_MIN || question->number >= UINT32_MAX) return EINVAL;
+  switch (question->kind) {
+  case READ_FILE:
+    return read_file(question);
+  case READ_LINK:
+    return read_link(question);
+  case USER_BY_ID:
+  case USER_BY_NAME:
+    return with_scratch(question, find_user);
+  case GROUP_BY_ID:
+  case GROUP_BY_NAME:
+    return with_scratch(question, find_group);
+  case GROUPS_OF:
+    return with_scratch(question, list_groups);
+  case CLOSE:
+    return close(question->number) < 0 ? errno : 0;
+  }
+  return EINVAL;
+}
+
+void answer(struct question *question) {
+  question->error = attempt(question);
+}

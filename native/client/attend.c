@@ -1,0 +1,161 @@
+// From the grant to the end of the command: descriptors, signals, stops and the exit status.
+#include "client.h"
+#include "wire/signals.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <sys/prctl.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+static struct terminal terminal;
+
+// A signal that the caller ignores (nohup) stays ignored.
+static int catch_signals(void) {
+  sigset_t caught;
+  sigemptyset(&caught);
+  for (int number = 1; number < 32; number++) {
+    struct sigaction current;
+    if (is_relayed(number) && sigaction(number, NULL, &current) == 0 && current.sa_handler != SIG_IGN)
+      sigaddset(&caught, number);
+  }
+  sigprocmask(SIG_BLOCK, &caught, NULL);
+  int signals = signalfd(-1, &caught, SFD_NONBLOCK);
+  if (signals < 0) die("cannot catch signals: %m");
+  return signals;
+}
+
+static void send_start(int launcher) {
+  bool on_terminal[3];
+  find_terminal(&terminal, on_terminal);
+  struct winsize size = {0};
+  if (terminal.output >= 0) ioctl(terminal.output, TIOCGWINSZ, &size);
+
+  struct writer out = begin_frame("start", 4);
+  put_text(&out, "terminal");
+  put_bool(&out, terminal.output >= 0);
+  put_text(&out, "modes");
+  put_bytes(&out, &terminal.given, sizeof terminal.given);
+  put_text(&out, "size");
+  put_bytes(&out, &size, sizeof size);
+  put_text(&out, "onTerminal");
+  put_array(&out, 3);
+  int passed[3];
+  size_t count = 0;
+  for (int i = 0; i < 3; i++) {
+    put_bool(&out, on_terminal[i]);
+    if (!on_terminal[i]) passed[count++] = i;
+  }
+  send_frame(launcher, &out, passed, count, FOREVER);
+  // The other end of a pipe must see it close when the command closes it.
+  close(STDIN_FILENO);
+  close(STDOUT_FILENO);
+}
+
+static void send_signal(int launcher, int number) {
+  struct writer out = begin_frame("signal", 1);
+  put_text(&out, "number");
+  put_number(&out, number);
+  send_frame(launcher, &out, NULL, 0, FOREVER);
+}
+
+static void relay_signals(int signals, int launcher) {
+  struct signalfd_siginfo arrived;
+  while (read(signals, &arrived, sizeof arrived) > 0) {
+    int number = arrived.ssi_signo;
+    if (number == SIGCONT && terminal.master >= 0) {
+      leave_raw(&terminal); // a shell may have reset the modes while we were stopped
+      follow_foreground(&terminal);
+      copy_size(&terminal);
+    }
+    if (number == SIGWINCH && terminal.master >= 0)
+      copy_size(&terminal);
+    else
+      send_signal(launcher, number);
+  }
+}
+
+// Takes the signal's default action, whatever we had arranged for it.
+static void suffer(int number, pid_t who) {
+  sigset_t only, before;
+  sigemptyset(&only);
+  sigaddset(&only, number);
+  sighandler_t handler = signal(number, SIG_DFL);
+  kill(who, number);
+  sigprocmask(SIG_UNBLOCK, &only, &before);
+  sigprocmask(SIG_SETMASK, &before, NULL);
+  if (handler != SIG_ERR) signal(number, handler);
+}
+
+static void stop_with_command(int launcher, int number) {
+  // While the terminal is raw it sends no ^Z to the rest of our job, so we do.
+  bool whole_job = terminal.raw && number == SIGTSTP;
+  drain_screen(&terminal);
+  leave_raw(&terminal);
+  suffer(number, whole_job ? 0 : getpid());
+  // The kernel does not stop a group that has no shell to resume it. Then no SIGCONT comes to be relayed.
+  sigset_t pending;
+  sigpending(&pending);
+  if (!sigismember(&pending, SIGCONT)) send_signal(launcher, SIGCONT);
+}
+
+static _Noreturn void end_as_command(struct cursor finished) {
+  drain_screen(&terminal);
+  leave_raw(&terminal);
+  struct bytes failure = bytes_field(finished, "failure");
+  int status = number_field(finished, "status", 255), number = number_field(finished, "signal", NSIG - 1);
+  if (*finished.malformed) die("opd's launcher sent a message that this program cannot read");
+  if (failure.length > 0) fprintf(stderr, "%s: %.*s\n", program, (int)failure.length, failure.data);
+  if (number == 0) exit(status);
+  prctl(PR_SET_DUMPABLE, 0); // a core of this program would help nobody
+  suffer(number, getpid());
+  exit(128 + number);
+}
+
+static void hear_launcher(int launcher) {
+  struct frame message;
+  if (!receive_frame(launcher, &message, LARGEST_REPLY, FOREVER)) {
+    drain_screen(&terminal);
+    leave_raw(&terminal);
+    die("lost contact with opd's launcher, so the command's outcome is unknown");
+  }
+  if (is_kind(message.map, "terminal") && message.passed_count == 1)
+    adopt_pty(&terminal, message.passed[--message.passed_count]);
+  else if (is_kind(message.map, "stopped"))
+    stop_with_command(launcher, number_field(message.map, "signal", NSIG - 1));
+  else
+    end_as_command(message.map);
+  discard_frame(&message);
+}
+
+static struct pollfd wait_if(bool wanted, int file, short event) {
+  return (struct pollfd){wanted ? file : -1, event, 0};
+}
+
+void attend_command(int launcher) {
+  int signals = catch_signals();
+  send_start(launcher);
+  enum { LAUNCHER, SIGNALS, FROM_PTY, TO_SCREEN, FROM_KEYBOARD, TO_PTY, COUNT };
+  for (;;) {
+    int timeout = terminal.master >= 0 ? tend_keyboard(&terminal) : -1;
+    struct pollfd waits[COUNT] = {
+        [LAUNCHER] = {launcher, POLLIN, 0},
+        [SIGNALS] = {signals, POLLIN, 0},
+        [FROM_PTY] = wait_if(is_empty(&terminal.screen), terminal.master, POLLIN),
+        [TO_SCREEN] = wait_if(!is_empty(&terminal.screen), terminal.output, POLLOUT),
+        [FROM_KEYBOARD] = wait_if(awaits_keys(&terminal), terminal.input, POLLIN),
+        [TO_PTY] = wait_if(!is_empty(&terminal.keys), terminal.master, POLLOUT),
+    };
+    poll(waits, COUNT, timeout);
+    if (waits[SIGNALS].revents) relay_signals(signals, launcher);
+    if (waits[FROM_PTY].revents && read_screen(&terminal)) {
+      tend_keyboard(&terminal); // echo must be off before a password prompt shows
+      write_screen(&terminal);
+    }
+    if (waits[TO_SCREEN].revents) write_screen(&terminal);
+    if (waits[TO_PTY].revents) forward_keys(&terminal);
+    if (waits[LAUNCHER].revents) hear_launcher(launcher);
+  }
+}

@@ -1,0 +1,65 @@
+// The client holds no policy and no privilege. It sends a request, relays the terminal, and ends as the command did.
+#pragma once
+#include "wire/wire.h"
+
+#include <poll.h>
+#include <termios.h>
+
+#define LARGEST_REPLY (256 << 20)
+
+extern const char *program;
+_Noreturn void die(const char *format, ...) __attribute__((format(printf, 1, 2)));
+bool write_all(int file, const char *data, size_t length);
+
+// Handles --help, -V and a missing mnemonic, which need no daemon. Returns if there is more to do.
+void answer_locally(char **args);
+int connect_to_daemon(void);
+_Noreturn void attend_command(int launcher);
+
+struct buffer {
+  char data[16384];
+  size_t start, end;
+};
+
+// The caller's terminal, and the command's pty behind it.
+struct terminal {
+  int input, output; // the caller's; -1 without one
+  int master, probe; // the pty, and our own descriptor for the command's side of it
+  bool alone;        // no other stage of a pipeline can want the keyboard
+  bool foreground, raw, prompting, line_waiting;
+  struct termios given;            // the modes that the pty got from us
+  struct termios saved, installed; // the caller's terminal before and while it is raw
+  pid_t first_group;
+  int64_t started_at, active_at, line_waiting_since;
+  struct buffer keys, screen;
+  bool translated;    // the screen buffer is ready for the caller's terminal
+  struct buffer echo; // what the pty is about to echo, and the caller's terminal already has
+};
+
+// terminal.c: finding the terminal, and its modes and size.
+void find_terminal(struct terminal *terminal, bool on_terminal[3]);
+void adopt_pty(struct terminal *terminal, int master);
+void follow_foreground(struct terminal *terminal);
+void copy_size(const struct terminal *terminal);
+bool modes_changed(const struct terminal *terminal);
+void enter_raw(struct terminal *terminal);
+void leave_raw(struct terminal *terminal);
+void hang_up(struct terminal *terminal);
+
+// keyboard.c: when the command gets the keys. Returns how long poll may wait.
+int tend_keyboard(struct terminal *terminal);
+bool awaits_keys(const struct terminal *terminal);
+void forward_keys(struct terminal *terminal);
+
+// screen.c: the command's output.
+bool read_screen(struct terminal *terminal);
+void write_screen(struct terminal *terminal);
+void drain_screen(struct terminal *terminal);
+
+static inline bool is_empty(const struct buffer *buffer) {
+  return buffer->start == buffer->end;
+}
+
+static inline bool is_ready(int file, short event) {
+  return poll(&(struct pollfd){file, event, 0}, 1, 0) > 0;
+}

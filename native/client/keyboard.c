@@ -1,0 +1,123 @@
+// Keys read from the caller's terminal cannot be put back, so we take none until the command wants them. Until then
+// the terminal is left as it is: typing ahead reaches the shell, and a pager later in the pipeline keeps the keyboard.
+#include "client.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <unistd.h>
+
+// A command that waits in poll or select cannot be seen to wait, so after this long it gets the keys regardless.
+#define PATIENCE_MS 2500
+#define LONGEST_LINE 4096
+
+// A reader holds the pty's read lock while it sleeps, and an empty non-blocking read fails only on that lock.
+static bool command_is_reading(const struct terminal *terminal) {
+  char nothing;
+  return !is_ready(terminal->probe, POLLIN) && read(terminal->probe, &nothing, 0) < 0 && errno == EAGAIN;
+}
+
+// True when the command has changed the pty's modes, or does job control of its own.
+static bool command_drives_terminal(struct terminal *terminal) {
+  pid_t group = tcgetpgrp(terminal->master), launcher = tcgetsid(terminal->master);
+  if (terminal->first_group == 0 && group > 0 && group != launcher) terminal->first_group = group;
+  return modes_changed(terminal) || (group > 0 && group != launcher && group != terminal->first_group);
+}
+
+static bool has_waited_too_long(const struct terminal *terminal, bool by_lines) {
+  if (!terminal->line_waiting) return false;
+  if (!terminal->alone) return by_lines && now_ms() - terminal->line_waiting_since >= PATIENCE_MS;
+  bool answers_prompt = terminal->prompting && terminal->line_waiting_since > terminal->active_at;
+  return answers_prompt || now_ms() - terminal->started_at >= PATIENCE_MS;
+}
+
+static void expect_echo(struct terminal *terminal, const char *keys, size_t length) {
+  struct termios pty;
+  struct buffer *echo = &terminal->echo;
+  if (tcgetattr(terminal->master, &pty) < 0 || !(pty.c_lflag & ECHO)) return;
+  if (is_empty(echo)) echo->start = echo->end = 0;
+  for (size_t i = 0; i < length && echo->end + 2 <= sizeof echo->data; i++) {
+    if (keys[i] == '\n' && pty.c_oflag & OPOST && pty.c_oflag & ONLCR) echo->data[echo->end++] = '\r';
+    echo->data[echo->end++] = keys[i];
+  }
+}
+
+// One read from the caller's terminal. `typed_under` is the modes that were in force when the keys were typed.
+static bool take_keys(struct terminal *terminal, const struct termios *typed_under, bool by_lines) {
+  struct buffer *keys = &terminal->keys;
+  if (is_empty(keys)) keys->start = keys->end = 0;
+  if (sizeof keys->data - keys->end <= LONGEST_LINE || !is_ready(terminal->input, POLLIN)) return false;
+  char *taken = keys->data + keys->end;
+  ssize_t got = read(terminal->input, taken, LONGEST_LINE);
+  if (got < 0 && (errno == EAGAIN || errno == EINTR)) return false;
+  if (got < 0 || (got == 0 && is_ready(terminal->input, 0))) {
+    hang_up(terminal);
+    return false;
+  }
+  if (typed_under->c_lflag & ECHO) expect_echo(terminal, taken, got);
+  // A line that does not end in a newline was ended by ^D.
+  if (by_lines && (got == 0 || taken[got - 1] != '\n')) taken[got++] = typed_under->c_cc[VEOF];
+  keys->end += got;
+  terminal->active_at = now_ms();
+  terminal->line_waiting = false;
+  return got > 0;
+}
+
+static void take_over(struct terminal *terminal, const struct termios *modes) {
+  // Whole lines first: the change of mode would turn a waiting ^D into a NUL.
+  while (modes->c_lflag & ICANON && take_keys(terminal, modes, true)) continue;
+  enter_raw(terminal);
+  if (terminal->raw) take_keys(terminal, modes, false);
+}
+
+static void note_waiting_line(struct terminal *terminal) {
+  bool waiting = is_ready(terminal->input, POLLIN);
+  if (waiting && !terminal->line_waiting) terminal->line_waiting_since = now_ms();
+  terminal->line_waiting = waiting;
+}
+
+static void offer_keys(struct terminal *terminal) {
+  struct termios modes;
+  if (tcgetattr(terminal->input, &modes) < 0) {
+    hang_up(terminal);
+    return;
+  }
+  bool by_lines = modes.c_lflag & ICANON;
+  note_waiting_line(terminal);
+  bool wanted = command_is_reading(terminal) || has_waited_too_long(terminal, by_lines);
+  if (command_drives_terminal(terminal) || (wanted && terminal->alone))
+    take_over(terminal, &modes);
+  else if (wanted && is_empty(&terminal->keys))
+    take_keys(terminal, &modes, by_lines); // in a pipeline, line by line, with the modes left to the other stages
+}
+
+int tend_keyboard(struct terminal *terminal) {
+  if (terminal->input < 0) return -1;
+  follow_foreground(terminal);
+  if (!terminal->foreground) {
+    // As the kernel does to a background job that reads. The shell then says that it needs the terminal.
+    if (command_is_reading(terminal) || modes_changed(terminal)) raise(SIGTTIN);
+  } else if (!terminal->raw) {
+    offer_keys(terminal);
+  } else if (terminal->alone || command_drives_terminal(terminal)) {
+    take_keys(terminal, &terminal->installed, false);
+  } else {
+    leave_raw(terminal);
+  }
+  forward_keys(terminal);
+
+  if (terminal->raw && terminal->alone) return -1;
+  // Nothing announces a reader or a change of modes, so look again: soon after activity, seldom when idle.
+  int64_t pause = (now_ms() - terminal->active_at) / 8;
+  return pause < 2 ? 2 : pause > 100 ? 100 : (int)pause;
+}
+
+bool awaits_keys(const struct terminal *terminal) {
+  return terminal->master >= 0 && terminal->foreground && is_empty(&terminal->keys) &&
+         (terminal->raw || !terminal->line_waiting);
+}
+
+void forward_keys(struct terminal *terminal) {
+  struct buffer *keys = &terminal->keys;
+  ssize_t written = is_empty(keys) ? 0 : write(terminal->master, keys->data + keys->start, keys->end - keys->start);
+  if (written > 0) keys->start += written;
+}

@@ -1,0 +1,82 @@
+#include "client.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+const char *program = "op";
+
+void die(const char *format, ...) {
+  va_list values;
+  va_start(values, format);
+  fprintf(stderr, "%s: ", program);
+  vfprintf(stderr, format, values);
+  fputc('\n', stderr);
+  va_end(values);
+  exit(1);
+}
+
+bool write_all(int file, const char *data, size_t length) {
+  while (length > 0) {
+    ssize_t written = write(file, data, length);
+    if (written < 0 && errno != EAGAIN && errno != EINTR) return false;
+    if (written < 0) poll(&(struct pollfd){file, POLLOUT, 0}, 1, -1);
+    if (written > 0) data += written, length -= written;
+  }
+  return true;
+}
+
+// Otherwise our socket, or the first file that the command opens, would become its standard output.
+static void fill_closed_descriptors(void) {
+  for (int i = 0; i < 3; i++)
+    if (fcntl(i, F_GETFD) < 0 && open("/dev/null", O_RDWR) != i) die("cannot open /dev/null");
+}
+
+static void send_request(int daemon, char **args) {
+  struct writer out = begin_frame(program, 3);
+  put_text(&out, "version");
+  put_number(&out, WIRE_VERSION);
+  put_text(&out, "args");
+  put_strings(&out, args);
+  put_text(&out, "env");
+  put_strings(&out, environ);
+  if (out.failed) die("out of memory");
+  send_frame(daemon, &out, NULL, 0, FOREVER); // if the daemon cuts us short, its reply says why
+}
+
+static void answer_challenge(int daemon, struct cursor challenge) {
+  struct bytes nonce = bytes_field(challenge, "nonce");
+  struct writer out = begin_frame("answer", 1);
+  put_text(&out, "nonce");
+  put_bytes(&out, nonce.data, nonce.length);
+  send_frame(daemon, &out, NULL, 0, FOREVER);
+}
+
+static _Noreturn void finish(struct cursor done) {
+  struct bytes out = bytes_field(done, "stdout"), error = bytes_field(done, "stderr");
+  int status = number_field(done, "status", 255);
+  if (*done.malformed) die("opd sent a reply that this program cannot read; install matching versions");
+  if (!write_all(STDOUT_FILENO, out.data, out.length)) die("cannot write to standard output");
+  write_all(STDERR_FILENO, error.data, error.length);
+  exit(status);
+}
+
+int main(int argc, char **argv) {
+  char **args = argc > 0 ? argv + 1 : argv;
+  fill_closed_descriptors();
+  answer_locally(args);
+  int daemon = connect_to_daemon();
+  send_request(daemon, args);
+  for (;;) {
+    struct frame reply;
+    if (!receive_frame(daemon, &reply, LARGEST_REPLY, FOREVER))
+      die("opd stopped before it answered, and nothing was run; try again");
+    if (is_kind(reply.map, "granted")) attend_command(daemon);
+    if (!is_kind(reply.map, "challenge")) finish(reply.map);
+    answer_challenge(daemon, reply.map);
+    discard_frame(&reply);
+  }
+}

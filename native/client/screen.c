@@ -1,0 +1,70 @@
+// Copies what the command writes to its pty onto the caller's terminal.
+#include "client.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+// More than a pty holds, so only a process that the command left behind can reach it.
+#define MOST_TO_DRAIN (256 << 10)
+
+static bool adds_returns(int file) {
+  struct termios modes;
+  return tcgetattr(file, &modes) == 0 && modes.c_oflag & OPOST && modes.c_oflag & ONLCR;
+}
+
+static void drop_second_echo(struct buffer *screen, struct buffer *echo) {
+  size_t expected = echo->end - echo->start, common = expected < screen->end ? expected : screen->end;
+  if (memcmp(screen->data, echo->data + echo->start, common) == 0) {
+    screen->start = common;
+    echo->start += common;
+  } else {
+    echo->start = echo->end;
+  }
+}
+
+// The pty put a return before each newline, and the caller's terminal would add a second.
+static void drop_returns(struct terminal *terminal) {
+  struct buffer *screen = &terminal->screen;
+  if (screen->data[screen->end - 1] == '\r' && read(terminal->master, screen->data + screen->end, 1) == 1)
+    screen->end++;
+  size_t kept = screen->start;
+  for (size_t i = screen->start; i < screen->end; i++)
+    if (screen->data[i] != '\r' || i + 1 == screen->end || screen->data[i + 1] != '\n')
+      screen->data[kept++] = screen->data[i];
+  screen->end = kept;
+}
+
+bool read_screen(struct terminal *terminal) {
+  struct buffer *screen = &terminal->screen;
+  ssize_t got = read(terminal->master, screen->data, sizeof screen->data - 1);
+  if (got == 0 || (got < 0 && errno != EAGAIN && errno != EINTR)) hang_up(terminal);
+  if (got <= 0) return false;
+  screen->start = 0;
+  screen->end = got;
+  terminal->translated = false;
+  terminal->prompting = screen->data[got - 1] != '\n';
+  terminal->active_at = now_ms();
+  drop_second_echo(screen, &terminal->echo);
+  return true;
+}
+
+void write_screen(struct terminal *terminal) {
+  struct buffer *screen = &terminal->screen;
+  if (is_empty(screen)) return;
+  if (!terminal->translated && adds_returns(terminal->output) && adds_returns(terminal->master)) drop_returns(terminal);
+  terminal->translated = true;
+  ssize_t written = write(terminal->output, screen->data + screen->start, screen->end - screen->start);
+  if (written > 0) screen->start += written;
+  if (written < 0 && errno != EAGAIN && errno != EINTR) hang_up(terminal);
+}
+
+void drain_screen(struct terminal *terminal) {
+  for (size_t drained = 0; terminal->master >= 0; drained += terminal->screen.end) {
+    while (!is_empty(&terminal->screen)) {
+      poll(&(struct pollfd){terminal->output, POLLOUT, 0}, 1, -1);
+      write_screen(terminal);
+    }
+    if (terminal->master < 0 || drained > MOST_TO_DRAIN || !read_screen(terminal)) return;
+  }
+}

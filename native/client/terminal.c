@@ -1,0 +1,132 @@
+// Finds the caller's terminal, and keeps its modes and size in step with the command's pty.
+#include "client.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static unsigned device_of(int file) {
+  unsigned device = 0;
+  return ioctl(file, TIOCGDEV, &device) == 0 ? device : 0;
+}
+
+static bool is_pipe(int file) {
+  struct stat status;
+  return fstat(file, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
+}
+
+// `op x >/dev/pts/7`: the command gets no real terminal, so a child copies between that one and a pipe.
+static void replace_with_pipe(int standard) {
+  int ends[2];
+  bool reading = standard == STDIN_FILENO;
+  pid_t copier = pipe(ends) == 0 ? fork() : -1;
+  if (copier < 0) die("cannot relay a second terminal: %m");
+  if (copier == 0) {
+    if (reading) prctl(PR_SET_PDEATHSIG, SIGKILL);
+    int from = dup(reading ? standard : ends[0]), to = dup(reading ? ends[1] : standard);
+    dup2(from, STDIN_FILENO);
+    dup2(to, STDOUT_FILENO);
+    closefrom(STDERR_FILENO);
+    char data[4096];
+    for (ssize_t got; (got = read(STDIN_FILENO, data, sizeof data)) > 0 && write_all(STDOUT_FILENO, data, got);)
+      continue;
+    _exit(0);
+  }
+  dup2(ends[!reading], standard);
+  close(ends[0]);
+  close(ends[1]);
+}
+
+// A terminal that is not our controlling one has no job control, and no background.
+static bool in_foreground(const struct terminal *terminal) {
+  pid_t group = tcgetpgrp(terminal->output);
+  return group < 0 || group == getpgrp();
+}
+
+void find_terminal(struct terminal *terminal, bool on_terminal[3]) {
+  terminal->master = terminal->probe = -1;
+  terminal->input = terminal->output = open("/dev/tty", O_RDWR | O_NONBLOCK);
+  static const int likeliest_screen[] = {STDOUT_FILENO, STDERR_FILENO, STDIN_FILENO};
+  for (int i = 0; i < 3 && terminal->output < 0; i++)
+    if (isatty(likeliest_screen[i])) terminal->output = dup(likeliest_screen[i]);
+
+  unsigned device = terminal->output < 0 ? 0 : device_of(terminal->output);
+  for (int i = 0; i < 3; i++) {
+    on_terminal[i] = terminal->output >= 0 && isatty(i) && device_of(i) == device;
+    if (terminal->output >= 0 && !on_terminal[i] && isatty(i)) replace_with_pipe(i);
+  }
+  if (terminal->output < 0) return;
+  if (terminal->input < 0 && on_terminal[STDIN_FILENO]) terminal->input = dup(STDIN_FILENO);
+  terminal->alone = on_terminal[STDIN_FILENO] && !is_pipe(STDOUT_FILENO) && !is_pipe(STDERR_FILENO);
+  terminal->foreground = in_foreground(terminal);
+  tcgetattr(terminal->output, &terminal->given);
+  // From the background we see the modes of the shell's line editor, and not those that it gives to commands.
+  if (!terminal->foreground && !(terminal->given.c_lflag & ICANON)) {
+    terminal->given.c_lflag |= ICANON | ECHO;
+    terminal->given.c_iflag |= ICRNL;
+  }
+}
+
+void adopt_pty(struct terminal *terminal, int master) {
+  terminal->master = master;
+  fcntl(master, F_SETFL, O_NONBLOCK);
+  terminal->probe = ioctl(master, TIOCGPTPEER, O_RDWR | O_NOCTTY | O_NONBLOCK);
+  terminal->started_at = terminal->active_at = now_ms();
+}
+
+void copy_size(const struct terminal *terminal) {
+  struct winsize size;
+  if (ioctl(terminal->output, TIOCGWINSZ, &size) == 0) ioctl(terminal->master, TIOCSWINSZ, &size);
+}
+
+static bool same_modes(const struct termios *a, const struct termios *b) {
+  return a->c_iflag == b->c_iflag && a->c_oflag == b->c_oflag && a->c_lflag == b->c_lflag &&
+         memcmp(a->c_cc, b->c_cc, sizeof a->c_cc) == 0;
+}
+
+bool modes_changed(const struct terminal *terminal) {
+  struct termios now;
+  return tcgetattr(terminal->master, &now) == 0 && !same_modes(&now, &terminal->given);
+}
+
+// `fg` on a running job sends no signal, so this is asked often.
+void follow_foreground(struct terminal *terminal) {
+  bool was = terminal->foreground;
+  terminal->foreground = in_foreground(terminal);
+  if (!terminal->foreground) terminal->raw = false;
+  if (terminal->foreground && !was) copy_size(terminal);
+}
+
+void enter_raw(struct terminal *terminal) {
+  if (tcgetattr(terminal->input, &terminal->saved) < 0) return;
+  struct termios raw = terminal->saved;
+  cfmakeraw(&raw);
+  raw.c_cflag = terminal->saved.c_cflag;
+  // Other stages of a pipeline write to this terminal too, and need their newlines translated.
+  if (!terminal->alone) raw.c_oflag = terminal->saved.c_oflag;
+  terminal->raw = tcsetattr(terminal->input, TCSANOW, &raw) == 0;
+  terminal->installed = raw;
+}
+
+// If the modes are no longer ours, their new owner (a pager, another op, the shell) is the one to restore them.
+void leave_raw(struct terminal *terminal) {
+  struct termios now;
+  if (terminal->raw && in_foreground(terminal) && tcgetattr(terminal->input, &now) == 0 &&
+      same_modes(&now, &terminal->installed))
+    tcsetattr(terminal->input, TCSANOW, &terminal->saved);
+  terminal->raw = false;
+}
+
+// The caller's terminal is gone, so the command's goes too.
+void hang_up(struct terminal *terminal) {
+  leave_raw(terminal);
+  close(terminal->master);
+  close(terminal->probe);
+  terminal->master = terminal->probe = terminal->input = -1;
+  terminal->keys.start = terminal->keys.end;
+  terminal->screen.start = terminal->screen.end;
+}

@@ -1,0 +1,78 @@
+// One process waits on descriptor 3 and forks a launcher for each socket that the daemon sends it. Forking this small
+// program costs far less than starting one from the daemon, and it happens before the request arrives.
+#include "launcher.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#define DAEMON 3
+#define LARGEST_PLAN (64 << 20)
+
+static void run(const struct plan *plan, struct outcome *outcome) {
+  struct streams streams;
+  int failures[2];
+  pid_t command = -1;
+  const char *failure = open_callers_directory(plan, &streams);
+  if (!failure) failure = accept_streams(plan, &streams);
+  if (!failure && pipe2(failures, O_CLOEXEC | O_NONBLOCK) == 0) command = start_command(plan, &streams, failures[1]);
+  if (command < 0) {
+    outcome->status = 1;
+    snprintf(outcome->failure, sizeof outcome->failure, "cannot start the command: %s",
+             failure ? failure : strerror(errno));
+    return;
+  }
+
+  // A copy kept here would hold the caller's pipes open, and a file system busy.
+  for (int i = 0; i < 3; i++)
+    if (streams.standard[i] != streams.terminal) close(streams.standard[i]);
+  if (streams.directory >= 0) close(streams.directory);
+  close(failures[1]);
+
+  supervise(plan, command, outcome);
+  if (read(failures[0], outcome->failure, sizeof outcome->failure - 1) < 0) outcome->failure[0] = '\0';
+  // When this process ends the kernel hangs up on the foreground group, which would kill what the command left running.
+  if (streams.terminal >= 0) tcsetpgrp(streams.terminal, getpgrp());
+}
+
+static int launch(int daemon) {
+  signal(SIGCHLD, SIG_DFL);
+  struct frame frame;
+  struct plan plan;
+  if (setsid() < 0 || !receive_frame(daemon, &frame, LARGEST_PLAN, FOREVER) || !read_plan(&frame, &plan)) return 1;
+  int64_t began = now_ms();
+  struct outcome outcome = {0};
+  run(&plan, &outcome);
+  report(&plan, daemon, &outcome, now_ms() - began);
+  return 0;
+}
+
+// Done once, so that every command inherits no ignored signal and no stray descriptor from the daemon's parent.
+static void start_clean(void) {
+  sigset_t all;
+  sigfillset(&all);
+  sigprocmask(SIG_SETMASK, &all, NULL);
+  // The system call, since the C library hides two signals.
+  for (int number = 1; number < NSIG; number++) syscall(SYS_rt_sigaction, number, (long[8]){0}, NULL, NSIG / 8);
+  closefrom(DAEMON + 1);
+  prctl(PR_SET_DUMPABLE, 0);
+}
+
+int main(void) {
+  start_clean();
+  signal(SIGCHLD, SIG_IGN);
+  struct frame frame;
+  while (receive_frame(DAEMON, &frame, 64, FOREVER)) {
+    if (frame.passed_count == 1 && fork() == 0) {
+      close(DAEMON);
+      _exit(launch(frame.passed[0]));
+    }
+    discard_frame(&frame);
+  }
+  return 0;
+}

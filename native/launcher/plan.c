@@ -1,0 +1,51 @@
+#include "launcher.h"
+
+#include <stdlib.h>
+
+// One more would be -1, which tells the kernel to leave root's id in place.
+#define HIGHEST_ID (UINT32_MAX - 1)
+
+static struct identity read_identity(struct cursor map) {
+  struct identity who = {.uid = number_field(map, "uid", HIGHEST_ID), .gid = number_field(map, "gid", HIGHEST_ID)};
+  struct cursor groups = field(map, "groups");
+  who.group_count = take_array(&groups);
+  who.groups = calloc(who.group_count + 1, sizeof(gid_t));
+  if (!who.groups) *map.malformed = true;
+  for (size_t i = 0; who.groups && i < who.group_count; i++) who.groups[i] = take_number(&groups, HIGHEST_ID);
+  return who;
+}
+
+static void read_limits(struct cursor list, struct plan *plan) {
+  plan->limit_count = take_array(&list);
+  if (plan->limit_count > RLIM_NLIMITS) *list.malformed = true;
+  for (size_t i = 0; i < plan->limit_count && !*list.malformed; i++) {
+    if (take_array(&list) != 2) *list.malformed = true;
+    plan->limits[i].rlim_cur = take_nil(&list) ? RLIM_INFINITY : take_number(&list, RLIM_INFINITY);
+    plan->limits[i].rlim_max = take_nil(&list) ? RLIM_INFINITY : take_number(&list, RLIM_INFINITY);
+  }
+}
+
+bool read_plan(struct frame *frame, struct plan *plan) {
+  struct cursor map = frame->map;
+  *plan = (struct plan){
+      .target = read_identity(field(map, "target")),
+      .caller = read_identity(field(map, "caller")),
+      .root = optional_string_field(map, "root"),
+      .directory = optional_string_field(map, "directory"),
+      .same_directory = optional_string_field(map, "sameDirectory"),
+      .umask = number_field(map, "umask", 0777),
+      .nice = (int)number_field(map, "priority", 39) - 20,
+      .cgroup = optional_string_field(map, "cgroup"),
+      .legacy_cgroups = strings_field(map, "legacyCgroups"),
+      .login_uid = optional_string_field(map, "loginUid"),
+      .tag = string_field(map, "tag"),
+      .log_prefix = string_field(map, "logPrefix"),
+      .argv = strings_field(map, "argv"),
+      .environment = strings_field(map, "environment"),
+      .client = frame->passed[0],
+      .caller_process = frame->passed[1],
+  };
+  read_limits(field(map, "limits"), plan);
+  bool stays_inside_root = !plan->root || plan->directory;
+  return !frame->malformed && frame->passed_count == 2 && plan->argv[0] && stays_inside_root;
+}

@@ -1,0 +1,89 @@
+// Stays with the command: the caller's signals go in, stops and the exit status come out.
+#include "launcher.h"
+#include "wire/signals.h"
+
+#include <poll.h>
+#include <signal.h>
+#include <sys/signalfd.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+struct job {
+  const struct plan *plan;
+  pid_t command;
+  sigset_t relayed;
+  bool stopped;
+};
+
+static void signal_command(struct job *job, int number) {
+  sigaddset(&job->relayed, number);
+  kill(is_for_whole_job(number) ? -job->command : job->command, number);
+}
+
+// False once the client is gone or has stopped making sense.
+static bool obey_client(struct job *job) {
+  struct frame frame;
+  if (!receive_frame(job->plan->client, &frame, 128, CLIENT_TIMEOUT_MS)) return false;
+  int number = number_field(frame.map, "number", NSIG - 1);
+  bool valid = is_kind(frame.map, "signal") && !frame.malformed && is_relayed(number);
+  discard_frame(&frame);
+  if (valid && number == SIGCONT) job->stopped = false;
+  if (valid) signal_command(job, number);
+  return valid;
+}
+
+static void tell_stopped(struct job *job, int number) {
+  job->stopped = true;
+  struct writer out = begin_frame("stopped", 1);
+  put_text(&out, "signal");
+  put_number(&out, number);
+  send_frame(job->plan->client, &out, NULL, 0, CLIENT_TIMEOUT_MS);
+}
+
+// The client stopped with the command. If someone else resumes or kills the command, nobody else would wake it.
+static void wake_client(struct job *job) {
+  if (job->stopped) syscall(SYS_pidfd_send_signal, job->plan->caller_process, SIGCONT, NULL, 0);
+  job->stopped = false;
+}
+
+// True once the command has ended. It is left unreaped, so its pid cannot pass to another process meanwhile.
+static bool has_ended(struct job *job, struct outcome *outcome) {
+  siginfo_t change = {0};
+  if (waitid(P_PID, job->command, &change, WSTOPPED | WCONTINUED | WNOHANG) == 0 && change.si_pid != 0) {
+    if (change.si_code == CLD_STOPPED)
+      tell_stopped(job, change.si_status);
+    else
+      wake_client(job);
+  }
+  change.si_pid = 0;
+  if (waitid(P_PID, job->command, &change, WEXITED | WNOHANG | WNOWAIT) < 0 || change.si_pid == 0) return false;
+  *(change.si_code == CLD_EXITED ? &outcome->status : &outcome->signal) = change.si_status;
+  return true;
+}
+
+void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) {
+  struct job job = {.plan = plan, .command = command};
+  sigset_t children;
+  sigemptyset(&job.relayed);
+  sigemptyset(&children);
+  sigaddset(&children, SIGCHLD);
+  struct pollfd waits[] = {{signalfd(-1, &children, SFD_NONBLOCK), POLLIN, 0}, {plan->client, POLLIN, 0}};
+
+  do {
+    poll(waits, 2, waits[0].fd < 0 ? 100 : -1);
+    struct signalfd_siginfo ignored;
+    while (waits[0].revents && read(waits[0].fd, &ignored, sizeof ignored) > 0) continue;
+    if (waits[1].revents && !obey_client(&job)) {
+      waits[1].fd = -1;
+      kill(-command, SIGHUP);
+      kill(-command, SIGCONT);
+    }
+  } while (!has_ended(&job, outcome));
+
+  // A command that handles a signal tells its own children. One that died of it could not.
+  if (outcome->signal && sigismember(&job.relayed, outcome->signal) && !is_for_whole_job(outcome->signal))
+    kill(-command, outcome->signal);
+  waitpid(command, NULL, 0);
+  wake_client(&job);
+}
