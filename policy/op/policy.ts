@@ -1,5 +1,4 @@
-import type { Bytes } from "../bytes.ts";
-import { bytesOf } from "../bytes.ts";
+import { type Bytes, bytesOf } from "../bytes.ts";
 import { printable } from "../printable.ts";
 import type { Problem } from "../problem.ts";
 import { excerpt } from "../text.ts";

@@ -3,7 +3,7 @@ import { excerpt } from "../../text.ts";
 import type { Piece, Word } from "../rule.ts";
 import { HIGHEST_ARGUMENT, looksLikeOption } from "./keywords.ts";
 import type { Report } from "./report.ts";
-import { placeAt, type Token } from "./token.ts";
+import { columnAt, placeAt, type Token } from "./token.ts";
 
 export interface Command {
   readonly words: readonly Word[];
@@ -62,13 +62,13 @@ function readPieces(token: Token, report: Report): readonly Piece[] {
       plain += text[at++];
     }
   }
-  if (plain) pieces.push({ kind: "text", text: plain as Bytes });
-  return pieces;
+  // A copy has no spare capacity, which adds up over the words of a large policy.
+  return pieces.concat(plain ? [{ kind: "text", text: plain as Bytes }] : []);
 }
 
 /** A quote ends the number, so that `$1"0"` is the first argument and a zero. */
-function afterDigits({ text, columns }: Token, from: number): number {
+function afterDigits(token: Token, from: number): number {
   let at = from;
-  while (/\d/.test(text.charAt(at)) && columns[at] === (columns[at - 1] ?? 0) + 1) at++;
+  while (/\d/.test(token.text.charAt(at)) && columnAt(token, at) === columnAt(token, at - 1) + 1) at++;
   return at;
 }

@@ -17,7 +17,7 @@ export interface Entry {
 }
 
 const STARTS_ENTRY = /^[A-Za-z0-9]/;
-const STARTS_WITH_OPTION = /^[A-Za-z0-9][^\s;]*=/;
+const STARTS_WITH_OPTION = /^[A-Za-z0-9][!-:<-~]*=/;
 const COMMENTED_OUT_ENTRY = /^#+\s*([A-Za-z0-9][\w.-]*)\s+\/[^;]*;/;
 
 /** Cuts a file into entries. The first one holds what comes before any mnemonic, which is normally nothing. */
@@ -25,7 +25,7 @@ export function* readEntries(file: string, text: Bytes): Generator<Entry> {
   let entry = emptyEntry(false);
   let commentedOut: Bytes | undefined;
   for (const [index, line] of text.split("\n").entries()) {
-    const forgotIndent = STARTS_WITH_OPTION.test(line.replace(/\xa0|\xe2\x80/g, " "));
+    const forgotIndent = STARTS_WITH_OPTION.test(line);
     if (STARTS_ENTRY.test(line) && !forgotIndent) {
       yield entry;
       entry = emptyEntry(true);

@@ -2,7 +2,7 @@ import { type Bytes, textOf } from "../../bytes.ts";
 import { charactersOf } from "../../text.ts";
 import type { Place } from "../rule.ts";
 import type { Report } from "./report.ts";
-import type { Token } from "./token.ts";
+import { plainToken, type Token } from "./token.ts";
 
 const PLAIN_LINE = /^[\t -~]*$/;
 const UNICODE_BLANK = /^[\p{Zs}\f\v]$/u;
@@ -34,9 +34,22 @@ export class LineReader {
     const first = this.characters[this.at];
     if (first === undefined) return undefined;
     if (first === "#") return this.skipComment();
-    if (first !== ";") return this.word(inCommand);
-    const place = this.place(this.at++);
-    return { text: first as Bytes, place, endColumn: place.column + 1, columns: [place.column], quoted: [false] };
+    if (first === ";") return plainToken(first, this.place(this.at++));
+    return this.plainWord(inCommand) ?? this.word(inCommand);
+  }
+
+  /** A short cut for the usual word, which matters in a large policy. */
+  private plainWord(inCommand: boolean): Token | undefined {
+    if (typeof this.characters !== "string") return undefined;
+    const start = this.at;
+    let end = start;
+    for (; end < this.characters.length; end++) {
+      const character = this.characters[end];
+      if (isBlank(character) || (inCommand && character === ";")) break;
+      if (character === "\\" || isQuote(character)) return undefined;
+    }
+    this.at = end;
+    return plainToken(this.characters.slice(start, end), this.place(start));
   }
 
   private word(inCommand: boolean): Token {

@@ -16,17 +16,7 @@ const CALLERS: Callers = { kind: "callers" };
 const BAD_ID = /^[-+#]|^\d+$|^0x[\da-f]+$/i;
 
 export function readNames(value: Token, known: KnownPatterns, report: Report): readonly NamePattern[] {
-  const names: NamePattern[] = [];
-  for (const element of splitList(value, "names", report)) {
-    const { text, place } = element;
-    const pattern = patternOf(element, known, report);
-    if (text.startsWith("!")) {
-      report.error(place, "a name cannot be excluded with !", "list only those who are allowed");
-    } else if (pattern?.hasBackReferences) {
-      report.error(place, "a name has no earlier argument to refer to", "write \\\\ for a backslash");
-    } else if (pattern) names.push({ pattern, place });
-  }
-  return names;
+  return withoutGaps(splitList(value, "names", report).map((element) => readName(element, known, report)));
 }
 
 export function readChoices(value: Token, known: KnownPatterns, report: Report): Choices {
@@ -34,7 +24,7 @@ export function readChoices(value: Token, known: KnownPatterns, report: Report):
   if (elements.length === 0) {
     report.error(value.place, "the argument has no pattern", 'write .* for anything, or "" for the empty string');
   }
-  return elements.map((element) => patternOf(element, known, report)).filter((pattern) => pattern !== undefined);
+  return withoutGaps(elements.map((element) => patternOf(element, known, report)));
 }
 
 export function readUid(value: Token, report: Report): Rule["uid"] | undefined {
@@ -68,6 +58,19 @@ export function readAllow({ text, place }: Token, report: Report): boolean {
   if (text !== "allow" && text !== "deny")
     report.error(place, `${excerpt(text)} is not a choice`, "write allow or deny");
   return text === "allow";
+}
+
+function readName(element: Token, known: KnownPatterns, report: Report): NamePattern | undefined {
+  const { text, place } = element;
+  if (text.startsWith("!")) return report.error(place, "a name cannot be excluded with !", "list only who is allowed");
+  const pattern = patternOf(element, known, report);
+  if (!pattern?.hasBackReferences) return pattern && { pattern, place };
+  return report.error(place, "a name has no earlier argument to refer to", "write \\\\ for a backslash");
+}
+
+/** Keeps the array itself where it can: one from `filter` has spare capacity, which adds up in a large policy. */
+function withoutGaps<Item>(items: readonly (Item | undefined)[]): readonly Item[] {
+  return items.every((item) => item !== undefined) ? items : items.filter((item) => item !== undefined);
 }
 
 function readReference({ text, place }: Token, report: Report): Reference | undefined {
