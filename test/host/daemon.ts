@@ -1,0 +1,52 @@
+import { type Options, type Running, run, start } from "./run.ts";
+import { until } from "./until.ts";
+
+export const SOCKET = "/run/opd/opd.sock";
+
+/** The real `opd serve`. */
+export class Daemon {
+  #running: Running | undefined;
+
+  get #current(): Running {
+    if (!this.#running) throw new Error("the daemon is not running");
+    return this.#running;
+  }
+
+  get pid(): number {
+    return this.#current.pid;
+  }
+
+  get stderr(): string {
+    return this.#current.output.stderr;
+  }
+
+  /** Starts it, after stopping it if need be, and waits until it answers. */
+  async start(options: Options = {}): Promise<void> {
+    await this.stop();
+    const running = start("root", ["opd", "serve"], { cwd: "/", ...options });
+    this.#running = running;
+    await until(
+      () => `opd serve to answer: ${running.output.stderr}`,
+      async () => {
+        if (hasEnded(running)) throw new Error(`opd serve ended: ${running.output.stderr}`);
+        return (await run("root", ["op", "-l"])).status === 0;
+      },
+    );
+  }
+
+  async stop(signal: NodeJS.Signals = "SIGTERM"): Promise<void> {
+    const running = this.#running;
+    if (!running) return;
+    this.#running = undefined;
+    running.process.kill(signal);
+    // Not `done`: launchers outlive the daemon and share its standard error.
+    await until("opd serve to end", () => hasEnded(running));
+  }
+
+  /** Whether it was started and has not been stopped. A daemon that crashed still counts, so that tests notice. */
+  get started(): boolean {
+    return this.#running !== undefined;
+  }
+}
+
+const hasEnded = ({ process }: Running) => process.exitCode !== null || process.signalCode !== null;

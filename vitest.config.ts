@@ -1,0 +1,24 @@
+import { defineConfig } from "vitest/config";
+import { noSkips } from "./test/host/no-skips.ts";
+import { hostPerFile } from "./test/host/pool.ts";
+
+export default defineConfig({
+  test: {
+    // End-to-end tests mostly wait, so more workers than a small machine has cores still pays.
+    maxWorkers: 3,
+    reporters: process.env.CI ? ["default", noSkips] : ["default"],
+    projects: [
+      { test: { name: "unit", include: ["test/unit/**/*.test.ts"], testTimeout: 60_000 } },
+      {
+        test: {
+          name: "e2e",
+          include: ["test/e2e/**/*.test.ts"],
+          pool: hostPerFile,
+          testTimeout: 60_000,
+          hookTimeout: 60_000,
+          expect: { poll: { timeout: 20_000, interval: 20 } },
+        },
+      },
+    ],
+  },
+});
