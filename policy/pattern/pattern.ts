@@ -26,7 +26,8 @@ const matchers = new WeakMap<Pattern, Matcher>();
 
 /** Checks a POSIX basic regular expression. */
 export function readPattern(source: Bytes): Pattern | Flaw {
-  const tree = SPECIAL.test(source) ? parseBasic(source) : ({ kind: "text", text: source } as const);
+  if (!SPECIAL.test(source)) return plainText(source);
+  const tree = parseBasic(source);
   return tree.kind === "flaw" ? tree : describe(source, tree);
 }
 
@@ -47,6 +48,19 @@ export function matcherFor(pattern: Pattern, earlier: Captures): Matcher {
   const matcher = tree.kind === "flaw" ? () => undefined : compile(tree, earlier);
   if (!pattern.hasBackReferences) matchers.set(pattern, matcher);
   return matcher;
+}
+
+/** Most patterns are names and words, which need no tree. */
+function plainText(source: Bytes): Pattern {
+  return {
+    kind: "pattern",
+    source,
+    literal: source,
+    groupCount: 0,
+    hasBackReferences: false,
+    backReferences: NO_BACK_REFERENCES,
+    startsWith: source.startsWith("/") ? "slash" : "other",
+  };
 }
 
 function describe(source: Bytes, tree: Tree): Pattern | Flaw {

@@ -18,10 +18,11 @@ interface Parts {
 
 /** Lays an entry's options over DEFAULT's and the built-in ones. The rule counts only if the report stays clean. */
 export function buildRule({ mnemonic, place, command, options, defaults }: Parts, report: Report): Rule {
-  const attributes = { ...defaults.attributes, ...options.attributes };
+  const attributes = Object.assign({}, defaults.attributes, options.attributes);
   const restrictionOf = (key: number | "*"): Restriction | undefined =>
     options.restrictions.get(key) ?? defaults.restrictions.get(key);
-  const numbered = Array.from({ length: command.highestArgument }, (_, index) => restrictionOf(index + 1));
+  const numbered: (Restriction | undefined)[] = [];
+  for (let number = 1; number <= command.highestArgument; number++) numbered.push(restrictionOf(number));
   const rest = command.hasRest ? restrictionOf("*") : undefined;
   checkBackReferences([...numbered, rest], place, report);
   return {
@@ -64,7 +65,7 @@ function checkBackReferences(inOrder: readonly (Restriction | undefined)[], entr
     let wanted = 0;
     let offered = 0;
     for (const pattern of restriction.choices) {
-      wanted = Math.max(wanted, ...pattern.backReferences);
+      for (const group of pattern.backReferences) wanted = Math.max(wanted, group);
       offered = Math.max(offered, pattern.groupCount);
     }
     if (wanted > groups) {

@@ -6,7 +6,7 @@ export const HIGHEST_ARGUMENT = 999;
 const OPTION = new RegExp(`^(?:${KEYWORDS.join("|")}|\\$\\w+|\\$\\*)=`);
 
 export function isKeyword(text: string): text is Keyword {
-  return KEYWORDS.some((keyword) => keyword === text);
+  return (KEYWORDS as readonly string[]).includes(text);
 }
 
 /** For spotting an option that has slipped into a place where it would restrict nothing. */

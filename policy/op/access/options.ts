@@ -74,7 +74,8 @@ export function readOptions(tokens: readonly Token[], known: KnownPatterns, repo
 }
 
 function readAttribute(key: Keyword, value: Token, known: KnownPatterns, report: Report): Options["attributes"] {
-  if (key === "users" || key === "groups") return { [key]: readNames(value, known, report) };
+  if (key === "users") return { users: readNames(value, known, report) };
+  if (key === "groups") return { groups: readNames(value, known, report) };
   if (key === "gid") return { gid: readGid(value, report) };
   if (hasSemicolon(value, report)) return {};
   switch (key) {
