@@ -14,10 +14,4 @@ export const stateOf = (pid: number) => stat(pid)[0];
 
 export const isAlive = (pid: number) => !["Z", "X", undefined].includes(stateOf(pid));
 
-/** Whether the process belongs to the foreground job of its terminal. */
-export function isInForeground(pid: number): boolean {
-  const [, , group, , , foreground] = stat(pid);
-  return group !== undefined && group === foreground;
-}
-
 export const descriptorCount = (pid: number) => readdirSync(`/proc/${pid}/fd`).length;

@@ -1,0 +1,82 @@
+import { readlinkSync } from "node:fs";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { makeCgroups } from "../host/cgroups.ts";
+import { writePolicy } from "../host/files.ts";
+import { refused, succeeds } from "../host/outcomes.ts";
+import { useHost } from "../host/use-host.ts";
+
+const { daemon, syslog } = useHost();
+
+describe("what the command keeps from the caller", () => {
+  test("rule 9: cgroups, for that call only", async () => {
+    const { name, through } = makeCgroups();
+    const look = ["cat", "/proc/self/cgroup"];
+    const inside = await succeeds("bob", ["op", "root", ...look], { through });
+    expect(inside).toContain(name);
+    expect(inside).toBe(await succeeds("bob", look, { through }));
+    expect(await succeeds("bob", ["op", "root", ...look])).not.toContain(name);
+  });
+
+  test("rule 9: cgroups, when the daemon is in others", async () => {
+    const { through } = makeCgroups();
+    onTestFinished(() => daemon.stop());
+    await daemon.start({ through });
+    const look = ["cat", "/proc/self/cgroup"];
+    expect(await succeeds("bob", ["op", "root", ...look])).toBe(await succeeds("bob", look));
+  });
+
+  test("the audit login uid", async () => {
+    const through = ["sh", "-c", 'echo 7001 >/proc/self/loginuid && exec "$@"', "sh"];
+    expect(await succeeds("bob", ["op", "backup", "cat", "/proc/self/loginuid"], { through })).toBe("7001");
+  });
+
+  test("the nice value", async () => {
+    const niced = (...argv: string[]) => succeeds("bob", ["nice", "-n", "7", ...argv]);
+    expect(await niced("op", "root", "nice")).toBe(await niced("nice"));
+  });
+});
+
+describe("what it does not keep", () => {
+  test("resource limits", async () => {
+    const look = "op root sh -c 'ulimit -Sn; ulimit -Sc; ulimit -f; ulimit -t'";
+    const script = `ulimit -n 50; ulimit -f 1; ulimit -t 100; ulimit -Sc hard; ${look}`;
+    expect(await succeeds("bob", ["bash", "-c", script])).toBe("1024\n0\nunlimited\nunlimited\n");
+  });
+
+  test("namespaces", async () => {
+    const links = ["mnt", "net", "uts", "ipc", "pid"].map((name) => `/proc/self/ns/${name}`);
+    const through = ["unshare", "--mount", "--net", "--uts", "--ipc", "--pid", "--fork"];
+    expect(await succeeds("bob", ["op", "root", "readlink", ...links], { through })).toBe(
+      links.map((link) => `${readlinkSync(link)}\n`).join(""),
+    );
+  });
+});
+
+/** Installs a seccomp filter that allows everything. Root needs no no_new_privs for that, so only the filter differs. */
+const SECCOMP = `
+import ctypes, os, struct, sys
+allow = ctypes.create_string_buffer(struct.pack("HBBI", 6, 0, 0, 0x7FFF0000))
+program = struct.pack("HP", 1, ctypes.addressof(allow))
+assert ctypes.CDLL(None).prctl(22, ctypes.c_ulong(2), program) == 0
+os.execvp(sys.argv[1], sys.argv[1:])`;
+
+describe.each([
+  { confinement: "no_new_privs", through: ["setpriv", "--no-new-privs"], prefix: [] },
+  { confinement: "a seccomp filter", through: ["python3", "-c", SECCOMP], prefix: [] },
+  { confinement: "fewer bounding capabilities", through: ["setpriv", "--bounding-set=-net_raw"], prefix: [] },
+  { confinement: "another user namespace", through: [], prefix: ["unshare", "--map-current-user"] },
+])("a caller under $confinement", ({ through, prefix }) => {
+  test("rule 9: is refused, unless the entry says confined=allow", async () => {
+    writePolicy("DEFAULT users=bob\nstrict /usr/bin/id -u;\nlenient /usr/bin/id -u; confined=allow\n");
+    await refused("bob", [...prefix, "op", "strict"], { through });
+    await syslog.record("refused user=bob", "mnemonic=strict");
+    expect(await succeeds("bob", [...prefix, "op", "lenient"], { through })).toBe("0\n");
+  });
+});
+
+test("rule 9: a confinement that the daemon shares is no reason to refuse", async () => {
+  const through = ["setpriv", "--no-new-privs", "--bounding-set=-net_raw"];
+  onTestFinished(() => daemon.stop());
+  await daemon.start({ through });
+  expect(await succeeds("bob", ["op", "root", "id", "-u"], { through })).toBe("0\n");
+});

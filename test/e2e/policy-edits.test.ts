@@ -1,0 +1,121 @@
+import { chmodSync, chownSync, closeSync, openSync, rmSync, symlinkSync, writeFileSync, writeSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { uidOf } from "../host/accounts.ts";
+import { writePolicy } from "../host/files.ts";
+import { refused, succeeds } from "../host/outcomes.ts";
+import { run } from "../host/run.ts";
+import { useHost } from "../host/use-host.ts";
+
+const grant = (user: string) => `x /usr/bin/true; users=${user}\n`;
+const { syslog } = useHost(grant("alice"));
+const X = ["op", "x"];
+const MAIN = "/etc/op.access";
+const FOLDER = "/etc/op.access.d";
+const EXTRA = `${FOLDER}/extra.access`;
+
+describe("an edit counts from the next call", () => {
+  test.each([
+    ["replaced", (text: string) => writePolicy(text)],
+    ["rewritten in place at the same size", (text: string) => writeFileSync(MAIN, text)],
+  ])("rule 12: when the file is %s", async (_, save) => {
+    for (let round = 0; round < 20; round++) {
+      save(grant("alice"));
+      await succeeds("alice", X);
+      save(grant("olive"));
+      await refused("alice", X);
+    }
+  });
+
+  test("rule 12: when files come and go", async () => {
+    rmSync(MAIN);
+    await refused("alice", X);
+    writePolicy(grant("alice"), EXTRA);
+    await succeeds("alice", X);
+    rmSync(EXTRA);
+    await refused("alice", X);
+    writePolicy(grant("alice"), `${FOLDER}/later.access`);
+    await succeeds("alice", X);
+  });
+});
+
+test("a file that is still being written is not used", async () => {
+  const file = openSync(MAIN, "w");
+  try {
+    writeSync(file, "say /usr/bin/echo $1; users=bob ");
+    await refused("bob", ["op", "say", "anything"]);
+    writeSync(file, "$1=little\n");
+  } finally {
+    closeSync(file);
+  }
+  await succeeds("bob", ["op", "say", "little"]);
+  await refused("bob", ["op", "say", "anything"]);
+});
+
+describe("a mistake", () => {
+  test.each([
+    ["an unknown option", "colour=red"],
+    ["an unknown uid", "uid=ghost"],
+    ["an unknown gid", "gid=ghosts"],
+    ["a bad umask", "umask=8"],
+    ["a bad pattern", "$1=[a"],
+    ["a back-reference within one pattern", String.raw`$1=\(a\)\1`],
+    ["an unclosed quote", '$A="open'],
+  ])("%s switches off its entry alone, and is logged", async (_, option) => {
+    writePolicy(`${grant("bob")}bad /usr/bin/echo $1; users=bob ${option}\nafter /usr/bin/true; users=bob\n`);
+    await refused("bob", ["op", "bad", "aa"]);
+    await succeeds("bob", X);
+    await succeeds("bob", ["op", "after"]);
+    await syslog.record(`${MAIN}:2`);
+    expect((await run("root", ["opd", "check"])).status).toBe(1);
+  });
+
+  test("a repeated mnemonic switches off both entries, across files too", async () => {
+    writePolicy(`${grant("alice")}${grant("bob")}y /usr/bin/true; users=bob\nz /usr/bin/true; users=bob\n`);
+    writePolicy("y /usr/bin/true; users=bob\n", EXTRA);
+    await refused("alice", X);
+    await refused("bob", X);
+    await refused("bob", ["op", "y"]);
+    await succeeds("bob", ["op", "z"]);
+    await syslog.record(/ opd\[/, /\/etc\/op\.access:[12]:\d+/);
+  });
+
+  test.each(["umask=wide", "uid=ghost"])("a DEFAULT with %s switches off its file, and no other", async (option) => {
+    writePolicy(`DEFAULT ${option}\ny /usr/bin/true; users=alice\n`, EXTRA);
+    await refused("alice", ["op", "y"]);
+    await succeeds("alice", X);
+  });
+
+  test("an unknown name in users or groups switches off nothing", async () => {
+    writePolicy("x /usr/bin/true; users=ghost,bob groups=ghosts\n");
+    await succeeds("bob", X);
+  });
+});
+
+describe("only root may be able to write the policy", () => {
+  test.each([
+    ["a file that its group can write", () => chmodSync(EXTRA, 0o620)],
+    ["a file that anyone can write", () => chmodSync(EXTRA, 0o602)],
+    ["a file that a user owns", () => chownSync(EXTRA, uidOf("bob"), 0)],
+    ["a folder that anyone can write", () => chmodSync(FOLDER, 0o777)],
+    ["a folder that a user owns", () => chownSync(FOLDER, uidOf("bob"), 0)],
+    [
+      "a link into a user's folder",
+      () => {
+        rmSync(EXTRA);
+        symlinkSync(writePolicy("y /usr/bin/true; users=bob\n", "/home/bob/extra.access"), EXTRA);
+      },
+    ],
+  ])("%s is not used", async (_, expose) => {
+    writePolicy("y /usr/bin/true; users=bob\n", EXTRA);
+    await succeeds("bob", ["op", "y"]);
+    expose();
+    await refused("bob", ["op", "y"]);
+    await succeeds("alice", X);
+    await syslog.record(/ opd\[/, FOLDER);
+  });
+
+  test("a file that others can read is used", async () => {
+    chmodSync(MAIN, 0o644);
+    await succeeds("alice", X);
+  });
+});
