@@ -1,0 +1,43 @@
+// `npm run bench [SECTION...]`: prints Markdown for docs/performance.md, and exits 1 if a goal is missed.
+import { cpus, release } from "node:os";
+import { resetAccounts } from "../host/accounts.ts";
+import { Daemon } from "../host/daemon.ts";
+import { writePolicy } from "../host/files.ts";
+import { Syslog } from "../host/syslog.ts";
+import { ONE_RULE, type Section } from "./section.ts";
+import { call } from "./sections/call.ts";
+import { memory } from "./sections/memory.ts";
+import { rules } from "./sections/rules.ts";
+
+const SECTIONS: Record<string, Section> = { call, rules, memory };
+
+const wanted = process.argv.slice(2);
+if (!wanted.every((name) => Object.hasOwn(SECTIONS, name))) {
+  console.error(`usage: npm run bench [${Object.keys(SECTIONS).join("|")}]...`);
+  process.exit(2);
+}
+
+function printTable([heading = [], ...rows]: string[][]): void {
+  const alignment = heading.map((_, column) => (column === 0 ? "---" : "---:"));
+  for (const row of [heading, alignment, ...rows]) console.log(`| ${row.join(" | ")} |`);
+}
+
+console.log(`${cpus().length} cores of ${cpus()[0]?.model}, Linux ${release()}, Node ${process.versions.node}`);
+const host = { daemon: new Daemon(), syslog: new Syslog() };
+await host.syslog.start();
+let missed = false;
+for (const [name, section] of Object.entries(SECTIONS)) {
+  if (wanted.length > 0 && !wanted.includes(name)) continue;
+  resetAccounts();
+  writePolicy(ONE_RULE);
+  await host.daemon.start();
+  host.syslog.clear();
+  console.log(`\n## ${name}\n`);
+  const { table, goals } = await section(host);
+  printTable(table);
+  console.log();
+  for (const { text, met } of goals) console.log(`- ${met ? "Met" : "MISSED"}: ${text}.`);
+  missed ||= goals.some(({ met }) => !met);
+}
+// The servers end with the host.
+process.exit(missed ? 1 : 0);

@@ -1,0 +1,23 @@
+import { existsSync } from "node:fs";
+import { writeFile } from "../host/files.ts";
+import { start } from "../host/run.ts";
+import { until } from "../host/until.ts";
+
+const S6_SOCKET = "/run/s6-sudo.sock";
+
+/** Each tool's way for olive to run /usr/bin/true as root. */
+export const CALLS = {
+  op: ["/run/project/dist/bin/op", "nothing"],
+  "s6-sudo": ["/usr/bin/s6-sudo", S6_SOCKET],
+  doas: ["/usr/bin/doas", "-n", "/usr/bin/true"],
+  sudo: ["/usr/bin/sudo", "-n", "/usr/bin/true"],
+};
+
+/** Gives each of the other tools one rule, and leaves the rest as Debian ships it. */
+export async function setUpPeers(): Promise<void> {
+  writeFile("/etc/sudoers.d/bench", "olive ALL = (root) NOPASSWD: /usr/bin/true\n", 0o440);
+  writeFile("/etc/doas.conf", "permit nopass olive as root cmd /usr/bin/true\n", 0o600);
+  if (existsSync(S6_SOCKET)) return;
+  start("root", ["s6-ipcserver", "-a", "0666", S6_SOCKET, "s6-sudod", "/usr/bin/true"]);
+  await until("s6-ipcserver", () => existsSync(S6_SOCKET));
+}
