@@ -125,6 +125,8 @@ static void hear_launcher(int launcher) {
     adopt_pty(&terminal, message.passed[--message.passed_count]);
   else if (is_kind(message.map, "stopped"))
     stop_with_command(launcher, number_field(message.map, "signal", NSIG - 1));
+  else if (is_kind(message.map, "done")) // the daemon could start no launcher after all
+    finish(message.map);
   else
     end_as_command(message.map);
   discard_frame(&message);

@@ -14,6 +14,8 @@ bool write_all(int file, const char *data, size_t length);
 // Handles --help, -V and a missing mnemonic, which need no daemon. Returns if there is more to do.
 void answer_locally(char **args);
 int connect_to_daemon(void);
+// Prints a `done` reply and exits with its status.
+_Noreturn void finish(struct cursor done);
 _Noreturn void attend_command(int launcher);
 
 struct buffer {

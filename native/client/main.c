@@ -55,7 +55,7 @@ static void answer_challenge(int daemon, struct cursor challenge) {
   send_frame(daemon, &out, NULL, 0, FOREVER);
 }
 
-static _Noreturn void finish(struct cursor done) {
+void finish(struct cursor done) {
   struct bytes out = bytes_field(done, "stdout"), error = bytes_field(done, "stderr");
   int status = number_field(done, "status", 255);
   if (*done.malformed) die("opd sent a reply that this program cannot read; install matching versions");

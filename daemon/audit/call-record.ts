@@ -1,0 +1,94 @@
+import { randomBytes } from "node:crypto";
+import type { Peer } from "../../native/addon.ts";
+import { bytesOf, fromBuffer } from "../../policy/bytes.ts";
+import type { Refusal } from "../../policy/refusal.ts";
+import type { Caller } from "../caller/caller.ts";
+import type { Request } from "../server/requests.ts";
+import { type AuditLog, Severity } from "./log.ts";
+import { type Fields, formatFields } from "./record.ts";
+
+export interface Outcome {
+  readonly status: number;
+  readonly signal: number;
+  readonly failure: Buffer;
+  readonly milliseconds: number;
+}
+
+const THIS_RUN = randomBytes(4).toString("hex");
+let calls = 0;
+
+const NOISE_PER_SECOND = 20;
+/** How often each uid has sent something that is no request, in the current second. */
+const noise = new Map<number, number>();
+
+/** The audit trail of one call. It gathers what is known, so that a refusal at any point can say who asked for what. */
+export class CallRecord {
+  readonly peer: Peer;
+  readonly prefix = `id=${THIS_RUN}-${++calls}`;
+  tag = "opd";
+  readonly #log: AuditLog;
+  #who: Fields;
+  #asked: Fields | undefined;
+
+  constructor(log: AuditLog, peer: Peer) {
+    this.#log = log;
+    this.peer = peer;
+    this.#who = { uid: peer.uid, pid: peer.pid };
+  }
+
+  noteRequest(request: Request): void {
+    if ("args" in request) this.tag = request.kind;
+    this.#asked = "args" in request ? { args: request.args } : { request: bytesOf(request.kind) };
+  }
+
+  noteCaller({ user, process }: Caller): void {
+    this.#who = { user: user?.name, ...this.#who, tty: bytesOf(process.terminal ?? "none"), cwd: process.directory };
+  }
+
+  allowed(fields: Fields | undefined): Promise<boolean> {
+    this.#asked = {}; // a command can run for weeks, and its arguments can be megabytes
+    return this.#write(Severity.notice, "allowed", { ...this.#who, ...fields });
+  }
+
+  listed(fields: Fields | undefined): Promise<boolean> {
+    return this.#write(Severity.info, "listed", { ...this.#who, ...(fields ?? this.#asked) });
+  }
+
+  async refused({ reason, cause }: Refusal, fields: Fields | undefined): Promise<void> {
+    if (!this.#asked && isTooNoisy(this.#log, this.peer.uid)) return;
+    const why = bytesOf(cause ?? reason);
+    await this.#write(Severity.warning, "refused", { ...this.#who, reason: why, ...(fields ?? this.#asked) });
+  }
+
+  finished(outcome: Outcome | undefined): Promise<boolean> {
+    if (!outcome) return this.#write(Severity.warning, "finished", { failure: bytesOf("its launcher died") });
+    return this.#write(Severity.info, "finished", {
+      ...(outcome.signal ? { signal: outcome.signal } : { status: outcome.status }),
+      seconds: bytesOf((outcome.milliseconds / 1000).toFixed(3)),
+      failure: outcome.failure.length > 0 ? fromBuffer(outcome.failure) : undefined,
+    });
+  }
+
+  #write(severity: Severity, event: string, fields: Fields): Promise<boolean> {
+    return this.#log.write({
+      tag: this.tag,
+      severity,
+      prefix: `${this.prefix} `,
+      text: `${event} ${formatFields(fields)}`,
+    });
+  }
+}
+
+/** Garbage costs its sender nothing, so past a few a second it is only counted. Real calls are always logged. */
+function isTooNoisy(log: AuditLog, uid: number): boolean {
+  const count = (noise.get(uid) ?? 0) + 1;
+  noise.set(uid, count);
+  if (count === 1) {
+    setTimeout(() => {
+      const unlogged = (noise.get(uid) ?? 0) - NOISE_PER_SECOND;
+      noise.delete(uid);
+      if (unlogged > 0) log.note(Severity.warning, `refused ${unlogged} more bad connections from uid=${uid}`);
+    }, 1000).unref();
+  }
+  return count > NOISE_PER_SECOND;
+}

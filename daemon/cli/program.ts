@@ -1,0 +1,26 @@
+import { Command } from "commander";
+import { VERSION } from "../version.ts";
+import { check } from "./check.ts";
+import { status } from "./status.ts";
+
+export async function runProgram(): Promise<void> {
+  // `opd check | head` closes the pipe early.
+  process.stdout.on("error", () => process.exit());
+  const program = new Command("opd")
+    .description("The daemon behind op, and the tools for whoever runs it.")
+    .version(`opd ${VERSION}`)
+    .showHelpAfterError("See opd --help.")
+    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
+  program
+    .command("serve")
+    .description("run the daemon in the foreground, as root")
+    .action(async () => (await import("../serve.ts")).serve());
+  program
+    .command("check")
+    .description("report every problem in the installed policy, or in a draft")
+    .argument("[file]", "a draft, checked for its content only")
+    .option("--json", "print JSON")
+    .action(check);
+  program.command("status").description("show whether the daemon runs").option("--json", "print JSON").action(status);
+  await program.parseAsync();
+}

@@ -1,0 +1,23 @@
+import { type Bytes, bytesOf } from "../../policy/bytes.ts";
+import { printable } from "../../policy/printable.ts";
+import { describeProblem, type Problem } from "../../policy/problem.ts";
+import { charactersOf, decodeText } from "../../policy/text.ts";
+
+const WIDEST = 160;
+
+/** Each problem, then its line with a mark under the place. */
+export function showProblems(problems: readonly Problem[], contentOf: (file: string) => Buffer): string[] {
+  const files = new Map<string, readonly string[]>();
+  return problems.map((problem) => {
+    const heading = printable(bytesOf(describeProblem(problem)));
+    if (!problem.at) return heading;
+    const lines = files.get(problem.file) ?? decodeText(contentOf(problem.file)).split("\n");
+    files.set(problem.file, lines);
+    const skipped = Math.max(0, problem.at.column - WIDEST + 40);
+    const shown = charactersOf((lines[problem.at.line - 1] ?? "") as Bytes)
+      .slice(skipped, skipped + WIDEST)
+      .map((character) => (/^(\t|\xc2?\xa0)$/.test(character) ? " " : printable(character)));
+    const indent = shown.slice(0, problem.at.column - 1 - skipped).join("").length;
+    return `${heading}\n    ${shown.join("")}\n    ${" ".repeat(indent)}^`;
+  });
+}

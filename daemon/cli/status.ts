@@ -1,0 +1,34 @@
+import { call, OpdError } from "../wire/call.ts";
+import type { Status } from "../wire/protocol.ts";
+import { counted, type JsonOption, printJson } from "./output.ts";
+
+export async function status({ json }: JsonOption): Promise<void> {
+  try {
+    const found = (await call({ kind: "status" })) as Status;
+    if (json) printJson({ running: true, ...found });
+    else console.log(describe(found).join("\n"));
+  } catch (error) {
+    if (json && error instanceof OpdError && error.code === "unreachable") printJson({ running: false });
+    throw error;
+  }
+}
+
+function describe({ version, pid, uptimeSeconds, policy, log, runningCommands }: Status): string[] {
+  const lines = [`opd ${version} is running (pid ${pid}, up ${duration(uptimeSeconds)})`];
+  if (policy) {
+    const { rules, files, errors, warnings } = policy;
+    const problems =
+      errors + warnings > 0 ? `; ${counted(errors, "error")}, ${counted(warnings, "warning")} (see opd check)` : "";
+    lines.push(`policy:   ${counted(rules, "entry", "entries")} in ${counted(files.length, "file")}${problems}`);
+  }
+  if (log)
+    lines.push(`log:      ${log === "syslog" ? "syslog" : "standard error, since /dev/log is missing or stuck"}`);
+  if (runningCommands !== undefined) lines.push(`commands: ${runningCommands} running`);
+  return lines;
+}
+
+function duration(seconds: number): string {
+  if (seconds < 120) return counted(seconds, "second");
+  if (seconds < 7200) return counted(Math.floor(seconds / 60), "minute");
+  return seconds < 172800 ? counted(Math.floor(seconds / 3600), "hour") : counted(Math.floor(seconds / 86400), "day");
+}

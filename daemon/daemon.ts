@@ -1,0 +1,17 @@
+import type { AuditLog } from "./audit/log.ts";
+import type { ProcessFacts } from "./caller/process.ts";
+import type { Launchers } from "./launch/launchers.ts";
+import type { Limit } from "./launch/plan.ts";
+import type { PolicyFiles } from "./op/policy-files.ts";
+import type { Settings } from "./settings.ts";
+
+/** The parts of the running daemon. */
+export interface Daemon {
+  readonly settings: Settings;
+  readonly log: AuditLog;
+  readonly policy: PolicyFiles;
+  readonly launchers: Launchers;
+  /** The daemon's own process when it started, which is what a launcher inherits. */
+  readonly self: ProcessFacts;
+  readonly cleanLimits: readonly Limit[];
+}

@@ -1,0 +1,67 @@
+import { type Bytes, toBuffer } from "../../policy/bytes.ts";
+import type { Identity } from "../../policy/identity.ts";
+import type { Caller } from "../caller/caller.ts";
+import type { ProcessFacts } from "../caller/process.ts";
+import { type CgroupMoves, cgroupMoves } from "./cgroups.ts";
+
+/** Soft and hard; undefined is unlimited. */
+export type Limit = readonly [soft: bigint | undefined, hard: bigint | undefined];
+
+/** What every command keeps of its caller, as it would under a setuid program. */
+export interface Inherited extends CgroupMoves {
+  /** Used only to enter the caller's directory where root may not. */
+  readonly caller: Identity;
+  /** For a caller in another mount namespace: the host's path to prefer, if it leads to the very same directory. */
+  readonly sameDirectory: Bytes | undefined;
+  readonly nice: number;
+  /** Undefined when the launcher has it already. */
+  readonly loginUid: string | undefined;
+}
+
+/** Everything about how a command starts. Every name has been resolved, so the launcher has nothing to decide. */
+export interface Plan extends Inherited {
+  readonly argv: readonly Bytes[];
+  readonly environment: readonly Bytes[];
+  readonly target: Identity;
+  readonly root: Bytes | undefined;
+  /** Inside the root, and entered as the target. Undefined: the caller's directory. */
+  readonly directory: Bytes | undefined;
+  readonly umask: number;
+  /** In the kernel's order. */
+  readonly limits: readonly Limit[];
+}
+
+export function inheritedFrom(caller: Caller, daemon: ProcessFacts): Inherited {
+  const { process } = caller;
+  return {
+    caller,
+    sameDirectory: process.mountNamespace === daemon.mountNamespace ? undefined : process.directory,
+    nice: process.nice,
+    loginUid: process.loginUid === daemon.loginUid ? undefined : process.loginUid,
+    ...cgroupMoves(process.cgroups, daemon.cgroups),
+  };
+}
+
+/** As native/launcher/plan.c reads it. */
+export function planMessage(plan: Plan, tag: string, logPrefix: string): object {
+  const identity = ({ uid, gid, groups }: Identity): Identity => ({ uid, gid, groups });
+  const optional = (bytes: Bytes | undefined): Buffer | undefined =>
+    bytes === undefined ? undefined : toBuffer(bytes);
+  return {
+    target: identity(plan.target),
+    caller: identity(plan.caller),
+    root: optional(plan.root),
+    directory: optional(plan.directory),
+    sameDirectory: optional(plan.sameDirectory),
+    umask: plan.umask,
+    priority: plan.nice + 20,
+    limits: plan.limits,
+    cgroup: optional(plan.cgroup),
+    legacyCgroups: plan.legacyCgroups.map(toBuffer),
+    loginUid: plan.loginUid,
+    tag,
+    logPrefix,
+    argv: plan.argv.map(toBuffer),
+    environment: plan.environment.map(toBuffer),
+  };
+}

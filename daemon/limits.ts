@@ -1,0 +1,19 @@
+const MIB = 1024 * 1024;
+
+/** What one user, or everyone together, may take from the daemon. docs/security.md lists these. */
+export const LIMITS = {
+  /** The kernel passes at most 6 MiB of arguments and environment. */
+  requestBytes: 8 * MIB,
+  requestValues: 750_000,
+  requestSeconds: 5,
+  decisionSeconds: 20,
+  /** Larger requests are handled one at a time for each user. */
+  lightRequestBytes: 64 * 1024,
+  connectionsPerUser: 512,
+  bytesPerUser: 32 * MIB,
+  decisionsPerUser: 4,
+  commandsPerUser: 1024,
+  /** Past either of these the oldest unfinished request is dropped, since one person can hold many uids. */
+  unfinishedConnections: 4096,
+  unfinishedBytes: 256 * MIB,
+} as const;

@@ -1,0 +1,58 @@
+// The host's account databases (NSS), asked afresh each time and off the event loop. An error throws; only a name
+// that the databases say is absent gives undefined.
+import { type Answer, Ask, native, type Question, systemError } from "../native/addon.ts";
+import { type Bytes, toBuffer } from "../policy/bytes.ts";
+import type { Group, User } from "../policy/identity.ts";
+import { type Gid, HIGHEST_ID, parseId, type Uid } from "../policy/ids.ts";
+
+export function userFrom(answer: Answer | undefined): User | undefined {
+  const [name, uid, gid, home, shell] = fieldsOf(answer, "look up a user");
+  if (name === undefined || home === undefined || shell === undefined) return undefined;
+  return { name, uid: idFrom(uid) as Uid, gid: idFrom(gid) as Gid, home, shell };
+}
+
+function groupFrom(answer: Answer | undefined): Group | undefined {
+  const [name, gid] = fieldsOf(answer, "look up a group");
+  return name === undefined ? undefined : { name, gid: idFrom(gid) as Gid };
+}
+
+export async function findUsers(keys: readonly (Bytes | number)[]): Promise<(User | undefined)[]> {
+  return (await ask(keys, Ask.userById, Ask.userByName)).map(userFrom);
+}
+
+export async function findGroups(keys: readonly (Bytes | number)[]): Promise<(Group | undefined)[]> {
+  return (await ask(keys, Ask.groupById, Ask.groupByName)).map(groupFrom);
+}
+
+export async function findUser(key: Bytes | number): Promise<User | undefined> {
+  return (await findUsers([key]))[0];
+}
+
+/** The groups that a login would get, with the primary one among them. */
+export async function gidsOf(user: User): Promise<Gid[]> {
+  const [answer] = await native.ask([[Ask.groupsOf, user.gid, user.name]]);
+  if (typeof answer !== "string") throw systemError("list a user's groups", answer ?? 0);
+  const gids = new Uint32Array(new Uint8Array(toBuffer(answer as Bytes)).buffer);
+  return [...new Set(gids)].filter((gid) => gid <= HIGHEST_ID) as Gid[];
+}
+
+async function ask(
+  keys: readonly (Bytes | number)[],
+  byId: Question[0],
+  byName: Question[0],
+): Promise<readonly Answer[]> {
+  if (keys.length === 0) return [];
+  return native.ask(keys.map((key) => (typeof key === "number" ? [byId, key, ""] : [byName, 0, key])));
+}
+
+function fieldsOf(answer: Answer | undefined, action: string): readonly Bytes[] {
+  if (answer === null) return [];
+  if (typeof answer !== "string") throw systemError(action, answer ?? 0);
+  return answer.split("\0") as Bytes[];
+}
+
+function idFrom(text: string | undefined): number {
+  const id = parseId(text ?? "");
+  if (id === undefined) throw new Error(`the account databases gave the id ${text}, which is out of range`);
+  return id;
+}

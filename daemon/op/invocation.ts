@@ -1,0 +1,24 @@
+import type { Bytes } from "../../policy/bytes.ts";
+import { type Refusal, wrongUsage } from "../../policy/refusal.ts";
+import { excerpt } from "../../policy/text.ts";
+
+export type Invocation =
+  | { readonly kind: "run"; readonly mnemonic: Bytes; readonly args: readonly Bytes[] }
+  | { readonly kind: "list"; readonly asJson: boolean };
+
+/** op's own command line. Options stop at the mnemonic. */
+export function readInvocation(words: readonly Bytes[]): Invocation | Refusal {
+  const firstOperand = words.findIndex((word) => !word.startsWith("-"));
+  const options = firstOperand < 0 ? words : words.slice(0, firstOperand);
+  const unknown = options.find((option) => !["-l", "--list", "--json"].includes(option));
+  if (unknown !== undefined) return wrongUsage(`unknown option ${excerpt(unknown)}; see op --help`);
+
+  const mnemonic = words[firstOperand];
+  const asJson = options.some((option) => option === "--json");
+  if (options.some((option) => option === "-l" || option === "--list")) {
+    return mnemonic === undefined ? { kind: "list", asJson } : wrongUsage("-l takes no mnemonic; see op --help");
+  }
+  if (asJson) return wrongUsage("--json goes with -l; see op --help");
+  if (mnemonic === undefined) return wrongUsage("name a mnemonic; op -l lists yours");
+  return { kind: "run", mnemonic, args: words.slice(firstOperand + 1) };
+}

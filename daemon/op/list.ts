@@ -1,0 +1,33 @@
+import type { User } from "../../policy/identity.ts";
+import { admit } from "../../policy/op/admission.ts";
+import { usage } from "../../policy/op/arguments.ts";
+import type { Policy } from "../../policy/op/policy.ts";
+import type { Choices, Rule } from "../../policy/op/rule.ts";
+import { printable } from "../../policy/printable.ts";
+import { personFor } from "./membership.ts";
+import { rulesThatCannotRun } from "./name-problems.ts";
+
+export async function rulesOpenTo(user: User | undefined, policy: Policy): Promise<Rule[]> {
+  if (!user) return [];
+  const all = [...policy.rules.values()];
+  const person = await personFor(user, all);
+  const open = all.filter((rule) => admit(rule, person).kind !== "stranger");
+  const off = await rulesThatCannotRun(open);
+  return open.filter((rule) => !off.has(rule));
+}
+
+export function listingText(rules: readonly Rule[]): string {
+  if (rules.length === 0) return "The policy gives you nothing to run.\n";
+  return rules.map((rule) => `${usage(rule)}\n`).join("");
+}
+
+export function listingJson(rules: readonly Rule[]): string {
+  const describe = (choices: Choices): object => ({ patterns: choices.map(({ source }) => printable(source)) });
+  const entries = rules.map((rule) => ({
+    mnemonic: printable(rule.mnemonic),
+    usage: usage(rule),
+    arguments: rule.arguments.map(describe),
+    rest: rule.rest ? describe(rule.rest) : null,
+  }));
+  return `${JSON.stringify(entries, null, 2)}\n`;
+}

@@ -1,0 +1,87 @@
+// One `op` call, in the order that things happen: read the policy, admit the caller, check the arguments, resolve the
+// target, make the plan. The session then logs it and hands it to a launcher.
+import { type Bytes, bytesOf } from "../../policy/bytes.ts";
+import { extraConfinement } from "../../policy/confinement.ts";
+import type { User } from "../../policy/identity.ts";
+import { admit } from "../../policy/op/admission.ts";
+import { environmentFor } from "../../policy/op/environment.ts";
+import type { Rule } from "../../policy/op/rule.ts";
+import { type Refusal, refusal } from "../../policy/refusal.ts";
+import { excerpt } from "../../policy/text.ts";
+import type { Caller } from "../caller/caller.ts";
+import type { Daemon } from "../daemon.ts";
+import { messageOf } from "../errors.ts";
+import { inheritedFrom, type Plan } from "../launch/plan.ts";
+import type { CommandRequest, Verdict } from "../server/verdict.ts";
+import { readInvocation } from "./invocation.ts";
+import { listingJson, listingText, rulesOpenTo } from "./list.ts";
+import { checkArguments } from "./match.ts";
+import { personFor } from "./membership.ts";
+import type { InstalledPolicy } from "./policy-files.ts";
+import { targetOf } from "./target.ts";
+
+export async function judgeOp(daemon: Daemon, caller: Caller, request: CommandRequest): Promise<Verdict> {
+  const invocation = readInvocation(request.args);
+  if (invocation.kind === "refused") return invocation;
+  const policy = await daemon.policy.current();
+  if (invocation.kind === "list") {
+    const rules = await rulesOpenTo(caller.user, policy);
+    return { kind: "print", text: invocation.asJson ? listingJson(rules) : listingText(rules) };
+  }
+
+  const { mnemonic, args } = invocation;
+  const { user } = caller;
+  const rule = policy.rules.get(mnemonic);
+  const fields = { rule: rule && bytesOf(`${rule.place.file}:${rule.place.line}`), mnemonic, args };
+  const turnAway = (cause: string): Verdict => ({ ...strangersRefusal(mnemonic, policy, cause), fields });
+  if (!user) return { ...refusal(`uid ${caller.uid} has no account`), fields };
+  if (!rule) return turnAway("no working entry has this mnemonic");
+  const objection = await objectionTo(user, rule);
+  if (objection) return turnAway(objection);
+
+  const verdict = await judgeAdmitted(daemon, caller, user, rule, { args, env: request.env });
+  return { ...verdict, fields: { ...verdict.fields, ...fields } };
+}
+
+async function objectionTo(user: User, rule: Rule): Promise<string | undefined> {
+  try {
+    return admit(rule, await personFor(user, [rule])).kind === "stranger" ? "not in its users or groups" : undefined;
+  } catch (error) {
+    return messageOf(error); // for the log only: a look-up that fails would show that the mnemonic exists
+  }
+}
+
+/** The same words whether or not the mnemonic exists. */
+function strangersRefusal(mnemonic: Bytes, policy: InstalledPolicy, cause: string): Refusal {
+  const mend = policy.isBeingWritten ? "the policy is being written, so try again" : "op -l lists what you may run";
+  return refusal(`${excerpt(mnemonic)} is not an operation that you may run; ${mend}`, cause);
+}
+
+async function judgeAdmitted(
+  daemon: Daemon,
+  caller: Caller,
+  user: User,
+  rule: Rule,
+  { args, env }: CommandRequest,
+): Promise<Verdict> {
+  const confinement = extraConfinement(caller.process.confinement, daemon.self.confinement);
+  if (confinement && !rule.allowConfined) {
+    return refusal(`you are confined by ${confinement}, and the entry does not say confined=allow`);
+  }
+  const line = await checkArguments(rule, args);
+  if (line.kind === "refused") return line;
+  const target = await targetOf(rule, caller);
+  if (target.kind === "refused") return target;
+
+  const plan: Plan = {
+    ...inheritedFrom(caller, daemon.self),
+    argv: line.argv,
+    environment: environmentFor(rule, user, caller, env),
+    target,
+    root: rule.chroot,
+    directory: rule.dir ?? (rule.chroot === undefined ? undefined : bytesOf("/")),
+    umask: rule.umask.kind === "mask" ? rule.umask.mask : caller.process.umask,
+    limits: daemon.cleanLimits,
+  };
+  return { kind: "run", plan, fields: { target: target.user?.name ?? target.uid, command: line.argv[0] } };
+}

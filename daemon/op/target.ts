@@ -1,0 +1,48 @@
+import type { Bytes } from "../../policy/bytes.ts";
+import type { Identity, User } from "../../policy/identity.ts";
+import type { Gid, Uid } from "../../policy/ids.ts";
+import type { Reference, Rule } from "../../policy/op/rule.ts";
+import { quoted } from "../../policy/printable.ts";
+import { type Refusal, refusal } from "../../policy/refusal.ts";
+import { findGroups, findUser, gidsOf } from "../names.ts";
+
+export interface Target extends Identity {
+  readonly kind: "target";
+  /** Undefined for a uid with no account. */
+  readonly user: User | undefined;
+}
+
+/** Whom the command runs as. A name that cannot be resolved refuses; nothing falls back to 0. */
+export async function targetOf(rule: Rule, caller: Identity): Promise<Target | Refusal> {
+  const key = rule.uid.kind === "callers" ? caller.uid : keyOf(rule.uid);
+  const user = await findUser(key);
+  const uid = typeof key === "number" ? (key as Uid) : user?.uid;
+  if (uid === undefined) return isOff(rule, `there is no user ${quoted(key as Bytes)}`);
+  const who = { kind: "target", user, uid } as const;
+
+  switch (rule.gid.kind) {
+    case "callers":
+      return { ...who, gid: caller.gid, groups: caller.groups };
+    case "targets":
+      if (!user) return isOff(rule, `uid ${uid} has no account, so the entry needs gid=`);
+      return { ...who, gid: user.gid, groups: await gidsOf(user) };
+    case "list": {
+      const keys = rule.gid.groups.map(keyOf);
+      const names = keys.filter((group) => typeof group === "string");
+      const found = await findGroups(names);
+      const gids = keys.map((group) => (typeof group === "number" ? (group as Gid) : found[names.indexOf(group)]?.gid));
+      const [gid] = gids;
+      if (gid !== undefined && gids.every((each) => each !== undefined))
+        return { ...who, gid, groups: [...new Set(gids)] };
+      return isOff(rule, `there is no group ${quoted(keys[gids.indexOf(undefined)] as Bytes)}`);
+    }
+  }
+}
+
+export function keyOf(reference: Reference): Bytes | number {
+  return reference.kind === "id" ? reference.id : reference.name;
+}
+
+function isOff(rule: Rule, why: string): Refusal {
+  return refusal(`${rule.mnemonic} is switched off: ${why}; tell the administrator`);
+}

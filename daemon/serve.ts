@@ -1,0 +1,78 @@
+import { closeSync, openSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { native } from "../native/addon.ts";
+import { describeProblem, type Problem } from "../policy/problem.ts";
+import { AuditLog, Severity } from "./audit/log.ts";
+import { RemoteLog } from "./audit/remote.ts";
+import { isStderrBusy } from "./audit/stderr.ts";
+import { inspect } from "./caller/process.ts";
+import type { Daemon } from "./daemon.ts";
+import { messageOf } from "./errors.ts";
+import { Launchers } from "./launch/launchers.ts";
+import { cleanLimits } from "./launch/resource-limits.ts";
+import { nameProblems, oncePerPlace } from "./op/name-problems.ts";
+import { type InstalledPolicy, PolicyFiles } from "./op/policy-files.ts";
+import { claimRunFolder, listen } from "./server/listener.ts";
+import { serveConnection } from "./server/session.ts";
+import { readSettings } from "./settings.ts";
+import { VERSION } from "./version.ts";
+
+const MOST_PROBLEMS_LOGGED = 200;
+const SHUTDOWN_MS = 6000;
+
+/** Runs the daemon in the foreground until SIGTERM or SIGINT. */
+export async function serve(): Promise<void> {
+  if (process.getuid?.() !== 0) throw new Error("the daemon must run as root");
+  // Without a listener, SIGUSR1 opens Node's debugger on a port that every local user can reach.
+  process.on("SIGUSR1", () => {}).on("SIGHUP", () => {});
+  native.forbidCoreDumps();
+  process.umask(0o022);
+  process.chdir("/");
+  claimRunFolder();
+
+  const daemon = await assemble();
+  const sessions = new Set<Promise<void>>();
+  const stopListening = listen((fd) => {
+    const session = serveConnection(daemon, fd)
+      .catch((error) => daemon.log.note(Severity.error, `a call failed: ${messageOf(error)}`))
+      .finally(() => sessions.delete(session));
+    sessions.add(session);
+  });
+  daemon.log.note(Severity.info, `opd ${VERSION} is ready`);
+
+  await new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
+  stopListening();
+  // Calls that have begun are answered. Running commands belong to their launchers and go on without us.
+  const isBusy = (): boolean => sessions.size > 0 || !daemon.log.isIdle || isStderrBusy();
+  for (const began = performance.now(); isBusy() && performance.now() - began < SHUTDOWN_MS; ) await sleep(5);
+  // exit() would wait for a thread that is stuck on standard error.
+  if (isStderrBusy()) process.kill(process.pid, "SIGKILL");
+  process.exit(0);
+}
+
+async function assemble(): Promise<Daemon> {
+  const settings = await readSettings();
+  const log = new AuditLog(settings.log.remote ? new RemoteLog(new URL(settings.log.remote)) : undefined);
+  const folder = openSync("/proc/self", "r");
+  const self = await inspect(folder);
+  closeSync(folder);
+  const launchers = new Launchers();
+  launchers.prepare();
+  const policy = new PolicyFiles((changed) => logPolicy(log, changed));
+  await policy.current();
+  return { settings, log, policy, launchers, self, cleanLimits: cleanLimits(self) };
+}
+
+function logPolicy(log: AuditLog, { rules, problems }: InstalledPolicy): void {
+  function logProblems(found: readonly Problem[]): void {
+    for (const problem of found.slice(0, MOST_PROBLEMS_LOGGED))
+      log.note(Severity[problem.severity], describeProblem(problem));
+    if (found.length > MOST_PROBLEMS_LOGGED) log.note(Severity.warning, "the policy has more problems; run opd check");
+  }
+  log.note(Severity.info, `the policy has ${rules.size} working ${rules.size === 1 ? "entry" : "entries"}`);
+  logProblems(problems);
+  nameProblems(rules.values()).then(
+    (found) => logProblems(oncePerPlace(found)),
+    (error) => log.note(Severity.warning, `the policy's names were not checked: ${messageOf(error)}`),
+  );
+}

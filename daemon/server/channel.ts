@@ -1,0 +1,164 @@
+import { closeSync } from "node:fs";
+import { constants } from "node:os";
+import { Ask, native, READABLE, systemError, type Watcher, WRITABLE } from "../../native/addon.ts";
+import { type Refusal, refusal } from "../../policy/refusal.ts";
+import { encodeFrame, FrameSplitter } from "../wire/frames.ts";
+
+export interface Frame {
+  readonly kind: "frame";
+  readonly body: Buffer;
+  /** The process that sent the last of it, if the socket was set to tell. */
+  readonly sender: number;
+}
+
+/** The other end closed the socket between frames. */
+export interface End {
+  readonly kind: "end";
+}
+
+export interface Expectation {
+  readonly seconds?: number;
+  /** Asked once, with the length that the frame claims, before the rest is read. */
+  readonly admit?: (length: number) => Refusal | undefined;
+}
+
+interface Reader extends Pick<Expectation, "admit"> {
+  readonly resolve: (outcome: Frame | End | Refusal) => void;
+  readonly timer: NodeJS.Timeout | undefined;
+}
+
+interface Outgoing {
+  data: Buffer;
+  passed: readonly number[];
+  readonly resolve: (sent: boolean) => void;
+}
+
+const WOULD_BLOCK = -constants.errno.EAGAIN;
+const scratch = Buffer.allocUnsafe(256 * 1024);
+
+/** Frames on a Unix socket that may carry descriptors out, and never in. It reads only while a frame is awaited. */
+export class Channel {
+  readonly fd: number;
+  readonly #frames = new FrameSplitter();
+  readonly #outgoing: Outgoing[] = [];
+  #reader: Reader | undefined;
+  #watcher: Watcher | undefined;
+  #sender = 0;
+  #closed = false;
+
+  constructor(fd: number) {
+    this.fd = fd;
+  }
+
+  receive({ seconds, admit }: Expectation = {}): Promise<Frame | End | Refusal> {
+    return new Promise((resolve) => {
+      const giveUp = (): void => this.interrupt(refusal(`no whole request came within ${seconds} seconds`));
+      this.#reader = { resolve, admit, timer: seconds ? setTimeout(giveUp, seconds * 1000) : undefined };
+      if (this.#closed) this.interrupt({ kind: "end" });
+      else if (!this.#deliver()) this.#read();
+      this.#watch();
+    });
+  }
+
+  /** Ends the wait for a frame. */
+  interrupt(outcome: Frame | End | Refusal): void {
+    const reader = this.#reader;
+    this.#reader = undefined;
+    clearTimeout(reader?.timer);
+    reader?.resolve(outcome);
+  }
+
+  /** True once the kernel has all of it. The descriptors must stay open until then. */
+  send(message: object, passed: readonly number[] = []): Promise<boolean> {
+    return new Promise((resolve) => {
+      if (this.#closed) return resolve(false);
+      this.#outgoing.push({ data: encodeFrame(message), passed, resolve });
+      this.#write();
+      this.#watch();
+    });
+  }
+
+  /** For a socket whose other end is ours. */
+  close(): void {
+    if (this.#stop()) closeSync(this.fd);
+  }
+
+  /** For a caller's socket. Descriptors may be queued in it, and closing one of those can block. */
+  closeAside(): void {
+    if (this.#stop()) closeAside([this.fd]);
+  }
+
+  #stop(): boolean {
+    if (this.#closed) return false;
+    this.#closed = true;
+    if (this.#watcher) native.unwatch(this.#watcher);
+    this.interrupt({ kind: "end" });
+    for (const { resolve } of this.#outgoing.splice(0)) resolve(false);
+    return true;
+  }
+
+  #watch(): void {
+    const events = (this.#reader ? READABLE : 0) | (this.#outgoing.length > 0 ? WRITABLE : 0);
+    if (this.#closed || (events === 0 && !this.#watcher)) return;
+    if (!this.#watcher) {
+      const watcher = native.watch(this.fd, () => this.#onReady());
+      if (typeof watcher === "number") throw systemError("watch a socket", watcher);
+      this.#watcher = watcher;
+    }
+    native.watchFor(this.#watcher, events);
+  }
+
+  #onReady(): void {
+    this.#write();
+    if (this.#reader) this.#read();
+    this.#watch();
+  }
+
+  /** One read for each turn of the event loop, so that a fast sender cannot keep the others out. */
+  #read(): void {
+    const got = native.receive(this.fd, scratch);
+    if (got === WOULD_BLOCK) return;
+    if (typeof got === "number" || got.length === 0) {
+      this.interrupt(this.#frames.isEmpty ? { kind: "end" } : refusal("the request was cut short"));
+    } else if (got.passed.length > 0) {
+      closeAside(got.passed);
+      this.interrupt(refusal("a request may carry no descriptors"));
+    } else {
+      this.#sender = got.sender;
+      this.#frames.push(Buffer.from(scratch.subarray(0, got.length)));
+      this.#deliver();
+    }
+  }
+
+  #deliver(): boolean {
+    const length = this.#frames.announced;
+    if (length === undefined || !this.#reader) return false;
+    const objection = this.#reader.admit?.(length);
+    if (this.#reader) this.#reader = { ...this.#reader, admit: undefined };
+    const body = objection ? undefined : this.#frames.next();
+    if (objection) this.interrupt(objection);
+    if (body) this.interrupt({ kind: "frame", body, sender: this.#sender });
+    return !this.#reader;
+  }
+
+  #write(): void {
+    for (let [next] = this.#outgoing; next; [next] = this.#outgoing) {
+      const sent = native.send(this.fd, next.data, next.passed);
+      if (sent === WOULD_BLOCK) return;
+      if (sent >= 0 && sent < next.data.length) {
+        next.data = next.data.subarray(sent);
+        next.passed = [];
+      } else {
+        this.#outgoing.shift();
+        next.resolve(sent >= 0);
+      }
+    }
+  }
+}
+
+function closeAside(descriptors: readonly number[]): void {
+  void native.ask(descriptors.map((fd) => [Ask.close, fd, ""])).then((answers) => {
+    // With no thread to be had they were never tried, and a leak is worse than a wait.
+    for (const [index, fd] of descriptors.entries()) if (answers[index] === WOULD_BLOCK) closeSync(fd);
+  });
+}

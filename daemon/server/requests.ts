@@ -1,0 +1,33 @@
+import * as v from "valibot";
+import { type Bytes, fromBuffer } from "../../policy/bytes.ts";
+import { type Refusal, refusal } from "../../policy/refusal.ts";
+import { LIMITS } from "../limits.ts";
+import { decodeBody } from "../wire/frames.ts";
+import { PROTOCOL_VERSION } from "../wire/protocol.ts";
+
+const Words = v.pipe(
+  v.custom<Buffer[]>((list) => Array.isArray(list) && list.every((word) => Buffer.isBuffer(word) && !word.includes(0))),
+  v.transform((list): readonly Bytes[] => list.map(fromBuffer)),
+);
+
+// A request never says who sends it, and fields that are not listed here are dropped.
+const Request = v.variant("kind", [
+  v.object({ kind: v.literal("op"), args: Words, env: Words }),
+  v.object({ kind: v.literal("status") }),
+]);
+
+export type Request = v.InferOutput<typeof Request>;
+
+const Versioned = v.object({ version: v.pipe(v.number(), v.safeInteger()) });
+
+export function readRequest(body: Buffer): Request | Refusal {
+  const message = decodeBody(body, LIMITS.requestValues);
+  if (v.is(Versioned, message) && message.version !== PROTOCOL_VERSION) {
+    return refusal(
+      `this program speaks version ${message.version} of the protocol and the daemon speaks version ` +
+        `${PROTOCOL_VERSION}; install matching versions and restart opd`,
+    );
+  }
+  const request = v.safeParse(Request, message, { abortEarly: true });
+  return request.success && v.is(Versioned, message) ? request.output : refusal("the request is malformed");
+}

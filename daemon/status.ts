@@ -1,0 +1,19 @@
+import { ROOT } from "../policy/ids.ts";
+import type { Caller } from "./caller/caller.ts";
+import type { Daemon } from "./daemon.ts";
+import { runningCommands } from "./server/shares.ts";
+import { VERSION } from "./version.ts";
+import type { Status } from "./wire/protocol.ts";
+
+export async function statusOf(daemon: Daemon, caller: Caller): Promise<Status> {
+  const forAnyone = { version: VERSION, pid: process.pid, uptimeSeconds: Math.floor(process.uptime()) };
+  if (caller.uid !== ROOT) return forAnyone;
+  const { rules, problems, files } = await daemon.policy.current();
+  const errors = problems.filter(({ severity }) => severity === "error").length;
+  return {
+    ...forAnyone,
+    policy: { files, rules: rules.size, errors, warnings: problems.length - errors },
+    log: daemon.log.destination,
+    runningCommands: runningCommands(),
+  };
+}

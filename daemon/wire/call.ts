@@ -1,0 +1,64 @@
+import { connect } from "node:net";
+import { native } from "../../native/addon.ts";
+import { codeOf, messageOf } from "../errors.ts";
+import { decodeBody, encodeFrame, FrameSplitter } from "./frames.ts";
+import { PROTOCOL_VERSION, type Reply, socketPathForClients } from "./protocol.ts";
+
+export class OpdError extends Error {
+  override readonly name = "OpdError";
+  /** `unreachable`: nothing was sent. `lost`: the request may or may not have taken effect. */
+  readonly code: "refused" | "usage" | "unreachable" | "lost";
+
+  constructor(code: OpdError["code"], message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+/** Sends one request to the daemon and gives its result. */
+export function call(request: { readonly kind: string }, path: string = socketPathForClients()): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const frames = new FrameSplitter();
+    let sent = false;
+    const socket = connect(path, () => {
+      if (!isRootAtOtherEnd(socket)) return fail("unreachable", `the server at ${path} does not run as root`);
+      sent = true;
+      socket.write(encodeFrame({ ...request, version: PROTOCOL_VERSION }));
+    });
+
+    function fail(code: OpdError["code"], message: string): void {
+      reject(new OpdError(code, message));
+      socket.destroy();
+    }
+
+    function hear(reply: Reply | undefined): void {
+      if (reply?.kind === "challenge") {
+        socket.write(encodeFrame({ kind: "answer", nonce: reply.nonce }));
+      } else if (reply?.kind === "result") {
+        resolve(reply.value);
+        socket.destroy();
+      } else if (reply?.kind === "done") {
+        const reason = Buffer.from(reply.stderr).toString().trim();
+        fail(reply.status === 2 ? "usage" : "refused", reason.replace(/^\w+: /, ""));
+      } else fail("lost", "opd sent a reply that this program cannot read; install matching versions");
+    }
+
+    socket.on("data", (chunk) => {
+      frames.push(chunk);
+      for (let body = frames.next(); body; body = frames.next()) hear(decodeBody(body) as Reply | undefined);
+    });
+    socket.on("error", (error) => sent || fail("unreachable", whyUnreachable(error, path)));
+    socket.on("close", () => fail("lost", "opd stopped before it answered"));
+  });
+}
+
+function isRootAtOtherEnd(socket: object): boolean {
+  // Node has no public way to a socket's descriptor.
+  const peer = native.peer((socket as { _handle?: { fd?: number } })._handle?.fd ?? -1);
+  return typeof peer !== "number" && peer.uid === 0;
+}
+
+function whyUnreachable(error: unknown, path: string): string {
+  if (codeOf(error) !== "ENOENT" && codeOf(error) !== "ECONNREFUSED") return `cannot reach opd: ${messageOf(error)}`;
+  return `opd is not running (nothing listens at ${path}); as root, start it with \`systemctl start opd\` or \`opd serve\``;
+}

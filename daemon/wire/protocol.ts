@@ -1,0 +1,32 @@
+export const PROTOCOL_VERSION = 1;
+export const SOCKET_PATH = "/run/opd/opd.sock";
+
+/** Clients honour OPD_SOCKET. The daemon does not, so that its environment cannot move it. */
+export function socketPathForClients(): string {
+  return process.env.OPD_SOCKET || SOCKET_PATH;
+}
+
+export type Reply =
+  /** The end of a call that ran nothing: the client prints these and exits with the status. */
+  | { readonly kind: "done"; readonly status: number; readonly stdout: Uint8Array; readonly stderr: Uint8Array }
+  /** The end of a call that asked for data. */
+  | { readonly kind: "result"; readonly value: unknown }
+  /** The client sends the nonce back in an `answer`, from the process that connected. */
+  | { readonly kind: "challenge"; readonly nonce: Uint8Array }
+  /** From here on a launcher has the connection. */
+  | { readonly kind: "granted" };
+
+export interface Status {
+  readonly version: string;
+  readonly pid: number;
+  readonly uptimeSeconds: number;
+  /** Only root is told the rest. */
+  readonly policy?: {
+    readonly files: readonly string[];
+    readonly rules: number;
+    readonly errors: number;
+    readonly warnings: number;
+  };
+  readonly log?: "syslog" | "stderr";
+  readonly runningCommands?: number;
+}
