@@ -5,6 +5,7 @@ import { ruleOf, words } from "./access-sample.ts";
 test.each<[string, string[]]>([
   [`a" b "'c"' "" ';'`, ['a b c"', "", ";"]],
   [String.raw`%s\n \" "\'" \; a\;b`, ["%s\\n", '"', "'", ";", "a;b"]],
+  [String.raw`"find . -exec ls {} \;"`, ["find . -exec ls {} \\;"]],
   [String.raw`$0 $$ $$1 $HOME $((1)) \$1 \$* $`, ["$0", "$$", "$$1", "$HOME", "$((1))", "$1", "$*", "$"]],
   ['a#b "#c" # comment;\n\n# more\n d', ["a#b", "#c", "d"]],
   ["a \\\n b \\ # comment\n c \\ d", ["a", "b", "c", "\\", "d"]],

@@ -19,7 +19,7 @@ const sample = fc
     const quote = (value: string): string => `"${value.replace(/["']/g, "\\$&")}"`;
     const fields = [
       "x /p",
-      ...model.argv.map((word) => quote(word.replace(/[$;]/g, "\\$&"))),
+      ...model.argv.map((word) => quote(word.replace(/[$]/g, "\\$&"))),
       "$1;",
       `$V=${quote(model.value)}`,
       `$1=${quote(model.allowed.replace(/[\\$*[]/g, "\\$&"))}`,

@@ -54,7 +54,7 @@ function readPieces(token: Token, report: Report): readonly Piece[] {
       if (number <= HIGHEST_ARGUMENT) pieces.push({ kind: "argument", number });
       else report.error(placeAt(token, at), `the highest argument is $${HIGHEST_ARGUMENT}`, "write \\$ for a plain $");
       at = end;
-    } else if (pair === "\\$" || pair === "\\;" || pair === "$$") {
+    } else if (pair === "\\$" || (pair === "\\;" && !token.quoted[at]) || pair === "$$") {
       plain += pair === "$$" ? pair : pair[1];
       at += 2;
     } else {
