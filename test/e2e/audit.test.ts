@@ -21,7 +21,7 @@ test("an allowed call is logged with who, where, what and why, and then how it e
   expect(facilityOf(record)).toBe(LOG_AUTH);
   expect(record).toMatch(/^<\d+>\w{3} [ \d]\d \d\d:\d\d:\d\d op\[\d+\]: id=\S+ allowed user=olive uid=7000 pid=\d+ /);
   expect(record).toContain(
-    ` tty=${terminal.path.slice("/dev/".length)} cwd=/home/olive target=backup7 rule=/etc/op.access:4 mnemonic=tape args=load unit0`,
+    ` tty=${terminal.path.slice("/dev/".length)} cwd=/home/olive target=backup7 command=/usr/bin/true rule=/etc/op.access:4 mnemonic=tape args=load unit0`,
   );
   expect(await syslog.record(`${idOf(record)} finished`)).toMatch(/ status=0 seconds=\d+\.\d+$/);
 });

@@ -21,7 +21,9 @@ test("rule 1: what a request says about its sender counts for nothing", async ()
 
 test("rule 1: root in a user namespace is still the user who made it", async () => {
   writePolicy("who /usr/bin/printenv OP_USER; confined=allow\n");
-  await refused("mallory", ["unshare", "--map-root-user", "op", "who"]);
+  const client = await RawClient.connect("mallory", { prefix: ["unshare", "--map-root-user"] });
+  await client.send(frame(opRequest("who")));
+  expect(await client.receive()).toMatchObject({ kind: "done", status: 1 });
   await syslog.record("refused user=mallory uid=7003");
 });
 

@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { makeCgroups } from "../host/cgroups.ts";
 import { writePolicy } from "../host/files.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
+import { frame, opRequest, RawClient } from "../host/raw-client.ts";
 import { useHost } from "../host/use-host.ts";
 
 const { daemon, syslog } = useHost();
@@ -60,18 +61,41 @@ program = struct.pack("HP", 1, ctypes.addressof(allow))
 assert ctypes.CDLL(None).prctl(22, ctypes.c_ulong(2), program) == 0
 os.execvp(sys.argv[1], sys.argv[1:])`;
 
+/** Enters a user namespace in which every id maps to itself, so that op can still see that the daemon is root. */
+const USER_NAMESPACE = `
+import ctypes, os, sys
+entered, tell = os.pipe()
+if os.fork() == 0:
+    os.read(entered, 1)
+    for name in ("uid_map", "gid_map"):
+        os.write(os.open(f"/proc/{os.getppid()}/{name}", os.O_WRONLY), b"0 0 65536")
+    os._exit(0)
+assert ctypes.CDLL(None).unshare(0x10000000) == 0
+os.write(tell, b"x")
+os.wait()
+os.execvp(sys.argv[1], sys.argv[1:])`;
+
 describe.each([
-  { confinement: "no_new_privs", through: ["setpriv", "--no-new-privs"], prefix: [] },
-  { confinement: "a seccomp filter", through: ["python3", "-c", SECCOMP], prefix: [] },
-  { confinement: "fewer bounding capabilities", through: ["setpriv", "--bounding-set=-net_raw"], prefix: [] },
-  { confinement: "another user namespace", through: [], prefix: ["unshare", "--map-current-user"] },
-])("a caller under $confinement", ({ through, prefix }) => {
+  { confinement: "no_new_privs", through: ["setpriv", "--no-new-privs"] },
+  { confinement: "a seccomp filter", through: ["python3", "-c", SECCOMP] },
+  { confinement: "fewer bounding capabilities", through: ["setpriv", "--bounding-set=-net_raw"] },
+  { confinement: "another user namespace", through: ["python3", "-c", USER_NAMESPACE] },
+])("a caller under $confinement", ({ through }) => {
   test("rule 9: is refused, unless the entry says confined=allow", async () => {
     writePolicy("DEFAULT users=bob\nstrict /usr/bin/id -u;\nlenient /usr/bin/id -u; confined=allow\n");
-    await refused("bob", [...prefix, "op", "strict"], { through });
+    await refused("bob", ["op", "strict"], { through });
     await syslog.record("refused user=bob", "mnemonic=strict");
-    expect(await succeeds("bob", [...prefix, "op", "lenient"], { through })).toBe("0\n");
+    expect(await succeeds("bob", ["op", "lenient"], { through })).toBe("0\n");
   });
+});
+
+test("rule 9: a user cannot get out of a user namespace of their own making", async () => {
+  const prefix = ["unshare", "--map-current-user"];
+  await refused("bob", [...prefix, "op", "root", "true"]);
+  // There op cannot tell that the daemon is root and gives up, but another client would not.
+  const client = await RawClient.connect("bob", { prefix });
+  await client.send(frame(opRequest("root", "true")));
+  expect(await client.receive()).toMatchObject({ kind: "done", status: 1 });
 });
 
 test("rule 9: a confinement that the daemon shares is no reason to refuse", async () => {

@@ -7,4 +7,5 @@ test("the demonstration shows an allowed call, a refused one and their records",
   expect(shown).toContain("unit0 is now disabled");
   expect(shown).toMatch(/allowed user=olive .*mnemonic=tape args=disable unit0/);
   expect(shown).toMatch(/refused user=mallory /);
+  await succeeds("root", ["opd", "check"]);
 });

@@ -34,7 +34,7 @@ test("nothing beyond 0, 1 and 2 is open", async () => {
 test.each(["<&-", ">&-", "2>&-", "<&- >&- 2>&-"])(
   "with %s, no socket or folder takes the free number",
   async (closed) => {
-    const look = "fds=$(readlink /proc/$$/fd/*); echo $fds >/tmp/seen; exit 6";
+    const look = "fds=$(readlink /proc/$$/fd/[012]); echo $fds >/tmp/seen; exit 6";
     expect(await shell(`op root sh -c '${look}' </dev/null >/dev/null 2>&1 ${closed}; echo $?`)).toBe("6\n");
     expect(readFileSync("/tmp/seen", "utf8")).toBe("/dev/null /dev/null /dev/null\n");
   },

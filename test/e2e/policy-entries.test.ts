@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { writePolicy } from "../host/files.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
@@ -86,9 +85,4 @@ test.each([
   writePolicy(saved);
   expect(await succeeds("bob", ["op", "say", "off"])).toBe("[off]");
   await refused("bob", ["op", "say", "dim"]);
-});
-
-test("the example policy of npm start is free of errors", async () => {
-  writePolicy(readFileSync("test/demo/op.access"));
-  await succeeds("root", ["opd", "check"]);
 });

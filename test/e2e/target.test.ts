@@ -102,7 +102,7 @@ describe("chroot", () => {
     execFileSync("mount", ["--bind", "/usr", "/srv/cell/usr"]);
     for (const name of ["bin", "lib", "lib64"])
       if (existsSync(`/${name}`)) symlinkSync(`usr/${name}`, `/srv/cell/${name}`);
-    writeFile("/srv/cell/inner/where", "#!/bin/sh\npwd -P; ls -d inner where 2>/dev/null; id -u; id -G\n", 0o755);
+    writeFile("/srv/cell/inner/where", "#!/bin/sh\npwd -P; ls -d inner where; id -u; id -G\n", 0o755);
     writeFile("/srv/cell/etc/passwd", "backup7:x:0:0::/:/bin/sh\nmallory:x:7002:7002::/:/bin/sh\n");
     writeFile("/srv/cell/etc/group", "tapes:x:0:backup7\n");
     symlinkSync("/inner", "/srv/cell/link");

@@ -172,7 +172,7 @@ describe("interactive programs", () => {
     await terminal.shows(/42/);
     terminal.type(KEY.suspend);
     await terminal.shows(/Stopped.*inner:/s);
-    terminal.type("kill -KILL %1; wait; exit 5\r");
+    terminal.type("kill -KILL %1; disown %1; exit 5\r");
     await terminal.prompt();
     expect(await terminal.run("echo $?")).toBe("5\r\n");
   });

@@ -33,6 +33,12 @@ export interface Reply {
   nonce?: Buffer;
 }
 
+interface ClientOptions extends Options {
+  connections?: number;
+  /** A command that the user starts the client under, such as `["unshare", "--user"]`. */
+  prefix?: string[];
+}
+
 /** A user's process that holds connections to the daemon and sends whatever a test likes. */
 export class RawClient {
   readonly #running: Running;
@@ -44,8 +50,9 @@ export class RawClient {
   }
 
   /** Connects as the user, until the test ends. */
-  static async connect(user: string | number, options: Options & { connections?: number } = {}): Promise<RawClient> {
-    const client = new RawClient(start(user, ["python3", "-IS", "/run/project/test/host/raw-client.py"], options));
+  static async connect(user: string | number, options: ClientOptions = {}): Promise<RawClient> {
+    const argv = [...(options.prefix ?? []), "python3", "-IS", "/run/project/test/host/raw-client.py"];
+    const client = new RawClient(start(user, argv, options));
     onTestFinished(() => client.close());
     await client.#call("connect", SOCKET, options.connections ?? 1);
     return client;

@@ -12,7 +12,7 @@ refused_as mallory "op tape disable unit0"
 
 say "Every call is in the audit log."
 wait_for grep -q "refused user=mallory" /var/log/auth.log
-as root "grep ' op\[' /var/log/auth.log"
+as root "grep -E 'allowed|refused|finished' /var/log/auth.log"
 
 hint "su - olive" "become the operator (or mallory, who is not one), and then:"
 hint "  op -l" "see what you may run"
