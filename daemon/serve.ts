@@ -1,5 +1,6 @@
 import { closeSync, openSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
 import { native } from "../native/addon.ts";
 import { describeProblem, type Problem } from "../policy/problem.ts";
 import { AuditLog, Severity } from "./audit/log.ts";
@@ -25,6 +26,8 @@ export async function serve(): Promise<void> {
   if (process.getuid?.() !== 0) throw new Error("the daemon must run as root");
   // Without a listener, SIGUSR1 opens Node's debugger on a port that every local user can reach.
   process.on("SIGUSR1", () => {}).on("SIGHUP", () => {});
+  // A call leaves almost nothing alive, so a larger young generation would only be resident memory.
+  setFlagsFromString("--semi-space-growth-factor=1");
   native.forbidCoreDumps();
   process.umask(0o022);
   process.chdir("/");

@@ -13,7 +13,6 @@ export interface Peer {
 
 export interface Received {
   readonly length: number;
-  readonly passed: readonly number[];
   /** The sending process, once `openPidfd` has been called for the socket; otherwise 0. */
   readonly sender: number;
 }
@@ -49,8 +48,8 @@ interface Addon {
   connectDatagram(path: string): number | Failure;
   socketPair(): readonly [number, number] | Failure;
   send(socket: number, data: Uint8Array, passed: readonly number[]): number | Failure;
+  /** Fails with EBADMSG, and takes nothing, if descriptors are next. */
   receive(socket: number, into: Uint8Array): Received | Failure;
-  shutDown(socket: number): number | Failure;
   peer(socket: number): Peer | Failure;
   peerPidfd(socket: number): number | Failure;
   openPidfd(socket: number, pid: number): number | Failure;

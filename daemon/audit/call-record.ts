@@ -5,7 +5,7 @@ import type { Refusal } from "../../policy/refusal.ts";
 import type { Caller } from "../caller/caller.ts";
 import type { Request } from "../server/requests.ts";
 import { type AuditLog, Severity } from "./log.ts";
-import { type Fields, formatFields } from "./record.ts";
+import { eventText, type Fields } from "./record.ts";
 
 export interface Outcome {
   readonly status: number;
@@ -74,7 +74,7 @@ export class CallRecord {
       tag: this.tag,
       severity,
       prefix: `${this.prefix} `,
-      text: `${event} ${formatFields(fields)}`,
+      text: eventText(event, fields),
     });
   }
 }

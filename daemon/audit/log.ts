@@ -15,14 +15,13 @@ export interface AuditEvent {
   /** Repeated on each record of a long event. */
   readonly prefix: string;
   /** Already escaped. */
-  readonly text: string;
+  readonly text: Iterable<string>;
 }
 
 interface Queued {
   readonly event: AuditEvent;
   readonly records: Iterator<string>;
-  record: string;
-  readonly spilled: Promise<boolean>[];
+  readonly record: string;
   readonly resolve: (written: boolean) => void;
 }
 
@@ -47,14 +46,14 @@ export class AuditLog {
   write(event: AuditEvent): Promise<boolean> {
     return new Promise((resolve) => {
       const records = splitRecord(event.prefix, event.text);
-      this.#queue.push({ event, records, record: records.next().value ?? "", spilled: [], resolve });
+      this.#queue.push({ event, records, record: records.next().value ?? "", resolve });
       this.#drain();
     });
   }
 
   /** About the daemon itself. */
   note(severity: Severity, text: string): void {
-    void this.write({ tag: "opd", severity, prefix: "", text: printable(bytesOf(text)) });
+    void this.write({ tag: "opd", severity, prefix: "", text: [printable(bytesOf(text))] });
   }
 
   get isIdle(): boolean {
@@ -68,23 +67,31 @@ export class AuditLog {
         this.#resumeSoon();
         return;
       }
-      if (!this.#emit(next)) return;
+      const queued = next;
+      const line = `${queued.event.tag}[${process.pid}]: ${queued.record}`;
+      if (!this.#offer(queued.event.severity, line)) return;
       this.#queue.shift();
-      const following = next.records.next();
-      if (following.done) {
-        const { spilled, resolve } = next;
-        if (spilled.length === 0) resolve(true);
-        else void Promise.all(spilled).then((written) => resolve(written.every(Boolean)));
-      } else {
-        next.record = following.value;
-        this.#queue.push(next);
-      }
+      this.#remote?.send(queued.event.tag, queued.event.severity, queued.record);
+      if (this.destination === "syslog") this.#advance(queued);
+      else void this.#spill(queued, line);
     }
   }
 
-  /** False if the record has to wait for room. */
-  #emit({ event: { tag, severity }, record, spilled }: Queued): boolean {
-    const line = `${tag}[${process.pid}]: ${record}`;
+  #advance(queued: Queued): void {
+    const following = queued.records.next();
+    if (following.done) queued.resolve(true);
+    else this.#queue.push({ ...queued, record: following.value });
+  }
+
+  /** One record of an event at a time, so that events take turns on standard error too. */
+  async #spill(queued: Queued, line: string): Promise<void> {
+    if (await writeToStderr(line)) this.#advance(queued);
+    else queued.resolve(false);
+    this.#drain();
+  }
+
+  /** False if the record has to wait for room. Otherwise `destination` says whether syslog took it. */
+  #offer(severity: Severity, line: string): boolean {
     const outcome = this.#socket.send(severity, line);
     if (outcome === "full" && this.destination === "syslog" && this.#queue.length <= MOST_QUEUED) {
       this.#stuckTimer ??= setTimeout(() => this.#giveUpWaiting(), STUCK_MS);
@@ -93,10 +100,8 @@ export class AuditLog {
     clearTimeout(this.#stuckTimer);
     this.#stuckTimer = undefined;
     this.destination = outcome === "sent" ? "syslog" : "stderr";
-    if (outcome !== "sent") spilled.push(writeToStderr(line));
     // A stuck syslog may since have been replaced by a new one at the same path.
     if (outcome === "full") this.#socket.disconnect();
-    this.#remote?.send(tag, severity, record);
     return true;
   }
 

@@ -1,5 +1,5 @@
 import type { Bytes } from "../../policy/bytes.ts";
-import { quoted } from "../../policy/printable.ts";
+import { quotedPieces } from "../../policy/printable.ts";
 
 /** The `name=value` parts of a record, in order. A list is written as words. */
 export type Fields = Readonly<Record<string, Bytes | readonly Bytes[] | number | undefined>>;
@@ -7,30 +7,48 @@ export type Fields = Readonly<Record<string, Bytes | readonly Bytes[] | number |
 /** Leaves room for syslog's header within the 1,024 bytes that every syslog daemon and relay keeps. */
 const LONGEST_TEXT = 880;
 
-export function formatFields(fields: Fields): string {
-  const parts: string[] = [];
+/** The text of an event, escaped only as fast as it is logged. */
+export function* eventText(event: string, fields: Fields): Generator<string> {
+  yield event;
   for (const [name, value] of Object.entries(fields)) {
-    if (typeof value === "number") parts.push(`${name}=${value}`);
-    else if (typeof value === "string") parts.push(`${name}=${quoted(value)}`);
-    else if (value?.length) parts.push(`${name}=${value.map(quoted).join(" ")}`);
+    if (typeof value === "number") yield ` ${name}=${value}`;
+    else if (value !== undefined) {
+      for (const [index, word] of (typeof value === "string" ? [value] : value).entries()) {
+        yield index === 0 ? ` ${name}=` : " ";
+        yield* quotedPieces(word);
+      }
+    }
   }
-  return parts.join(" ");
 }
 
 /**
  * The records for one event. Joining the texts after `continued=N ` gives back the whole: each cut is made before a
  * blank where there is one, and never inside a character.
  */
-export function* splitRecord(prefix: string, text: string): Generator<string> {
-  const bytes = Buffer.from(text);
-  for (let start = 0, part = 1; start < bytes.length; part++) {
-    let end = Math.min(start + LONGEST_TEXT, bytes.length);
-    if (end < bytes.length) {
-      const blank = bytes.subarray(start, end + 1).lastIndexOf(" ");
-      if (blank > 0) end = start + blank;
-      else while (((bytes[end] ?? 0) & 0xc0) === 0x80) end--;
+export function* splitRecord(prefix: string, pieces: Iterable<string>): Generator<string> {
+  let part = 0;
+  const record = (text: string): string => `${prefix}${++part > 1 ? `continued=${part} ` : ""}${text}`;
+  let pending = "";
+  let size = 0;
+  for (const piece of pieces) {
+    pending += piece;
+    size += Buffer.byteLength(piece);
+    if (size <= LONGEST_TEXT) continue;
+    let bytes = Buffer.from(pending);
+    while (bytes.length > LONGEST_TEXT) {
+      const end = cutIn(bytes);
+      yield record(bytes.toString("utf8", 0, end));
+      bytes = bytes.subarray(end);
     }
-    yield `${prefix}${part > 1 ? `continued=${part} ` : ""}${bytes.toString("utf8", start, end)}`;
-    start = end;
+    [pending, size] = [bytes.toString(), bytes.length];
   }
+  yield record(pending);
+}
+
+function cutIn(bytes: Buffer): number {
+  const blank = bytes.lastIndexOf(" ", LONGEST_TEXT);
+  if (blank > 0) return blank;
+  let end = LONGEST_TEXT;
+  while (((bytes[end] ?? 0) & 0xc0) === 0x80) end--;
+  return end;
 }

@@ -30,6 +30,11 @@ export class WholeFile<T> {
     this.#parse = parse;
   }
 
+  /** What it held when it could last be used. */
+  get lastValue(): T | undefined {
+    return this.#held?.loaded.value;
+  }
+
   /** Gives the same `Loaded` object for as long as the content is the same. */
   read(): Reading<T> {
     const found = examine(this.path);

@@ -19,6 +19,7 @@ export interface InstalledPolicy extends Policy {
 interface Source {
   readonly path: string;
   readonly reading: Reading<ParsedFile>;
+  readonly before?: ParsedFile;
 }
 
 /** The policy as it stands on disk. Every call looks at the files, and only those that changed are parsed again. */
@@ -52,7 +53,7 @@ export class PolicyFiles {
       (path) => this.#files.get(path) ?? new WholeFile(path, (content) => parseAccessFile(path, content)),
     );
     this.#files = new Map(files.map((file) => [file.path, file]));
-    const sources = files.map((file) => ({ path: file.path, reading: file.read() }));
+    const sources = files.map((file) => ({ path: file.path, reading: file.read(), before: file.lastValue }));
     return Array.isArray(folder) ? sources : [...sources, folder];
   }
 
@@ -89,11 +90,16 @@ function isSame({ path, reading }: Source, other: Source | undefined): boolean {
     : JSON.stringify(reading) === JSON.stringify(other.reading);
 }
 
-function parsedFrom({ path: file, reading }: Source): ParsedFile {
-  const only = (...problems: Problem[]): ParsedFile => ({ rules: [], definitions: [], problems });
+function parsedFrom({ path: file, reading, before }: Source): ParsedFile {
+  // A file that cannot be used still holds its mnemonics, or a repeat of one in another file would come alive.
+  const only = (problem: Problem): ParsedFile => ({
+    rules: [],
+    definitions: before?.definitions ?? [],
+    problems: [problem],
+  });
   switch (reading.kind) {
     case "missing":
-      return only();
+      return { rules: [], definitions: [], problems: [] };
     case "untrusted":
       return only(reading.problem);
     case "being written":

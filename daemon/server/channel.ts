@@ -1,5 +1,6 @@
 import { closeSync } from "node:fs";
 import { constants } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Ask, native, READABLE, systemError, type Watcher, WRITABLE } from "../../native/addon.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import { encodeFrame, FrameSplitter } from "../wire/frames.ts";
@@ -84,8 +85,9 @@ export class Channel {
   }
 
   /** For a caller's socket. Descriptors may be queued in it, and closing one of those can block. */
-  closeAside(): void {
-    if (this.#stop()) closeAside([this.fd]);
+  async closeAside(): Promise<void> {
+    if (!this.#stop()) return;
+    while ((await native.ask([[Ask.close, this.fd, ""]]))[0] !== null) await sleep(1000); // no thread was to be had
   }
 
   #stop(): boolean {
@@ -118,11 +120,10 @@ export class Channel {
   #read(): void {
     const got = native.receive(this.fd, scratch);
     if (got === WOULD_BLOCK) return;
-    if (typeof got === "number" || got.length === 0) {
-      this.interrupt(this.#frames.isEmpty ? { kind: "end" } : refusal("the request was cut short"));
-    } else if (got.passed.length > 0) {
-      closeAside(got.passed);
+    if (got === -constants.errno.EBADMSG) {
       this.interrupt(refusal("a request may carry no descriptors"));
+    } else if (typeof got === "number" || got.length === 0) {
+      this.interrupt(this.#frames.isEmpty ? { kind: "end" } : refusal("the request was cut short"));
     } else {
       this.#sender = got.sender;
       this.#frames.push(Buffer.from(scratch.subarray(0, got.length)));
@@ -154,11 +155,4 @@ export class Channel {
       }
     }
   }
-}
-
-function closeAside(descriptors: readonly number[]): void {
-  void native.ask(descriptors.map((fd) => [Ask.close, fd, ""])).then((answers) => {
-    // With no thread to be had they were never tried, and a leak is worse than a wait.
-    for (const [index, fd] of descriptors.entries()) if (answers[index] === WOULD_BLOCK) closeSync(fd);
-  });
 }

@@ -52,6 +52,8 @@ export async function serveConnection(daemon: Daemon, fd: number): Promise<void>
   async function act(verdict: Verdict): Promise<Reply | undefined> {
     if (verdict.kind === "result") return { kind: "result", value: verdict.value };
     if (verdict.kind === "print") {
+      const tooMuch = ticket.charge(verdict.text.length);
+      if (tooMuch) return act(tooMuch);
       await record.listed(verdict.fields);
       return done(0, verdict.text, "");
     }
@@ -72,8 +74,8 @@ export async function serveConnection(daemon: Daemon, fd: number): Promise<void>
     isOver = true;
     // A look-up that outlived its time may still use these descriptors, and still counts against its user.
     await deciding;
-    channel.closeAside();
     if (caller) closeSync(caller.folder);
+    await channel.closeAside();
     ticket.release();
   }
 }

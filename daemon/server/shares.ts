@@ -117,15 +117,21 @@ export class Ticket {
     this.#forgetIfIdle();
   }
 
-  #reserve(channel: Channel, bytes: number): Refusal | undefined {
-    if (bytes > LIMITS.requestBytes) return refusal(`the request is over ${LIMITS.requestBytes >> 20} MiB`);
+  /** Counts memory that is held for this connection, until it is released. */
+  charge(bytes: number): Refusal | undefined {
     if (this.#share.bytes + bytes > LIMITS.bytesPerUser) {
       return refusal(`your open requests come to over ${LIMITS.bytesPerUser >> 20} MiB; wait for some to finish`);
     }
-    this.#bytes = bytes;
+    this.#bytes += bytes;
     this.#share.bytes += bytes;
-    noteUnfinished(channel, bytes);
     return undefined;
+  }
+
+  #reserve(channel: Channel, bytes: number): Refusal | undefined {
+    if (bytes > LIMITS.requestBytes) return refusal(`the request is over ${LIMITS.requestBytes >> 20} MiB`);
+    const tooMuch = this.charge(bytes);
+    if (!tooMuch) noteUnfinished(channel, bytes);
+    return tooMuch;
   }
 
   #forgetIfIdle(): void {

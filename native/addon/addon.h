@@ -15,7 +15,6 @@ CALL(connect_datagram);
 CALL(socket_pair);
 CALL(send_bytes);
 CALL(receive_bytes);
-CALL(shut_down);
 CALL(peer_of);
 CALL(peer_pidfd);
 CALL(open_pidfd);

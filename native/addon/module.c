@@ -58,7 +58,6 @@ NAPI_MODULE_INIT() {
       {"socketPair", socket_pair},
       {"send", send_bytes},
       {"receive", receive_bytes},
-      {"shutDown", shut_down},
       {"peer", peer_of},
       {"peerPidfd", peer_pidfd},
       {"openPidfd", open_pidfd},

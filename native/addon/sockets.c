@@ -42,7 +42,10 @@ CALL(connect_datagram) {
 
 CALL(accept_from) {
   ARGUMENTS(1);
-  return result(env, accept4(integer_of(env, args[0]), NULL, NULL, FLAGS));
+  int fd = accept4(integer_of(env, args[0]), NULL, NULL, FLAGS);
+  // Otherwise the kernel discards an out-of-band byte as we read, and closes any descriptors that came with it.
+  if (fd >= 0) setsockopt(fd, SOL_SOCKET, SO_OOBINLINE, &(int){1}, sizeof(int));
+  return result(env, fd);
 }
 
 CALL(socket_pair) {
@@ -64,23 +67,30 @@ CALL(send_bytes) {
   return result(env, send_with(integer_of(env, args[0]), data, length, passed, count));
 }
 
+// Looks before it reads, and leaves descriptors in the socket: closing one can block for as long as its sender likes.
 CALL(receive_bytes) {
   ARGUMENTS(2);
-  void *data;
-  size_t length;
-  if (napi_get_buffer_info(env, args[1], &data, &length) != napi_ok) return number(env, -EINVAL);
-  struct arrived arrived;
-  ssize_t got = receive_with(integer_of(env, args[0]), data, length, &arrived);
+  int fd = integer_of(env, args[0]);
+  struct iovec content;
+  if (napi_get_buffer_info(env, args[1], &content.iov_base, &content.iov_len) != napi_ok) return number(env, -EINVAL);
+  struct msghdr message = {.msg_iov = &content, .msg_iovlen = 1};
+  union {
+    struct cmsghdr header;
+    char space[CMSG_SPACE(sizeof(struct ucred))];
+  } control = {0};
+  int names_sender = 0;
+  getsockopt(fd, SOL_SOCKET, SO_PASSCRED, &names_sender, &(socklen_t){sizeof names_sender});
+  if (names_sender) message.msg_control = &control, message.msg_controllen = sizeof control;
+
+  ssize_t got = recvmsg(fd, &message, MSG_DONTWAIT | MSG_PEEK);
+  if (got > 0 && message.msg_flags & MSG_CTRUNC) return number(env, -EBADMSG);
+  if (got > 0) got = recv(fd, content.iov_base, got, MSG_DONTWAIT);
   if (got < 0) return result(env, got);
+  struct ucred sender;
+  memcpy(&sender, control.space + CMSG_LEN(0), sizeof sender);
   napi_value received;
   napi_create_object(env, &received);
   set(env, received, "length", number(env, got));
-  set(env, received, "passed", numbers(env, (uint32_t *)arrived.passed, arrived.passed_count));
-  set(env, received, "sender", number(env, arrived.sender));
+  set(env, received, "sender", number(env, sender.pid));
   return received;
-}
-
-CALL(shut_down) {
-  ARGUMENTS(1);
-  return result(env, shutdown(integer_of(env, args[0]), SHUT_RDWR));
 }

@@ -94,11 +94,10 @@ static void stop_with_command(int launcher, int number) {
   bool whole_job = terminal.raw && number == SIGTSTP;
   drain_screen(&terminal);
   leave_raw(&terminal);
+  tcgetattr(terminal.master, &terminal.at_rest);
   suffer(number, whole_job ? 0 : getpid());
-  // The kernel does not stop a group that has no shell to resume it. Then no SIGCONT comes to be relayed.
-  sigset_t pending;
-  sigpending(&pending);
-  if (!sigismember(&pending, SIGCONT)) send_signal(launcher, SIGCONT);
+  struct writer out = begin_frame("resumed", 0);
+  send_frame(launcher, &out, NULL, 0, FOREVER);
 }
 
 static _Noreturn void end_as_command(struct cursor finished) {
@@ -110,7 +109,8 @@ static _Noreturn void end_as_command(struct cursor finished) {
   if (failure.length > 0) fprintf(stderr, "%s: %.*s\n", program, (int)failure.length, failure.data);
   if (number == 0) exit(status);
   prctl(PR_SET_DUMPABLE, 0); // a core of this program would help nobody
-  suffer(number, getpid());
+  // A key that the raw terminal did not turn into a signal must still end the script that called us.
+  suffer(number, number == terminal.typed_signal ? 0 : getpid());
   exit(128 + number);
 }
 

@@ -31,8 +31,10 @@ struct terminal {
   bool foreground, raw, prompting, line_waiting;
   struct termios given;            // the modes that the pty got from us
   struct termios saved, installed; // the caller's terminal before and while it is raw
+  struct termios at_rest;          // the pty's when the job last stopped
+  int typed_signal;                // what the last keys would have sent, had the terminal not been raw
   pid_t first_group;
-  int64_t started_at, active_at, line_waiting_since;
+  int64_t started_at, active_at, fed_at, line_waiting_since;
   struct buffer keys, screen;
   bool translated;    // the screen buffer is ready for the caller's terminal
   struct buffer echo; // what the pty is about to echo, and the caller's terminal already has
@@ -43,7 +45,7 @@ void find_terminal(struct terminal *terminal, bool on_terminal[3]);
 void adopt_pty(struct terminal *terminal, int master);
 void follow_foreground(struct terminal *terminal);
 void copy_size(const struct terminal *terminal);
-bool modes_changed(const struct terminal *terminal);
+bool modes_differ(int file, const struct termios *modes);
 void enter_raw(struct terminal *terminal);
 void leave_raw(struct terminal *terminal);
 void hang_up(struct terminal *terminal);

@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <signal.h>
+#include <string.h>
 #include <unistd.h>
 
 // A command that waits in poll or select cannot be seen to wait, so after this long it gets the keys regardless.
@@ -20,7 +21,8 @@ static bool command_is_reading(const struct terminal *terminal) {
 static bool command_drives_terminal(struct terminal *terminal) {
   pid_t group = tcgetpgrp(terminal->master), launcher = tcgetsid(terminal->master);
   if (terminal->first_group == 0 && group > 0 && group != launcher) terminal->first_group = group;
-  return modes_changed(terminal) || (group > 0 && group != launcher && group != terminal->first_group);
+  return modes_differ(terminal->master, &terminal->given) ||
+         (group > 0 && group != launcher && group != terminal->first_group);
 }
 
 static bool has_waited_too_long(const struct terminal *terminal, bool by_lines) {
@@ -53,11 +55,14 @@ static bool take_keys(struct terminal *terminal, const struct termios *typed_und
     hang_up(terminal);
     return false;
   }
+  terminal->typed_signal = memchr(taken, typed_under->c_cc[VINTR], got)   ? SIGINT
+                           : memchr(taken, typed_under->c_cc[VQUIT], got) ? SIGQUIT
+                                                                          : 0;
   if (typed_under->c_lflag & ECHO) expect_echo(terminal, taken, got);
   // A line that does not end in a newline was ended by ^D.
   if (by_lines && (got == 0 || taken[got - 1] != '\n')) taken[got++] = typed_under->c_cc[VEOF];
   keys->end += got;
-  terminal->active_at = now_ms();
+  terminal->active_at = terminal->fed_at = now_ms();
   terminal->line_waiting = false;
   return got > 0;
 }
@@ -83,19 +88,25 @@ static void offer_keys(struct terminal *terminal) {
   }
   bool by_lines = modes.c_lflag & ICANON;
   note_waiting_line(terminal);
-  bool wanted = command_is_reading(terminal) || has_waited_too_long(terminal, by_lines);
-  if (command_drives_terminal(terminal) || (wanted && terminal->alone))
+  bool overdue = has_waited_too_long(terminal, by_lines);
+  // The reader of the last line holds the lock a moment longer, and may not want another.
+  bool wants_line = is_empty(&terminal->keys) && now_ms() - terminal->fed_at > 1 && command_is_reading(terminal);
+  if (command_drives_terminal(terminal) || (overdue && terminal->alone))
     take_over(terminal, &modes);
-  else if (wanted && is_empty(&terminal->keys))
-    take_keys(terminal, &modes, by_lines); // in a pipeline, line by line, with the modes left to the other stages
+  else if (wants_line || overdue)
+    take_keys(terminal, &modes, by_lines);
 }
 
 int tend_keyboard(struct terminal *terminal) {
   if (terminal->input < 0) return -1;
   follow_foreground(terminal);
+  // Another stage of the pipeline has ended, and restored the modes under us.
+  struct termios now;
+  if (terminal->raw && !terminal->alone && tcgetattr(terminal->input, &now) == 0 && now.c_lflag & ICANON)
+    terminal->raw = false;
   if (!terminal->foreground) {
     // As the kernel does to a background job that reads. The shell then says that it needs the terminal.
-    if (command_is_reading(terminal) || modes_changed(terminal)) raise(SIGTTIN);
+    if (command_is_reading(terminal) || modes_differ(terminal->master, &terminal->at_rest)) raise(SIGTTIN);
   } else if (!terminal->raw) {
     offer_keys(terminal);
   } else if (terminal->alone || command_drives_terminal(terminal)) {

@@ -73,6 +73,7 @@ void find_terminal(struct terminal *terminal, bool on_terminal[3]) {
 
 void adopt_pty(struct terminal *terminal, int master) {
   terminal->master = master;
+  terminal->at_rest = terminal->given;
   fcntl(master, F_SETFL, O_NONBLOCK);
   terminal->probe = ioctl(master, TIOCGPTPEER, O_RDWR | O_NOCTTY | O_NONBLOCK);
   terminal->started_at = terminal->active_at = now_ms();
@@ -88,9 +89,9 @@ static bool same_modes(const struct termios *a, const struct termios *b) {
          memcmp(a->c_cc, b->c_cc, sizeof a->c_cc) == 0;
 }
 
-bool modes_changed(const struct terminal *terminal) {
+bool modes_differ(int file, const struct termios *modes) {
   struct termios now;
-  return tcgetattr(terminal->master, &now) == 0 && !same_modes(&now, &terminal->given);
+  return tcgetattr(file, &now) == 0 && !same_modes(&now, modes);
 }
 
 // `fg` on a running job sends no signal, so this is asked often.
@@ -114,9 +115,7 @@ void enter_raw(struct terminal *terminal) {
 
 // If the modes are no longer ours, their new owner (a pager, another op, the shell) is the one to restore them.
 void leave_raw(struct terminal *terminal) {
-  struct termios now;
-  if (terminal->raw && in_foreground(terminal) && tcgetattr(terminal->input, &now) == 0 &&
-      same_modes(&now, &terminal->installed))
+  if (terminal->raw && in_foreground(terminal) && !modes_differ(terminal->input, &terminal->installed))
     tcsetattr(terminal->input, TCSANOW, &terminal->saved);
   terminal->raw = false;
 }

@@ -9,11 +9,14 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#define RETRY_MS 50
+
 struct job {
   const struct plan *plan;
   pid_t command;
   sigset_t relayed;
   bool stopped;
+  int unanswered_stops; // the client stops for each, and answers when it is resumed
 };
 
 static void signal_command(struct job *job, int number) {
@@ -25,16 +28,17 @@ static void signal_command(struct job *job, int number) {
 static bool obey_client(struct job *job) {
   struct frame frame;
   if (!receive_frame(job->plan->client, &frame, 128, CLIENT_TIMEOUT_MS)) return false;
-  int number = number_field(frame.map, "number", NSIG - 1);
-  bool valid = is_kind(frame.map, "signal") && !frame.malformed && is_relayed(number);
+  bool resumed = is_kind(frame.map, "resumed");
+  int number = resumed ? SIGCONT : number_field(frame.map, "number", NSIG - 1);
+  bool valid = (resumed || is_kind(frame.map, "signal")) && !frame.malformed && is_relayed(number);
   discard_frame(&frame);
-  if (valid && number == SIGCONT) job->stopped = false;
+  if (resumed && job->unanswered_stops > 0) job->unanswered_stops--;
   if (valid) signal_command(job, number);
   return valid;
 }
 
 static void tell_stopped(struct job *job, int number) {
-  job->stopped = true;
+  job->unanswered_stops++;
   struct writer out = begin_frame("stopped", 1);
   put_text(&out, "signal");
   put_number(&out, number);
@@ -42,19 +46,18 @@ static void tell_stopped(struct job *job, int number) {
 }
 
 // The client stopped with the command. If someone else resumes or kills the command, nobody else would wake it.
-static void wake_client(struct job *job) {
-  if (job->stopped) syscall(SYS_pidfd_send_signal, job->plan->caller_process, SIGCONT, NULL, 0);
-  job->stopped = false;
+// It may not have stopped yet, so this is repeated until it answers.
+static bool wake_client(const struct job *job) {
+  return !job->stopped && job->unanswered_stops > 0 &&
+         syscall(SYS_pidfd_send_signal, job->plan->caller_process, SIGCONT, NULL, 0) == 0;
 }
 
 // True once the command has ended. It is left unreaped, so its pid cannot pass to another process meanwhile.
 static bool has_ended(struct job *job, struct outcome *outcome) {
   siginfo_t change = {0};
   if (waitid(P_PID, job->command, &change, WSTOPPED | WCONTINUED | WNOHANG) == 0 && change.si_pid != 0) {
-    if (change.si_code == CLD_STOPPED)
-      tell_stopped(job, change.si_status);
-    else
-      wake_client(job);
+    job->stopped = change.si_code == CLD_STOPPED;
+    if (job->stopped) tell_stopped(job, change.si_status);
   }
   change.si_pid = 0;
   if (waitid(P_PID, job->command, &change, WEXITED | WNOHANG | WNOWAIT) < 0 || change.si_pid == 0) return false;
@@ -71,11 +74,12 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
   struct pollfd waits[] = {{signalfd(-1, &children, SFD_NONBLOCK), POLLIN, 0}, {plan->client, POLLIN, 0}};
 
   do {
-    poll(waits, 2, waits[0].fd < 0 ? 100 : -1);
+    poll(waits, 2, wake_client(&job) || waits[0].fd < 0 ? RETRY_MS : -1);
     struct signalfd_siginfo ignored;
     while (waits[0].revents && read(waits[0].fd, &ignored, sizeof ignored) > 0) continue;
     if (waits[1].revents && !obey_client(&job)) {
       waits[1].fd = -1;
+      job.unanswered_stops = 0;
       kill(-command, SIGHUP);
       kill(-command, SIGCONT);
     }
@@ -84,6 +88,8 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
   // A command that handles a signal tells its own children. One that died of it could not.
   if (outcome->signal && sigismember(&job.relayed, outcome->signal) && !is_for_whole_job(outcome->signal))
     kill(-command, outcome->signal);
+  job.stopped = false;
+  for (int64_t began = now_ms(); now_ms() - began < CLIENT_TIMEOUT_MS && wake_client(&job);)
+    if (poll(&waits[1], 1, RETRY_MS) > 0 && !obey_client(&job)) break;
   waitpid(command, NULL, 0);
-  wake_client(&job);
 }

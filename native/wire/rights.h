@@ -2,14 +2,12 @@
 #pragma once
 #include <sys/types.h>
 
-// The kernel's most for one message. With room for fewer, it would close the rest itself, which can block.
+// The kernel's most for one message.
 #define KERNEL_MAX_PASSED 253
 
 struct arrived {
   int passed[KERNEL_MAX_PASSED];
   size_t passed_count;
-  // Under SO_PASSCRED; otherwise 0.
-  pid_t sender;
 };
 
 // Neither blocks. Both return what sendmsg and recvmsg do.

@@ -162,3 +162,11 @@ describe("a remote log host", () => {
     expect(await syslog.record("still")).toContain("allowed");
   });
 });
+
+test("rule 11: without syslog, a huge refused call does not get another user's call refused", async () => {
+  await syslog.remove();
+  const huge = ["op", "nosuch", ...Array(14).fill("\x01".repeat(120_000))];
+  const noise = Promise.all([1, 2, 3].map(() => refused("mallory", huge)));
+  for (let call = 0; call < 20; call++) await succeeds("alice", ["op", "root", "true"]);
+  await noise;
+});

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { isAlive, stateOf } from "../host/processes.ts";
+import { start } from "../host/run.ts";
 import { KEY, Terminal } from "../host/terminal.ts";
 import { useHost } from "../host/use-host.ts";
 
@@ -91,4 +92,52 @@ test("when the terminal goes away, the command is hung up on", async () => {
   const { terminal, pid } = await begin("exec sleep 600");
   terminal.hangUp();
   await expect.poll(() => isAlive(pid)).toBe(false);
+});
+
+test.each([
+  ["reads a line", "read a"],
+  ["has changed the modes", "stty -echo; echo ready; read a"],
+])("^C ends the calling script too, when the command %s", async (_, script) => {
+  const terminal = await Terminal.open("bob");
+  await terminal.enter(
+    `bash -c 'op root sh -c "${script.includes("ready") ? script : `echo ready; ${script}`}"; echo went-on'`,
+  );
+  await terminal.shows(/ready/);
+  terminal.type(KEY.interrupt);
+  expect(await terminal.prompt()).not.toContain("went-on");
+});
+
+test("a command that once changed its modes can go on in the background", async () => {
+  const { terminal } = await begin(
+    "stty -echo; echo ready; until [ -e /tmp/go-on ]; do sleep .05; done; echo done-$((1+1))",
+  );
+  await terminal.shows(/ready/);
+  terminal.type(KEY.suspend);
+  await terminal.prompt();
+  await terminal.run("bg");
+  await terminal.enter("sleep .3; touch /tmp/go-on; wait");
+  expect(await terminal.prompt()).toContain("done-2");
+});
+
+test("op wakes when its command is stopped and resumed by someone else, even if it hears of the stop late", async () => {
+  const op = start("bob", ["op", "root", "sh", "-c", "echo $$; read a; exit 4"]);
+  const pid = Number((await op.printed(/\d+\n/))[0]);
+  process.kill(op.pid, "SIGSTOP");
+  process.kill(pid, "SIGSTOP");
+  await expect.poll(() => stateOf(pid)).toBe("T");
+  process.kill(pid, "SIGCONT");
+  op.process.kill("SIGCONT");
+  op.process.stdin.end("\n");
+  expect((await op.done).status).toBe(4);
+});
+
+test("a later stage keeps single keys after an earlier one has restored the modes", async () => {
+  const terminal = await Terminal.open("bob");
+  const first = "op root sh -c 'stty -echo; echo; until [ -e /tmp/second ]; do sleep .05; done'";
+  const second =
+    "op root sh -c 'stty -icanon time 5 </dev/tty; sleep .3; touch /tmp/second; cat; sleep .3; echo ready; head -c1 </dev/tty'";
+  await terminal.enter(`${first} | (read a; sleep .3; ${second})`);
+  await terminal.shows(/ready\r/);
+  terminal.type("q");
+  expect(await terminal.prompt()).toContain("q");
 });

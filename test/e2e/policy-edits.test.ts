@@ -119,3 +119,10 @@ describe("only root may be able to write the policy", () => {
     await succeeds("alice", X);
   });
 });
+
+test("a repeated mnemonic stays off while one of its files cannot be used", async () => {
+  writePolicy(grant("olive"), EXTRA);
+  await refused("alice", X);
+  chmodSync(EXTRA, 0o666);
+  await refused("alice", X);
+});

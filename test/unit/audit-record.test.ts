@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatFields, splitRecord } from "../../daemon/audit/record.ts";
+import { eventText, splitRecord } from "../../daemon/audit/record.ts";
 import { bytesOf, fromBuffer } from "../../policy/bytes.ts";
 import { quoted } from "../../policy/printable.ts";
 
+const formatFields = (fields) => [...eventText("", fields)].join("").trimStart();
 const seed = 20261220;
 const anyBytes = fc.oneof(
   fc.uint8Array({ maxLength: 400 }).map((bytes) => fromBuffer(Buffer.from(bytes))),
@@ -37,8 +38,8 @@ test("rule 8: an argument cannot pose as a field or as two arguments", () => {
 test("the records of a long event are short, and join to the whole", () => {
   fc.assert(
     fc.property(fc.array(anyBytes, { minLength: 1 }), (args) => {
-      const text = formatFields({ args });
-      const records = [...splitRecord("id=1 ", text)].map((record) => Buffer.from(record));
+      const text = `ran ${formatFields({ args })}`;
+      const records = [...splitRecord("id=1 ", eventText("ran", { args }))].map((record) => Buffer.from(record));
       expect(Math.max(...records.map(({ length }) => length))).toBeLessThan(960);
       expect(records.map((record) => String(record).replace(/^id=1 (continued=\d+ )?/, "")).join("")).toBe(text);
     }),
