@@ -22,10 +22,14 @@ define link
 	mv $@.new $@
 endef
 
-all: dist/bin/op dist/bin/opd dist/native/launcher dist/native/addon.node
+all: dist/bin/op dist/bin/chgrpsh dist/bin/opd dist/bin/grpadmin dist/native/launcher dist/native/addon.node
 
 dist/bin/op: $(wildcard native/client/*) $(WIRE) package.json Makefile
 	$(call link,$(PROGRAM) -DVERSION='"$(VERSION)"')
+
+# One program, which looks at the name that it was called by.
+dist/bin/chgrpsh: dist/bin/op
+	ln -f $< $@
 
 dist/native/launcher: $(wildcard native/launcher/*) $(WIRE) Makefile
 	$(call link,$(PROGRAM))
@@ -37,10 +41,17 @@ dist/.compiled: $(TYPESCRIPT) tsconfig.json
 	node_modules/.bin/tsc
 	touch $@
 
-dist/bin/opd: dist/.compiled
+define script
 	mkdir -p $(@D)
-	chmod +x dist/daemon/main.js
-	ln -sf ../daemon/main.js $@
+	chmod +x dist/$(1)
+	ln -sf ../$(1) $@
+endef
+
+dist/bin/opd: dist/.compiled
+	$(call script,daemon/main.js)
+
+dist/bin/grpadmin: dist/.compiled
+	$(call script,client/grpadmin/main.js)
 
 lint-c:
 	clang-format --dry-run --Werror $(C_FILES)

@@ -2,7 +2,8 @@ import { connect } from "node:net";
 import { native } from "../../native/addon.ts";
 import { codeOf, messageOf } from "../errors.ts";
 import { decodeBody, encodeFrame, FrameSplitter } from "./frames.ts";
-import { PROTOCOL_VERSION, type Reply, socketPathForClients } from "./protocol.ts";
+import type { InputOf, OperationName, ResultOf } from "./operations.ts";
+import { LARGEST_CHUNK, PROTOCOL_VERSION, type Progress, type Reply, socketPathForClients } from "./protocol.ts";
 
 export class OpdError extends Error {
   override readonly name = "OpdError";
@@ -15,8 +16,27 @@ export class OpdError extends Error {
   }
 }
 
+export interface CallOptions {
+  readonly socket?: string;
+  /** Sent only if the daemon asks for it. */
+  readonly upload?: Uint8Array;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export function callDirectory<Name extends OperationName>(
+  operation: Name,
+  input: InputOf<Name>,
+  options?: CallOptions,
+): Promise<ResultOf<Name>> {
+  // JSON drops the fields that are undefined, which MessagePack would send as nil.
+  const request = { kind: "directory", operation, input: JSON.parse(JSON.stringify(input)) };
+  return call(request, options) as Promise<ResultOf<Name>>;
+}
+
 /** Sends one request to the daemon and gives its result. */
-export function call(request: { readonly kind: string }, path: string = socketPathForClients()): Promise<unknown> {
+export function call(request: { readonly kind: string }, options: CallOptions = {}): Promise<unknown> {
+  const path = options.socket ?? socketPathForClients();
+  let unsent = options.upload ?? new Uint8Array();
   return new Promise((resolve, reject) => {
     const frames = new FrameSplitter();
     let sent = false;
@@ -34,6 +54,11 @@ export function call(request: { readonly kind: string }, path: string = socketPa
     function hear(reply: Reply | undefined): void {
       if (reply?.kind === "challenge") {
         socket.write(encodeFrame({ kind: "answer", nonce: reply.nonce }));
+      } else if (reply?.kind === "more") {
+        socket.write(encodeFrame({ kind: "chunk", data: unsent.subarray(0, LARGEST_CHUNK) }));
+        unsent = unsent.subarray(LARGEST_CHUNK);
+      } else if (reply?.kind === "progress") {
+        options.onProgress?.(reply);
       } else if (reply?.kind === "result") {
         resolve(reply.value);
         socket.destroy();

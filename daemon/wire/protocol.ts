@@ -13,8 +13,19 @@ export type Reply =
   | { readonly kind: "result"; readonly value: unknown }
   /** The client sends the nonce back in an `answer`, from the process that connected. */
   | { readonly kind: "challenge"; readonly nonce: Uint8Array }
-  /** From here on a launcher has the connection. */
-  | { readonly kind: "granted" };
+  /** The client sends the next `chunk` of its upload, of at most 1 MiB; an empty one at the end. */
+  | { readonly kind: "more" }
+  | ({ readonly kind: "progress" } & Progress)
+  /** The client prints the notice on standard error. From here on a launcher has the connection. */
+  | { readonly kind: "granted"; readonly notice: string; readonly linkKeyring: boolean };
+
+export const LARGEST_CHUNK = 1024 * 1024;
+
+export interface Progress {
+  readonly step: string;
+  readonly done: number;
+  readonly total: number;
+}
 
 export interface Status {
   readonly version: string;

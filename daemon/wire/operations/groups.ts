@@ -1,0 +1,109 @@
+import type { Changed, Operation, Time } from "./common.ts";
+
+interface Who {
+  readonly group: string;
+  readonly who: readonly string[];
+}
+
+export interface GroupInfo {
+  readonly name: string;
+  /** Null for a built-in group. */
+  readonly gid: number | null;
+  readonly scope: string;
+  readonly mandatory: boolean;
+}
+
+export interface Membership {
+  readonly name: string;
+  readonly login: boolean;
+  readonly scope: string;
+  readonly until: Time | null;
+}
+
+export interface HistoryEntry {
+  readonly revision: number;
+  readonly time: Time;
+  readonly who: string;
+  readonly operation: string;
+  readonly summary: string;
+}
+
+export interface Creator {
+  readonly user: string;
+  readonly prefix: string;
+  readonly quota: number;
+  readonly used: number;
+}
+
+export interface Imported extends Changed {
+  readonly groups: number;
+  readonly memberships: number;
+}
+
+export interface GroupOperations {
+  creategrp: Operation<
+    {
+      readonly group: string;
+      readonly gid?: number;
+      readonly owners?: readonly string[];
+      readonly scope?: string;
+      /** Gives a deleted group's gid back to a group of the same name. */
+      readonly reuse?: boolean;
+    },
+    Changed & { readonly gid: number }
+  >;
+  deletegrp: Operation<{ readonly group: string }, Changed>;
+  renamegrp: Operation<{ readonly group: string; readonly to: string }, Changed>;
+  setgrp: Operation<{ readonly group: string; readonly scope?: string; readonly mandatory?: boolean }, Changed>;
+  /** An `until` of null takes the end off an existing membership; without one, that end stays. */
+  addmember: Operation<Who & { readonly until?: Time | null; readonly scope?: string }, Changed>;
+  /** Without a scope, in every scope. */
+  delmember: Operation<Who & { readonly scope?: string }, Changed>;
+  addowner: Operation<Who, Changed>;
+  delowner: Operation<Who, Changed>;
+  addlogin: Operation<Who, Changed>;
+  dellogin: Operation<Who, Changed>;
+  deluser: Operation<{ readonly user: string }, Changed>;
+  addcreator: Operation<{ readonly who: readonly string[]; readonly prefix: string; readonly quota: number }, Changed>;
+  delcreator: Operation<{ readonly who: readonly string[] }, Changed>;
+
+  /** With no names, every group. */
+  showgrps: Operation<{ readonly groups?: readonly string[] }, readonly GroupInfo[]>;
+  showmembers: Operation<
+    { readonly groups: readonly string[] },
+    readonly { readonly group: string; readonly members: readonly Membership[] }[]
+  >;
+  showowners: Operation<
+    { readonly groups: readonly string[] },
+    readonly { readonly group: string; readonly owners: readonly string[] }[]
+  >;
+  /** With no names, the caller. */
+  listugrps: Operation<
+    { readonly users?: readonly string[] },
+    readonly { readonly user: string; readonly groups: readonly Membership[] }[]
+  >;
+  listowned: Operation<
+    { readonly users?: readonly string[] },
+    readonly { readonly user: string; readonly groups: readonly string[] }[]
+  >;
+  showcreators: Operation<Record<string, never>, readonly Creator[]>;
+  /** Oldest first; a limit keeps the newest. */
+  history: Operation<{ readonly group?: string; readonly limit?: number }, readonly HistoryEntry[]>;
+  /** Names that start so, for completion. */
+  complete: Operation<{ readonly what: "group" | "user"; readonly prefix: string }, readonly string[]>;
+
+  /** Without a scope, the host's own. */
+  export: Operation<
+    { readonly format: "group" | "group.all"; readonly scope?: string; readonly at?: number },
+    { readonly revision: number; readonly text: string; readonly notes: readonly string[] }
+  >;
+  /** The files' contents follow as the upload, one after the other. */
+  import: Operation<
+    {
+      readonly files: readonly { readonly name: string; readonly size: number }[];
+      readonly scope?: string;
+      readonly dryRun?: boolean;
+    },
+    Imported
+  >;
+}
