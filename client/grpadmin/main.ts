@@ -1,4 +1,6 @@
 #!/usr/bin/env node
-import { callDirectory } from "../../daemon/wire/call.ts";
+import { runProgram } from "../cli/run-program.ts";
+import { GRPADMIN } from "./program.ts";
 
-console.log(await callDirectory("showgrps", {}));
+// All output is written by now, and a co-process's open input must not keep us waiting.
+process.exit(await runProgram(GRPADMIN, process.argv.slice(2)));

@@ -1,0 +1,109 @@
+/** A kind of thing that can be typed, such as a date or a list of users. */
+export interface Value<T> {
+  readonly placeholder: string;
+  /** Throws a UsageError for text that is no such thing. */
+  read(text: string): T;
+  /** A list has commas between its items, and may be given in several parts. */
+  readonly isList?: boolean;
+  /** Whether the next word belongs to the value too, as the time does after a date. */
+  continues?(text: string, next: string): boolean;
+  /** For completion. Those that do not start with the prefix are dropped afterwards. */
+  offers?(prefix: string): readonly string[] | Promise<readonly string[]>;
+}
+
+export type Parameter<T = unknown> = { readonly required: boolean; readonly about?: string } & (
+  | { readonly kind: "operand" | "option"; readonly value: Value<T> }
+  /** Takes every operand that is left, each as it is. */
+  | { readonly kind: "rest"; readonly value: Value<unknown> }
+  | { readonly kind: "flag" }
+);
+
+export interface Output {
+  /** What --json prints. */
+  readonly result: unknown;
+  /** What a person gets instead. */
+  text(): string;
+  /** For standard error. */
+  readonly notes?: readonly string[];
+  /** For a command whose answer is its exit status. */
+  readonly status?: number;
+}
+
+export interface Session {
+  /** Unless it is "arguments", standard input is taken. */
+  readonly source: "arguments" | "script" | "prompt";
+  readonly json: boolean;
+}
+
+type Parameters = Readonly<Record<string, Parameter>>;
+type ValuesOf<P extends Parameters> = { readonly [Key in keyof P]: P[Key] extends Parameter<infer T> ? T : never };
+
+/** One entry in a program's table. Parsing, help and completion all follow from it. */
+export interface Command<P extends Parameters = Parameters> {
+  readonly name: string;
+  readonly summary: string;
+  /** Operands in their order. An option is spelled as its key: `dryRun` is `-dry-run`. */
+  readonly parameters: P;
+  run(values: ValuesOf<P>, session: Session): Promise<Output>;
+}
+
+export interface Program {
+  readonly name: string;
+  readonly summary: string;
+  readonly sections: readonly { readonly title: string; readonly commands: readonly Command[] }[];
+}
+
+/** Only ties the types of `run` to the parameters. */
+export function command<P extends Parameters>(entry: Command<P>): Command {
+  return entry;
+}
+
+export function operand<T>(value: Value<T>): Parameter<T> {
+  return { kind: "operand", value, required: true };
+}
+
+export function rest<T>(value: Value<T>): Parameter<readonly T[]> {
+  return { kind: "rest", value, required: true };
+}
+
+export function option<T>(value: Value<T>, about: string): Parameter<T> {
+  return { kind: "option", value, about, required: true };
+}
+
+export function flag(about: string): Parameter<true | undefined> {
+  return { kind: "flag", about, required: false };
+}
+
+export function optional<T>(parameter: Parameter<T>): Parameter<T | undefined> {
+  return { ...parameter, required: false };
+}
+
+export function commandsOf(program: Program): readonly Command[] {
+  return program.sections.flatMap((section) => section.commands);
+}
+
+export interface Spelled {
+  readonly key: string;
+  /** `-dry-run` for an option, `GROUP` for an operand. */
+  readonly spelling: string;
+  readonly parameter: Parameter;
+}
+
+export function parametersOf({ parameters }: Command): readonly Spelled[] {
+  return Object.entries(parameters).map(([key, parameter]) => {
+    if (parameter.kind === "operand" || parameter.kind === "rest") {
+      return { key, parameter, spelling: parameter.value.placeholder };
+    }
+    return { key, parameter, spelling: `-${key.replace(/[A-Z]/g, "-$&").toLowerCase()}` };
+  });
+}
+
+export function usageOf({ spelling, parameter }: Spelled): string {
+  if (parameter.kind === "option") return `${spelling} ${parameter.value.placeholder}`;
+  return parameter.kind === "rest" ? `${spelling}...` : spelling;
+}
+
+export function synopsisOf(entry: Command): string {
+  const parts = parametersOf(entry).map((one) => (one.parameter.required ? usageOf(one) : `[${usageOf(one)}]`));
+  return [entry.name, ...parts].join(" ");
+}

@@ -1,0 +1,66 @@
+import { operandAt, optionIn } from "./arguments.ts";
+import { commandsOf, type Program, parametersOf, type Spelled, type Value } from "./command.ts";
+import { requestOf } from "./execute.ts";
+import { splitWords } from "./words.ts";
+
+/** What the end of the line could become, and that end. */
+export type Completions = [candidates: string[], typed: string];
+
+export async function complete(program: Program, line: string): Promise<Completions> {
+  const partial = /\S*$/.exec(line)?.[0] ?? "";
+  const [name, ...words] = requestOf(splitWords(line.slice(0, line.length - partial.length))).words;
+  const commands = commandsOf(program);
+  const names = commands.map((command) => command.name);
+  if (name === undefined) return among([...names, "help", "quit"], partial);
+  if (name === "help") return among(words.length === 0 ? names : [], partial);
+  const command = commands.find((one) => one.name === name);
+  if (!command) return among([], partial);
+
+  const parameters = parametersOf(command);
+  const option = optionIn(partial);
+  if (option?.attached !== undefined) return offered(valueFor(named(parameters, option.spelling)), option.attached);
+  const value = partial.startsWith("-") ? undefined : expectedValue(parameters, words, partial);
+  if (value) return offered(value, partial);
+
+  const used = words.map((word) => optionIn(word)?.spelling);
+  const unused = parameters.map((one) => one.spelling).filter((one) => optionIn(one) && !used.includes(one));
+  const options = partial.length > 1 ? [...unused, "-json", "-help"] : unused;
+  return among(partial.startsWith("--") ? options.map((one) => `-${one}`) : options, partial);
+}
+
+function expectedValue(
+  parameters: readonly Spelled[],
+  words: readonly string[],
+  partial: string,
+): Value<unknown> | undefined {
+  let operands = 0;
+  let awaited: Value<unknown> | undefined;
+  for (const [index, word] of words.entries()) {
+    const option = optionIn(word);
+    if (option) awaited = valueFor(named(parameters, option.spelling));
+    else if (!awaited) operands++;
+    const text = option ? option.attached : word;
+    if (text !== undefined && !awaited?.continues?.(text, words[index + 1] ?? partial)) awaited = undefined;
+  }
+  return awaited ?? valueFor(operandAt(parameters, operands));
+}
+
+function named(parameters: readonly Spelled[], spelling: string): Spelled | undefined {
+  return parameters.find((one) => one.spelling === spelling);
+}
+
+function valueFor(one: Spelled | undefined): Value<unknown> | undefined {
+  return one?.parameter.kind === "flag" ? undefined : one?.parameter.value;
+}
+
+async function offered(value: Value<unknown> | undefined, partial: string): Promise<Completions> {
+  const typed = value?.isList ? partial.slice(partial.lastIndexOf(",") + 1) : partial;
+  return among((await value?.offers?.(typed)) ?? [], typed, value?.isList);
+}
+
+/** A lone candidate gets a blank after it, unless a comma or more of a path may follow. */
+function among(candidates: readonly string[], typed: string, inList = false): Completions {
+  const fitting = candidates.filter((candidate) => candidate.startsWith(typed));
+  const isFinished = fitting.length === 1 && !inList && !fitting[0]?.endsWith("/");
+  return [isFinished ? [`${fitting[0]} `] : fitting, typed];
+}

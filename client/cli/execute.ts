@@ -1,0 +1,78 @@
+import { shown } from "../../policy/groups/names.ts";
+import { optionIn, readArguments } from "./arguments.ts";
+import { type Command, commandsOf, type Program, type Session, synopsisOf } from "./command.ts";
+import { suggestion, UsageError } from "./failure.ts";
+import { print, printAside } from "./output.ts";
+
+export interface Request {
+  /** Without the options that every command takes. */
+  readonly words: readonly string[];
+  readonly json: boolean;
+  readonly help: boolean;
+  readonly version: boolean;
+}
+
+const COMMON: Readonly<Record<string, "json" | "help" | "version">> = {
+  "-json": "json",
+  "-help": "help",
+  "-h": "help",
+  "-version": "version",
+  "-V": "version",
+};
+
+export function requestOf(typed: readonly string[]): Request {
+  const request = { words: [] as string[], json: false, help: false, version: false };
+  const end = typed.includes("--") ? typed.indexOf("--") : typed.length;
+  for (const [index, word] of typed.entries()) {
+    const option = index < end ? optionIn(word) : undefined;
+    const common = option && option.attached === undefined ? COMMON[option.spelling] : undefined;
+    if (common) request[common] = true;
+    else request.words.push(word);
+  }
+  return request;
+}
+
+/** Carries out one command, prints what it gave, and returns its exit status. A failure is thrown. */
+export async function execute(program: Program, request: Request, session: Session): Promise<number> {
+  const [name, ...words] = request.words;
+  if (request.version || request.help || name === undefined || name === "help") {
+    const { commandHelp, programHelp, version } = await import("./help.ts");
+    const topic = name === "help" ? words[0] : name;
+    if (request.version) print(version(program));
+    else if (topic === undefined || topic === "help" || topic === "quit") print(programHelp(program));
+    else print(commandHelp(program, findCommand(program, topic)));
+    return 0;
+  }
+
+  const command = findCommand(program, name);
+  try {
+    const output = await command.run(readArguments(command, words), session);
+    if (request.json || session.json) {
+      // A program that feeds us lines can read one line back for each.
+      print(`${JSON.stringify(output.result, null, session.source === "script" ? 0 : 2)}\n`);
+    } else {
+      printAside((output.notes ?? []).map((note) => `${program.name}: ${note}\n`).join(""));
+      print(output.text());
+    }
+    return output.status ?? 0;
+  } catch (error) {
+    if (error instanceof UsageError) {
+      error.usage = `${session.source === "arguments" ? `${program.name} ` : ""}${synopsisOf(command)}`;
+    }
+    throw error;
+  }
+}
+
+function findCommand(program: Program, name: string): Command {
+  const commands = commandsOf(program);
+  const found = commands.find((command) => command.name === name);
+  if (found) return found;
+  const hint = `; \`${program.name} help\` lists the commands`;
+  const option = optionIn(name);
+  if (option) {
+    const mend = suggestion(option.spelling, Object.keys(COMMON), hint);
+    throw new UsageError(`a command must come before ${shown(name)}${mend}`);
+  }
+  const names = [...commands.map((command) => command.name), "help"];
+  throw new UsageError(`there is no command ${shown(name)}${suggestion(name, names, hint)}`);
+}

@@ -1,0 +1,28 @@
+import type { Program } from "./command.ts";
+import { execute, requestOf } from "./execute.ts";
+import { failureOf } from "./failure.ts";
+import { linesOf } from "./lines.ts";
+import { printAside } from "./output.ts";
+import { isQuit, splitWords } from "./words.ts";
+
+/** Runs the lines on standard input up to the first that fails, since later ones may count on it. */
+export async function runScript(program: Program, json: boolean): Promise<number> {
+  let number = 0;
+  for await (const line of linesOf(process.stdin)) {
+    number++;
+    try {
+      const words = splitWords(line);
+      if (isQuit(words)) break;
+      if (words.length === 0) continue;
+      const status = await execute(program, requestOf(words), { source: "script", json });
+      if (status === 0) continue;
+      printAside(`${program.name}: line ${number}: stopped with status ${status}\n`);
+      return status;
+    } catch (error) {
+      const { status, message } = failureOf(error);
+      printAside(`${program.name}: line ${number}: ${message}\n`);
+      return status;
+    }
+  }
+  return 0;
+}

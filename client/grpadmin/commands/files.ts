@@ -1,0 +1,40 @@
+import { callDirectory } from "../../../daemon/wire/call.ts";
+import { type Command, command, flag, operand, option, optional, rest } from "../../cli/command.ts";
+import { choice, wholeNumber, word } from "../../cli/values.ts";
+import { SCOPE } from "../values.ts";
+import { changed } from "./changes.ts";
+
+const FILE = word("FILE", async (prefix) => (await import("../../cli/files.ts")).pathsBeside(prefix));
+
+export const FILES: readonly Command[] = [
+  command({
+    name: "export",
+    summary: "Print a group file: group has the login groups, group.all every membership",
+    parameters: {
+      format: operand(choice("group", "group.all")),
+      scope: optional(option(SCOPE, "for the hosts of this scope, instead of this host's")),
+      at: optional(option(wholeNumber("REVISION", 0), "as it was after this change in the history")),
+    },
+    async run(input) {
+      const result = await callDirectory("export", input);
+      return { result, text: () => result.text, notes: result.notes };
+    },
+  }),
+  command({
+    name: "import",
+    summary: "Add the groups and members in group files; - is standard input",
+    parameters: {
+      paths: rest(FILE),
+      scope: optional(option(SCOPE, "the scope of the new groups and memberships")),
+      dryRun: flag("say what would happen, and change nothing"),
+    },
+    async run({ paths, ...input }, session) {
+      const { readUpload } = await import("../../cli/files.ts");
+      const { withProgress } = await import("../../cli/progress.ts");
+      const { files, content: upload } = await readUpload(paths, session);
+      return changed(
+        await withProgress((onProgress) => callDirectory("import", { ...input, files }, { upload, onProgress })),
+      );
+    },
+  }),
+];

@@ -1,0 +1,16 @@
+import type { Program } from "../cli/command.ts";
+import { CREATORS, GROUPS, PEOPLE } from "./commands/changes.ts";
+import { FILES } from "./commands/files.ts";
+import { QUERIES } from "./commands/queries.ts";
+
+export const GRPADMIN: Program = {
+  name: "grpadmin",
+  summary: "Manages Unix groups, their members and their owners",
+  sections: [
+    { title: "Looking", commands: QUERIES },
+    { title: "Members and owners", commands: PEOPLE },
+    { title: "Groups", commands: GROUPS },
+    { title: "The right to create groups", commands: CREATORS },
+    { title: "Group files", commands: FILES },
+  ],
+};
