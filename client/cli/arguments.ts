@@ -1,6 +1,6 @@
 import { shown } from "../../policy/groups/names.ts";
 import { type Command, parametersOf, type Spelled, usageOf, type Value } from "./command.ts";
-import { suggestion, UsageError } from "./failure.ts";
+import { suggestion, UsageError } from "./usage-error.ts";
 
 // A word processor turns the hyphen before a word into a dash.
 const OPTION = /^(?:--?|[\u2010-\u2015\u2212])(?=\D)([^=]+)(?:=(.*))?$/s;

@@ -1,7 +1,7 @@
 import type { Time } from "../../daemon/wire/operations.ts";
 import { shown } from "../../policy/groups/names.ts";
 import type { Value } from "./command.ts";
-import { UsageError } from "./failure.ts";
+import { UsageError } from "./usage-error.ts";
 
 const SECONDS: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 const DAY = 86_400_000;

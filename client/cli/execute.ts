@@ -1,8 +1,8 @@
 import { shown } from "../../policy/groups/names.ts";
 import { optionIn, readArguments } from "./arguments.ts";
 import { type Command, commandsOf, type Program, type Session, synopsisOf } from "./command.ts";
-import { suggestion, UsageError } from "./failure.ts";
 import { print, printAside } from "./output.ts";
+import { suggestion, UsageError } from "./usage-error.ts";
 
 export interface Request {
   /** Without the options that every command takes. */

@@ -1,7 +1,8 @@
 import { createReadStream, readdirSync } from "node:fs";
 import { shown } from "../../policy/groups/names.ts";
 import type { Session } from "./command.ts";
-import { causeOf, UsageError } from "./failure.ts";
+import { causeOf } from "./failure.ts";
+import { UsageError } from "./usage-error.ts";
 
 const MOST_MEBIBYTES = 256;
 

@@ -1,6 +1,6 @@
 import { shown } from "../../policy/groups/names.ts";
 import type { Value } from "./command.ts";
-import { suggestion, UsageError } from "./failure.ts";
+import { suggestion, UsageError } from "./usage-error.ts";
 
 /** Whether a name is a good one is for the directory to say. */
 export function word(placeholder: string, offers?: Value<string>["offers"]): Value<string> {

@@ -3,7 +3,7 @@ import type { Changed } from "../../../daemon/wire/operations.ts";
 import { HIGHEST_ID } from "../../../policy/ids.ts";
 import { type Command, command, flag, type Output, operand, option, optional } from "../../cli/command.ts";
 import { END } from "../../cli/dates.ts";
-import { UsageError } from "../../cli/failure.ts";
+import { UsageError } from "../../cli/usage-error.ts";
 import { wholeNumber, word, YES_OR_NO } from "../../cli/values.ts";
 import { GROUP, SCOPE, USER, USERS } from "../values.ts";
 
