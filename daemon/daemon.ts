@@ -1,5 +1,7 @@
 import type { AuditLog } from "./audit/log.ts";
 import type { ProcessFacts } from "./caller/process.ts";
+import type { DirectorySupervisor } from "./forward/supervisor.ts";
+import type { Groups } from "./groups/groups.ts";
 import type { Launchers } from "./launch/launchers.ts";
 import type { Limit } from "./launch/plan.ts";
 import type { PolicyFiles } from "./op/policy-files.ts";
@@ -10,6 +12,8 @@ export interface Daemon {
   readonly settings: Settings;
   readonly log: AuditLog;
   readonly policy: PolicyFiles;
+  readonly groups: Groups;
+  readonly directory: DirectorySupervisor;
   readonly launchers: Launchers;
   /** The daemon's own process when it started, which is what a launcher inherits. */
   readonly self: ProcessFacts;

@@ -12,6 +12,9 @@ export const LIMITS = {
   connectionsPerUser: 512,
   bytesPerUser: 32 * MIB,
   decisionsPerUser: 4,
+  directoryCallsPerUser: 2,
+  /** How long the directory may be silent in the middle of a request. */
+  directorySeconds: 600,
   commandsPerUser: 1024,
   /** Past either of these the oldest unfinished request is dropped, since one person can hold many uids. */
   unfinishedConnections: 4096,

@@ -17,11 +17,11 @@ function groupFrom(answer: Answer | undefined): Group | undefined {
 }
 
 export async function findUsers(keys: readonly (Bytes | number)[]): Promise<(User | undefined)[]> {
-  return (await ask(keys, Ask.userById, Ask.userByName)).map(userFrom);
+  return (await ask(questionsFor(keys, Ask.userById, Ask.userByName))).map(userFrom);
 }
 
 export async function findGroups(keys: readonly (Bytes | number)[]): Promise<(Group | undefined)[]> {
-  return (await ask(keys, Ask.groupById, Ask.groupByName)).map(groupFrom);
+  return (await lookUpGroups(keys)).groups;
 }
 
 export async function findUser(key: Bytes | number): Promise<User | undefined> {
@@ -30,19 +30,31 @@ export async function findUser(key: Bytes | number): Promise<User | undefined> {
 
 /** The groups that a login would get, with the primary one among them. */
 export async function gidsOf(user: User): Promise<Gid[]> {
-  const [answer] = await native.ask([[Ask.groupsOf, user.gid, user.name]]);
+  return (await lookUpGroups([], user)).gids;
+}
+
+/** Some groups and a user's gids, in one trip to another thread. */
+export async function lookUpGroups(
+  keys: readonly (Bytes | number)[],
+  user?: User,
+): Promise<{ groups: (Group | undefined)[]; gids: Gid[] }> {
+  const questions = questionsFor(keys, Ask.groupById, Ask.groupByName);
+  const answers = await ask(user ? [...questions, [Ask.groupsOf, user.gid, user.name]] : questions);
+  return { groups: answers.slice(0, keys.length).map(groupFrom), gids: user ? gidsFrom(answers.at(-1)) : [] };
+}
+
+function gidsFrom(answer: Answer | undefined): Gid[] {
   if (typeof answer !== "string") throw systemError("list a user's groups", answer ?? 0);
   const gids = new Uint32Array(new Uint8Array(toBuffer(answer as Bytes)).buffer);
   return [...new Set(gids)].filter((gid) => gid <= HIGHEST_ID) as Gid[];
 }
 
-async function ask(
-  keys: readonly (Bytes | number)[],
-  byId: Question[0],
-  byName: Question[0],
-): Promise<readonly Answer[]> {
-  if (keys.length === 0) return [];
-  return native.ask(keys.map((key) => (typeof key === "number" ? [byId, key, ""] : [byName, 0, key])));
+function questionsFor(keys: readonly (Bytes | number)[], byId: Question[0], byName: Question[0]): Question[] {
+  return keys.map((key) => (typeof key === "number" ? [byId, key, ""] : [byName, 0, key]));
+}
+
+async function ask(questions: readonly Question[]): Promise<readonly Answer[]> {
+  return questions.length === 0 ? [] : native.ask(questions);
 }
 
 function fieldsOf(answer: Answer | undefined, action: string): readonly Bytes[] {

@@ -9,6 +9,8 @@ import { isStderrBusy } from "./audit/stderr.ts";
 import { inspect } from "./caller/process.ts";
 import type { Daemon } from "./daemon.ts";
 import { messageOf } from "./errors.ts";
+import { DirectorySupervisor } from "./forward/supervisor.ts";
+import { Groups } from "./groups/groups.ts";
 import { Launchers } from "./launch/launchers.ts";
 import { cleanLimits } from "./launch/resource-limits.ts";
 import { nameProblems, oncePerPlace } from "./op/name-problems.ts";
@@ -61,12 +63,15 @@ async function assemble(): Promise<Daemon> {
   closeSync(folder);
   const launchers = new Launchers();
   launchers.prepare();
-  const policy = new PolicyFiles((changed) => logPolicy(log, changed));
+  const directory = new DirectorySupervisor(settings, log);
+  await directory.start();
+  const groups = new Groups(settings);
+  const policy = new PolicyFiles((changed) => logPolicy(log, groups, changed));
   await policy.current();
-  return { settings, log, policy, launchers, self, cleanLimits: cleanLimits(self) };
+  return { settings, log, policy, groups, directory, launchers, self, cleanLimits: cleanLimits(self) };
 }
 
-function logPolicy(log: AuditLog, { rules, problems }: InstalledPolicy): void {
+function logPolicy(log: AuditLog, groups: Groups, { rules, problems }: InstalledPolicy): void {
   function logProblems(found: readonly Problem[]): void {
     for (const problem of found.slice(0, MOST_PROBLEMS_LOGGED))
       log.note(Severity[problem.severity], describeProblem(problem));
@@ -74,7 +79,7 @@ function logPolicy(log: AuditLog, { rules, problems }: InstalledPolicy): void {
   }
   log.note(Severity.info, `the policy has ${rules.size} working ${rules.size === 1 ? "entry" : "entries"}`);
   logProblems(problems);
-  nameProblems(rules.values()).then(
+  nameProblems(groups, rules.values()).then(
     (found) => logProblems(oncePerPlace(found)),
     (error) => log.note(Severity.warning, `the policy's names were not checked: ${messageOf(error)}`),
   );

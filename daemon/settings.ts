@@ -1,5 +1,9 @@
 import * as v from "valibot";
 import { textOf } from "../policy/bytes.ts";
+import { AFS_PAGS } from "../policy/groups/id-ranges.ts";
+import { whyBadName } from "../policy/groups/names.ts";
+import { GLOBAL } from "../policy/groups/scope.ts";
+import { HIGHEST_ID } from "../policy/ids.ts";
 import { describeProblem } from "../policy/problem.ts";
 import { closest } from "../policy/suggest.ts";
 import { decodeText } from "../policy/text.ts";
@@ -9,6 +13,22 @@ import { WholeFile } from "./files/whole-file.ts";
 export const SETTINGS_FILE = "/etc/opd.toml";
 
 const LOG_HOST = 'write "udp://HOST:PORT" or "tcp://HOST:PORT"';
+
+const COMMAND = 'write a program and its arguments, such as ["/usr/bin/make", "push"]';
+const GROUPS = 'write a list of names or gids, such as ["banned", 4242]';
+const SCOPE = 'write a lowercase word in quotes, such as "research"';
+const PATH = "write an absolute path in quotes";
+
+const Scope = v.pipe(
+  v.string(SCOPE),
+  v.check((name) => !whyBadName("scope", name), SCOPE),
+);
+const Path = v.pipe(v.string(PATH), v.startsWith("/", PATH));
+
+function between(lowest: number, highest: number): v.GenericSchema<number> {
+  const mend = `write a whole number from ${lowest} to ${highest}, without quotes`;
+  return v.pipe(v.number(mend), v.integer(mend), v.minValue(lowest, mend), v.maxValue(highest, mend));
+}
 
 type Explain = (issue: v.StrictObjectIssue) => string;
 
@@ -27,6 +47,49 @@ const Settings = section({
     section({
       remote: v.optional(v.pipe(v.string(LOG_HOST), v.regex(/^(udp|tcp):\/\/[^/@?#]+$/, LOG_HOST), v.url(LOG_HOST))),
     }),
+    {},
+  ),
+  directory: v.optional(
+    section({
+      scope: v.optional(Scope, GLOBAL),
+      id_floor: v.optional(between(1, HIGHEST_ID), 1000),
+      first_gid: v.optional(between(1, HIGHEST_ID), 30000),
+    }),
+    {},
+  ),
+  publish: v.optional(
+    v.pipe(
+      section({
+        folder: v.optional(Path),
+        scopes: v.optional(v.array(Scope, 'write a list, such as ["research"]'), []),
+        command: v.optional(v.array(v.string(COMMAND), COMMAND), []),
+      }),
+      v.check(
+        ({ folder, scopes, command }) => folder !== undefined || scopes.length + command.length === 0,
+        "set folder too",
+      ),
+    ),
+    {},
+  ),
+  chgrpsh: v.optional(
+    section({
+      max_groups: v.optional(between(1, 65536), 16),
+      keep_groups: v.optional(v.array(v.union([v.string(), between(0, HIGHEST_ID)], GROUPS), GROUPS), []),
+    }),
+    {},
+  ),
+  pag: v.optional(
+    v.pipe(
+      section({
+        first_gid: v.optional(between(65536, HIGHEST_ID - 1), 2_010_000_000),
+        last_gid: v.optional(between(65536, HIGHEST_ID - 1), 2_099_999_999),
+      }),
+      v.check(({ first_gid, last_gid }) => first_gid <= last_gid, "last_gid must not be below first_gid"),
+      v.check(
+        ({ first_gid, last_gid }) => last_gid < AFS_PAGS.first || first_gid > AFS_PAGS.last,
+        `keep clear of AFS's range, ${AFS_PAGS.first} to ${AFS_PAGS.last}`,
+      ),
+    ),
     {},
   ),
 });

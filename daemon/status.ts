@@ -13,6 +13,7 @@ export async function statusOf(daemon: Daemon, caller: Caller): Promise<Status> 
   return {
     ...forAnyone,
     policy: { files, rules: rules.size, errors, warnings: problems.length - errors },
+    directory: daemon.directory.state,
     log: daemon.log.destination,
     runningCommands: runningCommands(),
   };

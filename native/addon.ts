@@ -45,6 +45,7 @@ export type Answer = string | null | Failure;
 interface Addon {
   listen(path: string): number | Failure;
   accept(listener: number): number | Failure;
+  connect(path: string): number | Failure;
   connectDatagram(path: string): number | Failure;
   socketPair(): readonly [number, number] | Failure;
   send(socket: number, data: Uint8Array, passed: readonly number[]): number | Failure;
@@ -56,6 +57,8 @@ interface Addon {
   hasExited(pidfd: number): boolean;
   takeReadLease(file: number): number | Failure;
   lock(file: number): number | Failure;
+  /** Whose rights this thread alone has on files. */
+  setFileIdentity(uid: number, gid: number): void;
   forbidCoreDumps(): number | Failure;
   watch(file: number, onReady: (events: number) => void): Watcher | Failure;
   watchFor(watcher: Watcher, events: number): number | Failure;

@@ -20,3 +20,11 @@ export function extraConfinement(caller: Confinement, daemon: Confinement): stri
   }
   return undefined;
 }
+
+/** For a command that is to be the caller's in all but its groups, any difference is one too many. */
+export function unreproducibleConfinement(caller: Confinement, daemon: Confinement): string | undefined {
+  if (caller.noNewPrivileges) return extraConfinement(caller, daemon) ?? "no_new_privs";
+  return (
+    extraConfinement(caller, daemon) ?? (caller.securityLabel === daemon.securityLabel ? undefined : "a security label")
+  );
+}

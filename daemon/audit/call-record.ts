@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { Peer } from "../../native/addon.ts";
-import { bytesOf, fromBuffer } from "../../policy/bytes.ts";
+import { type Bytes, bytesOf, fromBuffer } from "../../policy/bytes.ts";
 import type { Refusal } from "../../policy/refusal.ts";
 import type { Caller } from "../caller/caller.ts";
 import type { Request } from "../server/requests.ts";
@@ -37,8 +37,10 @@ export class CallRecord {
   }
 
   noteRequest(request: Request): void {
-    if ("args" in request) this.tag = request.kind;
-    this.#asked = "args" in request ? { args: request.args } : { request: bytesOf(request.kind) };
+    if ("args" in request) [this.tag, this.#asked] = [request.kind, { args: request.args }];
+    else if (request.kind !== "directory") this.#asked = { request: bytesOf(request.kind) };
+    else
+      [this.tag, this.#asked] = ["grpadmin", { operation: bytesOf(request.operation), input: wordsOf(request.input) }];
   }
 
   noteCaller({ user, process }: Caller): void {
@@ -48,6 +50,10 @@ export class CallRecord {
   allowed(fields: Fields | undefined): Promise<boolean> {
     this.#asked = {}; // a command can run for weeks, and its arguments can be megabytes
     return this.#write(Severity.notice, "allowed", { ...this.#who, ...fields });
+  }
+
+  changed(fields: Fields): Promise<boolean> {
+    return this.#write(Severity.notice, "changed", { ...this.#who, ...fields });
   }
 
   listed(fields: Fields | undefined): Promise<boolean> {
@@ -77,6 +83,16 @@ export class CallRecord {
       text: eventText(event, fields),
     });
   }
+}
+
+/** The plain fields of an operation's input, as `name:value`. A password is never logged. */
+function wordsOf(input: object): Bytes[] {
+  const isPlain = (value: unknown): boolean => typeof value !== "object";
+  return Object.entries(input)
+    .filter(
+      ([name, value]) => !/password/i.test(name) && (Array.isArray(value) ? value.every(isPlain) : isPlain(value)),
+    )
+    .map(([name, value]) => bytesOf(`${name}:${value}`));
 }
 
 /** Garbage costs its sender nothing, so past a few a second it is only counted. Real calls are always logged. */

@@ -11,6 +11,7 @@ import { type ProcessFacts, processFacts, processQuestions } from "./process.ts"
 /** Who is calling. All of it comes from the kernel and the account databases, and none from the request. */
 export interface Caller extends Identity {
   readonly kind: "caller";
+  readonly pid: number;
   /** Undefined for a uid with no account. */
   readonly user: User | undefined;
   readonly process: ProcessFacts;
@@ -35,7 +36,7 @@ export async function identify(channel: Channel, peer: Peer): Promise<Caller | R
     // A process that connects and then runs a setuid program must not lend us that program's directory or limits.
     const isUnchanged = process.uids.every((id) => id === peer.uid) && process.gids.every((id) => id === peer.gid);
     outcome = isUnchanged
-      ? { kind: "caller", ...identity, user: userFrom(account), process, folder }
+      ? { kind: "caller", ...identity, pid: peer.pid, user: userFrom(account), process, folder }
       : refusal("your real and effective ids differ, as in a setuid program; make them equal first");
     return outcome;
   } finally {

@@ -16,7 +16,9 @@ export interface ProcessFacts {
   readonly terminal: string | undefined;
   readonly directory: Bytes | undefined;
   readonly mountNamespace: string;
+  /** These two are the text of the files. */
   readonly cgroups: string;
+  readonly limits: string;
   /** Undefined on a kernel without auditing. */
   readonly loginUid: string | undefined;
 }
@@ -30,6 +32,7 @@ export function processQuestions(folder: number): Question[] {
     [Ask.readFile, folder, "cgroup"],
     [Ask.readFile, folder, "loginuid"],
     [Ask.readFile, folder, "attr/current"],
+    [Ask.readFile, folder, "limits"],
     [Ask.readLink, folder, "cwd"],
     [Ask.readLink, folder, "ns/user"],
     [Ask.readLink, folder, "ns/mnt"],
@@ -39,7 +42,7 @@ export function processQuestions(folder: number): Question[] {
 }
 
 export function processFacts(answers: readonly Answer[]): ProcessFacts {
-  const [stat, cgroups, loginUid, label, directory, userNamespace, mountNamespace, statusAnswer] = answers;
+  const [stat, cgroups, loginUid, label, limits, directory, userNamespace, mountNamespace, statusAnswer] = answers;
   const status = required(statusAnswer);
   // The name in brackets is the process's own choice, and may hold brackets and blanks.
   const afterName = required(stat)
@@ -63,6 +66,7 @@ export function processFacts(answers: readonly Answer[]): ProcessFacts {
     nice: Number(afterName[16]),
     terminal: terminalName(Number(afterName[4])),
     directory: optional(directory, ENAMETOOLONG) as Bytes | undefined,
+    limits: required(limits),
     mountNamespace: required(mountNamespace),
     cgroups: optional(cgroups, ENOENT) ?? "",
     loginUid: optional(loginUid, ENOENT),

@@ -4,8 +4,12 @@ import { combine, type Policy } from "../../policy/op/policy.ts";
 import type { Problem } from "../../policy/problem.ts";
 import { closest } from "../../policy/suggest.ts";
 import { codeOf, messageOf } from "../errors.ts";
-import { type NameProblem, nameProblems, oncePerPlace } from "../op/name-problems.ts";
+import { Groups } from "../groups/groups.ts";
+import { localNames } from "../local-names.ts";
+import { findGroups } from "../names.ts";
+import { type GroupFinder, type NameProblem, nameProblems, oncePerPlace } from "../op/name-problems.ts";
 import { POLICY_FILE, PolicyFiles } from "../op/policy-files.ts";
+import { readSettings } from "../settings.ts";
 import { counted, type JsonOption, printJson } from "./output.ts";
 import { showProblems } from "./show-problems.ts";
 
@@ -13,7 +17,7 @@ export async function check(draft: string | undefined, { json }: JsonOption): Pr
   // Read once: a draft may be a pipe.
   const content = draft === undefined ? undefined : readDraft(draft);
   const policy = draft !== undefined && content ? combine([parseAccessFile(draft, content)]) : await installedPolicy();
-  const missing = await nameProblems(policy.rules.values());
+  const missing = await nameProblems(await knownGroups(), policy.rules.values());
   const problems = [...policy.problems, ...oncePerPlace(missing).map(withSuggestion)].sort(byPlace);
   const errors = problems.filter(({ severity }) => severity === "error").length;
   const warnings = problems.length - errors;
@@ -46,20 +50,14 @@ async function installedPolicy(): Promise<Policy> {
   };
 }
 
-/** The local files are enough for a hint, and other name services may not be listable. */
+/** Only root can read the settings and the directory's groups. */
+async function knownGroups(): Promise<GroupFinder> {
+  return process.geteuid?.() === 0 ? new Groups(await readSettings()) : { find: findGroups };
+}
+
 function withSuggestion(problem: NameProblem): Problem {
-  try {
-    const lines = readFileSync(problem.what === "user" ? "/etc/passwd" : "/etc/group", "utf8").split("\n");
-    const near =
-      typeof problem.key === "string" &&
-      closest(
-        problem.key,
-        lines.map((line) => line.split(":", 1).join()),
-      );
-    return near ? { ...problem, mend: `did you mean ${near}?` } : problem;
-  } catch {
-    return problem;
-  }
+  const near = typeof problem.key === "string" && closest(problem.key, localNames(problem.what));
+  return near ? { ...problem, mend: `did you mean ${near}?` } : problem;
 }
 
 function byPlace(a: Problem, b: Problem): number {

@@ -9,3 +9,7 @@ export function printJson(value: unknown): void {
 export function counted(count: number, one: string, many: string = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`;
 }
+
+export function requireRoot(action: string): void {
+  if (process.geteuid?.() !== 0) throw new Error(`only root may ${action}`);
+}

@@ -22,5 +22,15 @@ export async function runProgram(): Promise<void> {
     .option("--json", "print JSON")
     .action(check);
   program.command("status").description("show whether the daemon runs").option("--json", "print JSON").action(status);
+  program
+    .command("backup")
+    .description("save the directory in a new file, while it runs")
+    .argument("<file>")
+    .action(async (file) => (await import("./backup.ts")).backupCommand(file));
+  program
+    .command("restore")
+    .description("replace the directory with a backup")
+    .argument("<file>")
+    .action(async (file) => (await import("./backup.ts")).restoreCommand(file));
   await program.parseAsync();
 }

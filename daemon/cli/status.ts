@@ -1,3 +1,5 @@
+import { bytesOf } from "../../policy/bytes.ts";
+import { printable } from "../../policy/printable.ts";
 import { call, OpdError } from "../wire/call.ts";
 import type { Status } from "../wire/protocol.ts";
 import { counted, type JsonOption, printJson } from "./output.ts";
@@ -13,17 +15,21 @@ export async function status({ json }: JsonOption): Promise<void> {
   }
 }
 
-function describe({ version, pid, uptimeSeconds, policy, log, runningCommands }: Status): string[] {
+function describe({ version, pid, uptimeSeconds, policy, directory, log, runningCommands }: Status): string[] {
   const lines = [`opd ${version} is running (pid ${pid}, up ${duration(uptimeSeconds)})`];
   if (policy) {
     const { rules, files, errors, warnings } = policy;
     const problems =
       errors + warnings > 0 ? `; ${counted(errors, "error")}, ${counted(warnings, "warning")} (see opd check)` : "";
-    lines.push(`policy:   ${counted(rules, "entry", "entries")} in ${counted(files.length, "file")}${problems}`);
+    lines.push(`policy:    ${counted(rules, "entry", "entries")} in ${counted(files.length, "file")}${problems}`);
   }
+  if (directory)
+    lines.push(
+      `directory: ${"error" in directory ? printable(bytesOf(directory.error)) : `revision ${directory.revision}`}`,
+    );
   if (log)
-    lines.push(`log:      ${log === "syslog" ? "syslog" : "standard error, since /dev/log is missing or stuck"}`);
-  if (runningCommands !== undefined) lines.push(`commands: ${runningCommands} running`);
+    lines.push(`log:       ${log === "syslog" ? "syslog" : "standard error, since /dev/log is missing or stuck"}`);
+  if (runningCommands !== undefined) lines.push(`commands:  ${runningCommands} running`);
   return lines;
 }
 

@@ -3,10 +3,13 @@ import { closeSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import * as v from "valibot";
 import { native, socketPair } from "../../native/addon.ts";
+import { type Bytes, toBuffer } from "../../policy/bytes.ts";
+import type { Identity } from "../../policy/identity.ts";
 import type { CallRecord } from "../audit/call-record.ts";
+import type { Caller } from "../caller/caller.ts";
 import { Channel } from "../server/channel.ts";
 import { decodeBody, encodeFrame } from "../wire/frames.ts";
-import { type Plan, planMessage } from "./plan.ts";
+import { identities, type Plan, planMessage } from "./plan.ts";
 
 const PROGRAM = fileURLToPath(new URL("../../native/launcher", import.meta.url));
 const FORK = encodeFrame({ kind: "fork" });
@@ -18,8 +21,19 @@ const Outcome = v.object({
   milliseconds: v.number(),
 });
 
+const Probed = v.object({
+  /** An errno, or 0. */
+  error: v.number(),
+  isDirectory: v.boolean(),
+  gid: v.number(),
+  /** Read 4, write 2, execute or search 1. */
+  rights: v.number(),
+  /** Empty unless it is a symbolic link. */
+  link: v.instance(Buffer),
+});
+export type Probed = v.InferOutput<typeof Probed>;
+
 export interface Running {
-  readonly kind: "running";
   /** Settles when the end of the command has been logged. */
   readonly ended: Promise<void>;
 }
@@ -34,16 +48,29 @@ export class Launchers {
   }
 
   /** Hands over the plan and the client's connection. The launcher needs nothing more from the daemon. */
-  async launch(plan: Plan, client: Channel, callerFolder: number, record: CallRecord): Promise<Running> {
-    const message = planMessage(plan, record.tag, record.prefix);
-    // The grant goes first, so that it cannot be overtaken by a message from the launcher.
-    void client.send({ kind: "granted" });
+  async launch(plan: Plan, client: Channel, record: CallRecord): Promise<Running> {
+    const launcher = await this.#engage(planMessage(plan, record.tag, record.prefix), [plan.caller.folder, client.fd]);
+    return { ended: this.#follow(launcher, record) };
+  }
+
+  /** Looks at one path where the caller is, with no more rights than `as` has. It runs nothing. */
+  async probe(caller: Caller, as: Identity, path: Bytes): Promise<Probed> {
+    const launcher = await this.#engage({ kind: "probe", ...identities(caller, as), path: toBuffer(path) }, [
+      caller.folder,
+    ]);
+    this.#tryPrepare();
+    const arrived = await launcher.receive();
+    launcher.close();
+    const found = arrived.kind === "frame" ? decodeBody(arrived.body) : undefined;
+    if (!v.is(Probed, found)) throw new Error("the path could not be looked at from where you are");
+    return found;
+  }
+
+  async #engage(message: object, passed: readonly number[]): Promise<Channel> {
     for (let tries = 0; tries < 3; tries++) {
       const launcher = this.#spare ?? this.#fork();
       this.#spare = undefined;
-      if (await launcher.send(message, [client.fd, callerFolder])) {
-        return { kind: "running", ended: this.#follow(launcher, record) };
-      }
+      if (await launcher.send(message, passed)) return launcher;
       launcher.close();
     }
     throw new Error("no launcher could be started; the host may be out of processes or memory");

@@ -9,8 +9,8 @@ export type Limit = readonly [soft: bigint | undefined, hard: bigint | undefined
 
 /** What every command keeps of its caller, as it would under a setuid program. */
 export interface Inherited extends CgroupMoves {
-  /** Used only to enter the caller's directory where root may not. */
-  readonly caller: Identity;
+  /** The launcher gets its folder in /proc, and its identity to enter its directory where root may not. */
+  readonly caller: Caller;
   /** For a caller in another mount namespace: the host's path to prefer, if it leads to the very same directory. */
   readonly sameDirectory: Bytes | undefined;
   readonly nice: number;
@@ -29,6 +29,13 @@ export interface Plan extends Inherited {
   readonly umask: number;
   /** In the kernel's order. */
   readonly limits: readonly Limit[];
+  /**
+   * For a command under the caller's own uid: it also gets their namespaces, root directory, CPU affinity and
+   * scheduling, and is looked for in their PATH.
+   */
+  readonly mirrorsCaller: boolean;
+  /** Whether the caller's session keyring is linked into the command's new one. */
+  readonly keepsKeyring: boolean;
 }
 
 export function inheritedFrom(caller: Caller, daemon: ProcessFacts): Inherited {
@@ -44,12 +51,13 @@ export function inheritedFrom(caller: Caller, daemon: ProcessFacts): Inherited {
 
 /** As native/launcher/plan.c reads it. */
 export function planMessage(plan: Plan, tag: string, logPrefix: string): object {
-  const identity = ({ uid, gid, groups }: Identity): Identity => ({ uid, gid, groups });
   const optional = (bytes: Bytes | undefined): Buffer | undefined =>
     bytes === undefined ? undefined : toBuffer(bytes);
   return {
-    target: identity(plan.target),
-    caller: identity(plan.caller),
+    kind: "run",
+    ...identities(plan.caller, plan.target),
+    mirrorsCaller: plan.mirrorsCaller,
+    keepsKeyring: plan.keepsKeyring,
     root: optional(plan.root),
     directory: optional(plan.directory),
     sameDirectory: optional(plan.sameDirectory),
@@ -64,4 +72,9 @@ export function planMessage(plan: Plan, tag: string, logPrefix: string): object 
     argv: plan.argv.map(toBuffer),
     environment: plan.environment.map(toBuffer),
   };
+}
+
+export function identities(caller: Caller, target: Identity): object {
+  const identity = ({ uid, gid, groups }: Identity): Identity => ({ uid, gid, groups });
+  return { caller: identity(caller), callerPid: caller.pid, target: identity(target) };
 }

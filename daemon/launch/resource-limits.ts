@@ -7,7 +7,7 @@ const MIB = 1024n * 1024n;
 const UNLIMITED: Limit = [undefined, undefined];
 
 /** From the text of /proc/PID/limits, whose rows are in the kernel's order. */
-export function parseLimits(text: string): Limit[] {
+function parseLimits(text: string): Limit[] {
   const value = (word: string | undefined): bigint | undefined =>
     word === "unlimited" ? undefined : BigInt(word ?? "?");
   const rows = text.trimEnd().split("\n").slice(1);
@@ -36,10 +36,18 @@ export function cleanLimits(daemon: ProcessFacts): Limit[] {
     realtimePriority: [0n, 0n],
     realtimeTimeout: UNLIMITED,
   } satisfies Record<string, Limit>);
-  if (daemon.effectiveCapabilities & CAP_SYS_RESOURCE && isInFirstUserNamespace(daemon)) return clean;
+  return withinReach(clean, daemon);
+}
+
+export function limitsOf(caller: ProcessFacts, daemon: ProcessFacts): Limit[] {
+  return withinReach(parseLimits(caller.limits), daemon);
+}
+
+function withinReach(limits: Limit[], daemon: ProcessFacts): Limit[] {
+  if (daemon.effectiveCapabilities & CAP_SYS_RESOURCE && isInFirstUserNamespace(daemon)) return limits;
   // In a container, root cannot raise a hard limit.
-  const own = parseLimits(readFileSync("/proc/self/limits", "latin1"));
-  return clean.map(([soft, hard], index) => [lower(soft, own[index]?.[1]), lower(hard, own[index]?.[1])]);
+  const own = parseLimits(daemon.limits);
+  return limits.map(([soft, hard], index) => [lower(soft, own[index]?.[1]), lower(hard, own[index]?.[1])]);
 }
 
 function isInFirstUserNamespace({ confinement: { userNamespace } }: ProcessFacts): boolean {

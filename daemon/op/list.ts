@@ -4,15 +4,16 @@ import { usage } from "../../policy/op/arguments.ts";
 import type { Policy } from "../../policy/op/policy.ts";
 import type { Choices, Rule } from "../../policy/op/rule.ts";
 import { printable } from "../../policy/printable.ts";
+import type { Groups } from "../groups/groups.ts";
 import { personFor } from "./membership.ts";
 import { rulesThatCannotRun } from "./name-problems.ts";
 
-export async function rulesOpenTo(user: User | undefined, policy: Policy): Promise<Rule[]> {
+export async function rulesOpenTo(groups: Groups, user: User | undefined, policy: Policy): Promise<Rule[]> {
   if (!user) return [];
   const all = [...policy.rules.values()];
-  const person = await personFor(user, all);
+  const person = await personFor(groups, user, all);
   const open = all.filter((rule) => admit(rule, person).kind !== "stranger");
-  const off = await rulesThatCannotRun(open);
+  const off = await rulesThatCannotRun(groups, open);
   return open.filter((rule) => !off.has(rule));
 }
 

@@ -1,9 +1,14 @@
 import type { Bytes } from "../../policy/bytes.ts";
+import type { Group } from "../../policy/identity.ts";
 import type { NamePattern, Place, Rule } from "../../policy/op/rule.ts";
 import { quoted } from "../../policy/printable.ts";
 import type { Problem } from "../../policy/problem.ts";
-import { findGroups, findUsers } from "../names.ts";
+import { findUsers } from "../names.ts";
 import { keyOf } from "./target.ts";
+
+export interface GroupFinder {
+  find(keys: readonly (Bytes | number)[]): Promise<readonly (Group | undefined)[]>;
+}
 
 /** A place where a rule names an account. */
 interface Mention {
@@ -22,12 +27,15 @@ export interface NameProblem extends Problem {
 }
 
 /** The names in these rules that do not exist at this moment. */
-export async function nameProblems(rules: Iterable<Rule>): Promise<NameProblem[]> {
-  return problemsOf([...rules].flatMap((rule) => [...neededBy(rule), ...admittedBy(rule)]));
+export async function nameProblems(known: GroupFinder, rules: Iterable<Rule>): Promise<NameProblem[]> {
+  return problemsOf(
+    known,
+    [...rules].flatMap((rule) => [...neededBy(rule), ...admittedBy(rule)]),
+  );
 }
 
-export async function rulesThatCannotRun(rules: readonly Rule[]): Promise<ReadonlySet<Rule>> {
-  return new Set((await problemsOf(rules.flatMap(neededBy))).map(({ rule }) => rule));
+export async function rulesThatCannotRun(known: GroupFinder, rules: readonly Rule[]): Promise<ReadonlySet<Rule>> {
+  return new Set((await problemsOf(known, rules.flatMap(neededBy))).map(({ rule }) => rule));
 }
 
 /** A name in DEFAULT is mentioned by every rule, and reported once. */
@@ -35,12 +43,12 @@ export function oncePerPlace<T extends Problem>(problems: readonly T[]): T[] {
   return [...new Map(problems.map((each) => [`${each.at?.line}:${each.at?.column}:${each.file}`, each])).values()];
 }
 
-async function problemsOf(mentions: readonly Mention[]): Promise<NameProblem[]> {
+async function problemsOf(known: GroupFinder, mentions: readonly Mention[]): Promise<NameProblem[]> {
   const keysOf = (what: Mention["what"]): (Bytes | number)[] => [
     ...new Set(mentions.filter((mention) => mention.what === what).map(({ key }) => key)),
   ];
   const [userKeys, groupKeys] = [keysOf("user"), keysOf("group")];
-  const [users, groups] = [await findUsers(userKeys), await findGroups(groupKeys)];
+  const [users, groups] = [await findUsers(userKeys), await known.find(groupKeys)];
   const missing = {
     user: new Set(userKeys.filter((_, index) => !users[index])),
     group: new Set(groupKeys.filter((_, index) => !groups[index])),

@@ -25,7 +25,7 @@ export async function judgeOp(daemon: Daemon, caller: Caller, request: CommandRe
   if (invocation.kind === "refused") return invocation;
   const policy = await daemon.policy.current();
   if (invocation.kind === "list") {
-    const rules = await rulesOpenTo(caller.user, policy);
+    const rules = await rulesOpenTo(daemon.groups, caller.user, policy);
     return { kind: "print", text: invocation.asJson ? listingJson(rules) : listingText(rules) };
   }
 
@@ -36,16 +36,18 @@ export async function judgeOp(daemon: Daemon, caller: Caller, request: CommandRe
   const turnAway = (cause: string): Verdict => ({ ...strangersRefusal(mnemonic, policy, cause), fields });
   if (!user) return { ...refusal(`uid ${caller.uid} has no account`), fields };
   if (!rule) return turnAway("no working entry has this mnemonic");
-  const objection = await objectionTo(user, rule);
+  const objection = await objectionTo(daemon, user, rule);
   if (objection) return turnAway(objection);
 
   const verdict = await judgeAdmitted(daemon, caller, user, rule, { args, env: request.env });
   return { ...verdict, fields: { ...verdict.fields, ...fields } };
 }
 
-async function objectionTo(user: User, rule: Rule): Promise<string | undefined> {
+async function objectionTo({ groups }: Daemon, user: User, rule: Rule): Promise<string | undefined> {
   try {
-    return admit(rule, await personFor(user, [rule])).kind === "stranger" ? "not in its users or groups" : undefined;
+    return admit(rule, await personFor(groups, user, [rule])).kind === "stranger"
+      ? "not in its users or groups"
+      : undefined;
   } catch (error) {
     return messageOf(error); // for the log only: a look-up that fails would show that the mnemonic exists
   }
@@ -70,7 +72,7 @@ async function judgeAdmitted(
   }
   const line = await checkArguments(rule, args);
   if (line.kind === "refused") return line;
-  const target = await targetOf(rule, caller);
+  const target = await targetOf(daemon.groups, rule, caller);
   if (target.kind === "refused") return target;
 
   const plan: Plan = {
@@ -82,6 +84,8 @@ async function judgeAdmitted(
     directory: rule.dir ?? (rule.chroot === undefined ? undefined : bytesOf("/")),
     umask: rule.umask.kind === "mask" ? rule.umask.mask : caller.process.umask,
     limits: daemon.cleanLimits,
+    mirrorsCaller: false,
+    keepsKeyring: false,
   };
   return { kind: "run", plan, fields: { target: target.user?.name ?? target.uid, command: line.argv[0] } };
 }

@@ -4,7 +4,8 @@ import type { Gid, Uid } from "../../policy/ids.ts";
 import type { Reference, Rule } from "../../policy/op/rule.ts";
 import { quoted } from "../../policy/printable.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { findGroups, findUser, gidsOf } from "../names.ts";
+import type { Groups } from "../groups/groups.ts";
+import { findUser, gidsOf } from "../names.ts";
 
 export interface Target extends Identity {
   readonly kind: "target";
@@ -13,7 +14,7 @@ export interface Target extends Identity {
 }
 
 /** Whom the command runs as. A name that cannot be resolved refuses; nothing falls back to 0. */
-export async function targetOf(rule: Rule, caller: Identity): Promise<Target | Refusal> {
+export async function targetOf(groups: Groups, rule: Rule, caller: Identity): Promise<Target | Refusal> {
   const key = rule.uid.kind === "callers" ? caller.uid : keyOf(rule.uid);
   const user = await findUser(key);
   const uid = typeof key === "number" ? (key as Uid) : user?.uid;
@@ -29,7 +30,7 @@ export async function targetOf(rule: Rule, caller: Identity): Promise<Target | R
     case "list": {
       const keys = rule.gid.groups.map(keyOf);
       const names = keys.filter((group) => typeof group === "string");
-      const found = await findGroups(names);
+      const found = await groups.find(names);
       const gids = keys.map((group) => (typeof group === "number" ? (group as Gid) : found[names.indexOf(group)]?.gid));
       const [gid] = gids;
       if (gid !== undefined && gids.every((each) => each !== undefined))

@@ -71,9 +71,13 @@ export class Channel {
 
   /** True once the kernel has all of it. The descriptors must stay open until then. */
   send(message: object, passed: readonly number[] = []): Promise<boolean> {
+    return this.sendRaw(encodeFrame(message), passed);
+  }
+
+  sendRaw(data: Buffer, passed: readonly number[] = []): Promise<boolean> {
     return new Promise((resolve) => {
       if (this.#closed) return resolve(false);
-      this.#outgoing.push({ data: encodeFrame(message), passed, resolve });
+      this.#outgoing.push({ data, passed, resolve });
       this.#write();
       this.#watch();
     });

@@ -19,11 +19,16 @@ export function claimRunFolder(): void {
   }
 }
 
+export function bindSocket(path: string, mode: number): number {
+  rmSync(path, { force: true });
+  const listener = orThrow(native.listen(path), `listen at ${path}`);
+  chmodSync(path, mode);
+  return listener;
+}
+
 /** Listens until the returned function is called. */
 export function listen(onConnection: (fd: number) => void): () => void {
-  rmSync(SOCKET_PATH, { force: true });
-  const listener = orThrow(native.listen(SOCKET_PATH), `listen at ${SOCKET_PATH}`);
-  chmodSync(SOCKET_PATH, 0o666);
+  const listener = bindSocket(SOCKET_PATH, 0o666);
 
   const watcher = native.watch(listener, () => {
     for (let count = 0; count < ACCEPTS_PER_TURN; count++) {

@@ -12,7 +12,13 @@ const Words = v.pipe(
 
 // A request never says who sends it, and fields that are not listed here are dropped.
 const Request = v.variant("kind", [
-  v.object({ kind: v.literal("op"), args: Words, env: Words }),
+  v.object({ kind: v.picklist(["op", "chgrpsh"]), args: Words, env: Words }),
+  // The directory checks the input.
+  v.object({
+    kind: v.literal("directory"),
+    operation: v.pipe(v.string(), v.maxLength(64)),
+    input: v.custom<object>(isSmallMap),
+  }),
   v.object({ kind: v.literal("status") }),
 ]);
 
@@ -30,4 +36,8 @@ export function readRequest(body: Buffer): Request | Refusal {
   }
   const request = v.safeParse(Request, message, { abortEarly: true });
   return request.success && v.is(Versioned, message) ? request.output : refusal("the request is malformed");
+}
+
+function isSmallMap(input: unknown): boolean {
+  return typeof input === "object" && input?.constructor === Object && Object.keys(input).length <= 100;
 }

@@ -33,6 +33,7 @@ class Share {
   commands = 0;
   readonly light = new Lane(LIMITS.decisionsPerUser);
   readonly heavy = new Lane(1);
+  readonly directory = new Lane(LIMITS.directoryCallsPerUser);
 }
 
 const shares = new Map<Uid, Share>();
@@ -97,6 +98,11 @@ export class Ticket {
       if (isHeavy) void sleep(Math.min(performance.now() - began, 1000)).then(() => lane.leave());
       else lane.leave();
     }
+  }
+
+  async inDirectoryTurn<T>(task: () => Promise<T>): Promise<T> {
+    await this.#share.directory.enter();
+    return task().finally(() => this.#share.directory.leave());
   }
 
   /** Counts a command until the returned function is called. */

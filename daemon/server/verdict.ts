@@ -1,12 +1,14 @@
 import type { Bytes } from "../../policy/bytes.ts";
 import type { Refusal } from "../../policy/refusal.ts";
 import type { Fields } from "../audit/record.ts";
+import type { Errand } from "../forward/forward.ts";
 import type { Plan } from "../launch/plan.ts";
 
 /** What is to be done about a request. Reaching it has no effect: the session logs it first, and then acts. */
 export type Verdict = (
   | Refusal
-  | { readonly kind: "run"; readonly plan: Plan }
+  | { readonly kind: "run"; readonly plan: Plan; readonly notice?: string }
+  | { readonly kind: "forward"; readonly errand: Errand }
   | { readonly kind: "print"; readonly text: string }
   | { readonly kind: "result"; readonly value: unknown }
 ) & {

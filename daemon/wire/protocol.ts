@@ -27,6 +27,8 @@ export interface Progress {
   readonly total: number;
 }
 
+export type DirectoryState = { readonly revision: number; readonly pid: number } | { readonly error: string };
+
 export interface Status {
   readonly version: string;
   readonly pid: number;
@@ -38,6 +40,7 @@ export interface Status {
     readonly errors: number;
     readonly warnings: number;
   };
+  readonly directory?: DirectoryState;
   readonly log?: "syslog" | "stderr";
   readonly runningCommands?: number;
 }

@@ -11,6 +11,7 @@
 
 CALL(listen_at);
 CALL(accept_from);
+CALL(connect_stream);
 CALL(connect_datagram);
 CALL(socket_pair);
 CALL(send_bytes);
@@ -21,6 +22,7 @@ CALL(open_pidfd);
 CALL(has_exited);
 CALL(take_read_lease);
 CALL(lock_file);
+CALL(set_file_identity);
 CALL(forbid_core_dumps);
 CALL(watch);
 CALL(watch_for);

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/file.h>
+#include <sys/fsuid.h>
 #include <sys/prctl.h>
 
 CALL(take_read_lease) {
@@ -15,6 +16,13 @@ CALL(take_read_lease) {
 CALL(lock_file) {
   ARGUMENTS(1);
   return result(env, flock(integer_of(env, args[0]), LOCK_EX | LOCK_NB));
+}
+
+CALL(set_file_identity) {
+  ARGUMENTS(2);
+  setfsgid(integer_of(env, args[1]));
+  setfsuid(integer_of(env, args[0]));
+  return NULL;
 }
 
 CALL(forbid_core_dumps) {

@@ -54,6 +54,7 @@ NAPI_MODULE_INIT() {
   } calls[] = {
       {"listen", listen_at},
       {"accept", accept_from},
+      {"connect", connect_stream},
       {"connectDatagram", connect_datagram},
       {"socketPair", socket_pair},
       {"send", send_bytes},
@@ -64,6 +65,7 @@ NAPI_MODULE_INIT() {
       {"hasExited", has_exited},
       {"takeReadLease", take_read_lease},
       {"lock", lock_file},
+      {"setFileIdentity", set_file_identity},
       {"forbidCoreDumps", forbid_core_dumps},
       {"watch", watch},
       {"watchFor", watch_for},

@@ -35,6 +35,11 @@ CALL(listen_at) {
   return result(env, socket_at(env, args[0], SOCK_STREAM, true));
 }
 
+CALL(connect_stream) {
+  ARGUMENTS(1);
+  return result(env, socket_at(env, args[0], SOCK_STREAM, false));
+}
+
 CALL(connect_datagram) {
   ARGUMENTS(1);
   return result(env, socket_at(env, args[0], SOCK_DGRAM, false));

@@ -10,7 +10,7 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-static struct terminal terminal;
+static struct terminal terminal = {.master = -1, .probe = -1};
 
 // A signal that the caller ignores (nohup) stays ignored.
 static int catch_signals(void) {
@@ -123,6 +123,8 @@ static void hear_launcher(int launcher) {
   }
   if (is_kind(message.map, "terminal") && message.passed_count == 1)
     adopt_pty(&terminal, message.passed[--message.passed_count]);
+  else if (is_kind(message.map, "keyring"))
+    link_session_keyring(number_field(message.map, "serial", INT32_MAX));
   else if (is_kind(message.map, "stopped"))
     stop_with_command(launcher, number_field(message.map, "signal", NSIG - 1));
   else if (is_kind(message.map, "done")) // the daemon could start no launcher after all
@@ -136,7 +138,10 @@ static struct pollfd wait_if(bool wanted, int file, short event) {
   return (struct pollfd){wanted ? file : -1, event, 0};
 }
 
-void attend_command(int launcher) {
+void attend_command(int launcher, struct cursor grant) {
+  struct bytes notice = bytes_field(grant, "notice");
+  write_all(STDERR_FILENO, notice.data, notice.length);
+  if (bool_field(grant, "linkKeyring")) hear_launcher(launcher);
   int signals = catch_signals();
   send_start(launcher);
   enum { LAUNCHER, SIGNALS, FROM_PTY, TO_SCREEN, FROM_KEYBOARD, TO_PTY, COUNT };

@@ -16,7 +16,8 @@ void answer_locally(char **args);
 int connect_to_daemon(void);
 // Prints a `done` reply and exits with its status.
 _Noreturn void finish(struct cursor done);
-_Noreturn void attend_command(int launcher);
+_Noreturn void attend_command(int launcher, struct cursor grant);
+void link_session_keyring(int32_t into);
 
 struct buffer {
   char data[16384];

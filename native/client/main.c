@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 const char *program = "op";
@@ -66,6 +67,7 @@ void finish(struct cursor done) {
 
 int main(int argc, char **argv) {
   char **args = argc > 0 ? argv + 1 : argv;
+  if (argc > 0 && strcmp(basename(argv[0]), "chgrpsh") == 0) program = "chgrpsh";
   fill_closed_descriptors();
   answer_locally(args);
   int daemon = connect_to_daemon();
@@ -74,7 +76,7 @@ int main(int argc, char **argv) {
     struct frame reply;
     if (!receive_frame(daemon, &reply, LARGEST_REPLY, FOREVER))
       die("opd stopped before it answered, and nothing was run; try again");
-    if (is_kind(reply.map, "granted")) attend_command(daemon);
+    if (is_kind(reply.map, "granted")) attend_command(daemon, reply.map);
     if (!is_kind(reply.map, "challenge")) finish(reply.map);
     answer_challenge(daemon, reply.map);
     discard_frame(&reply);

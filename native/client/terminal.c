@@ -48,7 +48,6 @@ static bool in_foreground(const struct terminal *terminal) {
 }
 
 void find_terminal(struct terminal *terminal, bool on_terminal[3]) {
-  terminal->master = terminal->probe = -1;
   terminal->input = terminal->output = open("/dev/tty", O_RDWR | O_NONBLOCK);
   static const int likeliest_screen[] = {STDOUT_FILENO, STDERR_FILENO, STDIN_FILENO};
   for (int i = 0; i < 3 && terminal->output < 0; i++)

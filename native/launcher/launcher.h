@@ -2,6 +2,7 @@
 #pragma once
 #include "wire/wire.h"
 
+#include <sched.h>
 #include <sys/resource.h>
 #include <sys/types.h>
 
@@ -26,15 +27,26 @@ struct plan {
   size_t limit_count;
   char *cgroup, **legacy_cgroups, *login_uid;
   char *tag, *log_prefix;
-  int client;         // the caller's connection
+  bool mirrors_caller, keeps_keyring;
+  pid_t caller_pid;
   int caller_process; // its folder in /proc
+  int client;         // its connection
 };
 
 // What the command starts with, besides the plan.
 struct streams {
   int standard[3];
-  int terminal;  // the command's side of its pty, or -1
-  int directory; // the caller's, or -1 when the plan names one
+  int terminal; // the command's side of its pty, or -1
+};
+
+#define NAMESPACES 7
+
+// What is taken from the caller's own process. A descriptor is -1 where the launcher's own will do.
+struct surroundings {
+  int directory, root, namespaces[NAMESPACES];
+  cpu_set_t affinity[8];
+  int scheduling, io_priority;
+  char oom_adjustment[16];
 };
 
 struct outcome {
@@ -44,12 +56,27 @@ struct outcome {
 };
 
 bool read_plan(struct frame *frame, struct plan *plan);
+bool read_identities(struct frame *frame, struct plan *plan);
 
-// These two return NULL, or what went wrong.
-const char *open_callers_directory(const struct plan *plan, struct streams *streams);
+// identity.c
+bool become(const struct identity *who);
+bool enter_as(int directory, const struct plan *plan);
+
+// Each of these returns NULL, or what went wrong.
+const char *take_surroundings(const struct plan *plan, struct surroundings *around);
+// The pid and time namespaces, which apply only to children.
+const char *enter_for_children(const struct surroundings *around);
+const char *enter_surroundings(const struct plan *plan, const struct surroundings *around);
+const char *open_keyring(const struct plan *plan);
+const char *close_keyring(const struct plan *plan);
 const char *accept_streams(const struct plan *plan, struct streams *streams);
 
+void release_surroundings(const struct surroundings *around);
+bool write_file(int folder, const char *path, const char *text);
+int probe(struct frame *frame, int daemon);
+
 // Returns the command's pid, or -1. A child that cannot start it writes why to `failures` and exits.
-pid_t start_command(const struct plan *plan, const struct streams *streams, int failures);
+pid_t start_command(const struct plan *plan, const struct surroundings *around, const struct streams *streams,
+                    int failures);
 void supervise(const struct plan *plan, pid_t command, struct outcome *outcome);
 void report(const struct plan *plan, int daemon, const struct outcome *outcome, int64_t elapsed_ms);

@@ -16,11 +16,16 @@
 
 static void run(const struct plan *plan, struct outcome *outcome) {
   struct streams streams;
+  struct surroundings around;
   int failures[2];
   pid_t command = -1;
-  const char *failure = open_callers_directory(plan, &streams);
+  const char *failure = take_surroundings(plan, &around);
+  if (!failure) failure = open_keyring(plan);
   if (!failure) failure = accept_streams(plan, &streams);
-  if (!failure && pipe2(failures, O_CLOEXEC | O_NONBLOCK) == 0) command = start_command(plan, &streams, failures[1]);
+  if (!failure) failure = close_keyring(plan);
+  if (!failure) failure = enter_for_children(&around);
+  if (!failure && pipe2(failures, O_CLOEXEC | O_NONBLOCK) == 0)
+    command = start_command(plan, &around, &streams, failures[1]);
   if (command < 0) {
     outcome->status = 1;
     snprintf(outcome->failure, sizeof outcome->failure, "cannot start the command: %s",
@@ -28,10 +33,10 @@ static void run(const struct plan *plan, struct outcome *outcome) {
     return;
   }
 
-  // A copy kept here would hold the caller's pipes open, and a file system busy.
+  // A copy kept here would hold the caller's pipes open.
   for (int i = 0; i < 3; i++)
     if (streams.standard[i] != streams.terminal) close(streams.standard[i]);
-  if (streams.directory >= 0) close(streams.directory);
+  release_surroundings(&around);
   close(failures[1]);
 
   supervise(plan, command, outcome);
@@ -44,7 +49,9 @@ static int launch(int daemon) {
   signal(SIGCHLD, SIG_DFL);
   struct frame frame;
   struct plan plan;
-  if (setsid() < 0 || !receive_frame(daemon, &frame, LARGEST_PLAN, FOREVER) || !read_plan(&frame, &plan)) return 1;
+  if (setsid() < 0 || !receive_frame(daemon, &frame, LARGEST_PLAN, FOREVER)) return 1;
+  if (is_kind(frame.map, "probe")) return probe(&frame, daemon);
+  if (!read_plan(&frame, &plan)) return 1;
   int64_t began = now_ms();
   struct outcome outcome = {0};
   run(&plan, &outcome);

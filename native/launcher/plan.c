@@ -25,11 +25,21 @@ static void read_limits(struct cursor list, struct plan *plan) {
   }
 }
 
+bool read_identities(struct frame *frame, struct plan *plan) {
+  plan->target = read_identity(field(frame->map, "target"));
+  plan->caller = read_identity(field(frame->map, "caller"));
+  plan->caller_pid = number_field(frame->map, "callerPid", INT32_MAX);
+  plan->caller_process = frame->passed[0];
+  // The caller chooses what is in their namespaces, so nobody else may be put there.
+  return !frame->malformed && frame->passed_count > 0 &&
+         (!plan->mirrors_caller || plan->target.uid == plan->caller.uid);
+}
+
 bool read_plan(struct frame *frame, struct plan *plan) {
   struct cursor map = frame->map;
   *plan = (struct plan){
-      .target = read_identity(field(map, "target")),
-      .caller = read_identity(field(map, "caller")),
+      .mirrors_caller = bool_field(map, "mirrorsCaller"),
+      .keeps_keyring = bool_field(map, "keepsKeyring"),
       .root = optional_string_field(map, "root"),
       .directory = optional_string_field(map, "directory"),
       .same_directory = optional_string_field(map, "sameDirectory"),
@@ -42,10 +52,9 @@ bool read_plan(struct frame *frame, struct plan *plan) {
       .log_prefix = string_field(map, "logPrefix"),
       .argv = strings_field(map, "argv"),
       .environment = strings_field(map, "environment"),
-      .client = frame->passed[0],
-      .caller_process = frame->passed[1],
+      .client = frame->passed[1],
   };
   read_limits(field(map, "limits"), plan);
   bool stays_inside_root = !plan->root || plan->directory;
-  return !frame->malformed && frame->passed_count == 2 && plan->argv[0] && stays_inside_root;
+  return read_identities(frame, plan) && frame->passed_count == 2 && plan->argv[0] && stays_inside_root;
 }

@@ -1,4 +1,4 @@
-// The command's directory, standard descriptors and terminal. What the client sends here is untrusted.
+// The command's standard descriptors and terminal. What the client sends here is untrusted.
 #include "launcher.h"
 
 #include <fcntl.h>
@@ -7,27 +7,6 @@
 #include <sys/stat.h>
 #include <termios.h>
 #include <unistd.h>
-
-static bool same_file(int a, int b) {
-  struct stat first, second;
-  return fstat(a, &first) == 0 && fstat(b, &second) == 0 && first.st_dev == second.st_dev &&
-         first.st_ino == second.st_ino;
-}
-
-// Taken from the kernel, since a client can hold a descriptor for a directory that it could never enter.
-const char *open_callers_directory(const struct plan *plan, struct streams *streams) {
-  streams->directory = -1;
-  if (plan->directory) return NULL;
-  streams->directory = openat(plan->caller_process, "cwd", O_PATH | O_CLOEXEC);
-  struct stat process;
-  if (streams->directory < 0 || fstat(plan->caller_process, &process) < 0) return "your directory cannot be opened";
-  if (process.st_uid != plan->caller.uid || process.st_gid != plan->caller.gid) return "the caller changed identity";
-
-  int twin = plan->same_directory ? open(plan->same_directory, O_PATH | O_DIRECTORY | O_CLOEXEC) : -1;
-  if (twin >= 0 && same_file(twin, streams->directory)) dup3(twin, streams->directory, O_CLOEXEC);
-  if (twin >= 0) close(twin);
-  return NULL;
-}
 
 static const char *open_terminal(const struct plan *plan, struct cursor start, struct streams *streams) {
   struct bytes modes = bytes_field(start, "modes"), size = bytes_field(start, "size");

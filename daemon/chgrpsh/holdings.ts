@@ -1,0 +1,76 @@
+import { type Bytes, bytesOf } from "../../policy/bytes.ts";
+import { AFS_PAGS, isWithin } from "../../policy/groups/id-ranges.ts";
+import type { User } from "../../policy/identity.ts";
+import { type Gid, parseId, ROOT } from "../../policy/ids.ts";
+import { quoted } from "../../policy/printable.ts";
+import type { Caller } from "../caller/caller.ts";
+import type { Daemon } from "../daemon.ts";
+import { currentGroupAll } from "../groups/group-all.ts";
+import type { KnownGroup } from "../groups/groups.ts";
+
+export type Member = Caller & { readonly user: User };
+
+/** What chgrpsh knows of the groups that a caller holds, and of those that they name. */
+export class Holdings {
+  readonly #daemon: Daemon;
+  readonly #caller: Member;
+  readonly #known = new Map<Bytes | number, KnownGroup | undefined>();
+  readonly #keptKeys: readonly (Bytes | number)[];
+
+  constructor(daemon: Daemon, caller: Member) {
+    this.#daemon = daemon;
+    this.#caller = caller;
+    this.#keptKeys = daemon.settings.chgrpsh.keep_groups.map((key) =>
+      typeof key === "number" ? key : keyOf(bytesOf(key)),
+    );
+  }
+
+  async learn(keys: readonly (Bytes | number)[]): Promise<void> {
+    const unknown = [...new Set(keys)].filter((key) => !this.#known.has(key));
+    const found = await this.#daemon.groups.find(unknown, { user: this.#caller.user, file: currentGroupAll() });
+    for (const [index, key] of unknown.entries()) this.#known.set(key, found[index]);
+  }
+
+  /** Needed only if a group may be dropped, which saves most calls a look-up for each group held. */
+  learnHeld(): Promise<void> {
+    return this.learn([this.#caller.gid, ...this.#caller.groups, ...this.#keptKeys]);
+  }
+
+  group(key: Bytes | number): KnownGroup | undefined {
+    return this.#known.get(key);
+  }
+
+  gidOf(key: Bytes | number): Gid | undefined {
+    return typeof key === "number" ? (key as Gid) : this.group(key)?.gid;
+  }
+
+  nameOf(gid: Gid): string {
+    const group = this.group(gid);
+    return group ? quoted(group.name) : String(gid);
+  }
+
+  mayAdd(key: Bytes | number): boolean {
+    const { uid, user } = this.#caller;
+    return uid === ROOT || this.gidOf(key) === user.gid || this.group(key)?.membership !== undefined;
+  }
+
+  addable(): Promise<KnownGroup[]> {
+    return this.#daemon.groups.allOf(this.#caller.user, currentGroupAll());
+  }
+
+  isPag(gid: Gid): boolean {
+    const { first_gid: first, last_gid: last } = this.#daemon.settings.pag;
+    return isWithin(gid, AFS_PAGS) || (isWithin(gid, { first, last }) && !this.group(gid));
+  }
+
+  isKept(gid: Gid): boolean {
+    return (
+      this.isPag(gid) || this.group(gid)?.isMandatory === true || this.#keptKeys.some((key) => this.gidOf(key) === gid)
+    );
+  }
+}
+
+/** A word of digits is a gid. */
+export function keyOf(word: Bytes): Bytes | number {
+  return parseId(word) ?? word;
+}

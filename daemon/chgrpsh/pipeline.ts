@@ -1,0 +1,121 @@
+// One `chgrpsh` call, in order: remove, add, fit the result to the limit, make the plan.
+import type { Bytes } from "../../policy/bytes.ts";
+import { fitVector } from "../../policy/groups/vector.ts";
+import type { Gid } from "../../policy/ids.ts";
+import { type Refusal, refusal } from "../../policy/refusal.ts";
+import { closest } from "../../policy/suggest.ts";
+import { excerpt } from "../../policy/text.ts";
+import type { Caller } from "../caller/caller.ts";
+import type { Daemon } from "../daemon.ts";
+import { objectionToMirroring, planAsCaller } from "../launch/as-caller.ts";
+import type { CommandRequest, Verdict } from "../server/verdict.ts";
+import { groupsFor } from "./for-path.ts";
+import { Holdings, keyOf, type Member } from "./holdings.ts";
+import { type Invocation, readInvocation } from "./invocation.ts";
+import { listing } from "./list.ts";
+
+export async function judgeChgrpsh(daemon: Daemon, who: Caller, request: CommandRequest): Promise<Verdict> {
+  const call = readInvocation(request.args);
+  if (call.kind === "refused") return call;
+  if (!who.user) return refusal(`uid ${who.uid} has no account`);
+  const caller: Member = { ...who, user: who.user };
+  const holdings = new Holdings(daemon, caller);
+  const limit = daemon.settings.chgrpsh.max_groups;
+  if (call.flags.has("--list"))
+    return { kind: "print", text: await listing(caller, holdings, limit, call.flags.has("--json")) };
+
+  const objection = objectionToMirroring(caller, daemon.self) ?? (await objectionToChanges(call, caller, holdings));
+  if (objection) return objection;
+  const gidsOf = (words: readonly Bytes[]): Gid[] => words.flatMap((word) => holdings.gidOf(keyOf(word)) ?? []);
+  const [gid = caller.gid] = gidsOf(call.primary ? [call.primary] : []);
+  const removed = gidsOf(call.remove);
+  // As after newgrp, the old primary group is still held.
+  const held = [...new Set([...caller.groups, ...(gid === caller.gid ? [] : [caller.gid])])].filter(
+    (each) => !removed.includes(each),
+  );
+  const wanted = gidsOf(call.add);
+  if (call.paths.length > 0) {
+    const needed = await groupsForPaths(daemon, caller, holdings, call.paths, { gid, held, wanted, removed });
+    if ("reason" in needed) return needed;
+    wanted.push(...needed);
+  }
+
+  if (new Set([...held, ...wanted]).size > limit) await holdings.learnHeld();
+  const vector = fitVector({
+    held,
+    wanted,
+    limit,
+    isKept: (each) => holdings.isKept(each),
+    isPag: (each) => holdings.isPag(each),
+    // Of the login groups, a second copy of the primary one is missed least.
+    rank: (each) => (holdings.group(each)?.membership !== "login" ? 0 : each === gid ? 1 : 2),
+  });
+  if (vector.kind === "refused") return vector;
+  const dropped = vector.dropped.map((each) => holdings.nameOf(each)).join(", ");
+  if (dropped && call.flags.has("--strict")) {
+    const count = limit + vector.dropped.length;
+    return refusal(
+      `that makes ${count} groups and only ${limit} fit, so ${dropped} would be dropped; remove some with -GROUP`,
+    );
+  }
+  return {
+    kind: "run",
+    plan: planAsCaller(caller, daemon.self, { gid, groups: vector.groups }, { args: call.command, env: request.env }),
+    notice: dropped && !call.flags.has("--quiet") ? `chgrpsh: dropped ${dropped} to stay within ${limit} groups\n` : "",
+    fields: { gid, groups: vector.groups.join() as Bytes, args: request.args },
+  };
+}
+
+async function objectionToChanges(call: Invocation, caller: Member, holdings: Holdings): Promise<Refusal | undefined> {
+  const gained = [...call.add, ...(call.primary ? [call.primary] : [])];
+  await holdings.learn([...gained, ...call.remove].map(keyOf));
+  for (const word of [...gained, ...call.remove]) {
+    if (holdings.gidOf(keyOf(word)) !== undefined) continue;
+    const near = closest(
+      word.slice(0, 256),
+      (await holdings.addable()).map(({ name }) => name),
+    );
+    return refusal(
+      `there is no group ${excerpt(word)}; ${near ? `did you mean ${excerpt(near as Bytes)}?` : "chgrpsh --list shows yours"}`,
+    );
+  }
+  for (const word of gained) {
+    const gid = holdings.gidOf(keyOf(word)) as Gid;
+    await holdings.learn(holdings.isPag(gid) ? [gid] : []);
+    if (holdings.isPag(gid)) return refusal(`${excerpt(word)} is a PAG, which cannot be added`);
+    if (!holdings.mayAdd(keyOf(word)))
+      return refusal(`you are not a member of ${excerpt(word)}; ask one of its owners`);
+  }
+  if (call.remove.length > 0) await holdings.learnHeld();
+  for (const word of call.remove) {
+    const gid = holdings.gidOf(keyOf(word)) as Gid;
+    const isHeld = caller.groups.includes(gid) || gid === caller.gid;
+    if (isHeld && holdings.isKept(gid)) {
+      return refusal(`${excerpt(word)} is ${holdings.isPag(gid) ? "a PAG" : "mandatory"}, so it cannot be dropped`);
+    }
+  }
+  return undefined;
+}
+
+async function groupsForPaths(
+  daemon: Daemon,
+  caller: Member,
+  holdings: Holdings,
+  paths: readonly Bytes[],
+  { gid, held, wanted, removed }: { gid: Gid; held: readonly Gid[]; wanted: readonly Gid[]; removed: readonly Gid[] },
+): Promise<readonly Gid[] | Refusal> {
+  await holdings.learnHeld();
+  const addable = (await holdings.addable()).map((group) => group.gid).filter((each) => !removed.includes(each));
+  const fixed = [...held.filter((each) => holdings.isKept(each)), ...wanted];
+  const needed: Gid[] = [];
+  for (const path of paths) {
+    const found = await groupsFor(path, {
+      candidates: [...new Set([...held, ...addable])].filter((each) => ![...fixed, ...needed].includes(each)),
+      probe: (at, more) =>
+        daemon.launchers.probe(caller, { uid: caller.uid, gid, groups: [...fixed, ...needed, ...more] }, at),
+    });
+    if ("reason" in found) return found;
+    needed.push(...found);
+  }
+  return needed;
+}

@@ -1,0 +1,22 @@
+import { resolve } from "node:path";
+import { AuditLog, Severity } from "../audit/log.ts";
+import { backUp, restore } from "../directory/backup.ts";
+import { describeStoreError } from "../directory/store/store.ts";
+import { readSettings } from "../settings.ts";
+import { requireRoot } from "./output.ts";
+
+export async function backupCommand(file: string): Promise<void> {
+  requireRoot("back up the directory");
+  console.log(`saved revision ${await backUp(resolve(file)).catch(explain)} in ${file}`);
+}
+
+export async function restoreCommand(file: string): Promise<void> {
+  requireRoot("restore the directory");
+  const { revision, summary, kept } = await restore(resolve(file), await readSettings()).catch(explain);
+  new AuditLog().note(Severity.notice, `changed user=root revision=${revision} operation=restore: ${summary}`);
+  console.log(kept ? `${summary}; the store that it replaced is ${kept}` : summary);
+}
+
+function explain(error: unknown): never {
+  throw new Error(describeStoreError(error));
+}

@@ -1,0 +1,152 @@
+// `opd backup` and `opd restore`. Root opens the backup; the store is touched only with its own account's rights.
+import {
+  closeSync,
+  createReadStream,
+  createWriteStream,
+  existsSync,
+  fsyncSync,
+  openSync,
+  renameSync,
+  rmSync,
+} from "node:fs";
+import { dirname } from "node:path";
+import { pipeline } from "node:stream/promises";
+import Database from "better-sqlite3";
+import { codeOf, messageOf } from "../errors.ts";
+import { syncFolder } from "../files/replace.ts";
+import { directoryAccount, prepareStateFolder } from "../forward/state-folder.ts";
+import { STATE_FOLDER, STORE_FILE } from "../paths.ts";
+import type { Settings } from "../settings.ts";
+import { changeWithin, type Session } from "./change.ts";
+import { retireName } from "./gids.ts";
+import { nextNumber, selectGroups, setNextNumber } from "./principals.ts";
+import { copyStore } from "./store/copy.ts";
+import { type Db, revisionOf } from "./store/engine.ts";
+import type { SqliteEngine } from "./store/sqlite.ts";
+import { isDamage, openSqlite } from "./store/store.ts";
+
+const SCRATCH = `${STATE_FOLDER}/scratch-${process.pid}.db`;
+
+/** Gives the revision that the backup holds. */
+export async function backUp(path: string): Promise<number> {
+  if (existsSync(path)) throw new Error(`${path} exists already; give a new name`);
+  const partial = `${path}.partial`;
+  rmSync(partial, { force: true });
+  const out = openSync(partial, "wx", 0o600);
+  try {
+    const revision = await asDirectory(async () => {
+      if (!existsSync(STORE_FILE)) throw new Error("there is no store yet, so nothing to back up");
+      await using(await openSqlite(STORE_FILE), (store) => store.copyTo(SCRATCH));
+      await pipeline(createReadStream(SCRATCH), createWriteStream("", { fd: out, autoClose: false }));
+      return using(await openSqlite(SCRATCH), (copy) => copy.read(revisionOf));
+    });
+    fsyncSync(out);
+    renameSync(partial, path);
+    syncFolder(dirname(path));
+    return revision;
+  } finally {
+    closeSync(out);
+    rmSync(partial, { force: true });
+  }
+}
+
+export interface Restored {
+  readonly revision: number | null;
+  readonly summary: string;
+  /** Where the store that was replaced has been kept. */
+  readonly kept: string | undefined;
+}
+
+export async function restore(path: string, settings: Settings): Promise<Restored> {
+  const source = openSync(path, "r");
+  return asDirectory(async () => {
+    await pipeline(createReadStream("", { fd: source }), createWriteStream(SCRATCH, { flags: "wx" }));
+    return using(await openBackup(path), async (backup) => {
+      const kept = existsSync(STORE_FILE) ? await setAside() : undefined;
+      return using(await openSqlite(STORE_FILE), async (engine) => {
+        const session: Session = { engine, settings, actor: { name: "root", isRoot: true }, conversation: NOBODY };
+        return { ...(await engine.write((db) => backup.read((from) => replace(session, db, from, path)))), kept };
+      });
+    });
+  });
+}
+
+/** One transaction, so that callers see the old directory or the new. What was handed out since stays used up. */
+async function replace(session: Session, db: Db, from: Db, path: string): Promise<Omit<Restored, "kept">> {
+  const counters = await db.selectFrom("counters").selectAll().execute();
+  const used = [...(await selectGroups(db)), ...(await db.selectFrom("former_names").selectAll().execute())];
+  await copyStore(from, session.engine, db);
+  const summary = `restored revision ${await revisionOf(from)} from ${path}`;
+  const carryOver = async (): Promise<{ summary: string }> => {
+    for (const { name, next } of counters) await setNextNumber(db, name, Math.max(next, await nextNumber(db, name)));
+    const live = new Map((await selectGroups(db)).map(({ gid, name }) => [gid, name]));
+    for (const { gid, name } of used) if (gid !== null && live.get(gid) !== name) await retireName(db, gid, name);
+    return { summary };
+  };
+  return changeWithin(session, db, { operation: "restore" }, carryOver, true);
+}
+
+async function openBackup(path: string): Promise<SqliteEngine> {
+  try {
+    // Opening would make an empty store of an empty file or of another program's database.
+    const probe = new Database(SCRATCH);
+    const isOurs = probe.prepare("select 1 from sqlite_schema where name = 'principals'").get() !== undefined;
+    probe.close();
+    if (!isOurs) throw new Error("it holds no directory");
+    const backup = await openSqlite(SCRATCH);
+    const damage = await backup.damage();
+    if (damage) throw new Error(`it is damaged: ${damage}`);
+    return backup;
+  } catch (error) {
+    throw new Error(`${path} cannot be restored, and nothing was changed: ${messageOf(error).replace(SCRATCH, "it")}`);
+  }
+}
+
+/** Keeps a copy of a sound store. A damaged one is moved away, to make room for a new one. */
+async function setAside(): Promise<string> {
+  const kept = `${STORE_FILE}.replaced-${new Date().toISOString().replace(/[-:.]/g, "")}`;
+  try {
+    const damage = await using(
+      await openSqlite(STORE_FILE),
+      async (store) => (await store.damage()) ?? store.copyTo(kept),
+    );
+    if (!damage) return kept;
+  } catch (error) {
+    if (!isDamage(error) && !/^SQLITE_(CANTOPEN|READONLY)/.test(codeOf(error) ?? "")) throw error;
+  }
+  for (const suffix of ["-wal", "-shm", ""]) {
+    if (existsSync(STORE_FILE + suffix)) renameSync(STORE_FILE + suffix, kept + suffix);
+  }
+  return kept;
+}
+
+async function using<T>(store: SqliteEngine, work: (store: SqliteEngine) => Promise<T>): Promise<T> {
+  try {
+    return await work(store);
+  } finally {
+    await store.close();
+  }
+}
+
+async function asDirectory<T>(work: () => Promise<T>): Promise<T> {
+  const account = await directoryAccount();
+  prepareStateFolder(account);
+  new Database(":memory:").close(); // loads the library while this process can still read it
+  process.umask(0o077);
+  process.setgroups?.([]);
+  process.setegid?.(account.gid);
+  process.seteuid?.(account.uid);
+  try {
+    return await work();
+  } finally {
+    for (const suffix of ["", "-wal", "-shm"]) rmSync(SCRATCH + suffix, { force: true });
+    process.seteuid?.(0);
+    process.setegid?.(0);
+  }
+}
+
+const NOBODY: Session["conversation"] = {
+  upload: async () => Buffer.alloc(0),
+  progress: () => {},
+  isSingledOut: async () => true,
+};

@@ -1,0 +1,103 @@
+import { randomBytes } from "node:crypto";
+import type { Actor } from "../forward/messages.ts";
+import type { Settings } from "../settings.ts";
+import type { Changed } from "../wire/operations.ts";
+import type { ChangeContext, Context, Conversation } from "./context.ts";
+import { keepingActorBound } from "./mandatory.ts";
+import { idsOf } from "./principals.ts";
+import { isInGroup } from "./rights.ts";
+import type { Db, Engine } from "./store/engine.ts";
+import { pagesOf } from "./store/pages.ts";
+import { ADMINISTRATORS } from "./store/schema.ts";
+import { nowInSeconds } from "./time.ts";
+
+export interface Session {
+  readonly engine: Engine;
+  readonly settings: Settings;
+  readonly actor: Actor;
+  readonly conversation: Conversation;
+}
+
+export interface ChangeOptions {
+  readonly operation: string;
+  readonly dryRun?: boolean;
+  readonly upload?: Buffer;
+}
+
+const LONGEST_SUMMARY = 200_000;
+
+export async function contextFor({ settings, actor, conversation }: Session, db: Db): Promise<Context> {
+  const now = nowInSeconds();
+  const actorId = (await idsOf(db, "user", [actor.name])).get(actor.name);
+  const isAdministrator = actor.isRoot || (await isInGroup(db, actorId, ADMINISTRATORS.id, now));
+  return { db, actor, actorId, isAdministrator, now, settings, conversation };
+}
+
+/** One transaction with its history row. If it changes nothing, or is a dry run, it leaves no trace. */
+export async function applyChange<Result extends { readonly summary: string }>(
+  session: Session,
+  options: ChangeOptions,
+  change: (context: ChangeContext) => Promise<Result>,
+): Promise<Result & Changed> {
+  let undone: (Result & Changed) | undefined;
+  try {
+    return await session.engine.write(async (db) => {
+      const result = await changeWithin(session, db, options, change);
+      if (result.revision !== null) return result;
+      undone = result;
+      throw new Error("nothing to commit");
+    });
+  } catch (error) {
+    if (undone) return undone;
+    throw error;
+  }
+}
+
+/** The caller undoes the transaction if the revision is null. */
+export async function changeWithin<Result extends { readonly summary: string }>(
+  session: Session,
+  db: Db,
+  { operation, dryRun, upload = Buffer.alloc(0) }: ChangeOptions,
+  change: (context: ChangeContext) => Promise<Result>,
+  always = false,
+): Promise<Result & Changed> {
+  const { engine, actor } = session;
+  const { revision } = await db
+    .updateTable("state")
+    .set((state) => ({ revision: state("revision", "+", 1) }))
+    .returning("revision")
+    .executeTakeFirstOrThrow();
+  const context: ChangeContext = {
+    ...(await contextFor(session, db)),
+    engine,
+    revision,
+    upload,
+    notes: [],
+    touched: new Map(),
+  };
+  const result = await keepingActorBound(context, () => change(context));
+  const summary =
+    result.summary.length > LONGEST_SUMMARY ? `${result.summary.slice(0, LONGEST_SUMMARY)}...` : result.summary;
+  const outcome = { ...result, summary, notes: context.notes };
+
+  const changed = await db
+    .selectFrom("journal")
+    .select("id")
+    .where("revision", "=", revision)
+    .limit(1)
+    .executeTakeFirst();
+  if (dryRun || !(changed || always)) return { ...outcome, revision: null };
+  const token = randomBytes(8).toString("hex");
+  await db
+    .insertInto("history")
+    .values({ revision, time: context.now, who: actor.name, operation, summary, token })
+    .execute();
+  for await (const page of pagesOf([...context.touched])) {
+    await engine.insertMany(
+      db,
+      "history_groups",
+      page.map(([id, name]) => [id, revision, name]),
+    );
+  }
+  return { ...outcome, revision };
+}

@@ -1,0 +1,34 @@
+import type { Actor } from "../forward/messages.ts";
+import type { Settings } from "../settings.ts";
+import type { Progress } from "../wire/protocol.ts";
+import type { Db, Engine } from "./store/engine.ts";
+
+/** What an operation can ask of the daemon and the client while it runs. */
+export interface Conversation {
+  upload(bytes: number): Promise<Buffer>;
+  progress(progress: Progress): void;
+  /** Whether the op policy, which only root may read, gives this name anything. */
+  isSingledOut(what: "user" | "group", name: string): Promise<boolean>;
+}
+
+/** One operation, inside its transaction. */
+export interface Context {
+  readonly db: Db;
+  readonly actor: Actor;
+  /** Undefined if the directory has never met the actor. */
+  readonly actorId: number | undefined;
+  readonly isAdministrator: boolean;
+  readonly now: number;
+  readonly settings: Settings;
+  readonly conversation: Conversation;
+}
+
+export interface ChangeContext extends Context {
+  readonly engine: Engine;
+  readonly revision: number;
+  readonly upload: Buffer;
+  /** For the caller. */
+  readonly notes: string[];
+  /** The groups whose history this change belongs in, by id. */
+  readonly touched: Map<number, string>;
+}

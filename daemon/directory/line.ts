@@ -1,0 +1,71 @@
+import type { Socket } from "node:net";
+import { type FromDirectory, RELAY_BYTES, type ToDirectory } from "../forward/messages.ts";
+import { decodeBody, encodeFrame, FrameSplitter } from "../wire/frames.ts";
+import type { Progress, Reply } from "../wire/protocol.ts";
+import type { Conversation } from "./context.ts";
+import { Refused } from "./refused.ts";
+
+/** The directory's end of one connection from the daemon. Only root can reach the socket, so it is believed. */
+export class Line implements Conversation {
+  readonly #socket: Socket;
+  readonly #messages: AsyncGenerator<ToDirectory>;
+
+  constructor(socket: Socket) {
+    this.#socket = socket.on("error", () => {});
+    this.#messages = messagesOf(socket);
+  }
+
+  /** Undefined once the daemon has closed it. */
+  async receive(): Promise<ToDirectory | undefined> {
+    return (await this.#messages.next().catch(() => undefined))?.value;
+  }
+
+  send(message: FromDirectory): void {
+    this.#socket.write(encodeFrame(message));
+  }
+
+  tellClient(reply: Reply): void {
+    const frame = encodeFrame(reply);
+    for (let at = 0; at < frame.length; at += RELAY_BYTES)
+      this.send({ kind: "relay", bytes: frame.subarray(at, at + RELAY_BYTES) });
+  }
+
+  /** Settles when all has been sent. */
+  end(): Promise<void> {
+    return new Promise((resolve) =>
+      this.#socket.destroyed ? resolve() : this.#socket.once("close", resolve).destroySoon(),
+    );
+  }
+
+  progress(progress: Progress): void {
+    this.tellClient({ kind: "progress", ...progress });
+  }
+
+  async upload(bytes: number): Promise<Buffer> {
+    const whole = Buffer.alloc(bytes);
+    for (let at = 0; at < bytes; ) {
+      this.send({ kind: "more" });
+      const chunk = await this.receive();
+      if (chunk?.kind !== "chunk" || chunk.data.length === 0 || at + chunk.data.length > bytes) {
+        throw new Refused("the upload is not of the size that was announced, and nothing was changed");
+      }
+      whole.set(chunk.data, at);
+      at += chunk.data.length;
+    }
+    return whole;
+  }
+
+  async isSingledOut(what: "user" | "group", name: string): Promise<boolean> {
+    this.send({ kind: "singled out?", what, name });
+    const reply = await this.receive();
+    return reply?.kind !== "singled out" || reply.answer;
+  }
+}
+
+async function* messagesOf(socket: Socket): AsyncGenerator<ToDirectory> {
+  const frames = new FrameSplitter();
+  for await (const chunk of socket) {
+    frames.push(chunk);
+    for (let body = frames.next(); body; body = frames.next()) yield decodeBody(body) as ToDirectory;
+  }
+}

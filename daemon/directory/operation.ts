@@ -1,0 +1,25 @@
+import type * as v from "valibot";
+import type { Changed, InputOf, OperationName, ResultOf } from "../wire/operations.ts";
+import type { ChangeContext, Context } from "./context.ts";
+
+interface Guarded<Input> {
+  readonly input: v.GenericSchema<unknown, Input>;
+  /** Throws a refusal unless the actor may do this. It runs in the same transaction as the handler. */
+  may(context: Context, input: Input): void | Promise<void>;
+}
+
+export interface Reading<Input, Result> extends Guarded<Input> {
+  read(context: Context, input: Input): Promise<Result>;
+}
+
+export interface Changing<Input, Result> extends Guarded<Input> {
+  /** How many bytes the client is to send, once it is known to be allowed to. */
+  uploadSize?(input: Input): number;
+  change(context: ChangeContext, input: Input): Promise<Omit<Result, "revision" | "notes">>;
+}
+
+export type Definition<Name extends OperationName> =
+  ResultOf<Name> extends Changed ? Changing<InputOf<Name>, ResultOf<Name>> : Reading<InputOf<Name>, ResultOf<Name>>;
+
+/** Part of the table of operations. */
+export type Definitions<Names extends OperationName> = { readonly [Name in Names]: Definition<Name> };

@@ -1,0 +1,35 @@
+import * as v from "valibot";
+import { groupFiles } from "../group-files.ts";
+import type { Definitions } from "../operation.ts";
+import { Refused } from "../refused.ts";
+import { anyone } from "../rights.ts";
+import { revisionOf } from "../store/engine.ts";
+import { Past } from "../store/journal.ts";
+import { Count, Scope } from "./inputs.ts";
+
+export const EXPORT_OPERATIONS: Definitions<"export"> = {
+  export: {
+    input: v.strictObject({
+      format: v.picklist(["group", "group.all"]),
+      scope: v.optional(Scope),
+      at: v.optional(Count),
+    }),
+    may: anyone,
+    async read({ db, now, settings }, { format, at, ...input }) {
+      const latest = await revisionOf(db);
+      if (at !== undefined && at > latest) throw new Refused(`there is no revision ${at}; the latest is ${latest}`);
+      const past = at === undefined ? undefined : await Past.at(db, at, ["principals", "groups", "cps"]);
+      const then =
+        at === undefined
+          ? undefined
+          : await db.selectFrom("history").select("time").where("revision", "=", at).executeTakeFirst();
+      const scope = input.scope ?? settings.directory.scope;
+      const files = await groupFiles(db, scope, then?.time ?? now, past);
+      const isPartial = input.scope === undefined && files.elsewhere > 0;
+      const notes = isPartial
+        ? [`this is scope ${scope}, which leaves out ${files.elsewhere} of the groups; -scope gives another`]
+        : [];
+      return { revision: at ?? latest, text: files[format], notes };
+    },
+  },
+};

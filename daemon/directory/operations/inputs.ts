@@ -1,0 +1,41 @@
+import * as v from "valibot";
+import { whyBadName } from "../../../policy/groups/names.ts";
+import { HIGHEST_ID } from "../../../policy/ids.ts";
+import { Refused } from "../refused.ts";
+
+export const Text = v.pipe(
+  v.string(),
+  v.maxLength(4096),
+  v.check((text) => !text.includes("\0"), "it holds a NUL byte"),
+);
+export const Names = v.pipe(v.array(Text), v.minLength(1, "give at least one name"));
+export const Count = v.pipe(v.number(), v.safeInteger("give a whole number"), v.minValue(0));
+export const Id = v.pipe(Count, v.maxValue(HIGHEST_ID, `the highest id is ${HIGHEST_ID}`));
+export const Scope = v.pipe(
+  Text,
+  v.check(
+    (name) => !whyBadName("scope", name),
+    ({ input }) => whyBadName("scope", input) ?? "",
+  ),
+);
+export const Time = v.pipe(
+  v.string(),
+  v.regex(/^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:\d\d)$/, "write a time such as 2030-06-30T22:00:00Z"),
+  // Date.parse takes the 31st of any month.
+  v.check(
+    (text) =>
+      Date.parse(text) > 0 && new Date(`${text.slice(0, 10)}T00:00Z`).getUTCDate() === Number(text.slice(8, 10)),
+    "there is no such time",
+  ),
+);
+
+export const Who = { group: Text, who: Names };
+
+export function secondsOf(time: string): number {
+  return Math.floor(Date.parse(time) / 1000);
+}
+
+export function checkName(kind: "user" | "group", name: string): void {
+  const why = whyBadName(kind, name);
+  if (why) throw new Refused(why);
+}

@@ -1,0 +1,161 @@
+import * as v from "valibot";
+import { GLOBAL, narrower } from "../../../policy/groups/scope.ts";
+import type { ChangeContext } from "../context.ts";
+import type { Definitions } from "../operation.ts";
+import {
+  enrol,
+  type GroupRow,
+  groupNamed,
+  label,
+  type Named,
+  namesOf,
+  type Principal,
+  usersNamed,
+} from "../principals.ts";
+import { refresh } from "../refresh.ts";
+import { listed, Refused, refuseIfAny } from "../refused.ts";
+import { administrators, isOnlySelf, owners } from "../rights.ts";
+import { inPages, pagesOf } from "../store/pages.ts";
+import type { Schema } from "../store/schema.ts";
+import { valuesOf } from "../store/tables.ts";
+import { timeOf } from "../time.ts";
+import { Scope, secondsOf, Text, Time, Who } from "./inputs.ts";
+
+export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser"> = {
+  addmember: {
+    input: v.strictObject({ ...Who, until: v.nullish(Time), scope: v.optional(Scope) }),
+    may: owners("add members"),
+    async change(context, { scope = GLOBAL, ...input }) {
+      const group = await groupNamed(context, input.group);
+      const until = typeof input.until === "string" ? secondsOf(input.until) : input.until;
+      if (typeof until === "number" && until <= context.now)
+        throw new Refused(`${input.until} has passed; give a later time`);
+      if (group.gid === null && scope !== GLOBAL)
+        throw new Refused(`${group.name} holds on every host, so leave out the scope`);
+      if (!narrower(scope, group.scope))
+        throw new Refused(`${group.name} appears only in scope ${group.scope}, not in ${scope}`);
+
+      const who = await usersNamed(context, input.who);
+      const added = await addMembers(context, group, who, { scope, until });
+      const where = `${group.name}${scope === GLOBAL ? "" : ` in scope ${scope}`}`;
+      if (added.length === 0) return { summary: `${where} already has ${who.map(label).join(", ")}` };
+      const end = until === undefined ? "" : until === null ? ", with no end" : `, until ${timeOf(until)}`;
+      return { summary: `added ${added.map(label).join(", ")} to ${where}${end}` };
+    },
+  },
+
+  delmember: {
+    input: v.strictObject({ ...Who, scope: v.optional(Scope) }),
+    may: (context, input) =>
+      isOnlySelf(context, input.who) ? undefined : owners("remove other members")(context, input),
+    async change(context, input) {
+      const group = await groupNamed(context, input.group);
+      const who = await usersNamed(context, input.who);
+      await removeMembers(context, group, who, input.scope);
+      return {
+        summary: `removed ${who.map(label).join(", ")} from ${group.name}${input.scope ? ` in scope ${input.scope}` : ""}`,
+      };
+    },
+  },
+
+  deluser: {
+    input: v.strictObject({ user: Text }),
+    may: administrators("remove a user from every group"),
+    async change(context, input) {
+      const [{ id = 0, name } = { name: input.user }] = await usersNamed(context, [input.user]);
+      const groups = await leaveEverything(context, id);
+      await context.db.deleteFrom("creators").where("user_id", "=", id).execute();
+      return {
+        summary:
+          groups.length > 0 ? `removed ${name} from ${groups.join(", ")}` : `${name} is in no group and owns none`,
+      };
+    },
+  },
+};
+
+export interface Terms {
+  readonly scope: string;
+  /** Undefined leaves the end of a running membership as it is. */
+  readonly until?: number | null;
+}
+
+/** Gives those whose membership is new or has a new end. */
+export async function addMembers(
+  context: ChangeContext,
+  group: GroupRow,
+  who: readonly Named[],
+  { scope, until }: Terms,
+): Promise<Principal[]> {
+  const { db, engine, now, revision } = context;
+  const principals = await enrol(context, who);
+  const rows = await directRows(context, group, principals);
+  const existing = new Map(rows.filter((row) => row.scope === scope).map((row) => [row.member_id, row]));
+  const added = principals.filter(({ id }) => {
+    const row = existing.get(id);
+    return !row || (until === undefined ? row.until !== null && row.until <= now : row.until !== until);
+  });
+  for await (const page of pagesOf(added)) {
+    await engine.deleteMany(
+      db,
+      "members",
+      page.filter(({ id }) => existing.has(id)).map(({ id }) => [group.id, id, scope]),
+    );
+    await engine.insertMany(
+      db,
+      "members",
+      page.map(({ id }) => [group.id, id, scope, until ?? null, revision]),
+    );
+  }
+  const ending = principals.filter(({ id }) => until === undefined && (existing.get(id)?.until ?? 0) > now);
+  if (ending.length > 0)
+    context.notes.push(`the membership of ${listed(ending.map(label))} still has its end; -until never takes it off`);
+  context.touched.set(group.id, group.name);
+  await refresh(
+    context,
+    added.map(({ id }) => id),
+  );
+  return added;
+}
+
+export async function removeMembers(
+  context: ChangeContext,
+  group: GroupRow,
+  who: readonly Named[],
+  scope?: string,
+): Promise<void> {
+  const rows = (await directRows(context, group, who)).filter((row) => scope === undefined || row.scope === scope);
+  const members = new Set(rows.map(({ member_id }) => member_id));
+  const where = `${group.name}${scope ? ` in scope ${scope}` : ""}`;
+  refuseIfAny(who.filter(({ id = 0 }) => !members.has(id)).map((one) => `${label(one)} is not a member of ${where}`));
+  for await (const page of pagesOf(rows)) {
+    await context.engine.deleteMany(
+      context.db,
+      "members",
+      page.map((row) => valuesOf("members", row)),
+    );
+  }
+  context.touched.set(group.id, group.name);
+  await refresh(context, [...members]);
+}
+
+/** Ends every membership and ownership of a user, and gives the groups' names. */
+export async function leaveEverything(context: ChangeContext, id: number): Promise<string[]> {
+  const { db } = context;
+  const left = await db.deleteFrom("members").where("member_id", "=", id).returning("group_id").execute();
+  const owned = await db.deleteFrom("owners").where("owner_id", "=", id).returning("group_id").execute();
+  const names = await namesOf(
+    db,
+    [...left, ...owned].map(({ group_id }) => group_id),
+  );
+  for (const [group, name] of names) context.touched.set(group, name);
+  if (left.length > 0) await refresh(context, [id]);
+  return [...names.values()].sort();
+}
+
+function directRows({ db }: ChangeContext, group: GroupRow, who: readonly Named[]): Promise<Schema["members"][]> {
+  return inPages(
+    who.flatMap(({ id }) => id ?? []),
+    (page) =>
+      db.selectFrom("members").selectAll().where("group_id", "=", group.id).where("member_id", "in", page).execute(),
+  );
+}

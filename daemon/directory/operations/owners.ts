@@ -1,0 +1,70 @@
+import * as v from "valibot";
+import type { ChangeContext } from "../context.ts";
+import type { Definitions } from "../operation.ts";
+import { enrol, type GroupRow, groupNamed, label, type Named, type Principal, usersNamed } from "../principals.ts";
+import { Refused, refuseIfAny } from "../refused.ts";
+import { owners } from "../rights.ts";
+import { pagesOf } from "../store/pages.ts";
+import { Who } from "./inputs.ts";
+
+export const OWNER_OPERATIONS: Definitions<"addowner" | "delowner"> = {
+  addowner: {
+    input: v.strictObject(Who),
+    may: owners("add owners"),
+    async change(context, input) {
+      const group = await groupNamed(context, input.group);
+      if (group.gid === null) throw new Refused(`${group.name} is built in, and has no owners`);
+      const who = await usersNamed(context, input.who);
+      const added = await addOwners(context, group, who);
+      if (added.length === 0) return { summary: `${group.name} is already owned by ${who.map(label).join(", ")}` };
+      return { summary: `added ${added.map(label).join(", ")} to the owners of ${group.name}` };
+    },
+  },
+
+  delowner: {
+    input: v.strictObject(Who),
+    may: owners("remove owners"),
+    async change(context, input) {
+      const group = await groupNamed(context, input.group);
+      const who = await usersNamed(context, input.who);
+      const current = await ownerIds(context, group);
+      refuseIfAny(
+        who.filter(({ id = 0 }) => !current.has(id)).map((one) => `${label(one)} is not an owner of ${group.name}`),
+      );
+      for await (const page of pagesOf(who)) {
+        await context.engine.deleteMany(
+          context.db,
+          "owners",
+          page.map(({ id = 0 }) => [group.id, id]),
+        );
+      }
+      if (current.size === who.length)
+        context.notes.push(`${group.name} has no owner now, so only administrators can change it`);
+      context.touched.set(group.id, group.name);
+      return { summary: `removed ${who.map(label).join(", ")} from the owners of ${group.name}` };
+    },
+  },
+};
+
+/** Gives those who were not owners yet. */
+export async function addOwners(context: ChangeContext, group: GroupRow, who: readonly Named[]): Promise<Principal[]> {
+  const current = await ownerIds(context, group);
+  const added = await enrol(
+    context,
+    who.filter(({ id = 0 }) => !current.has(id)),
+  );
+  for await (const page of pagesOf(added)) {
+    await context.engine.insertMany(
+      context.db,
+      "owners",
+      page.map(({ id }) => [group.id, id]),
+    );
+  }
+  context.touched.set(group.id, group.name);
+  return added;
+}
+
+async function ownerIds({ db }: ChangeContext, group: GroupRow): Promise<Set<number>> {
+  const rows = await db.selectFrom("owners").select("owner_id").where("group_id", "=", group.id).execute();
+  return new Set(rows.map(({ owner_id }) => owner_id));
+}

@@ -1,0 +1,144 @@
+// What anyone may read about groups.
+import * as v from "valibot";
+import { localNames } from "../../local-names.ts";
+import type { Membership } from "../../wire/operations.ts";
+import type { Context } from "../context.ts";
+import type { Definitions } from "../operation.ts";
+import { groupsNamed, label, type Named, selectGroups, usersNamed } from "../principals.ts";
+import { anyone, holdsAt } from "../rights.ts";
+import { timeOf } from "../time.ts";
+import { Names, Text } from "./inputs.ts";
+
+const MOST_COMPLETIONS = 500;
+const SomeUsers = v.strictObject({ users: v.optional(v.array(Text)) });
+
+type Shown = "showgrps" | "showmembers" | "showowners" | "listugrps" | "listowned" | "complete";
+
+export const SHOW_OPERATIONS: Definitions<Shown> = {
+  showgrps: {
+    input: v.strictObject({ groups: v.optional(v.array(Text)) }),
+    may: anyone,
+    async read(context, { groups = [] }) {
+      const rows =
+        groups.length > 0 ? await groupsNamed(context, groups) : (await selectGroups(context.db)).sort(byName);
+      return rows.map(({ name, gid, scope, mandatory }) => ({ name, gid, scope, mandatory: mandatory === 1 }));
+    },
+  },
+
+  showmembers: {
+    input: v.strictObject({ groups: Names }),
+    may: anyone,
+    read: async (context, { groups }) =>
+      each(await groupsNamed(context, groups), async ({ id, name }) => ({
+        group: name,
+        members: await membersOf(context, id),
+      })),
+  },
+
+  showowners: {
+    input: v.strictObject({ groups: Names }),
+    may: anyone,
+    read: async (context, { groups }) =>
+      each(await groupsNamed(context, groups), async ({ id, name }) => {
+        const owners = context.db.selectFrom("owners").innerJoin("principals", "id", "owner_id").select(["id", "name"]);
+        return { group: name, owners: (await owners.where("group_id", "=", id).execute()).sort(byName).map(label) };
+      }),
+  },
+
+  listugrps: {
+    input: SomeUsers,
+    may: anyone,
+    read: async (context, { users }) =>
+      each(await usersOrActor(context, users), async ({ id = 0, name }) => {
+        const rows = await context.db
+          .selectFrom("cps")
+          .innerJoin("principals", "id", "group_id")
+          .select(["name", "login", "scope", "until"])
+          .where("member_id", "=", id)
+          .where(holdsAt(context.now))
+          .execute();
+        return { user: name, groups: rows.sort(byName).map(membership) };
+      }),
+  },
+
+  listowned: {
+    input: SomeUsers,
+    may: anyone,
+    read: async (context, { users }) =>
+      each(await usersOrActor(context, users), async ({ id = 0, name }) => {
+        const { db, now } = context;
+        const groups = db.selectFrom("cps").select("cps.group_id").where("member_id", "=", id).where(holdsAt(now));
+        const rows = await db
+          .selectFrom("owners")
+          .innerJoin("principals", "id", "group_id")
+          .select("name")
+          .distinct()
+          .where((is) => is.or([is("owner_id", "=", id), is("owner_id", "in", groups)]))
+          .execute();
+        return { user: name, groups: rows.sort(byName).map((row) => row.name) };
+      }),
+  },
+
+  complete: {
+    input: v.strictObject({ what: v.picklist(["group", "user"]), prefix: Text }),
+    may: anyone,
+    async read({ db }, { what, prefix }) {
+      const rows = db.selectFrom("principals").select("name").where("kind", "=", what).where("name", ">=", prefix);
+      const known = (await rows.orderBy("name").limit(MOST_COMPLETIONS).execute()).map(({ name }) => name);
+      const names = new Set([...known, ...(what === "user" ? localNames("user") : [])]);
+      return [...names]
+        .filter((name) => name.startsWith(prefix))
+        .sort()
+        .slice(0, MOST_COMPLETIONS);
+    },
+  },
+};
+
+/** The direct members whose time has not run out. */
+async function membersOf({ db, now }: Context, group: number): Promise<Membership[]> {
+  const rows = await db
+    .selectFrom("members")
+    .innerJoin("principals", "id", "members.member_id")
+    .select(["id", "name", "members.scope", "members.until"])
+    .select((row) =>
+      row
+        .selectFrom("cps")
+        .select((cps) => cps.fn.max("login").as("login"))
+        .whereRef("cps.member_id", "=", "members.member_id")
+        .where("cps.group_id", "=", group)
+        .where(holdsAt(now))
+        .as("login"),
+    )
+    .where("members.group_id", "=", group)
+    .where((is) => is.or([is("members.until", "is", null), is("members.until", ">", now)]))
+    .execute();
+  return rows.sort(byName).map((row) => membership({ ...row, name: label(row) }));
+}
+
+function membership({
+  name,
+  login,
+  scope,
+  until,
+}: {
+  name: string;
+  login: number | null;
+  scope: string;
+  until: number | null;
+}): Membership {
+  return { name, login: login === 1, scope, until: until === null ? null : timeOf(until) };
+}
+
+async function usersOrActor(context: Context, users: readonly string[] = []): Promise<Named[]> {
+  return users.length > 0 ? usersNamed(context, users) : [{ id: context.actorId, name: context.actor.name }];
+}
+
+export async function each<T, Result>(items: readonly T[], show: (item: T) => Promise<Result>): Promise<Result[]> {
+  const results: Result[] = [];
+  for (const item of items) results.push(await show(item));
+  return results;
+}
+
+export function byName(a: { readonly name: string }, b: { readonly name: string }): number {
+  return a.name < b.name ? -1 : Number(a.name > b.name);
+}

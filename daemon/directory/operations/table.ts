@@ -1,0 +1,24 @@
+import type { OperationName } from "../../wire/operations.ts";
+import type { Definitions } from "../operation.ts";
+import { CREATOR_OPERATIONS } from "./creators.ts";
+import { EXPORT_OPERATIONS } from "./export.ts";
+import { GROUP_OPERATIONS } from "./groups.ts";
+import { HISTORY_OPERATIONS } from "./history.ts";
+import { IMPORT_OPERATIONS } from "./import.ts";
+import { LOGIN_OPERATIONS } from "./logins.ts";
+import { MEMBER_OPERATIONS } from "./members.ts";
+import { OWNER_OPERATIONS } from "./owners.ts";
+import { SHOW_OPERATIONS } from "./show.ts";
+
+/** Every operation: its name, its input, who may, and its handler. */
+export const OPERATIONS: Definitions<OperationName> = {
+  ...GROUP_OPERATIONS,
+  ...MEMBER_OPERATIONS,
+  ...OWNER_OPERATIONS,
+  ...LOGIN_OPERATIONS,
+  ...CREATOR_OPERATIONS,
+  ...SHOW_OPERATIONS,
+  ...HISTORY_OPERATIONS,
+  ...EXPORT_OPERATIONS,
+  ...IMPORT_OPERATIONS,
+};

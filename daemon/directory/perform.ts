@@ -1,0 +1,63 @@
+import * as v from "valibot";
+import { shown } from "../../policy/groups/names.ts";
+import { wrongUsage } from "../../policy/refusal.ts";
+import type { Errand } from "../forward/forward.ts";
+import type { Settings } from "../settings.ts";
+import type { Changed } from "../wire/operations.ts";
+import { applyChange, contextFor, type Session } from "./change.ts";
+import type { Context, Conversation } from "./context.ts";
+import type { Changing, Reading } from "./operation.ts";
+import { OPERATIONS } from "./operations/table.ts";
+import { Refused } from "./refused.ts";
+import type { Store } from "./store/store.ts";
+
+export interface Performed {
+  readonly result: unknown;
+  readonly change?: { readonly revision: number; readonly summary: string };
+}
+
+/** Every request takes this one path: find the operation, check the input, check the right, run it in a transaction. */
+export async function perform(
+  store: Store,
+  settings: Settings,
+  errand: Errand,
+  conversation: Conversation,
+): Promise<Performed> {
+  const { actor, operation } = errand;
+  const table: Readonly<Record<string, Reading<unknown, unknown> | Changing<unknown, Changed>>> = OPERATIONS;
+  const definition = Object.hasOwn(table, operation) ? table[operation] : undefined;
+  if (!definition)
+    throw new Refused(
+      wrongUsage(`the directory has no operation ${shown(operation)}; it may be older than this program`),
+    );
+  const parsed = v.safeParse(definition.input, errand.input, { abortEarly: true });
+  if (!parsed.success) {
+    const [issue] = parsed.issues;
+    throw new Refused(
+      wrongUsage(`${operation}: ${shown(v.getDotPath(issue) ?? "input")}: ${issue.message.slice(0, 300)}`),
+    );
+  }
+
+  const input = parsed.output;
+  const session: Session = { engine: await store.engine(), settings, actor, conversation };
+  const readAllowed = <T>(work: (context: Context) => Promise<T>): Promise<T> =>
+    session.engine.read(async (db) => {
+      const context = await contextFor(session, db);
+      await definition.may(context, input);
+      return work(context);
+    });
+  if ("read" in definition) return { result: await readAllowed((context) => definition.read(context, input)) };
+
+  // Before the transaction, so that a slow client holds up no other writer.
+  const size = definition.uploadSize?.(input);
+  const upload = size === undefined ? undefined : await conversation.upload(await readAllowed(async () => size));
+  const dryRun = v.is(v.object({ dryRun: v.literal(true) }), input);
+  const result = await applyChange(session, { operation, dryRun, upload }, async (context) => {
+    await definition.may(context, input);
+    return definition.change(context, input);
+  });
+  return {
+    result,
+    change: result.revision === null ? undefined : { revision: result.revision, summary: result.summary },
+  };
+}

@@ -1,0 +1,99 @@
+import { execFile } from "node:child_process";
+import { chmodSync, mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { codeOf, messageOf } from "../errors.ts";
+import { replaceFile } from "../files/replace.ts";
+import type { Settings } from "../settings.ts";
+import { groupFiles } from "./group-files.ts";
+import type { Db } from "./store/engine.ts";
+import type { Store } from "./store/store.ts";
+import { nowInSeconds } from "./time.ts";
+
+const RETRY_MS = 30_000;
+const COMMAND_MS = 600_000;
+/** A timer does not notice the clock being set. */
+const LONGEST_SLEEP_MS = 600_000;
+
+/** Keeps the published files current, and runs the site's command when they have changed. No change waits for it. */
+export class Publisher {
+  readonly #store: Store;
+  readonly #settings: Settings;
+  readonly #complain: (text: string) => void;
+  #isRunning = false;
+  #isDue = false;
+  /** True at first, since the last process may have died between the files and the command. */
+  #owesCommand = true;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(store: Store, settings: Settings, complain: (text: string) => void) {
+    this.#store = store;
+    this.#settings = settings;
+    this.#complain = complain;
+  }
+
+  wake(): void {
+    const { folder } = this.#settings.publish;
+    this.#isDue = true;
+    if (folder && !this.#isRunning) void this.#run(folder);
+  }
+
+  async #run(folder: string): Promise<void> {
+    this.#isRunning = true;
+    clearTimeout(this.#timer);
+    let wakeAt = 0;
+    while (this.#isDue) {
+      this.#isDue = false;
+      try {
+        wakeAt = await (await this.#store.engine()).read((db) => this.#write(db, folder));
+        await this.#distribute(folder);
+      } catch (error) {
+        const mend = codeOf(error) === "EACCES" || codeOf(error) === "EROFS" ? "; let the account opd write there" : "";
+        this.#complain(
+          `publishing to ${folder} failed, and will be tried again: ${messageOf(error).slice(0, 2000)}${mend}`,
+        );
+        wakeAt = Date.now() + RETRY_MS;
+      }
+    }
+    this.#isRunning = false;
+    this.#timer = setTimeout(() => this.wake(), Math.min(LONGEST_SLEEP_MS, wakeAt - Date.now()));
+  }
+
+  /** Gives the time at which the files will be out of date with no change made. */
+  async #write(db: Db, folder: string): Promise<number> {
+    const now = nowInSeconds();
+    const { directory, publish } = this.#settings;
+    const places = [
+      [folder, directory.scope] as const,
+      ...publish.scopes.map((scope) => [join(folder, scope), scope] as const),
+    ];
+    for (const [place, scope] of places) {
+      if (mkdirSync(place, { recursive: true })) chmodSync(place, 0o755);
+      const files = await groupFiles(db, scope, now);
+      for (const name of ["group", "group.all"] as const) {
+        if (replaceFile(join(place, name), files[name], 0o644)) this.#owesCommand = true;
+      }
+    }
+    const next = await db
+      .selectFrom("cps")
+      .select("until")
+      .where("until", ">", now)
+      .orderBy("until")
+      .limit(1)
+      .executeTakeFirst();
+    return (next?.until ?? Number.POSITIVE_INFINITY) * 1000;
+  }
+
+  async #distribute(folder: string): Promise<void> {
+    const [program, ...args] = this.#settings.publish.command;
+    if (program && this.#owesCommand) {
+      await promisify(execFile)(program, args, {
+        cwd: folder,
+        timeout: COMMAND_MS,
+        killSignal: "SIGKILL",
+        maxBuffer: 64 << 20,
+      });
+    }
+    this.#owesCommand = false;
+  }
+}

@@ -1,0 +1,142 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import Database from "better-sqlite3";
+import { Kysely, SqliteDialect, sql } from "kysely";
+import { codeOf } from "../../errors.ts";
+import { newerStore, STORE_VERSION } from "../../groups/store-version.ts";
+import type { Db, Engine } from "./engine.ts";
+import type { Table } from "./schema.ts";
+import { JOURNALED, TABLES, type Value } from "./tables.ts";
+
+const WAIT_FOR_WRITER_MS = 120_000;
+
+export class SqliteEngine implements Engine {
+  readonly place: string;
+  readonly spelling = { clustered: "without rowid", serial: "integer primary key" };
+  readonly #connection: Database.Database;
+  readonly #writer: Db;
+  /** Each read has a connection to itself, so that none waits for a long change or a long export. */
+  readonly #idleReaders: Db[] = [];
+
+  constructor(path: string) {
+    this.place = path;
+    const writer = new Database(path, { timeout: 2000 });
+    try {
+      const version = Number(writer.pragma("user_version", { simple: true }));
+      if (version > STORE_VERSION) throw newerStore(path, version);
+      // FULL, since under NORMAL a power cut can undo a commit that was acknowledged.
+      writer.exec(`pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on;
+        pragma journal_size_limit = 16777216; pragma cache_size = -131072; pragma busy_timeout = 50`);
+      this.#connection = writer;
+      this.#writer = queriesOn(writer);
+    } catch (error) {
+      writer.close();
+      throw error;
+    }
+  }
+
+  read<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    return this.#withReader((db) => db.transaction().execute(work));
+  }
+
+  write<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    return this.#writer.connection().execute(async (db) => {
+      await beginWriting(db);
+      try {
+        const outcome = await work(db);
+        await sql`commit`.execute(db);
+        return outcome;
+      } finally {
+        // After some errors, such as a full disk, SQLite has rolled back by itself.
+        if (this.#connection.inTransaction) this.#connection.exec("rollback");
+        this.#connection.exec("pragma shrink_memory");
+      }
+    });
+  }
+
+  async version(db: Db): Promise<number> {
+    return (
+      (await sql<{ user_version: number }>`select * from pragma_user_version`.execute(db)).rows[0]?.user_version ?? 0
+    );
+  }
+
+  async setVersion(db: Db, version: number): Promise<void> {
+    await sql.raw(`pragma user_version = ${version}`).execute(db);
+  }
+
+  async setJournaling(db: Db, on: boolean): Promise<void> {
+    for (const table of JOURNALED) {
+      const row = (which: string): string => `json_array(${TABLES[table].columns.map((name) => `${which}."${name}"`)})`;
+      const events = { insert: ["null", row("new")], update: [row("old"), row("new")], delete: [row("old"), "null"] };
+      for (const [event, [before, after]] of Object.entries(events)) {
+        await sql.raw(`drop trigger if exists journal_${table}_${event}`).execute(db);
+        const trigger = `create trigger journal_${table}_${event} after ${event} on ${table}
+          ${event === "update" ? `when ${before} <> ${after}` : ""} begin
+            insert into journal (revision, table_name, old_row, new_row)
+            select revision, '${table}', ${before}, ${after} from state;
+          end`;
+        if (on) await sql.raw(trigger).execute(db);
+      }
+    }
+  }
+
+  async insertMany(db: Db, table: Table, rows: readonly (readonly Value[])[]): Promise<void> {
+    if (rows.length === 0) return;
+    await sql`insert into ${sql.table(table)} ${fromJson(TABLES[table].columns.length, rows)}`.execute(db);
+  }
+
+  async deleteMany(db: Db, table: Table, keys: readonly (readonly Value[])[]): Promise<void> {
+    if (keys.length === 0) return;
+    const { columns, key } = TABLES[table];
+    const names = sql.join(columns.slice(0, key).map((name) => sql.ref(name)));
+    await sql`delete from ${sql.table(table)} where (${names}) in (${fromJson(key, keys)})`.execute(db);
+  }
+
+  /** A whole, compact copy, taken while others write. */
+  async copyTo(path: string): Promise<void> {
+    await this.#withReader((db) => sql`vacuum into ${path}`.execute(db));
+  }
+
+  /** What is wrong with the file, if anything. */
+  async damage(): Promise<string | undefined> {
+    const { rows } = await this.read((db) =>
+      sql<{ quick_check: string }>`select * from pragma_quick_check`.execute(db),
+    );
+    return rows[0]?.quick_check === "ok" ? undefined : rows[0]?.quick_check;
+  }
+
+  async close(): Promise<void> {
+    for (const reader of this.#idleReaders.splice(0)) await reader.destroy();
+    this.#connection.close();
+  }
+
+  async #withReader<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    const reader = this.#idleReaders.pop() ?? queriesOn(new Database(this.place, { readonly: true, timeout: 2000 }));
+    try {
+      return await work(reader);
+    } finally {
+      if (this.#connection.open && this.#idleReaders.length < 2) this.#idleReaders.push(reader);
+      else await reader.destroy();
+    }
+  }
+}
+
+function queriesOn(database: Database.Database): Db {
+  return new Kysely({ dialect: new SqliteDialect({ database }) });
+}
+
+function fromJson(width: number, rows: readonly (readonly Value[])[]): ReturnType<typeof sql> {
+  const values = Array.from({ length: width }, (_, index) => `value ->> ${index}`);
+  return sql`select ${sql.raw(values.join())} from json_each(${JSON.stringify(rows)})`;
+}
+
+/** Waits without blocking, since another process, such as a restore, may be writing. */
+async function beginWriting(db: Db): Promise<void> {
+  for (const began = performance.now(); ; await sleep(20)) {
+    try {
+      await sql`begin immediate`.execute(db);
+      return;
+    } catch (error) {
+      if (!codeOf(error)?.startsWith("SQLITE_BUSY") || performance.now() - began > WAIT_FOR_WRITER_MS) throw error;
+    }
+  }
+}

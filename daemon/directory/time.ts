@@ -1,0 +1,9 @@
+import type { Time } from "../wire/operations.ts";
+
+export function nowInSeconds(): number {
+  return Math.floor(Date.now() / 1000);
+}
+
+export function timeOf(seconds: number): Time {
+  return new Date(seconds * 1000).toISOString().replace(".000Z", "Z");
+}

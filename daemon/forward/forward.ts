@@ -1,0 +1,88 @@
+import * as v from "valibot";
+import { bytesOf } from "../../policy/bytes.ts";
+import { singlesOut } from "../../policy/op/singled-out.ts";
+import { printable } from "../../policy/printable.ts";
+import { type Refusal, refusal } from "../../policy/refusal.ts";
+import type { CallRecord } from "../audit/call-record.ts";
+import type { Daemon } from "../daemon.ts";
+import { LIMITS } from "../limits.ts";
+import type { Channel } from "../server/channel.ts";
+import { within } from "../server/within.ts";
+import { decodeBody } from "../wire/frames.ts";
+import { LARGEST_CHUNK } from "../wire/protocol.ts";
+import { Link } from "./link.ts";
+import type { Actor } from "./messages.ts";
+
+export interface Errand {
+  readonly actor: Actor;
+  readonly operation: string;
+  readonly input: unknown;
+}
+
+const Chunk = v.object({ kind: v.literal("chunk"), data: v.instance(Buffer) });
+
+/** Has the directory perform an operation for a proven caller, and relays what they say to each other. */
+export async function forward(
+  daemon: Daemon,
+  errand: Errand,
+  client: Channel,
+  record: CallRecord,
+): Promise<Refusal | undefined> {
+  await daemon.directory.ensureRunning();
+  const link = (await Link.open(LIMITS.decisionSeconds)) ?? (await Link.open(1));
+  if (!link) return refusal("the directory does not answer, and nothing was changed; see `opd status` as root");
+  try {
+    link.send({ kind: "perform", ...errand });
+    let isListening = true;
+    for (;;) {
+      const message = await link.receive(LIMITS.directorySeconds);
+      switch (message?.kind) {
+        case "relay":
+          // A change is logged even if its client has gone.
+          if (isListening) isListening = await within(LIMITS.decisionSeconds, client.sendRaw(message.bytes), false);
+          break;
+        case "more": {
+          const data = await nextChunk(client);
+          if (!data) return refusal("the upload was cut short, and nothing was changed");
+          link.send({ kind: "chunk", data });
+          break;
+        }
+        case "singled out?": {
+          const policy = await daemon.policy.current();
+          const answer = policy.isBeingWritten || singlesOut(policy, message.what, bytesOf(message.name));
+          link.send({ kind: "singled out", answer });
+          break;
+        }
+        case "changed":
+          await record.changed({
+            revision: message.revision,
+            operation: bytesOf(errand.operation),
+            summary: bytesOf(message.summary),
+          });
+          break;
+        case "refused": {
+          const lines = message.reason.split("\n").map((line) => printable(bytesOf(line)));
+          return { ...refusal(lines.join("\n")), status: message.status };
+        }
+        case "end":
+          return undefined;
+        default:
+          return refusal(
+            "the directory stopped before it answered; `grpadmin history` shows whether a change was made",
+          );
+      }
+    }
+  } finally {
+    link.close();
+  }
+}
+
+async function nextChunk(client: Channel): Promise<Buffer | undefined> {
+  void client.send({ kind: "more" });
+  const arrived = await client.receive({
+    seconds: LIMITS.decisionSeconds,
+    admit: (length) => (length > LARGEST_CHUNK + 64 ? refusal("too large") : undefined),
+  });
+  const chunk = arrived.kind === "frame" ? decodeBody(arrived.body, 4) : undefined;
+  return v.is(Chunk, chunk) ? chunk.data : undefined;
+}

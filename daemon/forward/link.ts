@@ -1,0 +1,44 @@
+import * as v from "valibot";
+import { native } from "../../native/addon.ts";
+import { refusal } from "../../policy/refusal.ts";
+import { DIRECTORY_SOCKET } from "../paths.ts";
+import { Channel } from "../server/channel.ts";
+import { decodeBody } from "../wire/frames.ts";
+import { FromDirectory, RELAY_BYTES, type ToDirectory } from "./messages.ts";
+
+/** One connection to the directory, whose messages are checked like any caller's. */
+export class Link {
+  readonly #channel: Channel;
+
+  private constructor(fd: number) {
+    this.#channel = new Channel(fd);
+  }
+
+  /** Undefined unless the directory greets it in time. While that restarts, the connection waits in its socket. */
+  static async open(seconds?: number): Promise<Link | undefined> {
+    const fd = native.connect(DIRECTORY_SOCKET);
+    if (fd < 0) return undefined;
+    const link = new Link(fd);
+    if ((await link.receive(seconds))?.kind === "hello") return link;
+    link.close();
+    return undefined;
+  }
+
+  send(message: ToDirectory): void {
+    void this.#channel.send(message);
+  }
+
+  /** Undefined if the directory has gone, is silent, or makes no sense. */
+  async receive(seconds?: number): Promise<FromDirectory | undefined> {
+    const arrived = await this.#channel.receive({
+      seconds,
+      admit: (length) => (length > 4 * RELAY_BYTES ? refusal("too large") : undefined),
+    });
+    const parsed = v.safeParse(FromDirectory, arrived.kind === "frame" ? decodeBody(arrived.body, 100) : undefined);
+    return parsed.success ? parsed.output : undefined;
+  }
+
+  close(): void {
+    void this.#channel.closeAside();
+  }
+}

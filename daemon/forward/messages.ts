@@ -1,0 +1,38 @@
+// What the daemon and the directory say to each other. Each request has a connection of its own.
+import * as v from "valibot";
+import type { Settings } from "../settings.ts";
+
+/** Who is asking, as the daemon has proved. */
+export interface Actor {
+  readonly name: string;
+  readonly isRoot: boolean;
+}
+
+export type ToDirectory =
+  /** Opens the control connection. The directory ends when that closes. */
+  | { readonly kind: "configure"; readonly settings: Settings }
+  | { readonly kind: "perform"; readonly actor: Actor; readonly operation: string; readonly input: unknown }
+  | { readonly kind: "chunk"; readonly data: Uint8Array }
+  | { readonly kind: "singled out"; readonly answer: boolean };
+
+export const FromDirectory = v.variant("kind", [
+  /** First on every connection. A request is sent only after it, so one that gave up waiting is never performed. */
+  v.object({ kind: v.literal("hello") }),
+  /** Part of the stream of frames for the client, which the daemon does not decode. */
+  v.object({ kind: v.literal("relay"), bytes: v.instance(Buffer) }),
+  v.object({ kind: v.literal("more") }),
+  v.object({ kind: v.literal("singled out?"), what: v.picklist(["user", "group"]), name: v.string() }),
+  v.object({ kind: v.literal("changed"), revision: v.number(), summary: v.string() }),
+  v.object({ kind: v.literal("refused"), reason: v.string(), status: v.picklist([1, 2]) }),
+  v.object({ kind: v.literal("end") }),
+  /** These two come on the control connection. */
+  v.object({ kind: v.literal("note"), severity: v.picklist(["error", "warning", "info"]), text: v.string() }),
+  v.object({
+    kind: v.literal("state"),
+    state: v.union([v.object({ error: v.string() }), v.object({ revision: v.number(), pid: v.number() })]),
+  }),
+]);
+
+export type FromDirectory = v.InferOutput<typeof FromDirectory>;
+
+export const RELAY_BYTES = 256 * 1024;

@@ -1,0 +1,96 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import type { User } from "../../policy/identity.ts";
+import { type AuditLog, Severity } from "../audit/log.ts";
+import { messageOf } from "../errors.ts";
+import { DIRECTORY_SOCKET } from "../paths.ts";
+import { bindSocket } from "../server/listener.ts";
+import type { Settings } from "../settings.ts";
+import type { DirectoryState } from "../wire/protocol.ts";
+import { Link } from "./link.ts";
+import { adoptStore, directoryAccount, prepareStateFolder } from "./state-folder.ts";
+
+const PROGRAM = fileURLToPath(new URL("../directory/main.js", import.meta.url));
+const LONGEST_PAUSE_MS = 5000;
+
+/** Keeps the directory process running, without root. The daemon holds its socket, so requests wait out a restart. */
+export class DirectorySupervisor {
+  state: DirectoryState = { error: "the directory is starting" };
+  readonly #settings: Settings;
+  readonly #log: AuditLog;
+  readonly #listener = bindSocket(DIRECTORY_SOCKET, 0o600);
+  #child: ChildProcess | undefined;
+  #pauseMs = 0;
+  #isPausing = false;
+
+  constructor(settings: Settings, log: AuditLog) {
+    this.#settings = settings;
+    this.#log = log;
+  }
+
+  async start(): Promise<void> {
+    await directoryAccount()
+      .then(adoptStore)
+      .catch(() => {}); // `ensureRunning` says why
+    void this.#keepConfigured();
+    await this.#tryStart();
+  }
+
+  /** Throws if it cannot run. Each request asks, so an account made later needs no restart. */
+  async ensureRunning(): Promise<void> {
+    if (this.#child || this.#isPausing) return;
+    const account = await directoryAccount();
+    if (!this.#child) this.#spawn(account);
+  }
+
+  async #tryStart(): Promise<void> {
+    try {
+      await this.ensureRunning();
+    } catch (error) {
+      this.state = { error: messageOf(error) };
+      this.#log.note(Severity.warning, messageOf(error));
+    }
+  }
+
+  #spawn(account: User): void {
+    prepareStateFolder(account);
+    const began = performance.now();
+    this.#child = spawn(process.execPath, [PROGRAM, "opd-directory"], {
+      uid: account.uid,
+      gid: account.gid,
+      cwd: "/",
+      env: { PATH: "/usr/local/bin:/usr/bin:/bin" },
+      detached: true,
+      stdio: ["ignore", "ignore", "inherit", this.#listener],
+    });
+    const restart = async (why: string): Promise<void> => {
+      this.#child?.removeAllListeners().on("error", () => {});
+      this.#child = undefined;
+      this.state = { error: `the directory ${why}, and is being started again` };
+      this.#log.note(Severity.error, this.state.error);
+      const wasHealthy = performance.now() - began > 1000;
+      this.#pauseMs = wasHealthy ? 0 : Math.min(LONGEST_PAUSE_MS, 2 * this.#pauseMs + 25);
+      this.#isPausing = true;
+      await sleep(this.#pauseMs);
+      this.#isPausing = false;
+      await this.#tryStart();
+    };
+    this.#child.on("error", (error) => restart(`could not be run as its account (${error.message})`));
+    this.#child.on("exit", (status, signal) => restart(`ended with ${signal ?? `status ${status}`}`));
+  }
+
+  /** Gives each new directory process the settings, which it may not read itself, and logs for it. */
+  async #keepConfigured(): Promise<void> {
+    for (;;) {
+      const link = await Link.open();
+      link?.send({ kind: "configure", settings: this.#settings });
+      for (let message = await link?.receive(); message; message = await link?.receive()) {
+        if (message.kind === "state") this.state = message.state;
+        if (message.kind === "note") this.#log.note(Severity[message.severity], `directory: ${message.text}`);
+      }
+      link?.close();
+      await sleep(link ? 10 : 250);
+    }
+  }
+}

@@ -1,0 +1,157 @@
+import { lstatSync, type Stats } from "node:fs";
+import { createRequire } from "node:module";
+import { setTimeout as sleep } from "node:timers/promises";
+import type Sqlite from "better-sqlite3";
+import * as v from "valibot";
+import { native } from "../../native/addon.ts";
+import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
+import { whyBadName } from "../../policy/groups/names.ts";
+import { type Gid, HIGHEST_ID } from "../../policy/ids.ts";
+import { codeOf, messageOf } from "../errors.ts";
+import { STATE_FOLDER, STORE_FILE } from "../paths.ts";
+import { newerStore, STORE_VERSION } from "./store-version.ts";
+
+// The directory writes this file, and root does not trust it: a row that is not well formed is not there.
+const Name = v.pipe(
+  v.string(),
+  v.check((name) => whyBadName("group", name) === undefined),
+  v.transform(bytesOf),
+);
+const Flag = v.pipe(
+  v.number(),
+  v.transform((flag) => flag !== 0),
+);
+const Id = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(HIGHEST_ID));
+const CachedGroup = v.object({
+  id: v.number(),
+  name: Name,
+  gid: v.pipe(
+    Id,
+    v.transform((id) => id as Gid),
+  ),
+  mandatory: Flag,
+});
+export type CachedGroup = v.InferOutput<typeof CachedGroup>;
+
+const GROUPS = "select g.id, p.name, g.gid, g.mandatory from groups g join principals p on p.id = g.id";
+const HOLDS = `c.member_id = (select id from principals where kind = 'user' and name = :user)
+  and c.scope in ('global', :scope) and c.since <= :now and (c.until is null or c.until > :now)`;
+const BUSY_MS = 2000;
+
+/** The directory's groups at one moment. With no store, it is empty. */
+export class Snapshot {
+  readonly #rows: (query: string, values: object) => unknown[];
+  readonly #here: { readonly scope: string; readonly now: number };
+
+  constructor(rows: (query: string, values: object) => unknown[], scope: string) {
+    this.#rows = rows;
+    this.#here = { scope, now: Math.floor(Date.now() / 1000) };
+  }
+
+  find(key: Bytes | number): CachedGroup | undefined {
+    return typeof key === "number"
+      ? this.#groups(`${GROUPS} where g.gid = :key`, { key })[0]
+      : this.#groups(`${GROUPS} where p.kind = 'group' and p.name = :key`, { key: textOf(key) })[0];
+  }
+
+  /** The names that a gid had before its group was renamed or deleted. */
+  formerNames(gid: number): Bytes[] {
+    const rows = this.#rows("select name from former_names where gid = :gid", { gid });
+    return rows.map((row) => bytesOf(String((row as { name: unknown }).name)));
+  }
+
+  membership(user: Bytes, group: CachedGroup): "login" | "member" | undefined {
+    const query = `select c.login from cps c where c.group_id = :group and ${HOLDS}`;
+    const [row] = this.#rows(query, { ...this.#here, user: textOf(user), group: group.id });
+    return row === undefined ? undefined : (row as { login: unknown }).login ? "login" : "member";
+  }
+
+  groupsOf(user: Bytes): CachedGroup[] {
+    return this.#groups(`${GROUPS} join cps c on c.group_id = g.id where ${HOLDS}`, {
+      ...this.#here,
+      user: textOf(user),
+    });
+  }
+
+  #groups(query: string, values: object): CachedGroup[] {
+    return this.#rows(query, values).flatMap((row) => {
+      const parsed = v.safeParse(CachedGroup, row);
+      return parsed.success ? parsed.output : [];
+    });
+  }
+}
+
+/** A read-only view of the store. It works while the directory is down or writing, and keeps nothing between calls. */
+export class GroupCache {
+  readonly #scope: string;
+  #open: { readonly db: Sqlite.Database; readonly inode: number } | undefined;
+  readonly #statements = new Map<string, Sqlite.Statement>();
+
+  constructor(scope: string) {
+    this.#scope = scope;
+  }
+
+  /** Throws if the store cannot be read. It is not touched unless `look` asks something. */
+  async read<T>(look: (snapshot: Snapshot) => T): Promise<T> {
+    for (const began = performance.now(); ; await sleep(5)) {
+      let db: Sqlite.Database | null | undefined;
+      const rows = (query: string, values: object): unknown[] => {
+        if (db === undefined) db = this.#begin();
+        return db ? this.#prepared(db, query).all(values) : [];
+      };
+      try {
+        const seen = look(new Snapshot(rows, this.#scope));
+        if (db) this.#prepared(db, "commit").run();
+        return seen;
+      } catch (error) {
+        this.#close();
+        const isPassing = /^SQLITE_(BUSY|PROTOCOL)/.test(codeOf(error) ?? "") && performance.now() - began < BUSY_MS;
+        if (!isPassing) throw new Error(`the directory's groups cannot be read: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  /** Null when there is no store yet. */
+  #begin(): Sqlite.Database | null {
+    const file = lstatSync(STORE_FILE, { throwIfNoEntry: false });
+    if (this.#open?.inode !== file?.ino) this.#close();
+    if (!file) return null;
+    const db = this.#open?.db ?? this.#connect(file);
+    this.#prepared(db, "begin").run();
+    const version = Number(this.#prepared(db, "pragma user_version").pluck().get());
+    if (version > STORE_VERSION) throw newerStore(STORE_FILE, version);
+    if (version > 0) return db;
+    this.#close();
+    return null;
+  }
+
+  #connect(file: Stats): Sqlite.Database {
+    if (!file.isFile()) throw new Error(`${STORE_FILE} is not a regular file`);
+    const Database: typeof Sqlite = createRequire(import.meta.url)("better-sqlite3");
+    // The files are opened with the rights of the folder's owner, so that a link planted there leads nowhere new.
+    const owner = lstatSync(STATE_FOLDER);
+    native.setFileIdentity(owner.uid, owner.gid);
+    try {
+      const db = new Database(STORE_FILE, { readonly: true, fileMustExist: true, timeout: 0 });
+      this.#open = { db, inode: file.ino };
+      db.exec(
+        "pragma trusted_schema = off; pragma cell_size_check = on; pragma cache_size = -2000; pragma user_version",
+      );
+      return db;
+    } finally {
+      native.setFileIdentity(0, 0);
+    }
+  }
+
+  #prepared(db: Sqlite.Database, query: string): Sqlite.Statement {
+    const statement = this.#statements.get(query) ?? db.prepare(query);
+    this.#statements.set(query, statement);
+    return statement;
+  }
+
+  #close(): void {
+    this.#statements.clear();
+    this.#open?.db.close();
+    this.#open = undefined;
+  }
+}

@@ -1,0 +1,99 @@
+// What a group is, and who is in it, when the host's databases, /etc/group.all and the directory are read together.
+// This is where the directory is kept from minting root: the host's names and ids always win.
+import { type Bytes, bytesOf } from "../../policy/bytes.ts";
+import type { Group, User } from "../../policy/identity.ts";
+import type { Gid } from "../../policy/ids.ts";
+import { lookUpGroups } from "../names.ts";
+import type { Settings } from "../settings.ts";
+import { type CachedGroup, GroupCache, type Snapshot } from "./cache.ts";
+import { type GroupAll, NO_GROUP_ALL } from "./group-all.ts";
+import { reservedIds } from "./reserved-ids.ts";
+
+export interface KnownGroup extends Group {
+  readonly isMandatory: boolean;
+  /** Of the user that was asked about. `login` is a membership that a login would get. */
+  readonly membership: "login" | "member" | undefined;
+}
+
+export interface Question {
+  readonly user?: User;
+  /** Only chgrpsh consults the file. */
+  readonly file?: GroupAll;
+}
+
+type Key = Bytes | number;
+
+export class Groups {
+  readonly #settings: Settings;
+  readonly #cache: GroupCache;
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+    this.#cache = new GroupCache(settings.directory.scope);
+  }
+
+  /** By name or gid. Throws if a source that could change the answer cannot be read. */
+  async find(keys: readonly Key[], { user, file = NO_GROUP_ALL }: Question = {}): Promise<(KnownGroup | undefined)[]> {
+    if (keys.length === 0) return [];
+    const reserved = reservedIds("gid", this.#settings);
+    const { groups: hosts, gids } = await lookUpGroups(keys, user);
+
+    const found = await this.#cache.read((directory) =>
+      keys.map((key, index): KnownGroup | undefined => {
+        const host = hosts[index];
+        const isReserved = (gid: number): boolean => reserved(gid) !== undefined;
+        const group = host ?? (typeof key === "number" && isReserved(key) ? undefined : claimed(key, directory, file));
+        if (!group || (!host && isReserved(group.gid))) return undefined;
+        const hostSays = host && gids.includes(host.gid) ? "login" : undefined;
+        if (isReserved(group.gid)) return { ...group, isMandatory: false, membership: hostSays };
+        const filesSay = hostSays ?? (user && file.lists(user.name, group.name, group.gid) ? "member" : undefined);
+        return withDirectorysWord(group, filesSay, user, directory);
+      }),
+    );
+
+    // A group that the host does not know counts only if the host has no other use for its name or its gid.
+    const strangers = found.flatMap((group, index) => (group && !hosts[index] ? { group, key: keys[index] } : []));
+    const clashes = await lookUpGroups(
+      strangers.map(({ group, key }) => (typeof key === "number" ? group.name : group.gid)),
+    );
+    const outranked = new Set(strangers.filter((_, index) => clashes.groups[index]).map(({ group }) => group));
+    return found.map((group) => (group && outranked.has(group) ? undefined : group));
+  }
+
+  /** Every group that the user is a member of. */
+  async allOf(user: User, file: GroupAll = NO_GROUP_ALL): Promise<KnownGroup[]> {
+    const { gids } = await lookUpGroups([], user);
+    const managed = await this.#cache.read((directory) => directory.groupsOf(user.name));
+    const keys = new Set([...gids, ...managed.map(({ name }) => name), ...file.groupsOf(user.name).map(bytesOf)]);
+    const found = await this.find([...keys], { user, file });
+    return [...new Map(found.flatMap((group) => (group?.membership ? [[group.name, group]] : []))).values()];
+  }
+}
+
+/** What the directory, or else the file, says that a name or gid is. */
+function claimed(key: Key, directory: Snapshot, file: GroupAll): Group | undefined {
+  const managed = directory.find(key);
+  if (managed) return { name: managed.name, gid: managed.gid };
+  const listedName = typeof key === "number" ? file.nameOf(key) : undefined;
+  const name = typeof key === "number" ? listedName && bytesOf(listedName) : key;
+  const gid = name ? file.gidOf(name) : undefined;
+  if (!name || gid === undefined || (typeof key === "number" && gid !== key)) return undefined;
+  const isStale = directory.find(gid) || directory.find(name) || directory.formerNames(gid).length > 0;
+  return isStale ? undefined : { name, gid: gid as Gid };
+}
+
+/** For a group that the directory manages, or once did, no stale file can undo a removal. */
+function withDirectorysWord(
+  group: Group,
+  filesSay: KnownGroup["membership"],
+  user: User | undefined,
+  directory: Snapshot,
+): KnownGroup {
+  const managed: CachedGroup | undefined = directory.find(group.gid);
+  const isManaged = managed?.name === group.name;
+  const wasManaged = !isManaged && directory.formerNames(group.gid).includes(group.name);
+  if (!isManaged && !wasManaged) return { ...group, isMandatory: false, membership: filesSay };
+  const directorySays = user && managed && directory.membership(user.name, managed);
+  const membership = user?.gid === group.gid ? "login" : isManaged ? directorySays : filesSay && directorySays;
+  return { ...group, isMandatory: managed?.mandatory ?? false, membership };
+}

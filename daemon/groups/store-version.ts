@@ -1,0 +1,9 @@
+/** The number of migrations in daemon/directory/store/migrations.ts. */
+export const STORE_VERSION = 1;
+
+export function newerStore(place: string, version: number): Error {
+  return new Error(
+    `${place} was written by a newer opd (format ${version}; this one reads up to ${STORE_VERSION}) and is left ` +
+      "untouched; install that version again",
+  );
+}

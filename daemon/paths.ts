@@ -1,0 +1,4 @@
+export const STATE_FOLDER = "/var/lib/opd";
+export const STORE_FILE = `${STATE_FOLDER}/groups.db`;
+export const DIRECTORY_SOCKET = "/run/opd/directory.sock";
+export const DIRECTORY_ACCOUNT = "opd";

@@ -1,0 +1,71 @@
+import { type Refusal, refusal } from "../../policy/refusal.ts";
+import type { CallRecord } from "../audit/call-record.ts";
+import type { Caller } from "../caller/caller.ts";
+import type { Daemon } from "../daemon.ts";
+import { messageOf } from "../errors.ts";
+import { forward } from "../forward/forward.ts";
+import type { Reply } from "../wire/protocol.ts";
+import type { Channel } from "./channel.ts";
+import type { Ticket } from "./shares.ts";
+import type { Verdict } from "./verdict.ts";
+
+/** One connection, and what is known about it so far. */
+export interface Call {
+  readonly daemon: Daemon;
+  readonly channel: Channel;
+  readonly ticket: Ticket;
+  readonly record: CallRecord;
+  caller?: Caller;
+}
+
+/** Logs a verdict and carries it out. Gives the last reply, unless a launcher or the directory has the last word. */
+export async function act(call: Call, verdict: Verdict): Promise<Reply | undefined> {
+  const outcome = await carryOut(call, verdict).catch(failure);
+  if (outcome?.kind !== "refused") return outcome;
+  await call.record.refused(outcome, verdict.fields);
+  return done(outcome.status ?? 1, "", `${call.record.tag}: ${outcome.reason}\n`);
+}
+
+/** Whatever goes wrong refuses. */
+export function failure(error: unknown): Refusal {
+  return refusal(messageOf(error));
+}
+
+async function carryOut(call: Call, verdict: Verdict): Promise<Reply | Refusal | undefined> {
+  const { daemon, channel, ticket, record } = call;
+  switch (verdict.kind) {
+    case "refused":
+      return verdict;
+    case "result":
+      return { kind: "result", value: verdict.value };
+    case "print": {
+      const tooMuch = ticket.charge(verdict.text.length);
+      if (!tooMuch) await record.listed(verdict.fields);
+      return tooMuch ?? done(0, verdict.text, "");
+    }
+    case "forward":
+      return ticket.inDirectoryTurn(() => forward(daemon, verdict.errand, channel, record));
+    case "run":
+      return run(call, verdict);
+  }
+}
+
+async function run(call: Call, { plan, notice = "", fields }: Verdict & { kind: "run" }): Promise<Refusal | undefined> {
+  const endCommand = call.ticket.startCommand();
+  if (typeof endCommand !== "function") return endCommand;
+  let ended: Promise<void> = Promise.resolve();
+  try {
+    if (!(await call.record.allowed(fields)))
+      return refusal("the call cannot be logged, so it was not run; tell the administrator");
+    // The grant goes first, so that it cannot be overtaken by a message from the launcher.
+    void call.channel.send({ kind: "granted", notice, linkKeyring: plan.keepsKeyring } satisfies Reply);
+    ({ ended } = await call.daemon.launchers.launch(plan, call.channel, call.record));
+    return undefined;
+  } finally {
+    void ended.finally(endCommand);
+  }
+}
+
+function done(status: number, stdout: string, stderr: string): Reply {
+  return { kind: "done", status, stdout: Buffer.from(stdout), stderr: Buffer.from(stderr) };
+}

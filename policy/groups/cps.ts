@@ -1,0 +1,63 @@
+import { append } from "../multimap.ts";
+import { GLOBAL, narrower } from "./scope.ts";
+import { ALWAYS, before, type Spans, union, without } from "./spans.ts";
+
+/** A direct membership. */
+export interface Edge {
+  readonly group: number;
+  readonly scope: string;
+  readonly until: number;
+}
+
+/** Memberships and exclusions together form no cycle. */
+export interface Graph {
+  edgesFrom(member: number): readonly Edge[];
+  /** The groups that keep this user, or everyone in this group, out. */
+  exclusionsOf(member: number): readonly number[];
+  scopeOf(group: number): string;
+}
+
+/** When a membership holds, for each scope. */
+export type Standing = ReadonlyMap<string, Spans>;
+
+const ITSELF: Standing = new Map([[GLOBAL, ALWAYS]]);
+
+/**
+ * The current protection subdomain: every group that the principal is in, directly or not, with where and when. It
+ * covers all time, so nothing has to be recomputed when a membership lapses, or an exclusion that rests on one.
+ */
+export function cpsOf(principal: number, graph: Graph): Map<number, Standing> {
+  const waysIn = new Map<number, { readonly from: number; readonly edge: Edge }[]>();
+  const barredBy = new Map<number, number[]>();
+  const reached = [principal];
+  for (const from of reached) {
+    for (const edge of graph.edgesFrom(from)) {
+      if (!waysIn.has(edge.group)) reached.push(edge.group);
+      append(waysIn, edge.group, { from, edge });
+    }
+    for (const group of graph.exclusionsOf(from)) append(barredBy, group, from);
+  }
+
+  const known = new Map<number, Standing>([[principal, ITSELF]]);
+  function standingIn(group: number): Standing {
+    const found = known.get(group);
+    if (found) return found;
+    const standing = new Map<string, Spans>();
+    // An exclusion holds in every scope.
+    const barred = (barredBy.get(group) ?? []).flatMap((from) => [...standingIn(from).values()]).reduce(union, []);
+    for (const { from, edge } of waysIn.get(group) ?? []) {
+      const edgeScope = narrower(edge.scope, graph.scopeOf(group));
+      for (const [fromScope, spans] of standingIn(from)) {
+        const scope = edgeScope && narrower(edgeScope, fromScope);
+        const held = without(before(spans, edge.until), barred);
+        if (scope && held.length > 0) standing.set(scope, union(standing.get(scope) ?? [], held));
+      }
+    }
+    known.set(group, standing);
+    return standing;
+  }
+
+  return new Map(
+    [...waysIn.keys()].map((group) => [group, standingIn(group)] as const).filter(([, { size }]) => size > 0),
+  );
+}

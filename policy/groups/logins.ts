@@ -1,0 +1,34 @@
+/** NFS sends 16 groups. One is the user's own, and AFS may take two. */
+export const MOST_LOGIN_GROUPS = 13;
+
+export interface Candidate {
+  readonly group: number;
+  readonly isMandatory: boolean;
+  /** What the membership was before this change. */
+  readonly was: "login" | "not login" | "new";
+}
+
+export interface Logins {
+  readonly chosen: ReadonlySet<number>;
+  /** Login groups that had to make room for a mandatory one. */
+  readonly displaced: readonly number[];
+  /** New memberships that found no room. */
+  readonly leftOut: readonly number[];
+}
+
+/** Which of a user's groups, given oldest first, they get at login. Undefined if the mandatory ones alone do not fit. */
+export function chooseLogins(candidates: readonly Candidate[]): Logins | undefined {
+  const optional = candidates.filter(({ isMandatory }) => !isMandatory);
+  if (candidates.length - optional.length > MOST_LOGIN_GROUPS) return undefined;
+  const inOrder = [
+    ...candidates.filter(({ isMandatory }) => isMandatory),
+    ...optional.filter(({ was }) => was === "login"),
+    ...optional.filter(({ was }) => was === "new"),
+  ];
+  const beyond = inOrder.slice(MOST_LOGIN_GROUPS);
+  return {
+    chosen: new Set(inOrder.slice(0, MOST_LOGIN_GROUPS).map(({ group }) => group)),
+    displaced: beyond.filter(({ was }) => was === "login").map(({ group }) => group),
+    leftOut: beyond.filter(({ was }) => was === "new").map(({ group }) => group),
+  };
+}
