@@ -113,9 +113,10 @@ describe("output", () => {
     expect(await shell(">/dev/full")).toMatchObject({ status: 1, stderr: expect.stringMatching(/no space.*\n$/) });
   });
 
-  test("import says which file it cannot read", async () => {
+  test("import says which file is unreadable, too large or empty", async () => {
     expect(await refused("root", ["grpadmin", "import", "/tmp/absent"])).toMatch(/\/tmp\/absent: no such file/);
     expect(await refused("root", ["grpadmin", "import", "/dev/zero"])).toContain("256 MiB");
+    expect((await run("root", ["grpadmin", "import", "/dev/null"])).stderr).toContain("/dev/null is empty");
   });
 
   test("import shows progress on a terminal only", async () => {

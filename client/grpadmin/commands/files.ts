@@ -1,4 +1,5 @@
 import { callDirectory } from "../../../daemon/wire/call.ts";
+import { shown } from "../../../policy/groups/names.ts";
 import { type Command, command, flag, operand, option, optional, rest } from "../../cli/command.ts";
 import { choice, wholeNumber, word } from "../../cli/values.ts";
 import { SCOPE } from "../values.ts";
@@ -32,9 +33,12 @@ export const FILES: readonly Command[] = [
       const { readUpload } = await import("../../cli/files.ts");
       const { withProgress } = await import("../../cli/progress.ts");
       const { files, content: upload } = await readUpload(paths, session);
-      return changed(
-        await withProgress((onProgress) => callDirectory("import", { ...input, files }, { upload, onProgress })),
+      const result = await withProgress((onProgress) =>
+        callDirectory("import", { ...input, files }, { upload, onProgress }),
       );
+      // That is what a failed copy or export leaves behind.
+      const empty = files.filter(({ size }) => size === 0).map(({ name }) => `${shown(name)} is empty`);
+      return changed({ ...result, notes: [...empty, ...result.notes] });
     },
   }),
 ];
