@@ -15,6 +15,7 @@ export const LIMITS = {
   directoryCallsPerUser: 2,
   /** How long the directory may be silent in the middle of a request. */
   directorySeconds: 600,
+  probesPerCall: 2000,
   commandsPerUser: 1024,
   /** Past either of these the oldest unfinished request is dropped, since one person can hold many uids. */
   unfinishedConnections: 4096,

@@ -59,6 +59,7 @@ interface Addon {
   lock(file: number): number | Failure;
   /** Whose rights this thread alone has on files. */
   setFileIdentity(uid: number, gid: number): void;
+  leaveSessionKeyring(): number | Failure;
   forbidCoreDumps(): number | Failure;
   watch(file: number, onReady: (events: number) => void): Watcher | Failure;
   watchFor(watcher: Watcher, events: number): number | Failure;

@@ -16,7 +16,6 @@ export interface Search {
 const SEARCH = 1;
 const READ_AND_WRITE = 6;
 const MOST_LINKS = 40;
-const MOST_PROBES = 3000;
 
 /**
  * Walks the path as the kernel would, and at each step asks the file system which group helps. Asking, and not reading
@@ -24,13 +23,12 @@ const MOST_PROBES = 3000;
  */
 export async function groupsFor(path: Bytes, { candidates, probe }: Search): Promise<readonly Gid[] | Refusal> {
   const needed: Gid[] = [];
-  let probes = 0;
 
   async function gain(at: Bytes, seen: Probed, wanted: number): Promise<number> {
     let rights = seen.rights & wanted;
     const untried = candidates.filter((gid) => !needed.includes(gid));
     for (const gid of untried.toSorted((a, b) => Number(b === seen.gid) - Number(a === seen.gid))) {
-      if (rights === wanted || probes++ > MOST_PROBES) break;
+      if (rights === wanted) break;
       const more = (await probe(at, [...needed, gid])).rights & wanted;
       if (more !== rights && (more & rights) === rights) {
         needed.push(gid);
@@ -46,7 +44,6 @@ export async function groupsFor(path: Bytes, { candidates, probe }: Search): Pro
   let seen = await probe(at, needed);
   for (let links = 0, name = ahead.pop(); name !== undefined; name = ahead.pop()) {
     if (seen.isDirectory && !(await gain(at, seen, SEARCH))) return unreachable(at);
-    if (probes++ > MOST_PROBES) return refusal(`${excerpt(path)} takes too many steps; name the groups instead`);
     const next = (at === "." ? name : `${at === "/" ? "" : at}/${name}`) as Bytes;
     const found = await probe(next, needed);
     // A file that is yet to be made needs the use of its folder.

@@ -5,7 +5,6 @@ import { type Gid, parseId, ROOT } from "../../policy/ids.ts";
 import { quoted } from "../../policy/printable.ts";
 import type { Caller } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
-import { currentGroupAll } from "../groups/group-all.ts";
 import type { KnownGroup } from "../groups/groups.ts";
 
 export type Member = Caller & { readonly user: User };
@@ -27,7 +26,7 @@ export class Holdings {
 
   async learn(keys: readonly (Bytes | number)[]): Promise<void> {
     const unknown = [...new Set(keys)].filter((key) => !this.#known.has(key));
-    const found = await this.#daemon.groups.find(unknown, { user: this.#caller.user, file: currentGroupAll() });
+    const found = await this.#daemon.groups.find(unknown, { user: this.#caller.user, withFile: true });
     for (const [index, key] of unknown.entries()) this.#known.set(key, found[index]);
   }
 
@@ -55,7 +54,7 @@ export class Holdings {
   }
 
   addable(): Promise<KnownGroup[]> {
-    return this.#daemon.groups.allOf(this.#caller.user, currentGroupAll());
+    return this.#daemon.groups.allOf(this.#caller.user, true);
   }
 
   isPag(gid: Gid): boolean {

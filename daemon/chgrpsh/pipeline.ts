@@ -1,4 +1,5 @@
 // One `chgrpsh` call, in order: remove, add, fit the result to the limit, make the plan.
+
 import type { Bytes } from "../../policy/bytes.ts";
 import { fitVector } from "../../policy/groups/vector.ts";
 import type { Gid } from "../../policy/ids.ts";
@@ -8,6 +9,8 @@ import { excerpt } from "../../policy/text.ts";
 import type { Caller } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import { objectionToMirroring, planAsCaller } from "../launch/as-caller.ts";
+import type { Probed } from "../launch/launchers.ts";
+import { LIMITS } from "../limits.ts";
 import type { CommandRequest, Verdict } from "../server/verdict.ts";
 import { groupsFor } from "./for-path.ts";
 import { Holdings, keyOf, type Member } from "./holdings.ts";
@@ -108,11 +111,17 @@ async function groupsForPaths(
   const addable = (await holdings.addable()).map((group) => group.gid).filter((each) => !removed.includes(each));
   const fixed = [...held.filter((each) => holdings.isKept(each)), ...wanted];
   const needed: Gid[] = [];
+  const deadline = performance.now() + LIMITS.decisionSeconds * 1000;
+  let probes = 0;
+  function probe(at: Bytes, more: readonly Gid[]): Promise<Probed> {
+    if (++probes > LIMITS.probesPerCall || performance.now() > deadline)
+      throw new Error("--for takes too many steps here; name the groups instead");
+    return daemon.launchers.probe(caller, { uid: caller.uid, gid, groups: [...fixed, ...needed, ...more] }, at);
+  }
   for (const path of paths) {
     const found = await groupsFor(path, {
       candidates: [...new Set([...held, ...addable])].filter((each) => ![...fixed, ...needed].includes(each)),
-      probe: (at, more) =>
-        daemon.launchers.probe(caller, { uid: caller.uid, gid, groups: [...fixed, ...needed, ...more] }, at),
+      probe,
     });
     if ("reason" in found) return found;
     needed.push(...found);

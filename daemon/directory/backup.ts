@@ -1,6 +1,7 @@
 // `opd backup` and `opd restore`. Root opens the backup; the store is touched only with its own account's rights.
 import {
   closeSync,
+  copyFileSync,
   createReadStream,
   createWriteStream,
   existsSync,
@@ -61,13 +62,29 @@ export async function restore(path: string, settings: Settings): Promise<Restore
   const source = openSync(path, "r");
   return asDirectory(async () => {
     await pipeline(createReadStream("", { fd: source }), createWriteStream(SCRATCH, { flags: "wx" }));
-    return using(await openBackup(path), async (backup) => {
-      const kept = existsSync(STORE_FILE) ? await setAside() : undefined;
-      return using(await openSqlite(STORE_FILE), async (engine) => {
-        const session: Session = { engine, settings, actor: { name: "root", isRoot: true }, conversation: NOBODY };
-        return { ...(await engine.write((db) => backup.read((from) => replace(session, db, from, path)))), kept };
-      });
+    const kept = `${STORE_FILE}.replaced-${new Date().toISOString().replace(/[-:.]/g, "")}`;
+    const sessionOn = (engine: SqliteEngine): Session => ({
+      engine,
+      settings,
+      actor: { name: "root", isRoot: true },
+      conversation: NOBODY,
     });
+    const backup = await openBackup(path);
+    if (await isSoundAndCopied(kept)) {
+      const restored = await using(await openSqlite(STORE_FILE), (engine) =>
+        using(backup, () => engine.write((db) => backup.read((from) => replace(sessionOn(engine), db, from, path)))),
+      );
+      return { ...restored, kept };
+    }
+    // The new file takes the damaged one's place only when it is whole: an empty directory would lift every ban.
+    const restored = await using(backup, () => backup.write((db) => replace(sessionOn(backup), db, db, path)));
+    const hadStore = existsSync(STORE_FILE);
+    if (hadStore) copyFileSync(STORE_FILE, kept);
+    for (const suffix of ["-wal", "-shm"])
+      if (existsSync(STORE_FILE + suffix)) renameSync(STORE_FILE + suffix, kept + suffix);
+    renameSync(SCRATCH, STORE_FILE);
+    syncFolder(STATE_FOLDER);
+    return { ...restored, kept: hadStore ? kept : undefined };
   });
 }
 
@@ -75,8 +92,10 @@ export async function restore(path: string, settings: Settings): Promise<Restore
 async function replace(session: Session, db: Db, from: Db, path: string): Promise<Omit<Restored, "kept">> {
   const counters = await db.selectFrom("counters").selectAll().execute();
   const used = [...(await selectGroups(db)), ...(await db.selectFrom("former_names").selectAll().execute())];
-  await copyStore(from, session.engine, db);
+  const latest = Math.max(await revisionOf(db), await revisionOf(from));
+  if (from !== db) await copyStore(from, session.engine, db);
   const summary = `restored revision ${await revisionOf(from)} from ${path}`;
+  await db.updateTable("state").set({ revision: latest }).execute();
   const carryOver = async (): Promise<{ summary: string }> => {
     for (const { name, next } of counters) await setNextNumber(db, name, Math.max(next, await nextNumber(db, name)));
     const live = new Map((await selectGroups(db)).map(({ gid, name }) => [gid, name]));
@@ -102,22 +121,14 @@ async function openBackup(path: string): Promise<SqliteEngine> {
   }
 }
 
-/** Keeps a copy of a sound store. A damaged one is moved away, to make room for a new one. */
-async function setAside(): Promise<string> {
-  const kept = `${STORE_FILE}.replaced-${new Date().toISOString().replace(/[-:.]/g, "")}`;
+async function isSoundAndCopied(copy: string): Promise<boolean> {
+  if (!existsSync(STORE_FILE)) return false;
   try {
-    const damage = await using(
-      await openSqlite(STORE_FILE),
-      async (store) => (await store.damage()) ?? store.copyTo(kept),
-    );
-    if (!damage) return kept;
+    return !(await using(await openSqlite(STORE_FILE), async (store) => (await store.damage()) ?? store.copyTo(copy)));
   } catch (error) {
-    if (!isDamage(error) && !/^SQLITE_(CANTOPEN|READONLY)/.test(codeOf(error) ?? "")) throw error;
+    if (isDamage(error) || /^SQLITE_(CANTOPEN|READONLY)/.test(codeOf(error) ?? "")) return false;
+    throw error;
   }
-  for (const suffix of ["-wal", "-shm", ""]) {
-    if (existsSync(STORE_FILE + suffix)) renameSync(STORE_FILE + suffix, kept + suffix);
-  }
-  return kept;
 }
 
 async function using<T>(store: SqliteEngine, work: (store: SqliteEngine) => Promise<T>): Promise<T> {
@@ -146,6 +157,7 @@ async function asDirectory<T>(work: () => Promise<T>): Promise<T> {
 }
 
 const NOBODY: Session["conversation"] = {
+  isAbandoned: false,
   upload: async () => Buffer.alloc(0),
   progress: () => {},
   isSingledOut: async () => true,

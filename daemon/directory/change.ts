@@ -43,6 +43,8 @@ export async function applyChange<Result extends { readonly summary: string }>(
   try {
     return await session.engine.write(async (db) => {
       const result = await changeWithin(session, db, options, change);
+      // The daemon would not log it, and has told the caller to check.
+      if (session.conversation.isAbandoned) throw new Error("the request was abandoned");
       if (result.revision !== null) return result;
       undone = result;
       throw new Error("nothing to commit");

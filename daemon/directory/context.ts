@@ -5,6 +5,8 @@ import type { Db, Engine } from "./store/engine.ts";
 
 /** What an operation can ask of the daemon and the client while it runs. */
 export interface Conversation {
+  /** True once the daemon has stopped waiting for the answer. */
+  readonly isAbandoned: boolean;
   upload(bytes: number): Promise<Buffer>;
   progress(progress: Progress): void;
   /** Whether the op policy, which only root may read, gives this name anything. */

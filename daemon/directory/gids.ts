@@ -1,7 +1,7 @@
 import { HIGHEST_ID } from "../../policy/ids.ts";
 import { reservedIds } from "../groups/reserved-ids.ts";
 import type { ChangeContext } from "./context.ts";
-import { onHost } from "./host-names.ts";
+import { hostGroups } from "./host-names.ts";
 import { namesOf, nextNumber, setNextNumber } from "./principals.ts";
 import { Refused } from "./refused.ts";
 import type { Db } from "./store/engine.ts";
@@ -25,7 +25,7 @@ export async function whyGidIsTaken(
     const mend = former.includes(name) ? " (-reuse gives it back to a group of that name)" : "";
     return `belonged to the deleted group ${former.join(" or ")}, whose files may still carry it${mend}`;
   }
-  const [hosts] = await onHost("group", [gid]);
+  const [hosts] = await hostGroups(db, [gid]);
   return hosts && hosts.name !== name ? `belongs to this host's group ${hosts.name}` : undefined;
 }
 

@@ -37,6 +37,10 @@ export class Line implements Conversation {
     );
   }
 
+  get isAbandoned(): boolean {
+    return this.#socket.readableEnded || this.#socket.destroyed;
+  }
+
   progress(progress: Progress): void {
     this.tellClient({ kind: "progress", ...progress });
   }

@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { native } from "../../native/addon.ts";
 import type { User } from "../../policy/identity.ts";
 import { type AuditLog, Severity } from "../audit/log.ts";
 import { messageOf } from "../errors.ts";
@@ -55,6 +56,8 @@ export class DirectorySupervisor {
 
   #spawn(account: User): void {
     prepareStateFolder(account);
+    // The child inherits this thread's keyring, which may be that of the shell that started the daemon.
+    native.leaveSessionKeyring();
     const began = performance.now();
     this.#child = spawn(process.execPath, [PROGRAM, "opd-directory"], {
       uid: account.uid,
@@ -62,8 +65,9 @@ export class DirectorySupervisor {
       cwd: "/",
       env: { PATH: "/usr/local/bin:/usr/bin:/bin" },
       detached: true,
-      stdio: ["ignore", "ignore", "inherit", this.#listener],
+      stdio: ["ignore", "ignore", "pipe", this.#listener],
     });
+    this.#child.stderr?.on("data", (text) => this.#log.note(Severity.error, `directory: ${text}`));
     const restart = async (why: string): Promise<void> => {
       this.#child?.removeAllListeners().on("error", () => {});
       this.#child = undefined;

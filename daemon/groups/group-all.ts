@@ -1,5 +1,7 @@
-import { type Bytes, textOf } from "../../policy/bytes.ts";
+import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
 import { type GroupLine, membersOf, readGroupFile } from "../../policy/groups/group-file.ts";
+import type { Group } from "../../policy/identity.ts";
+import type { Gid } from "../../policy/ids.ts";
 import { groupBy } from "../../policy/multimap.ts";
 import { WholeFile } from "../files/whole-file.ts";
 
@@ -9,19 +11,18 @@ const PATH = "/etc/group.all";
 export class GroupAll {
   readonly #lines: readonly GroupLine[];
   readonly #byName: ReadonlyMap<string, readonly GroupLine[]>;
+  readonly #byGid: ReadonlyMap<number, readonly GroupLine[]>;
 
   constructor(lines: readonly GroupLine[] = []) {
     this.#lines = lines;
     this.#byName = groupBy(lines, ({ name }) => name);
+    this.#byGid = groupBy(lines, ({ gid }) => gid);
   }
 
   /** As for getgrnam, the first line counts. */
-  gidOf(name: Bytes): number | undefined {
-    return this.#byName.get(textOf(name))?.[0]?.gid;
-  }
-
-  nameOf(gid: number): string | undefined {
-    return this.#lines.find((line) => line.gid === gid)?.name;
+  find(key: Bytes | number): Group | undefined {
+    const [line] = (typeof key === "number" ? this.#byGid.get(key) : this.#byName.get(textOf(key))) ?? [];
+    return line && { name: bytesOf(line.name), gid: line.gid as Gid };
   }
 
   lists(user: Bytes, name: Bytes, gid: number): boolean {
@@ -37,7 +38,7 @@ function has(line: GroupLine, user: string): boolean {
   return (/[^ -~]/.test(user) || line.members.includes(user)) && membersOf(line).includes(user);
 }
 
-export const NO_GROUP_ALL = new GroupAll();
+const NO_GROUP_ALL = new GroupAll();
 const file = new WholeFile(PATH, (content) => new GroupAll(readGroupFile(PATH, content).lines));
 
 /** Empty unless the file is whole, and only root can write it. */

@@ -2,11 +2,10 @@
 // This is where the directory is kept from minting root: the host's names and ids always win.
 import { type Bytes, bytesOf } from "../../policy/bytes.ts";
 import type { Group, User } from "../../policy/identity.ts";
-import type { Gid } from "../../policy/ids.ts";
 import { lookUpGroups } from "../names.ts";
 import type { Settings } from "../settings.ts";
-import { type CachedGroup, GroupCache, type Snapshot } from "./cache.ts";
-import { type GroupAll, NO_GROUP_ALL } from "./group-all.ts";
+import { GroupCache, type Snapshot } from "./cache.ts";
+import { currentGroupAll, type GroupAll } from "./group-all.ts";
 import { reservedIds } from "./reserved-ids.ts";
 
 export interface KnownGroup extends Group {
@@ -17,8 +16,8 @@ export interface KnownGroup extends Group {
 
 export interface Question {
   readonly user?: User;
-  /** Only chgrpsh consults the file. */
-  readonly file?: GroupAll;
+  /** Whether /etc/group.all can grant, as it does for chgrpsh. Its names and gids are always respected. */
+  readonly withFile?: boolean;
 }
 
 type Key = Bytes | number;
@@ -33,20 +32,23 @@ export class Groups {
   }
 
   /** By name or gid. Throws if a source that could change the answer cannot be read. */
-  async find(keys: readonly Key[], { user, file = NO_GROUP_ALL }: Question = {}): Promise<(KnownGroup | undefined)[]> {
+  async find(keys: readonly Key[], { user, withFile = false }: Question = {}): Promise<(KnownGroup | undefined)[]> {
     if (keys.length === 0) return [];
     const reserved = reservedIds("gid", this.#settings);
+    const file = currentGroupAll();
     const { groups: hosts, gids } = await lookUpGroups(keys, user);
 
     const found = await this.#cache.read((directory) =>
       keys.map((key, index): KnownGroup | undefined => {
         const host = hosts[index];
         const isReserved = (gid: number): boolean => reserved(gid) !== undefined;
-        const group = host ?? (typeof key === "number" && isReserved(key) ? undefined : claimed(key, directory, file));
+        const group =
+          host ?? (typeof key === "number" && isReserved(key) ? undefined : claimed(key, directory, file, withFile));
         if (!group || (!host && isReserved(group.gid))) return undefined;
         const hostSays = host && gids.includes(host.gid) ? "login" : undefined;
         if (isReserved(group.gid)) return { ...group, isMandatory: false, membership: hostSays };
-        const filesSay = hostSays ?? (user && file.lists(user.name, group.name, group.gid) ? "member" : undefined);
+        const filesSay =
+          hostSays ?? (withFile && user && file.lists(user.name, group.name, group.gid) ? "member" : undefined);
         return withDirectorysWord(group, filesSay, user, directory);
       }),
     );
@@ -61,25 +63,32 @@ export class Groups {
   }
 
   /** Every group that the user is a member of. */
-  async allOf(user: User, file: GroupAll = NO_GROUP_ALL): Promise<KnownGroup[]> {
+  async allOf(user: User, withFile = false): Promise<KnownGroup[]> {
     const { gids } = await lookUpGroups([], user);
     const managed = await this.#cache.read((directory) => directory.groupsOf(user.name));
-    const keys = new Set([...gids, ...managed.map(({ name }) => name), ...file.groupsOf(user.name).map(bytesOf)]);
-    const found = await this.find([...keys], { user, file });
+    const keys = new Set([
+      ...gids,
+      ...managed.map(({ name }) => name),
+      ...(withFile ? currentGroupAll().groupsOf(user.name).map(bytesOf) : []),
+    ]);
+    const found = await this.find([...keys], { user, withFile });
     return [...new Map(found.flatMap((group) => (group?.membership ? [[group.name, group]] : []))).values()];
   }
 }
 
-/** What the directory, or else the file, says that a name or gid is. */
-function claimed(key: Key, directory: Snapshot, file: GroupAll): Group | undefined {
+/** What the file, or else the directory, says that a name or gid is. A line that the directory has outdated is void. */
+function claimed(key: Key, directory: Snapshot, file: GroupAll, withFile: boolean): Group | undefined {
+  function listed(by: Key): Group | undefined {
+    const line = file.find(by);
+    const isManaged = line && directory.find(line.gid)?.name === line.name;
+    return line && !isManaged && !directory.formerNames(line.gid).includes(line.name) ? line : undefined;
+  }
+  const line = listed(key);
+  if (line) return withFile ? line : undefined;
   const managed = directory.find(key);
-  if (managed) return { name: managed.name, gid: managed.gid };
-  const listedName = typeof key === "number" ? file.nameOf(key) : undefined;
-  const name = typeof key === "number" ? listedName && bytesOf(listedName) : key;
-  const gid = name ? file.gidOf(name) : undefined;
-  if (!name || gid === undefined || (typeof key === "number" && gid !== key)) return undefined;
-  const isStale = directory.find(gid) || directory.find(name) || directory.formerNames(gid).length > 0;
-  return isStale ? undefined : { name, gid: gid as Gid };
+  return managed && !listed(managed.name) && !listed(managed.gid)
+    ? { name: managed.name, gid: managed.gid }
+    : undefined;
 }
 
 /** For a group that the directory manages, or once did, no stale file can undo a removal. */
@@ -89,7 +98,7 @@ function withDirectorysWord(
   user: User | undefined,
   directory: Snapshot,
 ): KnownGroup {
-  const managed: CachedGroup | undefined = directory.find(group.gid);
+  const managed = directory.find(group.gid);
   const isManaged = managed?.name === group.name;
   const wasManaged = !isManaged && directory.formerNames(group.gid).includes(group.name);
   if (!isManaged && !wasManaged) return { ...group, isMandatory: false, membership: filesSay };

@@ -23,6 +23,7 @@ CALL(has_exited);
 CALL(take_read_lease);
 CALL(lock_file);
 CALL(set_file_identity);
+CALL(leave_session_keyring);
 CALL(forbid_core_dumps);
 CALL(watch);
 CALL(watch_for);

@@ -1,10 +1,13 @@
 #include "addon.h"
 
 #include <fcntl.h>
+#include <linux/keyctl.h>
 #include <signal.h>
 #include <sys/file.h>
 #include <sys/fsuid.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 CALL(take_read_lease) {
   ARGUMENTS(1);
@@ -23,6 +26,11 @@ CALL(set_file_identity) {
   setfsgid(integer_of(env, args[1]));
   setfsuid(integer_of(env, args[0]));
   return NULL;
+}
+
+CALL(leave_session_keyring) {
+  (void)info;
+  return result(env, syscall(SYS_keyctl, KEYCTL_JOIN_SESSION_KEYRING, NULL));
 }
 
 CALL(forbid_core_dumps) {

@@ -66,6 +66,7 @@ NAPI_MODULE_INIT() {
       {"takeReadLease", take_read_lease},
       {"lock", lock_file},
       {"setFileIdentity", set_file_identity},
+      {"leaveSessionKeyring", leave_session_keyring},
       {"forbidCoreDumps", forbid_core_dumps},
       {"watch", watch},
       {"watchFor", watch_for},

@@ -23,6 +23,7 @@ export const EXPORT_OPERATIONS: Definitions<"export"> = {
         at === undefined
           ? undefined
           : await db.selectFrom("history").select("time").where("revision", "=", at).executeTakeFirst();
+      if (at && !then) throw new Refused(`revision ${at} was undone by a restore`);
       const scope = input.scope ?? settings.directory.scope;
       const files = await groupFiles(db, scope, then?.time ?? now, past);
       const isPartial = input.scope === undefined && files.elsewhere > 0;

@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { GLOBAL } from "../../../policy/groups/scope.ts";
 import type { ChangeContext } from "../context.ts";
 import { allocateGid, retireName, whyGidIsTaken } from "../gids.ts";
-import { onHost } from "../host-names.ts";
+import { hostGroups } from "../host-names.ts";
 import { settleMandatory } from "../mandatory.ts";
 import type { Definitions } from "../operation.ts";
 import { addPrincipals, type GroupRow, groupNamed, idsOf, label, usersNamed } from "../principals.ts";
@@ -11,7 +11,7 @@ import { refresh } from "../refresh.ts";
 import { Refused } from "../refused.ts";
 import { administrators } from "../rights.ts";
 import { mayCreate } from "./creators.ts";
-import { checkName, Id, Scope, Text } from "./inputs.ts";
+import { checkName, Id, Scope, SomeNames, Text } from "./inputs.ts";
 import { addOwners } from "./owners.ts";
 
 export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegrp" | "setgrp"> = {
@@ -19,7 +19,7 @@ export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegr
     input: v.strictObject({
       group: Text,
       gid: v.optional(Id),
-      owners: v.optional(v.array(Text)),
+      owners: v.optional(SomeNames),
       scope: v.optional(Scope),
       reuse: v.optional(v.boolean()),
     }),
@@ -93,7 +93,7 @@ export async function ordinaryGroup(context: ChangeContext, name: string): Promi
 export async function checkNameIsFree(context: ChangeContext, name: string, gid: number | undefined): Promise<void> {
   checkName("group", name);
   if ((await idsOf(context.db, "group", [name])).size > 0) throw new Refused(`there is a group ${name} already`);
-  const [hosts] = await onHost("group", [name]);
+  const [hosts] = await hostGroups(context.db, [name]);
   if (hosts && hosts.id !== gid)
     throw new Refused(`this host has a group ${name} already, with gid ${hosts.id}; choose another name`);
 }

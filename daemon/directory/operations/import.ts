@@ -3,15 +3,16 @@ import { type GroupLine, membersOf } from "../../../policy/groups/group-file.ts"
 import { planImport, type SourceFile } from "../../../policy/groups/import-plan.ts";
 import { appearsIn, GLOBAL } from "../../../policy/groups/scope.ts";
 import { groupBy } from "../../../policy/multimap.ts";
-import { describeProblem } from "../../../policy/problem.ts";
+import { describeProblem, type Problem } from "../../../policy/problem.ts";
 import { reservedIds } from "../../groups/reserved-ids.ts";
 import type { ChangeContext } from "../context.ts";
+import { hostGroups } from "../host-names.ts";
 import type { Definitions } from "../operation.ts";
 import { addPrincipals, enrol, idsOf, selectGroups } from "../principals.ts";
 import { refresh } from "../refresh.ts";
 import { refuseIfAny } from "../refused.ts";
 import { administrators } from "../rights.ts";
-import { pagesOf } from "../store/pages.ts";
+import { each, pagesOf } from "../store/pages.ts";
 import type { Value } from "../store/tables.ts";
 import { Count, Scope, Text } from "./inputs.ts";
 
@@ -78,13 +79,16 @@ export async function importGroupFiles(
     },
   });
   refuseIfAny(plan.errors.map(describeProblem), ["nothing was imported"]);
-  for (const problem of plan.skipped.slice(0, MOST_SKIPPED_SHOWN)) notes.push(describeProblem(problem));
-  if (plan.skipped.length > MOST_SKIPPED_SHOWN)
-    notes.push(`${plan.skipped.length - MOST_SKIPPED_SHOWN} more lines were skipped`);
+  const skipped = [...plan.skipped];
+  const files = await each([...plan.files.entries()], ([index, lines]) =>
+    withoutHostsGroups(context, sources[index]?.name ?? "", lines, skipped),
+  );
+  for (const problem of skipped.slice(0, MOST_SKIPPED_SHOWN)) notes.push(describeProblem(problem));
+  if (skipped.length > MOST_SKIPPED_SHOWN) notes.push(`${skipped.length - MOST_SKIPPED_SHOWN} more lines were skipped`);
 
   const counts = { groups: 0, memberships: 0 };
   // File by file, so that an earlier file's groups get the login slots.
-  for (const lines of plan.files) {
+  for (const lines of files) {
     const byName = groupBy(lines, ({ name }) => name);
     const { made, widened } = await addGroups(context, byName, scope);
     const { count, members } = await addMemberships(context, byName, scope);
@@ -93,6 +97,36 @@ export async function importGroupFiles(
     counts.memberships += count;
   }
   return counts;
+}
+
+/** Leaves out a new group whose name or gid this host uses otherwise. Published, it would hand out the host's group. */
+async function withoutHostsGroups(
+  { db }: ChangeContext,
+  file: string,
+  lines: readonly GroupLine[],
+  skipped: Problem[],
+): Promise<GroupLine[]> {
+  const known = await idsOf(
+    db,
+    "group",
+    lines.map(({ name }) => name),
+  );
+  const fresh = lines.filter(({ name }) => !known.has(name));
+  const hosts = await hostGroups(
+    db,
+    fresh.flatMap(({ name, gid }) => [name, gid]),
+  );
+  const clashing = new Set<GroupLine>();
+  for (const [index, line] of fresh.entries()) {
+    const other = hosts
+      .slice(2 * index, 2 * index + 2)
+      .find((group) => group && (group.name !== line.name || group.id !== line.gid));
+    if (!other) continue;
+    clashing.add(line);
+    const message = `skipped ${line.name} with gid ${line.gid}: this host has ${other.name} with gid ${other.id}`;
+    skipped.push({ severity: "warning", file, at: { line: line.line, column: 1 }, message });
+  }
+  return lines.filter((line) => !clashing.has(line));
 }
 
 type Lines = ReadonlyMap<string, readonly GroupLine[]>;
@@ -119,7 +153,7 @@ async function addGroups(
   }
 
   // A group met in a second scope is global. Its members so far must not spread with it.
-  const widened = existing.filter((group) => !appearsIn(group.scope, scope) && scope !== GLOBAL);
+  const widened = existing.filter((group) => !appearsIn(group.scope, scope));
   for (const { id, scope: before } of widened) {
     const members = db.selectFrom("members").select("member_id").where("group_id", "=", id).where("scope", "=", before);
     await db

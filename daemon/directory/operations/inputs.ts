@@ -8,7 +8,8 @@ export const Text = v.pipe(
   v.maxLength(4096),
   v.check((text) => !text.includes("\0"), "it holds a NUL byte"),
 );
-export const Names = v.pipe(v.array(Text), v.minLength(1, "give at least one name"));
+export const SomeNames = v.pipe(v.array(Text), v.maxLength(20_000, "give at most 20,000 names at a time"));
+export const Names = v.pipe(SomeNames, v.minLength(1, "give at least one name"));
 export const Count = v.pipe(v.number(), v.safeInteger("give a whole number"), v.minValue(0));
 export const Id = v.pipe(Count, v.maxValue(HIGHEST_ID, `the highest id is ${HIGHEST_ID}`));
 export const Scope = v.pipe(

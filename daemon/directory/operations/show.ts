@@ -1,4 +1,5 @@
 // What anyone may read about groups.
+
 import * as v from "valibot";
 import { localNames } from "../../local-names.ts";
 import type { Membership } from "../../wire/operations.ts";
@@ -6,17 +7,18 @@ import type { Context } from "../context.ts";
 import type { Definitions } from "../operation.ts";
 import { groupsNamed, label, type Named, selectGroups, usersNamed } from "../principals.ts";
 import { anyone, holdsAt } from "../rights.ts";
+import { each } from "../store/pages.ts";
 import { timeOf } from "../time.ts";
-import { Names, Text } from "./inputs.ts";
+import { Names, SomeNames, Text } from "./inputs.ts";
 
 const MOST_COMPLETIONS = 500;
-const SomeUsers = v.strictObject({ users: v.optional(v.array(Text)) });
+const SomeUsers = v.strictObject({ users: v.optional(SomeNames) });
 
 type Shown = "showgrps" | "showmembers" | "showowners" | "listugrps" | "listowned" | "complete";
 
 export const SHOW_OPERATIONS: Definitions<Shown> = {
   showgrps: {
-    input: v.strictObject({ groups: v.optional(v.array(Text)) }),
+    input: v.strictObject({ groups: v.optional(SomeNames) }),
     may: anyone,
     async read(context, { groups = [] }) {
       const rows =
@@ -131,12 +133,6 @@ function membership({
 
 async function usersOrActor(context: Context, users: readonly string[] = []): Promise<Named[]> {
   return users.length > 0 ? usersNamed(context, users) : [{ id: context.actorId, name: context.actor.name }];
-}
-
-export async function each<T, Result>(items: readonly T[], show: (item: T) => Promise<Result>): Promise<Result[]> {
-  const results: Result[] = [];
-  for (const item of items) results.push(await show(item));
-  return results;
 }
 
 export function byName(a: { readonly name: string }, b: { readonly name: string }): number {

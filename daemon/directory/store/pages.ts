@@ -34,3 +34,10 @@ export async function* scan(db: Db, table: Table): AsyncGenerator<Value[][]> {
     last = page.at(-1);
   }
 }
+
+/** One after the other, since a transaction runs one query at a time. */
+export async function each<T, Result>(items: readonly T[], query: (item: T) => Promise<Result>): Promise<Result[]> {
+  const results: Result[] = [];
+  for await (const page of pagesOf(items, 50)) for (const item of page) results.push(await query(item));
+  return results;
+}
