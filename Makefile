@@ -47,11 +47,18 @@ define script
 	ln -sf ../$(1) $@
 endef
 
+# Loading a tool's modules one by one takes longer than starting Node does.
+define bundle
+	node_modules/.bin/esbuild dist/$(1)/main.js --bundle --platform=node --format=esm --log-level=warning \
+		--external:./dist/native/addon.js --outfile=dist/$(1)/bundle.js
+endef
+
 dist/bin/opd: dist/.compiled
 	$(call script,daemon/main.js)
 
 dist/bin/grpadmin: dist/.compiled
-	$(call script,client/grpadmin/main.js)
+	$(call bundle,client/grpadmin)
+	$(call script,client/grpadmin/bundle.js)
 
 lint-c:
 	clang-format --dry-run --Werror $(C_FILES)

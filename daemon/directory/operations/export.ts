@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { GLOBAL } from "../../../policy/groups/scope.ts";
 import { groupFiles } from "../group-files.ts";
 import type { Definitions } from "../operation.ts";
 import { Refused } from "../refused.ts";
@@ -30,6 +31,12 @@ export const EXPORT_OPERATIONS: Definitions<"export"> = {
       const notes = isPartial
         ? [`this is scope ${scope}, which leaves out ${files.elsewhere} of the groups; -scope gives another`]
         : [];
+      const isUsed = async (table: "groups" | "members"): Promise<boolean> =>
+        (await db.selectFrom(table).select("scope").where("scope", "=", scope).limit(1).executeTakeFirst()) !==
+        undefined;
+      if (scope !== GLOBAL && !(await isUsed("groups")) && !(await isUsed("members"))) {
+        notes.push(`nothing has the scope ${scope}, so this is the global file`);
+      }
       return { revision: at ?? latest, text: files[format], notes };
     },
   },

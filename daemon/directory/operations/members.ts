@@ -29,7 +29,7 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
       const group = await groupNamed(context, input.group);
       const until = typeof input.until === "string" ? secondsOf(input.until) : input.until;
       if (typeof until === "number" && until <= context.now)
-        throw new Refused(`${input.until} has passed; give a later time`);
+        throw new Refused("that end has passed already; give a later time");
       if (group.gid === null && scope !== GLOBAL)
         throw new Refused(`${group.name} holds on every host, so leave out the scope`);
       if (!narrower(scope, group.scope))
@@ -39,7 +39,7 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
       const added = await addMembers(context, group, who, { scope, until });
       const where = `${group.name}${scope === GLOBAL ? "" : ` in scope ${scope}`}`;
       if (added.length === 0) return { summary: `${where} already has ${who.map(label).join(", ")}` };
-      const end = until === undefined ? "" : until === null ? ", with no end" : `, until ${timeOf(until)}`;
+      const end = until === undefined ? "" : until === null ? ", with no end" : `, lapsing at ${timeOf(until)}`;
       return { summary: `added ${added.map(label).join(", ")} to ${where}${end}` };
     },
   },
