@@ -46,6 +46,15 @@ export function addUser(name: string, uid: number): void {
   chownSync(`/home/${name}`, uid, uid);
 }
 
+let newUsers = 0;
+
+/** A user of whom the directory has never heard, for tests that count someone's groups. */
+export function newUser(): string {
+  const name = `user${++newUsers}x`;
+  addUser(name, 7100 + newUsers);
+  return name;
+}
+
 export function removeUser(name: string): void {
   for (const path of SYSTEM.keys()) save(path, without(path, name));
 }

@@ -15,3 +15,17 @@ export const stateOf = (pid: number) => stat(pid)[0];
 export const isAlive = (pid: number) => !["Z", "X", undefined].includes(stateOf(pid));
 
 export const descriptorCount = (pid: number) => readdirSync(`/proc/${pid}/fd`).length;
+
+/** The live processes of this host with the word in their command line. */
+export function processesWith(word: string): number[] {
+  const commandLine = (pid: number) => {
+    try {
+      return readFileSync(`/proc/${pid}/cmdline`, "latin1");
+    } catch {
+      return "";
+    }
+  };
+  return readdirSync("/proc")
+    .map(Number)
+    .filter((pid) => pid > 0 && commandLine(pid).includes(word));
+}

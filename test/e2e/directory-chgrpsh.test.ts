@@ -1,0 +1,136 @@
+import { chmodSync, chownSync, rmSync } from "node:fs";
+import { afterEach, describe, expect, test } from "vitest";
+import { setGroup } from "../host/accounts.ts";
+import { gidsAfter } from "../host/chgrpsh.ts";
+import { asRoot } from "../host/directory.ts";
+import { writeFile } from "../host/files.ts";
+import { newGroup, newName } from "../host/groups.ts";
+import { refused, succeeds } from "../host/outcomes.ts";
+import { useDirectory } from "../host/use-directory.ts";
+
+const { syslog } = useDirectory();
+const GROUP_ALL = "/etc/group.all";
+afterEach(() => rmSync(GROUP_ALL, { force: true }));
+
+const cannotAdd = (user: string, name: string) => refused(user, ["chgrpsh", `+${name}`, "true"], { groups: [] });
+
+test("a new member can use the group at once, and its owner cannot", async () => {
+  const { name, gid } = await newGroup({ members: ["alice"], owners: ["bob"] });
+  chownSync(writeFile("/srv/notes", "data", 0o640), 0, gid);
+  expect(await succeeds("alice", ["chgrpsh", `+${name}`, "cat", "/srv/notes"])).toBe("data");
+  expect(await cannotAdd("bob", name)).toContain(name);
+});
+
+test("the host's group database counts, as it is now", async () => {
+  expect(await gidsAfter("alice", ["+lab"])).toEqual([8002]);
+  setGroup("lab", 8002, ["bob"]);
+  expect(await gidsAfter("bob", ["+lab"])).toEqual([8002]);
+  await cannotAdd("alice", "lab");
+});
+
+test("it removes, then adds, whatever the order of the words", async () => {
+  expect(await gidsAfter("alice", ["-tapes", "+lab"], [8000, 8001])).toEqual([8000, 8002]);
+  expect(await gidsAfter("alice", ["+lab", "-lab"], [8002])).toEqual([8002]);
+});
+
+test("one group that cannot be added refuses the whole call", async () => {
+  await refused("alice", ["chgrpsh", "+lab", "+tapes", "echo", "ran"]);
+});
+
+test("an unknown group is an error with a suggestion", async () => {
+  await newGroup({ name: "astronomy", members: ["alice"] });
+  expect(await cannotAdd("alice", "astronmy")).toContain("astronomy");
+});
+
+test("root may add any group", async () => {
+  const { name, gid } = await newGroup();
+  expect(await gidsAfter("root", [`+${name}`, "+tapes"])).toEqual([8001, gid]);
+});
+
+test("allowed and refused calls are logged", async () => {
+  await gidsAfter("alice", ["+lab"]);
+  await cannotAdd("mallory", "lab");
+  expect(await syslog.record("allowed user=alice")).toMatch(/^<3[2-9]>.* chgrpsh\[\d+\]: .*\+lab/);
+  expect(await syslog.record("refused user=mallory")).toMatch(/^<3[2-9]>.* chgrpsh\[\d+\]: .*reason=.*\+lab/);
+});
+
+describe(GROUP_ALL, () => {
+  test("rule 12: counts, as it is now", async () => {
+    writeFile(GROUP_ALL, "cached:*:9111:alice,bob\n");
+    expect(await gidsAfter("bob", ["+cached"])).toEqual([9111]);
+    writeFile(GROUP_ALL, "cached:*:9111:alice,bobby\n");
+    await cannotAdd("bob", "cached");
+  });
+
+  test("adds members to a group that the host knows", async () => {
+    writeFile(GROUP_ALL, "lab:*:8002:alice,bob\n");
+    expect(await gidsAfter("bob", ["+lab"])).toEqual([8002]);
+  });
+
+  test.each([
+    ["anyone can write it", () => chmodSync(GROUP_ALL, 0o666)],
+    ["a user owns it", () => chownSync(GROUP_ALL, 7002, 0)],
+  ])("does not count if %s", async (_, loosen) => {
+    writeFile(GROUP_ALL, "cached:*:9111:bob\n");
+    expect(await gidsAfter("bob", ["+cached"])).toEqual([9111]);
+    loosen();
+    await cannotAdd("bob", "cached");
+  });
+
+  test.each(["zero:*:0", "low:*:999", "disk:*:6", "alias:*:8000", "tapes:*:9112", "pag:*:1090519041"])(
+    "rule 10: the line %s is ignored",
+    async (line) => {
+      writeFile(GROUP_ALL, `${line}:bob\nfine:*:9113:bob\n`);
+      expect(await gidsAfter("bob", ["+fine"])).toEqual([9113]);
+      await cannotAdd("bob", line.slice(0, line.indexOf(":")));
+    },
+  );
+});
+
+describe.each([
+  ["/etc/group", (name: string, gid: number) => setGroup(name, gid, ["alice"])],
+  [GROUP_ALL, (name: string, gid: number) => writeFile(GROUP_ALL, `${name}:*:${gid}:alice\n`)],
+])("a stale %s", (_, copy) => {
+  test.each([
+    ["a removal", (group: string) => asRoot("delmember", { group, who: ["alice"] })],
+    ["a deletion", (group: string) => asRoot("deletegrp", { group })],
+    [
+      "a removal after a rename",
+      async (group: string) => {
+        const to = newName();
+        await asRoot("renamegrp", { group, to });
+        await asRoot("delmember", { group: to, who: ["alice"] });
+      },
+    ],
+  ])("rule 12: does not undo %s", async (_, change) => {
+    const { name, gid } = await newGroup({ members: ["alice"] });
+    copy(name, gid);
+    expect(await gidsAfter("alice", [`+${name}`])).toEqual([gid]);
+    await change(name);
+    await cannotAdd("alice", name);
+    await refused("alice", ["chgrpsh", "--primary", name, "true"], { groups: [] });
+  });
+
+  test("does not hold back a new member", async () => {
+    const { name, gid } = await newGroup({ members: ["alice", "bob"] });
+    copy(name, gid);
+    expect(await gidsAfter("bob", [`+${name}`])).toEqual([gid]);
+  });
+});
+
+describe("--primary", () => {
+  test("makes the group the one that new files get, and keeps access through the old one", async () => {
+    const { name, gid } = await newGroup({ members: ["alice"] });
+    const look = "touch primary; stat -c %g primary; id -rg; id -G";
+    const shown = await succeeds("alice", ["chgrpsh", "--primary", name, look], { groups: [], cwd: "/home/alice" });
+    expect(shown).toBe(`${gid}\n${gid}\n${gid} 7001\n`);
+  });
+
+  test("is for members only", async () => {
+    await refused("bob", ["chgrpsh", "--primary", "lab", "true"]);
+  });
+
+  test("can go back to the account's own group", async () => {
+    expect(await succeeds("alice", ["chgrpsh", "--primary", "lab", "chgrpsh --primary alice id -g"])).toBe("7001\n");
+  });
+});

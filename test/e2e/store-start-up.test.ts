@@ -1,0 +1,48 @@
+import { readFileSync } from "node:fs";
+import Database from "better-sqlite3";
+import { expect, onTestFinished, test } from "vitest";
+import { removeUser } from "../host/accounts.ts";
+import { gidsAfter } from "../host/chgrpsh.ts";
+import { discardDirectory, STORE, stopWithDirectory } from "../host/directory.ts";
+import { membersOf, newGroup } from "../host/groups.ts";
+import { refused, succeeds } from "../host/outcomes.ts";
+import { run } from "../host/run.ts";
+import { useDirectory } from "../host/use-directory.ts";
+
+const { daemon } = useDirectory();
+
+test("the store needs no set-up under any umask, lasts, and is closed to users", async () => {
+  await discardDirectory(daemon);
+  await daemon.start({ through: ["sh", "-c", 'umask 000; exec "$@"', "sh"] });
+  const { name } = await newGroup({ members: ["alice"] });
+  expect(await succeeds("bob", ["sh", "-c", "find /var/lib/opd -writable 2>/dev/null; true"])).toBe("");
+  await daemon.start();
+  expect(await membersOf(name)).toEqual(["alice"]);
+});
+
+test("a store from a newer version is refused, and stays the same to the byte", async () => {
+  onTestFinished(() => discardDirectory(daemon));
+  const { name } = await newGroup({ members: ["alice"] });
+  await stopWithDirectory(daemon);
+  const store = new Database(STORE);
+  store.pragma("user_version = 9999");
+  store.close();
+  const before = readFileSync(STORE);
+
+  await daemon.start();
+  expect(await refused("root", ["grpadmin", "creategrp", "more"])).toContain("newer");
+  expect(JSON.parse((await run("root", ["opd", "status", "--json"])).stdout).directory.error).toContain("newer");
+  await refused("alice", ["chgrpsh", `+${name}`, "true"]);
+  await succeeds("bob", ["op", "root", "true"]);
+  await stopWithDirectory(daemon);
+  expect(readFileSync(STORE).equals(before)).toBe(true);
+});
+
+test("without the opd account, grpadmin says how to make it, and the host's groups still work", async () => {
+  onTestFinished(() => discardDirectory(daemon));
+  await discardDirectory(daemon);
+  removeUser("opd");
+  await daemon.start();
+  expect(await refused("bob", ["grpadmin", "showgrps"])).toMatch(/useradd.* opd/);
+  expect(await gidsAfter("alice", ["+lab"])).toEqual([8002]);
+});
