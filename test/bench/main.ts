@@ -2,14 +2,18 @@
 import { cpus, release } from "node:os";
 import { resetAccounts } from "../host/accounts.ts";
 import { Daemon } from "../host/daemon.ts";
+import { discardDirectory } from "../host/directory.ts";
 import { writePolicy } from "../host/files.ts";
+import { revision } from "../host/groups.ts";
 import { Syslog } from "../host/syslog.ts";
 import { ONE_RULE, type Section } from "./section.ts";
 import { call } from "./sections/call.ts";
+import { chgrpsh } from "./sections/chgrpsh.ts";
 import { memory } from "./sections/memory.ts";
 import { rules } from "./sections/rules.ts";
+import { scale } from "./sections/scale.ts";
 
-const SECTIONS: Record<string, Section> = { call, rules, memory };
+const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, scale };
 
 const wanted = process.argv.slice(2);
 if (!wanted.every((name) => Object.hasOwn(SECTIONS, name))) {
@@ -28,9 +32,12 @@ await host.syslog.start();
 let missed = false;
 for (const [name, section] of Object.entries(SECTIONS)) {
   if (wanted.length > 0 && !wanted.includes(name)) continue;
+  await discardDirectory(host.daemon);
   resetAccounts();
   writePolicy(ONE_RULE);
   await host.daemon.start();
+  // So that the directory's start is charged to nothing.
+  await revision();
   host.syslog.clear();
   console.log(`\n## ${name}\n`);
   const { table, goals } = await section(host);

@@ -5,9 +5,15 @@ import { until } from "../host/until.ts";
 
 const S6_SOCKET = "/run/s6-sudo.sock";
 
+export const opCall = (mnemonic: string) => ["/run/project/dist/bin/op", mnemonic];
+
+/** The two ways for alice to run /usr/bin/true in a group. */
+export const chgrpshCall = (group: string) => ["/run/project/dist/bin/chgrpsh", `+${group}`, "/usr/bin/true"];
+export const SG = ["/usr/bin/sg", "lab", "-c", "/usr/bin/true"];
+
 /** Each tool's way for olive to run /usr/bin/true as root. */
 export const CALLS = {
-  op: ["/run/project/dist/bin/op", "nothing"],
+  op: opCall("nothing"),
   "s6-sudo": ["/usr/bin/s6-sudo", S6_SOCKET],
   doas: ["/usr/bin/doas", "-n", "/usr/bin/true"],
   sudo: ["/usr/bin/sudo", "-n", "/usr/bin/true"],

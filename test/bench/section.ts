@@ -12,7 +12,7 @@ export interface Result {
   goals: Goal[];
 }
 
-/** One measurement. It starts with the standard accounts, ONE_RULE as the policy, and a new daemon. */
+/** One measurement. It starts with the standard accounts, ONE_RULE as the policy, a new daemon and an empty directory. */
 export type Section = (host: { daemon: Daemon; syslog: Syslog }) => Promise<Result>;
 
 export const ONE_RULE = "nothing /usr/bin/true; users=olive\n";

@@ -12,19 +12,28 @@ function quantile(values: number[], fraction: number): number {
 export const median = (values: number[]) => quantile(values, 0.5);
 export const percentile95 = (values: number[]) => quantile(values, 0.95);
 
+/** Times one call from Node, which adds a few milliseconds. */
+export async function timeOnce(user: string, command: string[]): Promise<number> {
+  const began = performance.now();
+  const { status, stderr } = await run(user, command);
+  if (status !== 0) throw new Error(`${command.join(" ")}: ${stderr}`);
+  return performance.now() - began;
+}
+
 /** Runs the commands in turn as a user, and gives each one's times in milliseconds. Programs need full paths. */
 export async function timeCommands<Name extends string>(
   user: string,
   commands: Record<Name, string[]>,
   rounds: number,
+  warmUp = WARM_UP,
 ): Promise<Record<Name, number[]>> {
   if (!existsSync(DRIVER)) {
     execFileSync("cc", ["-O2", "-Wall", "-Wextra", "-Werror", "-o", DRIVER, "/run/project/test/bench/driver.c"]);
   }
   const lines = Object.values<string[]>(commands).flatMap((command) => [...command, ";"]);
-  const { status, stdout, stderr } = await run(user, [DRIVER, `${WARM_UP + rounds}`, ...lines]);
+  const { status, stdout, stderr } = await run(user, [DRIVER, `${warmUp + rounds}`, ...lines]);
   if (status !== 0) throw new Error(stderr);
-  const rows = stdout.trim().split("\n").slice(WARM_UP);
+  const rows = stdout.trim().split("\n").slice(warmUp);
   const columns = Object.keys(commands).map((name, column) => [
     name,
     rows.map((row) => Number(row.split(" ")[column])),
