@@ -54,7 +54,9 @@ export async function judgeChgrpsh(daemon: Daemon, who: Caller, request: Command
     rank: (each) => (holdings.group(each)?.membership !== "login" ? 0 : each === gid ? 1 : 2),
   });
   if (vector.kind === "refused") return vector;
-  const dropped = vector.dropped.map((each) => holdings.nameOf(each)).join(", ");
+  const dropped = vector.dropped
+    .map((each) => holdings.nameOf(each) + (each === gid ? " (still your primary group)" : ""))
+    .join(", ");
   if (dropped && call.flags.has("--strict")) {
     const count = limit + vector.dropped.length;
     return refusal(

@@ -1,10 +1,15 @@
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
 import { bytesOf, textOf } from "../../policy/bytes.ts";
-import { currentGroupAll } from "../groups/group-all.ts";
+import { readGroupFile } from "../../policy/groups/group-file.ts";
+import { currentGroupAll, GroupAll } from "../groups/group-all.ts";
 import { findGroups, findUsers } from "../names.ts";
 import { within } from "../server/within.ts";
 import { Refused } from "./refused.ts";
 import type { Db } from "./store/engine.ts";
 import { inPages } from "./store/pages.ts";
+
+const MOST_LOOK_UPS = 2000;
 
 export interface HostName {
   readonly name: string;
@@ -35,7 +40,7 @@ export async function hostGroups(db: Db, keys: readonly (string | number)[]): Pr
     (gids) => db.selectFrom("former_names").selectAll().where("gid", "in", gids).execute(),
   );
   const outdated = new Set(former.map(({ gid, name }) => `${gid}:${name}`));
-  return (await onHost("group", keys)).map((group, index) => {
+  return (keys.length > MOST_LOOK_UPS ? await fromListing(keys) : await onHost("group", keys)).map((group, index) => {
     const line = lines[index];
     return (
       group ??
@@ -43,5 +48,16 @@ export async function hostGroups(db: Db, keys: readonly (string | number)[]): Pr
         ? { name: textOf(line.name), id: line.gid }
         : undefined)
     );
+  });
+}
+
+/** For a large import. A source that cannot be listed is missed here, but its names still win in the root process. */
+async function fromListing(keys: readonly (string | number)[]): Promise<(HostName | undefined)[]> {
+  const options = { encoding: "buffer", maxBuffer: 256 << 20, timeout: 60_000 } as const;
+  const { stdout } = await promisify(execFile)("getent", ["group"], options);
+  const listed = new GroupAll(readGroupFile("getent", stdout).lines);
+  return keys.map((key) => {
+    const group = listed.find(typeof key === "number" ? key : bytesOf(key));
+    return group && { name: textOf(group.name), id: group.gid };
   });
 }

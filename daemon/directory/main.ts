@@ -50,4 +50,4 @@ async function stop(): Promise<void> {
 }
 
 // If the daemon died before it reached us, nobody else would end this process.
-setTimeout(() => directory ?? stop(), 10_000);
+setTimeout(() => directory ?? stop(), 3000);

@@ -1,8 +1,10 @@
 // What a group is, and who is in it, when the host's databases, /etc/group.all and the directory are read together.
 // This is where the directory is kept from minting root: the host's names and ids always win.
+
 import { type Bytes, bytesOf } from "../../policy/bytes.ts";
 import type { Group, User } from "../../policy/identity.ts";
-import { lookUpGroups } from "../names.ts";
+import type { Gid } from "../../policy/ids.ts";
+import { findGroups, gidsOf, lookUpGroups } from "../names.ts";
 import type { Settings } from "../settings.ts";
 import { GroupCache, type Snapshot } from "./cache.ts";
 import { currentGroupAll, type GroupAll } from "./group-all.ts";
@@ -36,11 +38,11 @@ export class Groups {
     if (keys.length === 0) return [];
     const reserved = reservedIds("gid", this.#settings);
     const file = currentGroupAll();
-    const { groups: hosts, gids } = await lookUpGroups(keys, user);
+    const { hosts, gids } = await this.#askHost(keys, user);
 
     const found = await this.#cache.read((directory) =>
-      keys.map((key, index): KnownGroup | undefined => {
-        const host = hosts[index];
+      keys.map((key): KnownGroup | undefined => {
+        const host = hosts.get(key);
         const isReserved = (gid: number): boolean => reserved(gid) !== undefined;
         const group =
           host ?? (typeof key === "number" && isReserved(key) ? undefined : claimed(key, directory, file, withFile));
@@ -54,17 +56,28 @@ export class Groups {
     );
 
     // A group that the host does not know counts only if the host has no other use for its name or its gid.
-    const strangers = found.flatMap((group, index) => (group && !hosts[index] ? { group, key: keys[index] } : []));
-    const clashes = await lookUpGroups(
-      strangers.map(({ group, key }) => (typeof key === "number" ? group.name : group.gid)),
-    );
-    const outranked = new Set(strangers.filter((_, index) => clashes.groups[index]).map(({ group }) => group));
-    return found.map((group) => (group && outranked.has(group) ? undefined : group));
+    const counterparts = keys.map((key, index) => (hosts.get(key) ? undefined : counterpart(key, found[index])));
+    const unasked = counterparts.filter((key) => key !== undefined).filter((key) => !hosts.has(key));
+    for (const [index, group] of (await findGroups(unasked)).entries()) hosts.set(unasked[index] ?? -1, group);
+    return found.map((group, index) => (hosts.get(counterparts[index] ?? -1) ? undefined : group));
+  }
+
+  /** Each trip to the name service costs, so a first look at the directory says what else will have to be asked. */
+  async #askHost(
+    keys: readonly Key[],
+    user: User | undefined,
+  ): Promise<{ hosts: Map<Key, Group | undefined>; gids: readonly Gid[] }> {
+    const likely = await this.#cache.read((directory) => keys.map((key) => directory.find(key))).catch(() => []);
+    const asked = [...keys, ...keys.flatMap((key, index) => counterpart(key, likely[index]) ?? [])];
+    const areAllManaged = keys.every((_, index) => likely[index]);
+    const { groups, gids } = await lookUpGroups(asked, areAllManaged ? undefined : user);
+    const hosts = new Map(asked.map((key, index) => [key, groups[index]]));
+    return { hosts, gids: user && areAllManaged && groups.some(Boolean) ? await gidsOf(user) : gids };
   }
 
   /** Every group that the user is a member of. */
   async allOf(user: User, withFile = false): Promise<KnownGroup[]> {
-    const { gids } = await lookUpGroups([], user);
+    const gids = await gidsOf(user);
     const managed = await this.#cache.read((directory) => directory.groupsOf(user.name));
     const keys = new Set([
       ...gids,
@@ -74,6 +87,11 @@ export class Groups {
     const found = await this.find([...keys], { user, withFile });
     return [...new Map(found.flatMap((group) => (group?.membership ? [[group.name, group]] : []))).values()];
   }
+}
+
+/** The gid for a name, and the name for a gid. */
+function counterpart(key: Key, group: Group | undefined): Key | undefined {
+  return typeof key === "number" ? group?.name : group?.gid;
 }
 
 /** What the file, or else the directory, says that a name or gid is. A line that the directory has outdated is void. */

@@ -8,10 +8,12 @@ import type { Identity } from "../../policy/identity.ts";
 import type { CallRecord } from "../audit/call-record.ts";
 import type { Caller } from "../caller/caller.ts";
 import { Channel } from "../server/channel.ts";
+import { within } from "../server/within.ts";
 import { decodeBody, encodeFrame } from "../wire/frames.ts";
 import { identities, type Plan, planMessage } from "./plan.ts";
 
 const PROGRAM = fileURLToPath(new URL("../../native/launcher", import.meta.url));
+const QUIET_SECONDS = 0.025;
 const FORK = encodeFrame({ kind: "fork" });
 
 const Outcome = v.object({
@@ -50,7 +52,11 @@ export class Launchers {
   /** Hands over the plan and the client's connection. The launcher needs nothing more from the daemon. */
   async launch(plan: Plan, client: Channel, record: CallRecord): Promise<Running> {
     const launcher = await this.#engage(planMessage(plan, record.tag, record.prefix), [plan.caller.folder, client.fd]);
-    return { ended: this.#follow(launcher, record) };
+    const ended = this.#follow(launcher, record);
+    // Tidying up and forking the next launcher would take the processor from a short command.
+    await within(QUIET_SECONDS, ended, undefined);
+    this.#tryPrepare();
+    return { ended };
   }
 
   /** Looks at one path where the caller is, with no more rights than `as` has. It runs nothing. */
@@ -77,15 +83,10 @@ export class Launchers {
   }
 
   async #follow(launcher: Channel, record: CallRecord): Promise<void> {
-    const report = launcher.receive();
-    // Forking the next launcher would take a processor from a short command, so it waits for the command or a moment.
-    const timer = setTimeout(() => this.#tryPrepare(), 5);
-    const arrived = await report;
-    clearTimeout(timer);
+    const arrived = await launcher.receive();
     const outcome = arrived.kind === "frame" ? decodeBody(arrived.body) : undefined;
     if (await record.finished(v.is(Outcome, outcome) ? outcome : undefined)) await launcher.send({ kind: "logged" });
     launcher.close();
-    this.#tryPrepare();
   }
 
   #tryPrepare(): void {

@@ -10,6 +10,7 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+static uint32_t ignored_signals;
 static struct terminal terminal = {.master = -1, .probe = -1};
 
 // A signal that the caller ignores (nohup) stays ignored.
@@ -18,7 +19,9 @@ static int catch_signals(void) {
   sigemptyset(&caught);
   for (int number = 1; number < 32; number++) {
     struct sigaction current;
-    if (is_relayed(number) && sigaction(number, NULL, &current) == 0 && current.sa_handler != SIG_IGN)
+    if (sigaction(number, NULL, &current) == 0 && current.sa_handler == SIG_IGN)
+      ignored_signals |= 1u << number;
+    else if (is_relayed(number))
       sigaddset(&caught, number);
   }
   sigprocmask(SIG_BLOCK, &caught, NULL);
@@ -33,7 +36,9 @@ static void send_start(int launcher) {
   struct winsize size = {0};
   if (terminal.output >= 0) ioctl(terminal.output, TIOCGWINSZ, &size);
 
-  struct writer out = begin_frame("start", 4);
+  struct writer out = begin_frame("start", 5);
+  put_text(&out, "ignoredSignals");
+  put_number(&out, ignored_signals);
   put_text(&out, "terminal");
   put_bool(&out, terminal.output >= 0);
   put_text(&out, "modes");

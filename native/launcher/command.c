@@ -3,17 +3,18 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 static int failure_pipe;
+static const struct plan *plan;
+static const struct surroundings *around;
+static const struct streams *streams;
 
-static _Noreturn void fail(int status, const char *action, const char *object) {
+void fail(int status, const char *action, const char *object) {
   dprintf(failure_pipe, "cannot %s %.300s: %s", action, object, strerror(errno));
   _exit(status);
 }
@@ -27,8 +28,7 @@ bool write_file(int folder, const char *path, const char *text) {
   return file >= 0 && write(file, text, strlen(text)) == (ssize_t)strlen(text) && close(file) == 0;
 }
 
-static _Noreturn void become_command(const struct plan *plan, const struct surroundings *around,
-                                     const struct streams *streams) {
+static _Noreturn void become_command(void) {
   for (char **tasks = plan->legacy_cgroups; *tasks; tasks++) must(write_file(AT_FDCWD, *tasks, "0"), "join", *tasks);
   if (plan->login_uid) must(write_file(AT_FDCWD, "/proc/self/loginuid", plan->login_uid), "set", "the audit login uid");
   must(setpriority(PRIO_PROCESS, 0, plan->nice) == 0, "set", "the nice value");
@@ -45,6 +45,8 @@ static _Noreturn void become_command(const struct plan *plan, const struct surro
   must(become(&plan->target), "take on", "the command's identity");
   if (plan->directory) must(chdir(plan->directory) == 0, "enter", plan->directory);
 
+  for (int number = 1; number < 32; number++)
+    if (streams->ignored_signals >> number & 1) signal(number, SIG_IGN);
   sigset_t none;
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, NULL);
@@ -53,23 +55,10 @@ static _Noreturn void become_command(const struct plan *plan, const struct surro
   fail(errno == ENOENT || errno == ENOTDIR ? 127 : 126, "run", plan->argv[0]);
 }
 
-// Being born in a cgroup is quick and respects its pids.max; moving into one waits on the kernel for milliseconds.
-static pid_t fork_into(const char *path) {
-  int cgroup = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (cgroup < 0) return -1;
-  struct clone_args birth = {.flags = CLONE_INTO_CGROUP, .exit_signal = SIGCHLD, .cgroup = cgroup};
-  pid_t pid = syscall(SYS_clone3, &birth, sizeof birth);
-  if (pid < 0 && (errno == ENOSYS || errno == E2BIG) && (pid = fork()) == 0)
-    must(write_file(cgroup, "cgroup.procs", "0"), "join", path);
-  if (pid > 0) close(cgroup);
-  return pid;
-}
-
-pid_t start_command(const struct plan *plan, const struct surroundings *around, const struct streams *streams,
-                    int failures) {
-  failure_pipe = failures;
-  pid_t pid = plan->cgroup ? fork_into(plan->cgroup) : fork();
-  if (pid == 0) become_command(plan, around, streams);
+pid_t start_command(const struct plan *the_plan, const struct surroundings *its_surroundings,
+                    const struct streams *its_streams, int failures) {
+  plan = the_plan, around = its_surroundings, streams = its_streams, failure_pipe = failures;
+  pid_t pid = spawn(plan->cgroup, become_command);
   if (pid > 0) setpgid(pid, pid); // so that a signal finds the group even if the child has not run yet
   return pid;
 }

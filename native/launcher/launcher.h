@@ -36,7 +36,8 @@ struct plan {
 // What the command starts with, besides the plan.
 struct streams {
   int standard[3];
-  int terminal; // the command's side of its pty, or -1
+  uint32_t ignored_signals; // the client's, by bit
+  int terminal;             // the command's side of its pty, or -1
 };
 
 #define NAMESPACES 7
@@ -71,8 +72,13 @@ const char *open_keyring(const struct plan *plan);
 const char *close_keyring(const struct plan *plan);
 const char *accept_streams(const struct plan *plan, struct streams *streams);
 
+bool note_own_namespaces(void);
 void release_surroundings(const struct surroundings *around);
 bool write_file(int folder, const char *path, const char *text);
+void prepare_to_spawn(void);
+pid_t spawn(const char *cgroup, void (*child)(void));
+// In the child: says why the command cannot start, and exits.
+_Noreturn void fail(int status, const char *action, const char *object);
 int probe(struct frame *frame, int daemon);
 
 // Returns the command's pid, or -1. A child that cannot start it writes why to `failures` and exits.

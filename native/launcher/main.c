@@ -4,14 +4,17 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #define DAEMON 3
+#define PAGE 4096
 #define LARGEST_PLAN (64 << 20)
 
 static void run(const struct plan *plan, struct outcome *outcome) {
@@ -45,8 +48,21 @@ static void run(const struct plan *plan, struct outcome *outcome) {
   if (streams.terminal >= 0) tcsetpgrp(streams.terminal, getpgrp());
 }
 
+// A forked process takes a page fault at the first touch of each page. Take them now, before a caller is waiting.
+static void warm_up(void) {
+  extern char __executable_start[], etext[], __data_start[], end[];
+  volatile char stack[32 << 10], *heap = malloc(32 << 10);
+  for (size_t at = 0; at < sizeof stack && heap; at += PAGE) stack[at] = heap[at] = 0;
+  free((char *)heap);
+  for (volatile char *at = __data_start; at < end; at += PAGE) *at = *at;
+  for (volatile char *at = __executable_start; at < etext; at += PAGE) (void)*at;
+  prepare_to_spawn();
+}
+
 static int launch(int daemon) {
   signal(SIGCHLD, SIG_DFL);
+  // With a plan already waiting, warming up would only delay it.
+  if (poll(&(struct pollfd){daemon, POLLIN, 0}, 1, 0) == 0) warm_up();
   struct frame frame;
   struct plan plan;
   if (setsid() < 0 || !receive_frame(daemon, &frame, LARGEST_PLAN, FOREVER)) return 1;
@@ -72,6 +88,7 @@ static void start_clean(void) {
 
 int main(void) {
   start_clean();
+  if (!note_own_namespaces()) return 1;
   signal(SIGCHLD, SIG_IGN);
   struct frame frame;
   while (receive_frame(DAEMON, &frame, 64, FOREVER)) {

@@ -1,6 +1,7 @@
 // Tells the caller and the audit log how the command ended.
 #include "launcher.h"
 
+#include <poll.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -43,6 +44,8 @@ static void log_alone(const struct plan *plan, const struct outcome *outcome, in
 
 void report(const struct plan *plan, int daemon, const struct outcome *outcome, int64_t elapsed_ms) {
   send_outcome(plan->client, outcome, elapsed_ms);
+  // The caller is waiting for the client to exit, so that gets the processor before the log does.
+  poll(&(struct pollfd){plan->client, POLLRDHUP, 0}, 1, 10);
   struct frame logged;
   if (!send_outcome(daemon, outcome, elapsed_ms) || !receive_frame(daemon, &logged, 64, DAEMON_TIMEOUT_MS))
     log_alone(plan, outcome, elapsed_ms);

@@ -42,6 +42,7 @@ const char *accept_streams(const struct plan *plan, struct streams *streams) {
   struct frame start;
   if (!receive_frame(plan->client, &start, 1024, CLIENT_TIMEOUT_MS)) return "the caller has gone";
   bool has_terminal = bool_field(start.map, "terminal"), on_terminal[3];
+  streams->ignored_signals = plan->mirrors_caller ? number_field(start.map, "ignoredSignals", UINT32_MAX) : 0;
   struct cursor list = field(start.map, "onTerminal");
   bool well_formed = is_kind(start.map, "start") && take_array(&list) == 3;
   size_t expected = 0;

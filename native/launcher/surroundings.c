@@ -13,26 +13,36 @@
 #define IOPRIO_OF_PROCESS 1
 #define IS_REALTIME_IO(priority) ((priority) >> 13 == 1)
 
-static const char *const namespaces[NAMESPACES] = {
-    "ns/pid_for_children", "ns/time_for_children", "ns/cgroup", "ns/ipc", "ns/uts", "ns/net", "ns/mnt"};
+#define USER_NAMESPACE NAMESPACES // compared, and never entered
+
+static const char *const namespaces[] = {
+    "ns/pid_for_children", "ns/time_for_children", "ns/cgroup", "ns/ipc", "ns/uts", "ns/net", "ns/mnt", "ns/user"};
+// The inode is 0 for a kind that this kernel lacks.
+static struct stat own_namespaces[NAMESPACES + 1];
 
 static bool same_file(const struct stat *a, const struct stat *b) {
   return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
 }
 
-// Also true for a kind of namespace that this kernel lacks.
-static bool shares_namespace(int process, const char *name) {
-  char own_path[64];
-  struct stat own, theirs;
-  snprintf(own_path, sizeof own_path, "/proc/self/%s", name);
-  if (stat(own_path, &own) < 0) return errno == ENOENT;
-  return fstatat(process, name, &theirs, 0) == 0 && same_file(&own, &theirs);
+bool note_own_namespaces(void) {
+  char path[64];
+  for (int i = 0; i <= NAMESPACES; i++) {
+    snprintf(path, sizeof path, "/proc/self/%s", namespaces[i]);
+    if (stat(path, &own_namespaces[i]) < 0 && errno != ENOENT) return false;
+  }
+  return true;
+}
+
+static bool shares_namespace(int process, int kind) {
+  struct stat theirs;
+  return own_namespaces[kind].st_ino == 0 ||
+         (fstatat(process, namespaces[kind], &theirs, 0) == 0 && same_file(&own_namespaces[kind], &theirs));
 }
 
 static const char *take_the_rest(const struct plan *plan, struct surroundings *around) {
   int process = plan->caller_process;
   for (int i = 0; i < NAMESPACES; i++)
-    if (!shares_namespace(process, namespaces[i]) &&
+    if (!shares_namespace(process, i) &&
         (around->namespaces[i] = openat(process, namespaces[i], O_RDONLY | O_CLOEXEC)) < 0)
       return "one of your namespaces cannot be opened";
   if ((around->root = openat(process, "root", O_PATH | O_CLOEXEC)) < 0) return "your root directory cannot be opened";
@@ -47,7 +57,7 @@ static const char *take_the_rest(const struct plan *plan, struct surroundings *a
 
   // Last, and after the daemon's own look. A caller who has since made a user namespace could have built any mounts,
   // and there is no way back from one; so if it still shares ours, everything above is what root gave it.
-  return shares_namespace(process, "ns/user") ? NULL : "the caller has gone, or changed its user namespace";
+  return shares_namespace(process, USER_NAMESPACE) ? NULL : "the caller has gone, or changed its user namespace";
 }
 
 static void prefer_hosts_path(const char *path, int directory) {

@@ -1,6 +1,7 @@
 import { readlinkSync } from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { makeCgroups } from "../host/cgroups.ts";
+import { CONFINEMENTS } from "../host/confinements.ts";
 import { writePolicy } from "../host/files.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { frame, opRequest, RawClient } from "../host/raw-client.ts";
@@ -53,34 +54,7 @@ describe("what it does not keep", () => {
   });
 });
 
-/** Installs a seccomp filter that allows everything. Root needs no no_new_privs for that, so only the filter differs. */
-const SECCOMP = `
-import ctypes, os, struct, sys
-allow = ctypes.create_string_buffer(struct.pack("HBBI", 6, 0, 0, 0x7FFF0000))
-program = struct.pack("HP", 1, ctypes.addressof(allow))
-assert ctypes.CDLL(None).prctl(22, ctypes.c_ulong(2), program) == 0
-os.execvp(sys.argv[1], sys.argv[1:])`;
-
-/** Enters a user namespace in which every id maps to itself, so that op can still see that the daemon is root. */
-const USER_NAMESPACE = `
-import ctypes, os, sys
-entered, tell = os.pipe()
-if os.fork() == 0:
-    os.read(entered, 1)
-    for name in ("uid_map", "gid_map"):
-        os.write(os.open(f"/proc/{os.getppid()}/{name}", os.O_WRONLY), b"0 0 65536")
-    os._exit(0)
-assert ctypes.CDLL(None).unshare(0x10000000) == 0
-os.write(tell, b"x")
-os.wait()
-os.execvp(sys.argv[1], sys.argv[1:])`;
-
-describe.each([
-  { confinement: "no_new_privs", through: ["setpriv", "--no-new-privs"] },
-  { confinement: "a seccomp filter", through: ["python3", "-c", SECCOMP] },
-  { confinement: "fewer bounding capabilities", through: ["setpriv", "--bounding-set=-net_raw"] },
-  { confinement: "another user namespace", through: ["python3", "-c", USER_NAMESPACE] },
-])("a caller under $confinement", ({ through }) => {
+describe.each(CONFINEMENTS)("a caller under $confinement", ({ through }) => {
   test("rule 9: is refused, unless the entry says confined=allow", async () => {
     writePolicy("DEFAULT users=bob\nstrict /usr/bin/id -u;\nlenient /usr/bin/id -u; confined=allow\n");
     await refused("bob", ["op", "strict"], { through });
