@@ -22,7 +22,8 @@ define link
 	mv $@.new $@
 endef
 
-all: dist/bin/op dist/bin/chgrpsh dist/bin/opd dist/bin/grpadmin dist/native/launcher dist/native/addon.node
+all: dist/bin/op dist/bin/chgrpsh dist/bin/opd dist/bin/grpadmin dist/native/launcher dist/native/addon.node \
+	$(if $(wildcard docs/man/build.ts),dist/.manuals)
 
 dist/bin/op: $(wildcard native/client/*) $(WIRE) package.json Makefile
 	$(call link,$(PROGRAM) -DVERSION='"$(VERSION)"')
@@ -39,6 +40,10 @@ dist/native/addon.node: $(wildcard native/addon/*) native/wire/rights.c Makefile
 
 dist/.compiled: $(TYPESCRIPT) tsconfig.json
 	node_modules/.bin/tsc
+	touch $@
+
+dist/.manuals: $(wildcard docs/*.md docs/man/*) package.json
+	node_modules/.bin/tsx docs/man/build.ts dist/man
 	touch $@
 
 define script
