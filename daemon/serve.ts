@@ -17,11 +17,15 @@ import { nameProblems, oncePerPlace } from "./op/name-problems.ts";
 import { type InstalledPolicy, PolicyFiles } from "./op/policy-files.ts";
 import { claimRunFolder, listen } from "./server/listener.ts";
 import { serveConnection } from "./server/session.ts";
+import { within } from "./server/within.ts";
 import { readSettings } from "./settings.ts";
+import { feedWatchdog, notifySystemd } from "./systemd.ts";
 import { VERSION } from "./version.ts";
 
 const MOST_PROBLEMS_LOGGED = 200;
-const SHUTDOWN_MS = 6000;
+/** Long enough for a large import, and within the 90 seconds that systemd allows. */
+const FINISH_CALLS_SECONDS = 80;
+const FINISH_LOG_MS = 3000;
 
 /** Runs the daemon in the foreground until SIGTERM or SIGINT. */
 export async function serve(): Promise<void> {
@@ -44,12 +48,16 @@ export async function serve(): Promise<void> {
     sessions.add(session);
   });
   daemon.log.note(Severity.info, `opd ${VERSION} is ready`);
+  notifySystemd("READY=1");
+  feedWatchdog();
 
   await new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
+  notifySystemd("STOPPING=1");
   stopListening();
   // Calls that have begun are answered. Running commands belong to their launchers and go on without us.
-  const isBusy = (): boolean => sessions.size > 0 || !daemon.log.isIdle || isStderrBusy();
-  for (const began = performance.now(); isBusy() && performance.now() - began < SHUTDOWN_MS; ) await sleep(5);
+  await within(FINISH_CALLS_SECONDS, Promise.all(sessions), []);
+  const isBusy = (): boolean => !daemon.log.isIdle || isStderrBusy();
+  for (const began = performance.now(); isBusy() && performance.now() - began < FINISH_LOG_MS; ) await sleep(5);
   // exit() would wait for a thread that is stuck on standard error.
   if (isStderrBusy()) process.kill(process.pid, "SIGKILL");
   process.exit(0);

@@ -37,7 +37,8 @@ export class CallRecord {
   }
 
   noteRequest(request: Request): void {
-    if ("args" in request) [this.tag, this.#asked] = [request.kind, { args: request.args }];
+    if ("args" in request)
+      [this.tag, this.#asked] = [request.kind === "allowed" ? "op" : request.kind, { args: request.args }];
     else if (request.kind !== "directory") this.#asked = { request: bytesOf(request.kind) };
     else
       [this.tag, this.#asked] = ["grpadmin", { operation: bytesOf(request.operation), input: wordsOf(request.input) }];

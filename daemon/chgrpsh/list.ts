@@ -33,3 +33,10 @@ export async function listing(caller: Member, holdings: Holdings, limit: number,
     line("can be added:", addable),
   ].join("");
 }
+
+/** For a shell's Tab key: the groups that may follow `-`, or else `+`, one on a line. */
+export async function completions(caller: Member, holdings: Holdings, sign: string | undefined): Promise<string> {
+  if (sign === "-") await holdings.learnHeld();
+  const removable = caller.groups.flatMap((gid) => (holdings.isKept(gid) ? [] : (holdings.group(gid) ?? [])));
+  return (sign === "-" ? removable : await holdings.addable()).map(({ name }) => `${printable(name)}\n`).join("");
+}

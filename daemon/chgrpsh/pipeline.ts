@@ -15,14 +15,16 @@ import type { CommandRequest, Verdict } from "../server/verdict.ts";
 import { groupsFor } from "./for-path.ts";
 import { Holdings, keyOf, type Member } from "./holdings.ts";
 import { type Invocation, readInvocation } from "./invocation.ts";
-import { listing } from "./list.ts";
+import { completions, listing } from "./list.ts";
 
 export async function judgeChgrpsh(daemon: Daemon, who: Caller, request: CommandRequest): Promise<Verdict> {
-  const call = readInvocation(request.args);
-  if (call.kind === "refused") return call;
   if (!who.user) return refusal(`uid ${who.uid} has no account`);
   const caller: Member = { ...who, user: who.user };
   const holdings = new Holdings(daemon, caller);
+  if (request.args[0] === "--complete")
+    return { kind: "print", text: await completions(caller, holdings, request.args[1]) };
+  const call = readInvocation(request.args);
+  if (call.kind === "refused") return call;
   const limit = daemon.settings.chgrpsh.max_groups;
   if (call.flags.has("--list"))
     return { kind: "print", text: await listing(caller, holdings, limit, call.flags.has("--json")) };

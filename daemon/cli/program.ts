@@ -32,5 +32,14 @@ export async function runProgram(): Promise<void> {
     .description("replace the directory with a backup")
     .argument("<file>")
     .action(async (file) => (await import("./backup.ts")).restoreCommand(file));
+  program
+    .command("setup")
+    .description("create the account, folders, policy file and systemd units; it can be repeated")
+    .action(async () => (await import("./setup.ts")).setup());
+  program
+    .command("doctor")
+    .description("look for what goes wrong in an installation, and say how to mend it")
+    .option("--json", "print JSON")
+    .action(async (options) => (await import("./doctor.ts")).doctor(options));
   await program.parseAsync();
 }

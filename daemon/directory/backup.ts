@@ -1,4 +1,5 @@
-// `opd backup` and `opd restore`. Root opens the backup; the store is touched only with its own account's rights.
+// Root's tools for the store. Root opens the backup; the store is touched only with its own account's rights.
+
 import {
   closeSync,
   copyFileSync,
@@ -16,6 +17,7 @@ import Database from "better-sqlite3";
 import { codeOf, messageOf } from "../errors.ts";
 import { syncFolder } from "../files/replace.ts";
 import { directoryAccount, prepareStateFolder } from "../forward/state-folder.ts";
+import { newerStore, STORE_VERSION } from "../groups/store-version.ts";
 import { STATE_FOLDER, STORE_FILE } from "../paths.ts";
 import type { Settings } from "../settings.ts";
 import { changeWithin, type Session } from "./change.ts";
@@ -24,7 +26,7 @@ import { nextNumber, selectGroups, setNextNumber } from "./principals.ts";
 import { copyStore } from "./store/copy.ts";
 import { type Db, revisionOf } from "./store/engine.ts";
 import type { SqliteEngine } from "./store/sqlite.ts";
-import { isDamage, openSqlite } from "./store/store.ts";
+import { describeStoreError, isDamage, openSqlite } from "./store/store.ts";
 
 const SCRATCH = `${STATE_FOLDER}/scratch-${process.pid}.db`;
 
@@ -49,6 +51,23 @@ export async function backUp(path: string): Promise<number> {
     closeSync(out);
     rmSync(partial, { force: true });
   }
+}
+
+/** For `opd doctor`. It reads the whole store, and neither migrates nor repairs it. */
+export async function whyStoreIsUnsound(): Promise<string | undefined> {
+  if (!existsSync(STORE_FILE)) return undefined;
+  return asDirectory(async () => {
+    const db = new Database(STORE_FILE, { readonly: true });
+    try {
+      const version = Number(db.pragma("user_version", { simple: true }));
+      if (version > STORE_VERSION) throw newerStore(STORE_FILE, version);
+      const verdict = String(db.pragma("integrity_check(1)", { simple: true }));
+      if (verdict !== "ok") throw Object.assign(new Error(verdict), { code: "SQLITE_CORRUPT" });
+      return undefined;
+    } finally {
+      db.close();
+    }
+  }).catch(describeStoreError);
 }
 
 export interface Restored {
@@ -141,7 +160,7 @@ async function using<T>(store: SqliteEngine, work: (store: SqliteEngine) => Prom
 
 async function asDirectory<T>(work: () => Promise<T>): Promise<T> {
   const account = await directoryAccount();
-  prepareStateFolder(account);
+  if (!existsSync(STATE_FOLDER)) prepareStateFolder(account);
   new Database(":memory:").close(); // loads the library while this process can still read it
   process.umask(0o077);
   process.setgroups?.([]);

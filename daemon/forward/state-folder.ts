@@ -8,7 +8,7 @@ export async function directoryAccount(): Promise<User> {
   const account = await findUser(bytesOf(DIRECTORY_ACCOUNT));
   if (!account) {
     throw new Error(
-      `the directory needs the account ${DIRECTORY_ACCOUNT}; as root, run \`useradd --system --user-group ` +
+      `the directory needs the account ${DIRECTORY_ACCOUNT}; as root, run \`opd setup\` or \`useradd --system --user-group ` +
         `--home-dir ${STATE_FOLDER} --shell /usr/sbin/nologin ${DIRECTORY_ACCOUNT}\``,
     );
   }

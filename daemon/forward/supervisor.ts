@@ -8,6 +8,7 @@ import { messageOf } from "../errors.ts";
 import { DIRECTORY_SOCKET } from "../paths.ts";
 import { bindSocket } from "../server/listener.ts";
 import type { Settings } from "../settings.ts";
+import { SYSTEMD_RUNS_DIRECTORY } from "../systemd.ts";
 import type { DirectoryState } from "../wire/protocol.ts";
 import { Link } from "./link.ts";
 import { adoptStore, directoryAccount, prepareStateFolder } from "./state-folder.ts";
@@ -20,7 +21,7 @@ export class DirectorySupervisor {
   state: DirectoryState = { error: "the directory is starting" };
   readonly #settings: Settings;
   readonly #log: AuditLog;
-  readonly #listener = bindSocket(DIRECTORY_SOCKET, 0o600);
+  readonly #listener = SYSTEMD_RUNS_DIRECTORY ? undefined : bindSocket(DIRECTORY_SOCKET, 0o600);
   #child: ChildProcess | undefined;
   #pauseMs = 0;
   #isPausing = false;
@@ -42,7 +43,7 @@ export class DirectorySupervisor {
   async ensureRunning(): Promise<void> {
     if (this.#child || this.#isPausing) return;
     const account = await directoryAccount();
-    if (!this.#child) this.#spawn(account);
+    if (!this.#child && !SYSTEMD_RUNS_DIRECTORY) this.#spawn(account);
   }
 
   async #tryStart(): Promise<void> {

@@ -4,10 +4,12 @@ import { excerpt } from "../../policy/text.ts";
 
 export type Invocation =
   | { readonly kind: "run"; readonly mnemonic: Bytes; readonly args: readonly Bytes[] }
+  | { readonly kind: "complete"; readonly words: readonly Bytes[] }
   | { readonly kind: "list"; readonly asJson: boolean };
 
 /** op's own command line. Options stop at the mnemonic. */
 export function readInvocation(words: readonly Bytes[]): Invocation | Refusal {
+  if (words[0] === "--complete") return { kind: "complete", words: words.slice(1) };
   const firstOperand = words.findIndex((word) => !word.startsWith("-"));
   const options = firstOperand < 0 ? words : words.slice(0, firstOperand);
   const unknown = options.find((option) => !["-l", "--list", "--json"].includes(option));

@@ -1,6 +1,7 @@
 // One `op` call, in the order that things happen: read the policy, admit the caller, check the arguments, resolve the
 // target, make the plan. The session then logs it and hands it to a launcher.
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
+
+import { type Bytes, bytesOf, NO_BYTES } from "../../policy/bytes.ts";
 import { extraConfinement } from "../../policy/confinement.ts";
 import type { User } from "../../policy/identity.ts";
 import { admit } from "../../policy/op/admission.ts";
@@ -13,6 +14,7 @@ import type { Daemon } from "../daemon.ts";
 import { messageOf } from "../errors.ts";
 import { inheritedFrom, type Plan } from "../launch/plan.ts";
 import type { CommandRequest, Verdict } from "../server/verdict.ts";
+import { completions } from "./complete.ts";
 import { readInvocation } from "./invocation.ts";
 import { listingJson, listingText, rulesOpenTo } from "./list.ts";
 import { checkArguments } from "./match.ts";
@@ -23,13 +25,27 @@ import { targetOf } from "./target.ts";
 export async function judgeOp(daemon: Daemon, caller: Caller, request: CommandRequest): Promise<Verdict> {
   const invocation = readInvocation(request.args);
   if (invocation.kind === "refused") return invocation;
-  const policy = await daemon.policy.current();
-  if (invocation.kind === "list") {
-    const rules = await rulesOpenTo(daemon.groups, caller.user, policy);
-    return { kind: "print", text: invocation.asJson ? listingJson(rules) : listingText(rules) };
-  }
+  if (invocation.kind === "run")
+    return judgeRun(daemon, caller, invocation.mnemonic, { ...request, args: invocation.args });
+  const rules = await rulesOpenTo(daemon.groups, caller.user, await daemon.policy.current());
+  if (invocation.kind === "complete") return { kind: "print", text: completions(rules, invocation.words) };
+  return { kind: "print", text: invocation.asJson ? listingJson(rules) : listingText(rules) };
+}
 
-  const { mnemonic, args } = invocation;
+/** The same decision, with nothing run. */
+export async function judgeWhetherAllowed(
+  daemon: Daemon,
+  caller: Caller,
+  [mnemonic = NO_BYTES, ...args]: readonly Bytes[],
+): Promise<Verdict> {
+  const verdict = await judgeRun(daemon, caller, mnemonic, { args, env: [] });
+  const value = verdict.kind === "refused" ? { allowed: false, reason: verdict.reason } : { allowed: true };
+  return { kind: "result", value, fields: { mnemonic, args } };
+}
+
+async function judgeRun(daemon: Daemon, caller: Caller, mnemonic: Bytes, request: CommandRequest): Promise<Verdict> {
+  const policy = await daemon.policy.current();
+  const { args } = request;
   const { user } = caller;
   const rule = policy.rules.get(mnemonic);
   const fields = { rule: rule && bytesOf(`${rule.place.file}:${rule.place.line}`), mnemonic, args };
@@ -39,7 +55,7 @@ export async function judgeOp(daemon: Daemon, caller: Caller, request: CommandRe
   const objection = await objectionTo(daemon, user, rule);
   if (objection) return turnAway(objection);
 
-  const verdict = await judgeAdmitted(daemon, caller, user, rule, { args, env: request.env });
+  const verdict = await judgeAdmitted(daemon, caller, user, rule, request);
   return { ...verdict, fields: { ...verdict.fields, ...fields } };
 }
 

@@ -37,6 +37,7 @@ async function carryOut(call: Call, verdict: Verdict): Promise<Reply | Refusal |
     case "refused":
       return verdict;
     case "result":
+      if (verdict.fields) await record.listed(verdict.fields);
       return { kind: "result", value: verdict.value };
     case "print": {
       const tooMuch = ticket.charge(verdict.text.length);

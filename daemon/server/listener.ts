@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { native, orThrow, READABLE, systemError } from "../../native/addon.ts";
 import { describeProblem } from "../../policy/problem.ts";
 import { examine } from "../files/trust.ts";
+import { ACTIVATED_SOCKET } from "../systemd.ts";
 import { SOCKET_PATH } from "../wire/protocol.ts";
 
 const RUN_FOLDER = dirname(SOCKET_PATH);
@@ -28,7 +29,7 @@ export function bindSocket(path: string, mode: number): number {
 
 /** Listens until the returned function is called. */
 export function listen(onConnection: (fd: number) => void): () => void {
-  const listener = bindSocket(SOCKET_PATH, 0o666);
+  const listener = ACTIVATED_SOCKET ?? bindSocket(SOCKET_PATH, 0o666);
 
   const watcher = native.watch(listener, () => {
     for (let count = 0; count < ACCEPTS_PER_TURN; count++) {
@@ -50,6 +51,6 @@ export function listen(onConnection: (fd: number) => void): () => void {
   watchFor(READABLE);
   return () => {
     native.unwatch(watcher);
-    rmSync(SOCKET_PATH, { force: true });
+    if (ACTIVATED_SOCKET === undefined) rmSync(SOCKET_PATH, { force: true });
   };
 }

@@ -13,6 +13,7 @@ const Words = v.pipe(
 // A request never says who sends it, and fields that are not listed here are dropped.
 const Request = v.variant("kind", [
   v.object({ kind: v.picklist(["op", "chgrpsh"]), args: Words, env: Words }),
+  v.object({ kind: v.literal("allowed"), args: Words }),
   // The directory checks the input.
   v.object({
     kind: v.literal("directory"),

@@ -4,7 +4,7 @@ import { refusal } from "../../policy/refusal.ts";
 import type { Caller } from "../caller/caller.ts";
 import { judgeChgrpsh } from "../chgrpsh/pipeline.ts";
 import type { Daemon } from "../daemon.ts";
-import { judgeOp } from "../op/pipeline.ts";
+import { judgeOp, judgeWhetherAllowed } from "../op/pipeline.ts";
 import { statusOf } from "../status.ts";
 import type { Request } from "./requests.ts";
 import type { Verdict } from "./verdict.ts";
@@ -13,6 +13,8 @@ export async function route(daemon: Daemon, caller: Caller, request: Request): P
   switch (request.kind) {
     case "op":
       return judgeOp(daemon, caller, request);
+    case "allowed":
+      return judgeWhetherAllowed(daemon, caller, request.args);
     case "chgrpsh":
       return judgeChgrpsh(daemon, caller, request);
     case "directory": {

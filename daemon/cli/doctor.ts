@@ -1,0 +1,26 @@
+import { bytesOf } from "../../policy/bytes.ts";
+import { printable } from "../../policy/printable.ts";
+import { whyStoreIsUnsound } from "../directory/backup.ts";
+import { EXAMINATIONS, error, type Finding, failed } from "../install/examinations.ts";
+import { type JsonOption, printJson, requireRoot } from "./output.ts";
+
+export async function doctor({ json }: JsonOption): Promise<void> {
+  requireRoot("examine the installation");
+  async function store(): Promise<readonly Finding[]> {
+    const why = await whyStoreIsUnsound();
+    return why ? [error(why)] : [];
+  }
+  const results: { readonly check: string; readonly findings: readonly Finding[] }[] = [];
+  for (const [check, examine] of Object.entries({ ...EXAMINATIONS, store })) {
+    results.push({ check, findings: await examine().catch(failed) });
+  }
+
+  process.exitCode = Number(results.some(({ findings }) => findings.some(({ severity }) => severity === "error")));
+  if (json) return printJson(results);
+  for (const { check, findings } of results) {
+    if (findings.length === 0) console.log(`ok       ${check}`);
+    for (const { severity, message, mend } of findings) {
+      console.log(printable(bytesOf(`${severity.padEnd(9)}${check}: ${message}${mend ? `; ${mend}` : ""}`)));
+    }
+  }
+}

@@ -1,0 +1,86 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { bytesOf } from "../../policy/bytes.ts";
+import { replaceFile } from "../files/replace.ts";
+import { directoryAccount, prepareStateFolder } from "../forward/state-folder.ts";
+import { PACKAGED, placedFiles, UNIT_FOLDER } from "../install/placed-files.ts";
+import { PACKAGE, whyProgramIsUnsafe } from "../install/program-files.ts";
+import { findGroups, findUser } from "../names.ts";
+import { STATE_FOLDER } from "../paths.ts";
+import { VERSION } from "../version.ts";
+import { call } from "../wire/call.ts";
+import type { Status } from "../wire/protocol.ts";
+import { requireRoot } from "./output.ts";
+
+export async function setup(): Promise<void> {
+  requireRoot("set opd up");
+  const unsafe = whyProgramIsUnsafe();
+  if (unsafe) throw new Error(`${unsafe.message}; ${unsafe.mend}, or install it elsewhere`);
+  process.umask(0o022);
+  const done: string[] = [];
+  const did = (step: string): void => {
+    done.push(step);
+    console.log(step);
+  };
+
+  await createAccounts(did);
+  if (!existsSync(STATE_FOLDER)) did(`created ${STATE_FOLDER}`);
+  prepareStateFolder(await directoryAccount());
+
+  // The .deb has placed everything already.
+  const files = PACKAGE === PACKAGED ? [] : placedFiles();
+  for (const { path, content, mode, isSites } of files) {
+    const existed = existsSync(path);
+    if (existed && isSites) continue;
+    mkdirSync(dirname(path), { recursive: true });
+    if (replaceFile(path, content, mode)) did(`${existed ? "updated" : "created"} ${path}`);
+  }
+
+  if (!existsSync("/run/systemd/system"))
+    console.log("systemd is not running here, so start the daemon with `opd serve`");
+  else {
+    const timers = files.map(({ path }) => basename(path)).filter((name) => name.endsWith(".timer"));
+    await startUnits(
+      timers,
+      done.some((step) => step.includes(UNIT_FOLDER)),
+      did,
+    );
+  }
+  if (done.length === 0) console.log("everything was in place already");
+}
+
+async function createAccounts(did: (step: string) => void): Promise<void> {
+  const listing = join(PACKAGE, "systemd/opd.sysusers");
+  for (const [, name = "", home = "/"] of (existsSync(listing) ? readFileSync(listing, "utf8") : "").matchAll(
+    /^u (\S+) - "[^"]*"(?: (\S+))?/gm,
+  )) {
+    if (await findUser(bytesOf(name))) continue;
+    const group = (await findGroups([bytesOf(name)]))[0] ? ["--gid", name] : ["--user-group"];
+    run("useradd", "--system", ...group, "--no-create-home", "--home-dir", home, "--shell", "/usr/sbin/nologin", name);
+    did(`created the account ${name}`);
+  }
+}
+
+async function startUnits(timers: readonly string[], haveChanged: boolean, did: (step: string) => void): Promise<void> {
+  if (haveChanged) run("systemctl", "daemon-reload");
+  const running = (await call({ kind: "status" }).catch(() => undefined)) as Status | undefined;
+  for (const unit of ["opd.socket", "opd-directory.socket", "opd.service", ...timers]) {
+    const state = run("systemctl", "show", "--property=ActiveState,UnitFileState", unit);
+    if (/^ActiveState=active$/m.test(state) && /^UnitFileState=enabled$/m.test(state)) continue;
+    run("systemctl", "enable", "--now", "--quiet", unit);
+    did(`enabled and started ${unit}`);
+  }
+  if (running && (haveChanged || running.version !== VERSION)) {
+    run("systemctl", "restart", "opd.service");
+    did("restarted opd.service");
+  }
+}
+
+function run(program: string, ...args: string[]): string {
+  return execFileSync(program, args, {
+    encoding: "utf8",
+    env: { PATH: "/usr/sbin:/usr/bin:/sbin:/bin" },
+    stdio: "pipe",
+  });
+}

@@ -1,0 +1,105 @@
+// What `opd doctor` looks at. Each examination changes nothing, and gives what it found wrong.
+import { closeSync, existsSync, lstatSync, realpathSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { native } from "../../native/addon.ts";
+import { describeProblem, type Problem } from "../../policy/problem.ts";
+import { messageOf } from "../errors.ts";
+import { directoryAccount } from "../forward/state-folder.ts";
+import { POLICY_FILE, PolicyFiles } from "../op/policy-files.ts";
+import { STATE_FOLDER, STORE_FILE } from "../paths.ts";
+import { within } from "../server/within.ts";
+import { readSettings } from "../settings.ts";
+import { VERSION } from "../version.ts";
+import { call } from "../wire/call.ts";
+import type { Status } from "../wire/protocol.ts";
+import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
+
+export type Finding = Pick<Problem, "severity" | "message" | "mend">;
+
+/** An examination may also throw: the error's message then holds the cause and the mend. */
+export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Finding[]>>> = {
+  async "program files"() {
+    const unsafe = whyProgramIsUnsafe();
+    return unsafe ? [{ severity: "error", ...unsafe }] : [];
+  },
+
+  async settings() {
+    await readSettings();
+    return [];
+  },
+
+  async policy() {
+    const { files, problems } = await new PolicyFiles().current();
+    if (files.length === 0)
+      return [warning(`there is no ${POLICY_FILE}, so op refuses everything`, "opd setup creates one")];
+    const inEntries = problems.filter(({ at, severity }) => at && severity === "error").length;
+    return [
+      ...problems
+        .filter(({ at }) => !at)
+        .map((problem) => ({
+          severity: problem.severity,
+          message: describeProblem(problem).replace(/ (error|warning):/, ""),
+        })),
+      ...(inEntries > 0 ? [error("some entries are off because of errors", "opd check shows them")] : []),
+    ];
+  },
+
+  async account() {
+    const { uid } = await directoryAccount();
+    return [STATE_FOLDER, STORE_FILE, `${STORE_FILE}-wal`, `${STORE_FILE}-shm`].flatMap((path) => {
+      const stats = lstatSync(path, { throwIfNoEntry: false });
+      if (stats && stats.uid !== uid) return error(`the account opd does not own ${path}`, `chown opd: ${path}`);
+      return stats && stats.mode & 0o022 ? error(`others can write ${path}`, `chmod go-rwx ${path}`) : [];
+    });
+  },
+
+  async daemon() {
+    const status = await within(30, call({ kind: "status" }) as Promise<Status>, undefined);
+    if (!status) return [error("the daemon does not answer", "systemctl restart opd")];
+    const { version, directory, log } = status;
+    return [
+      ...(version === VERSION
+        ? []
+        : [warning(`version ${version} is running, and ${VERSION} is installed`, "systemctl restart opd")]),
+      ...(directory && "error" in directory && !directory.error.endsWith("starting") ? [error(directory.error)] : []),
+      ...(log === "stderr"
+        ? [warning("its last audit record went to standard error", "see that syslog runs and keeps up")]
+        : []),
+    ];
+  },
+
+  async syslog() {
+    const socket = native.connectDatagram("/dev/log");
+    if (socket < 0)
+      return [
+        error(
+          "no syslog listens at /dev/log, so audit records go to the daemon's standard error",
+          "start systemd-journald or rsyslog",
+        ),
+      ];
+    closeSync(socket);
+    return [];
+  },
+
+  async PATH() {
+    const first = (process.env.PATH ?? "")
+      .split(delimiter)
+      .map((folder) => join(folder, "op"))
+      .find(existsSync);
+    if (first && realpathSync(first) === realpathSync(join(PACKAGE, "dist/bin/op"))) return [];
+    const message = first ? `the first op on the PATH is another program, ${first}` : "op is not on the PATH";
+    return [warning(message, `ours is ${PACKAGE}/dist/bin/op, and works under any name`)];
+  },
+};
+
+export function failed(cause: unknown): readonly Finding[] {
+  return [error(messageOf(cause))];
+}
+
+export function error(message: string, mend?: string): Finding {
+  return { severity: "error", message, mend };
+}
+
+function warning(message: string, mend: string): Finding {
+  return { severity: "warning", message, mend };
+}

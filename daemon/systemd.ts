@@ -1,0 +1,27 @@
+// What systemd hands to the daemon, and expects of it. None of this is needed without systemd.
+import { closeSync } from "node:fs";
+import { native } from "../native/addon.ts";
+
+const FIRST_PASSED = 3;
+const { LISTEN_PID, LISTEN_FDS, NOTIFY_SOCKET, WATCHDOG_PID, WATCHDOG_USEC, OPD_DIRECTORY } = process.env;
+
+/** The listening socket. It stays open in systemd while the daemon restarts, so callers wait and are not turned away. */
+export const ACTIVATED_SOCKET =
+  LISTEN_PID === String(process.pid) && Number(LISTEN_FDS) >= 1 ? FIRST_PASSED : undefined;
+
+/** The directory then has a unit of its own, whose sandbox cannot reach the commands that the daemon starts. */
+export const SYSTEMD_RUNS_DIRECTORY = OPD_DIRECTORY === "systemd";
+
+export function notifySystemd(state: string): void {
+  const socket = NOTIFY_SOCKET ? native.connectDatagram(NOTIFY_SOCKET) : -1;
+  if (socket < 0) return;
+  native.send(socket, Buffer.from(state), []);
+  closeSync(socket);
+}
+
+/** From the event loop, so that a daemon that has stopped serving is restarted. */
+export function feedWatchdog(): void {
+  const isOurs = WATCHDOG_PID === undefined || WATCHDOG_PID === String(process.pid);
+  const milliseconds = Math.min(Number(WATCHDOG_USEC) / 1000, 3_600_000);
+  if (isOurs && milliseconds > 0) setInterval(notifySystemd, milliseconds / 3, "WATCHDOG=1");
+}
