@@ -11,8 +11,14 @@ COMPILE = $(CC) -std=c11 -D_GNU_SOURCE -Inative $(WARNINGS) $(HARDENING) $(CFLAG
 # A static program starts in half the time. Without a static C library, link dynamically.
 PROGRAM := -fPIE $(if $(wildcard $(shell $(CC) -print-file-name=libc.a)),-static-pie,-pie)
 
+# Every command is also listed under "bin" in package.json.
+# Other names of the C client, which looks at the name that it was called by.
+ALIASES := $(addprefix dist/bin/,chgrpsh)
+# Each is client/NAME/main.ts.
+TOOLS := $(addprefix dist/bin/,grpadmin)
+
 WIRE := $(wildcard native/wire/*)
-TYPESCRIPT := $(shell find policy daemon native $(wildcard client) -name '*.ts')
+TYPESCRIPT := $(shell find native $(wildcard policy daemon client) -name '*.ts')
 C_FILES = $(shell find native test -name '*.[ch]')
 
 # Builds under another name first, since a program that is running cannot be written to.
@@ -22,14 +28,13 @@ define link
 	mv $@.new $@
 endef
 
-all: dist/bin/op dist/bin/chgrpsh dist/bin/opd dist/bin/grpadmin dist/native/launcher dist/native/addon.node \
+all: dist/bin/op $(ALIASES) dist/bin/opd $(TOOLS) dist/native/launcher dist/native/addon.node \
 	$(if $(wildcard docs/man/build.ts),dist/.manuals)
 
 dist/bin/op: $(wildcard native/client/*) $(WIRE) package.json Makefile
 	$(call link,$(PROGRAM) -DVERSION='"$(VERSION)"')
 
-# One program, which looks at the name that it was called by.
-dist/bin/chgrpsh: dist/bin/op
+$(ALIASES): dist/bin/op
 	ln -f $< $@
 
 dist/native/launcher: $(wildcard native/launcher/*) $(WIRE) Makefile
@@ -52,18 +57,16 @@ define script
 	ln -sf ../$(1) $@
 endef
 
-# Loading a tool's modules one by one takes longer than starting Node does.
-define bundle
-	node_modules/.bin/esbuild dist/$(1)/main.js --bundle --platform=node --format=esm --log-level=warning \
-		--external:./dist/native/addon.js --outfile=dist/$(1)/bundle.js
-endef
-
 dist/bin/opd: dist/.compiled
 	$(call script,daemon/main.js)
 
-dist/bin/grpadmin: dist/.compiled
-	$(call bundle,client/grpadmin)
-	$(call script,client/grpadmin/bundle.js)
+# Loading a tool's modules one by one takes longer than starting Node does.
+dist/client/%/bundle.js: dist/.compiled
+	node_modules/.bin/esbuild $(@D)/main.js --bundle --platform=node --format=esm --log-level=warning \
+		--external:./dist/native/addon.js --outfile=$@
+
+$(TOOLS): dist/bin/%: dist/client/%/bundle.js
+	$(call script,client/$*/bundle.js)
 
 lint-c:
 	clang-format --dry-run --Werror $(C_FILES)
