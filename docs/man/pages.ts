@@ -1,0 +1,20 @@
+export interface Page {
+  readonly name: string;
+  readonly section: 1 | 5 | 8;
+  /** The file in docs/. */
+  readonly source: string;
+  /** For `apropos`. */
+  readonly summary: string;
+  /** The synopsis of a file format. A command's is the first code block of its source. */
+  readonly files?: readonly string[];
+}
+
+// biome-ignore format: one line a page
+export const PAGES: readonly Page[] = [
+  { name: "op", section: 1, source: "op.md", summary: "run an operation that the policy allows you" },
+  { name: "chgrpsh", section: 1, source: "chgrpsh.md", summary: "run a command with groups removed and added" },
+  { name: "grpadmin", section: 1, source: "grpadmin.md", summary: "manage groups, their members and their owners" },
+  { name: "op.access", section: 5, source: "policy.md", summary: "who may run what with op", files: ["/etc/op.access", "/etc/op.access.d/*.access"] },
+  { name: "opd.toml", section: 5, source: "settings.md", summary: "settings of opd", files: ["/etc/opd.toml"] },
+  { name: "opd", section: 8, source: "opd.md", summary: "the daemon behind op, and its tools" },
+];
