@@ -1,3 +1,4 @@
+import { setTimeout } from "node:timers/promises";
 import { operandAt, optionIn } from "./arguments.ts";
 import { commandsOf, type Program, parametersOf, type Spelled, type Value } from "./command.ts";
 import { requestOf } from "./execute.ts";
@@ -6,9 +7,32 @@ import { splitWords } from "./words.ts";
 /** What the end of the line could become, and that end. */
 export type Completions = [candidates: string[], typed: string];
 
+/** The keyboard is dead while a completion is awaited. */
+const PATIENCE_MS = 1500;
+
 export async function complete(program: Program, line: string): Promise<Completions> {
   const partial = /\S*$/.exec(line)?.[0] ?? "";
-  const [name, ...words] = requestOf(splitWords(line.slice(0, line.length - partial.length))).words;
+  return completeWord(program, splitWords(line.slice(0, line.length - partial.length)), partial);
+}
+
+/** Nothing, for a completion that fails or is slow. */
+export function inTime(completing: Promise<Completions>): Promise<Completions> {
+  const nothing: Completions = [[], ""];
+  return Promise.race([completing.catch(() => nothing), setTimeout(PATIENCE_MS, nothing)]);
+}
+
+/** For a shell: what the last word could become, whole and one a line. A blank after one says that it is finished. */
+export async function completionsForShell(program: Program, words: readonly string[]): Promise<string> {
+  const partial = words.at(-1) ?? "";
+  const [candidates, typed] = await inTime(completeWord(program, words.slice(0, -1), partial));
+  const kept = partial.slice(0, partial.length - typed.length);
+  // Only the prompt has anything to quit.
+  const useful = candidates.filter((one) => !/\p{Cc}/u.test(one) && (words.length > 1 || one.trim() !== "quit"));
+  return useful.map((one) => `${kept}${one}\n`).join("");
+}
+
+async function completeWord(program: Program, before: readonly string[], partial: string): Promise<Completions> {
+  const [name, ...words] = requestOf(before).words;
   const commands = commandsOf(program);
   const names = commands.map((command) => command.name);
   if (name === undefined) return among([...names, "help", "quit"], partial);

@@ -1,15 +1,11 @@
 import { createInterface } from "node:readline/promises";
-import { setTimeout } from "node:timers/promises";
 import type { Program } from "./command.ts";
-import { type Completions, complete } from "./completion.ts";
+import { complete, inTime } from "./completion.ts";
 import { execute, requestOf } from "./execute.ts";
 import { failureOf } from "./failure.ts";
 import { HISTORY_SIZE, openHistory } from "./history-file.ts";
 import { printAside } from "./output.ts";
 import { isQuit, splitWords } from "./words.ts";
-
-/** The keyboard is dead while a completion is awaited. */
-const COMPLETION_PATIENCE_MS = 1500;
 
 /** Takes commands from a person at a terminal. A failure is shown, and the next prompt follows. */
 export async function runPrompt(program: Program, json: boolean): Promise<number> {
@@ -21,7 +17,7 @@ export async function runPrompt(program: Program, json: boolean): Promise<number
     prompt: `${program.name}> `,
     history: history.newestFirst,
     historySize: HISTORY_SIZE,
-    completer: (line: string) => completeInTime(program, line),
+    completer: (line: string) => inTime(complete(program, line)),
   });
   let busy = false;
   let closed = false;
@@ -66,9 +62,4 @@ export async function runPrompt(program: Program, json: boolean): Promise<number
   }
   screen.write("\n");
   return 0;
-}
-
-function completeInTime(program: Program, line: string): Promise<Completions> {
-  const nothing: Completions = [[], ""];
-  return Promise.race([complete(program, line).catch(() => nothing), setTimeout(COMPLETION_PATIENCE_MS, nothing)]);
 }
