@@ -1,3 +1,4 @@
+import { textOf } from "../../policy/bytes.ts";
 import type { User } from "../../policy/identity.ts";
 import { admit } from "../../policy/op/admission.ts";
 import { usage } from "../../policy/op/arguments.ts";
@@ -23,7 +24,10 @@ export function listingText(rules: readonly Rule[]): string {
 }
 
 export function listingJson(rules: readonly Rule[]): string {
-  const describe = (choices: Choices): object => ({ patterns: choices.map(({ source }) => printable(source)) });
+  const describe = (choices: Choices): object => ({
+    patterns: choices.map(({ source }) => printable(source)),
+    choices: literalsOf(choices),
+  });
   const entries = rules.map((rule) => ({
     mnemonic: printable(rule.mnemonic),
     usage: usage(rule),
@@ -31,4 +35,11 @@ export function listingJson(rules: readonly Rule[]): string {
     rest: rule.rest ? describe(rule.rest) : null,
   }));
   return `${JSON.stringify(entries, null, 2)}\n`;
+}
+
+/** Only those that can be shown as they are, since a program may hand one back as an argument. */
+function literalsOf(choices: Choices): string[] {
+  return choices.flatMap(({ literal }) =>
+    literal !== undefined && printable(literal) === textOf(literal) ? [textOf(literal)] : [],
+  );
 }
