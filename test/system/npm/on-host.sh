@@ -51,9 +51,10 @@ imports() {
   as_ann mkdir node_modules
   as_ann ln -s /usr/local/lib/node_modules/opd node_modules/opd
   same "$(as_ann node --input-type=module -e '
-    import { directory } from "opd";
-    console.log(JSON.stringify(await directory("showgrps", { groups: ["class"] })).includes("class"));
-  ')" true
+    import { directory, run } from "opd";
+    const [group] = await directory("showgrps", { groups: ["class"] });
+    console.log(group.name, String((await run("whoami")).stdout));
+  ')" "class root"
 }
 
 check "opd setup creates the account and a policy" sets_up || exit
