@@ -77,7 +77,8 @@ try_install() { # UMASK SOURCE
   local -x prefix=$scratch/$subject
   local -x package=$prefix/lib/node_modules/opd
   check "npm install -g, with umask $1" installs "$@" || return
-  check "installing again replaces it" installs "$@" || return
+  # An upgrade from git goes through the same detour as the first install, with a package in the way.
+  [[ $subject != git ]] || check "installing again replaces it" installs "$@" || return
   check "every command is on the PATH and starts" has_commands
   check "op and chgrpsh are native programs" is_native
   check "everyone can read the files, and only root can write them" is_roots
