@@ -22,8 +22,9 @@ while read -r type options folder; do
     *name=systemd*) own=$(sed -n 's/^.*:name=systemd://p' /proc/self/cgroup) ;;
     *) continue ;;
   esac
-  cgroups+=("$(mktemp -d "$folder${own%/}/opd-test.XXXXXX")")
-  chmod 755 "${cgroups[-1]}"
+  # One name for all, because nspawn copies its path from one hierarchy to the other.
+  cgroups+=("$folder${own%/}/opd-test.${work##*.}")
+  mkdir -m 755 "${cgroups[-1]}"
 done < <(findmnt -rn -t cgroup,cgroup2 -o FSTYPE,OPTIONS,TARGET)
 
 root=$work/root
