@@ -13,9 +13,14 @@ PROGRAM := -fPIE $(if $(wildcard $(shell $(CC) -print-file-name=libc.a)),-static
 
 # Every command is also listed under "bin" in package.json.
 # Other names of the C client, which looks at the name that it was called by.
-ALIASES := $(addprefix dist/bin/,chgrpsh)
+ALIASES := $(addprefix dist/bin/,chgrpsh pag)
 # Each is client/NAME/main.ts.
 TOOLS := $(addprefix dist/bin/,grpadmin)
+
+# What needs a library is built only where its headers are. The daemon says so when such a part is missing.
+has = $(shell $(CC) -E $(addprefix -include ,$(1)) -x c /dev/null >/dev/null 2>&1 && echo yes)
+OPTIONAL := $(if $(call has,security/pam_appl.h crypt.h),dist/native/authenticate dist/native/pam_opd.so) \
+	$(if $(call has,gssapi/gssapi_ext.h),dist/native/kerberos)
 
 WIRE := $(wildcard native/wire/*)
 TYPESCRIPT := $(shell find native $(wildcard policy daemon client) -name '*.ts')
@@ -28,7 +33,7 @@ define link
 	mv $@.new $@
 endef
 
-all: dist/bin/op $(ALIASES) dist/bin/opd $(TOOLS) dist/native/launcher dist/native/addon.node \
+all: dist/bin/op $(ALIASES) dist/bin/opd $(TOOLS) dist/native/launcher dist/native/addon.node $(OPTIONAL) \
 	$(if $(wildcard docs/man/build.ts),dist/.manuals)
 
 dist/bin/op: $(wildcard native/client/*) $(WIRE) package.json Makefile
@@ -42,6 +47,15 @@ dist/native/launcher: $(wildcard native/launcher/*) $(WIRE) Makefile
 
 dist/native/addon.node: $(wildcard native/addon/*) native/wire/rights.c Makefile
 	$(call link,-shared -fPIC -fvisibility=hidden -pthread -isystem $(NODE_HEADERS))
+
+dist/native/authenticate: native/pam/authenticate.c $(WIRE) Makefile
+	$(call link,-fPIE -pie,-lpam -lcrypt)
+
+dist/native/pam_opd.so: native/pam/module.c $(WIRE) Makefile
+	$(call link,-shared -fPIC -fvisibility=hidden,-lpam)
+
+dist/native/kerberos: native/kerberos/main.c Makefile
+	$(call link,-fPIE -pie,-lgssapi_krb5)
 
 dist/.compiled: $(TYPESCRIPT) tsconfig.json
 	node_modules/.bin/tsc

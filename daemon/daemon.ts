@@ -5,6 +5,8 @@ import type { Groups } from "./groups/groups.ts";
 import type { Launchers } from "./launch/launchers.ts";
 import type { Limit } from "./launch/plan.ts";
 import type { PolicyFiles } from "./op/policy-files.ts";
+import type { Pags } from "./pag/pags.ts";
+import type { Tokens } from "./pag/tokens.ts";
 import type { Settings } from "./settings.ts";
 
 /** The parts of the running daemon. */
@@ -14,6 +16,9 @@ export interface Daemon {
   readonly policy: PolicyFiles;
   readonly groups: Groups;
   readonly directory: DirectorySupervisor;
+  readonly pags: Pags;
+  readonly tokens: Tokens;
+  readonly stopping: AbortSignal;
   readonly launchers: Launchers;
   /** The daemon's own process when it started, which is what a launcher inherits. */
   readonly self: ProcessFacts;

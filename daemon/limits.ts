@@ -16,6 +16,9 @@ export const LIMITS = {
   /** How long the directory may be silent in the middle of a request. */
   directorySeconds: 600,
   probesPerCall: 2000,
+  authenticationsPerUser: 8,
+  promptSeconds: 120,
+  pagsPerUserPerDay: 100_000,
   commandsPerUser: 1024,
   /** Past either of these the oldest unfinished request is dropped, since one person can hold many uids. */
   unfinishedConnections: 4096,

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { closeSync, openSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
@@ -15,6 +16,8 @@ import { Launchers } from "./launch/launchers.ts";
 import { cleanLimits } from "./launch/resource-limits.ts";
 import { nameProblems, oncePerPlace } from "./op/name-problems.ts";
 import { type InstalledPolicy, PolicyFiles } from "./op/policy-files.ts";
+import { Pags } from "./pag/pags.ts";
+import { Tokens } from "./pag/tokens.ts";
 import { claimRunFolder, listen } from "./server/listener.ts";
 import { serveConnection } from "./server/session.ts";
 import { within } from "./server/within.ts";
@@ -39,7 +42,9 @@ export async function serve(): Promise<void> {
   process.chdir("/");
   claimRunFolder();
 
-  const daemon = await assemble();
+  const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
+  const daemon = await assemble(stopping.signal);
   const sessions = new Set<Promise<void>>();
   const stopListening = listen((fd) => {
     const session = serveConnection(daemon, fd)
@@ -54,6 +59,7 @@ export async function serve(): Promise<void> {
   await new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
   notifySystemd("STOPPING=1");
   stopListening();
+  stopping.abort();
   // Calls that have begun are answered. Running commands belong to their launchers and go on without us.
   await within(FINISH_CALLS_SECONDS, Promise.all(sessions), []);
   const isBusy = (): boolean => !daemon.log.isIdle || isStderrBusy();
@@ -63,7 +69,7 @@ export async function serve(): Promise<void> {
   process.exit(0);
 }
 
-async function assemble(): Promise<Daemon> {
+async function assemble(stopping: AbortSignal): Promise<Daemon> {
   const settings = await readSettings();
   const log = new AuditLog(settings.log.remote ? new RemoteLog(new URL(settings.log.remote)) : undefined);
   const folder = openSync("/proc/self", "r");
@@ -76,7 +82,20 @@ async function assemble(): Promise<Daemon> {
   const groups = new Groups(settings);
   const policy = new PolicyFiles((changed) => logPolicy(log, groups, changed));
   await policy.current();
-  return { settings, log, policy, groups, directory, launchers, self, cleanLimits: cleanLimits(self) };
+  const pags = new Pags(settings);
+  return {
+    stopping,
+    pags,
+    tokens: new Tokens(pags),
+    settings,
+    log,
+    policy,
+    groups,
+    directory,
+    launchers,
+    self,
+    cleanLimits: cleanLimits(self),
+  };
 }
 
 function logPolicy(log: AuditLog, groups: Groups, { rules, problems }: InstalledPolicy): void {

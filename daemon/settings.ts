@@ -78,11 +78,22 @@ const Settings = section({
     }),
     {},
   ),
+  kerberos: v.optional(
+    section({
+      realm: v.optional(v.string('write it in quotes, such as "EXAMPLE.ORG"')),
+      keytab: v.optional(Path, "/etc/krb5.keytab"),
+      service: v.optional(v.string('write it in quotes, such as "host@server.example.org"')),
+    }),
+    {},
+  ),
   pag: v.optional(
     v.pipe(
       section({
         first_gid: v.optional(between(65536, HIGHEST_ID - 1), 2_010_000_000),
         last_gid: v.optional(between(65536, HIGHEST_ID - 1), 2_099_999_999),
+        token_seconds: v.optional(between(1, 30 * 86400), 10 * 3600),
+        prompt_token_seconds: v.optional(between(0, 86400), 300),
+        allow_unsafe: v.optional(v.boolean("write true or false"), false),
       }),
       v.check(({ first_gid, last_gid }) => first_gid <= last_gid, "last_gid must not be below first_gid"),
       v.check(

@@ -8,6 +8,8 @@ export interface Allowance {
   readonly allowed: boolean;
   /** Why not, in the words that `op` would use. */
   readonly reason?: string;
+  /** Present when it is allowed only once a password is given. */
+  readonly needsPassword?: true;
 }
 
 export interface ListedArgument {

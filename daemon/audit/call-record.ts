@@ -3,6 +3,7 @@ import type { Peer } from "../../native/addon.ts";
 import { type Bytes, bytesOf, fromBuffer } from "../../policy/bytes.ts";
 import type { Refusal } from "../../policy/refusal.ts";
 import type { Caller } from "../caller/caller.ts";
+import type { Actor } from "../forward/messages.ts";
 import type { Request } from "../server/requests.ts";
 import { type AuditLog, Severity } from "./log.ts";
 import { eventText, type Fields } from "./record.ts";
@@ -14,6 +15,7 @@ export interface Outcome {
   readonly milliseconds: number;
 }
 
+const TAGS = { op: "op", allowed: "op", chgrpsh: "chgrpsh", pag: "pag", login: "pag" } as const;
 const THIS_RUN = randomBytes(4).toString("hex");
 let calls = 0;
 
@@ -37,8 +39,7 @@ export class CallRecord {
   }
 
   noteRequest(request: Request): void {
-    if ("args" in request)
-      [this.tag, this.#asked] = [request.kind === "allowed" ? "op" : request.kind, { args: request.args }];
+    if ("args" in request) [this.tag, this.#asked] = [TAGS[request.kind], { args: request.args }];
     else if (request.kind !== "directory") this.#asked = { request: bytesOf(request.kind) };
     else
       [this.tag, this.#asked] = ["grpadmin", { operation: bytesOf(request.operation), input: wordsOf(request.input) }];
@@ -46,6 +47,10 @@ export class CallRecord {
 
   noteCaller({ user, process }: Caller): void {
     this.#who = { user: user?.name, ...this.#who, tty: bytesOf(process.terminal ?? "none"), cwd: process.directory };
+  }
+
+  noteActor({ name, principal = name }: Actor): void {
+    if (bytesOf(principal) !== this.#who.user) this.#who = { ...this.#who, as: bytesOf(principal) };
   }
 
   allowed(fields: Fields | undefined): Promise<boolean> {
@@ -57,8 +62,15 @@ export class CallRecord {
     return this.#write(Severity.notice, "changed", { ...this.#who, ...fields });
   }
 
-  listed(fields: Fields | undefined): Promise<boolean> {
-    return this.#write(Severity.info, "listed", { ...this.#who, ...(fields ?? this.#asked) });
+  answered(event: string | undefined, fields: Fields | undefined): Promise<boolean> {
+    return this.#write(event ? Severity.notice : Severity.info, event ?? "listed", {
+      ...this.#who,
+      ...(fields ?? this.#asked),
+    });
+  }
+
+  unproven(fields: Fields): Promise<boolean> {
+    return this.#write(Severity.warning, "authentication-failed", { ...this.#who, ...fields });
   }
 
   async refused({ reason, cause }: Refusal, fields: Fields | undefined): Promise<void> {

@@ -19,6 +19,12 @@ export interface Caller extends Identity {
   readonly folder: number;
 }
 
+export type Member = Caller & { readonly user: User };
+
+export function hasAccount(caller: Caller): caller is Member {
+  return caller.user !== undefined;
+}
+
 const GONE = refusal("the process that connected has gone, or is not visible to the daemon");
 
 export async function identify(channel: Channel, peer: Peer): Promise<Caller | Refusal> {

@@ -88,7 +88,7 @@ function optional(answer: Answer | undefined, ...absent: number[]): string | und
 }
 
 // The kernel escapes newlines in the process's name, the only part of this file that the process chooses.
-function statusField(status: string, name: string): string {
+export function statusField(status: string, name: string): string {
   const at = status.indexOf(`\n${name}:\t`);
   if (at < 0) throw new Error(`cannot inspect the calling process: its status has no ${name}`);
   return status.slice(at + name.length + 3, status.indexOf("\n", at + 1));

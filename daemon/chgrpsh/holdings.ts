@@ -1,13 +1,11 @@
 import { type Bytes, bytesOf } from "../../policy/bytes.ts";
 import { AFS_PAGS, isWithin } from "../../policy/groups/id-ranges.ts";
-import type { User } from "../../policy/identity.ts";
 import { type Gid, parseId, ROOT } from "../../policy/ids.ts";
 import { quoted } from "../../policy/printable.ts";
-import type { Caller } from "../caller/caller.ts";
+import type { Member } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import type { KnownGroup } from "../groups/groups.ts";
-
-export type Member = Caller & { readonly user: User };
+import { pagName } from "../pag/pags.ts";
 
 /** What chgrpsh knows of the groups that a caller holds, and of those that they name. */
 export class Holdings {
@@ -59,7 +57,10 @@ export class Holdings {
 
   isPag(gid: Gid): boolean {
     const { first_gid: first, last_gid: last } = this.#daemon.settings.pag;
-    return isWithin(gid, AFS_PAGS) || (isWithin(gid, { first, last }) && !this.group(gid));
+    return (
+      isWithin(gid, AFS_PAGS) ||
+      (isWithin(gid, { first, last }) && (this.group(gid)?.name ?? pagName(gid)) === pagName(gid))
+    );
   }
 
   isKept(gid: Gid): boolean {

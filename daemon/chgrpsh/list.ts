@@ -1,6 +1,7 @@
 import type { Gid } from "../../policy/ids.ts";
 import { printable } from "../../policy/printable.ts";
-import type { Holdings, Member } from "./holdings.ts";
+import type { Member } from "../caller/caller.ts";
+import type { Holdings } from "./holdings.ts";
 
 export async function listing(caller: Member, holdings: Holdings, limit: number, asJson: boolean): Promise<string> {
   await holdings.learnHeld();

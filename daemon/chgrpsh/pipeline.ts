@@ -6,20 +6,19 @@ import type { Gid } from "../../policy/ids.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import { closest } from "../../policy/suggest.ts";
 import { excerpt } from "../../policy/text.ts";
-import type { Caller } from "../caller/caller.ts";
+import { type Caller, hasAccount, type Member } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import { objectionToMirroring, planAsCaller } from "../launch/as-caller.ts";
 import type { Probed } from "../launch/launchers.ts";
 import { LIMITS } from "../limits.ts";
 import type { CommandRequest, Verdict } from "../server/verdict.ts";
 import { groupsFor } from "./for-path.ts";
-import { Holdings, keyOf, type Member } from "./holdings.ts";
+import { Holdings, keyOf } from "./holdings.ts";
 import { type Invocation, readInvocation } from "./invocation.ts";
 import { completions, listing } from "./list.ts";
 
-export async function judgeChgrpsh(daemon: Daemon, who: Caller, request: CommandRequest): Promise<Verdict> {
-  if (!who.user) return refusal(`uid ${who.uid} has no account`);
-  const caller: Member = { ...who, user: who.user };
+export async function judgeChgrpsh(daemon: Daemon, caller: Caller, request: CommandRequest): Promise<Verdict> {
+  if (!hasAccount(caller)) return refusal(`uid ${caller.uid} has no account`);
   const holdings = new Holdings(daemon, caller);
   if (request.args[0] === "--complete")
     return { kind: "print", text: await completions(caller, holdings, request.args[1]) };

@@ -85,7 +85,7 @@ export async function restore(path: string, settings: Settings): Promise<Restore
     const sessionOn = (engine: SqliteEngine): Session => ({
       engine,
       settings,
-      actor: { name: "root", isRoot: true },
+      actor: { name: "root", isAdministrator: true },
       conversation: NOBODY,
     });
     const backup = await openBackup(path);

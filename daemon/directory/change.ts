@@ -29,7 +29,7 @@ const LONGEST_SUMMARY = 200_000;
 export async function contextFor({ settings, actor, conversation }: Session, db: Db): Promise<Context> {
   const now = nowInSeconds();
   const actorId = (await idsOf(db, "user", [actor.name])).get(actor.name);
-  const isAdministrator = actor.isRoot || (await isInGroup(db, actorId, ADMINISTRATORS.id, now));
+  const isAdministrator = actor.isAdministrator || (await isInGroup(db, actorId, ADMINISTRATORS.id, now));
   return { db, actor, actorId, isAdministrator, now, settings, conversation };
 }
 
@@ -92,7 +92,7 @@ export async function changeWithin<Result extends { readonly summary: string }>(
   const token = randomBytes(8).toString("hex");
   await db
     .insertInto("history")
-    .values({ revision, time: context.now, who: actor.name, operation, summary, token })
+    .values({ revision, time: context.now, who: actor.principal ?? actor.name, operation, summary, token })
     .execute();
   for await (const page of pagesOf([...context.touched])) {
     await engine.insertMany(

@@ -5,7 +5,9 @@ import type { Settings } from "../settings.ts";
 /** Who is asking, as the daemon has proved. */
 export interface Actor {
   readonly name: string;
-  readonly isRoot: boolean;
+  /** As root or by Kerberos. The directory also knows its own administrators. */
+  readonly isAdministrator: boolean;
+  readonly principal?: string;
 }
 
 export type ToDirectory =

@@ -32,6 +32,8 @@ export function placedFiles(): Placed[] {
     file("systemd/op.access", POLICY_FILE, { mode: 0o600, isSites: true }),
     file("systemd/opd.sysusers", "/usr/local/lib/sysusers.d/opd.conf"),
     file("systemd/opd.tmpfiles", "/usr/local/lib/tmpfiles.d/opd.conf"),
+    // Elsewhere than on Debian the shared stacks have other names, and PAM falls back to the service `other`.
+    ...(existsSync("/etc/pam.d/common-auth") ? [file("systemd/pam.d/op", "/etc/pam.d/op", { isSites: true })] : []),
     ...folder("systemd", UNIT_FOLDER, /\.(service|socket|timer)$/).map(forThisInstallation),
     ...[1, 5, 8].flatMap((section) => folder(`dist/man/man${section}`, `/usr/local/share/man/man${section}`)),
     ...folder("systemd/completion/bash", "/usr/local/share/bash-completion/completions"),

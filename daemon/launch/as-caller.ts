@@ -1,9 +1,9 @@
 import { type Bytes, bytesOf } from "../../policy/bytes.ts";
 import { unreproducibleConfinement } from "../../policy/confinement.ts";
-import type { Identity, User } from "../../policy/identity.ts";
+import type { Identity } from "../../policy/identity.ts";
 import { variableIn } from "../../policy/op/environment.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
-import type { Caller } from "../caller/caller.ts";
+import type { Caller, Member } from "../caller/caller.ts";
 import type { ProcessFacts } from "../caller/process.ts";
 import type { CommandRequest } from "../server/verdict.ts";
 import { inheritedFrom, type Plan } from "./plan.ts";
@@ -21,7 +21,7 @@ export function objectionToMirroring(caller: Caller, daemon: ProcessFacts): Refu
 
 /** No words start the user's shell, one is given to sh, and several are run directly. */
 export function planAsCaller(
-  caller: Caller & { readonly user: User },
+  caller: Member,
   daemon: ProcessFacts,
   groups: Omit<Identity, "uid">,
   { args, env }: CommandRequest,

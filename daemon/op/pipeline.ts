@@ -1,5 +1,5 @@
 // One `op` call, in the order that things happen: read the policy, admit the caller, check the arguments, resolve the
-// target, make the plan. The session then logs it and hands it to a launcher.
+// target, ask for a password, make the plan. The session then logs it and hands it to a launcher.
 
 import { type Bytes, bytesOf, NO_BYTES } from "../../policy/bytes.ts";
 import { extraConfinement } from "../../policy/confinement.ts";
@@ -9,7 +9,8 @@ import { environmentFor } from "../../policy/op/environment.ts";
 import type { Rule } from "../../policy/op/rule.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import { excerpt } from "../../policy/text.ts";
-import type { Caller } from "../caller/caller.ts";
+import { type Answers, type Proof, passwordChallenge } from "../auth/challenge.ts";
+import { type Caller, hasAccount, type Member } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import { messageOf } from "../errors.ts";
 import { inheritedFrom, type Plan } from "../launch/plan.ts";
@@ -19,14 +20,14 @@ import { readInvocation } from "./invocation.ts";
 import { listingJson, listingText, rulesOpenTo } from "./list.ts";
 import { checkArguments } from "./match.ts";
 import { personFor } from "./membership.ts";
+import { passwordMet, rememberPassword } from "./password.ts";
 import type { InstalledPolicy } from "./policy-files.ts";
 import { targetOf } from "./target.ts";
 
 export async function judgeOp(daemon: Daemon, caller: Caller, request: CommandRequest): Promise<Verdict> {
   const invocation = readInvocation(request.args);
   if (invocation.kind === "refused") return invocation;
-  if (invocation.kind === "run")
-    return judgeRun(daemon, caller, invocation.mnemonic, { ...request, args: invocation.args });
+  if (invocation.kind === "run") return judgeRun(daemon, caller, { ...invocation, env: request.env });
   const rules = await rulesOpenTo(daemon.groups, caller.user, await daemon.policy.current());
   if (invocation.kind === "complete") return { kind: "print", text: completions(rules, invocation.words) };
   return { kind: "print", text: invocation.asJson ? listingJson(rules) : listingText(rules) };
@@ -38,24 +39,32 @@ export async function judgeWhetherAllowed(
   caller: Caller,
   [mnemonic = NO_BYTES, ...args]: readonly Bytes[],
 ): Promise<Verdict> {
-  const verdict = await judgeRun(daemon, caller, mnemonic, { args, env: [] });
-  const value = verdict.kind === "refused" ? { allowed: false, reason: verdict.reason } : { allowed: true };
+  const verdict = await judgeRun(daemon, caller, { mnemonic, args, env: [], answers: "stdin" });
+  const value =
+    verdict.kind === "refused"
+      ? { allowed: false, reason: verdict.reason }
+      : { allowed: true, ...(verdict.kind === "authenticate" ? { needsPassword: true } : {}) };
   return { kind: "result", value, fields: { mnemonic, args } };
 }
 
-async function judgeRun(daemon: Daemon, caller: Caller, mnemonic: Bytes, request: CommandRequest): Promise<Verdict> {
+interface Attempt extends CommandRequest {
+  readonly mnemonic: Bytes;
+  readonly answers: Answers;
+  readonly proof?: Proof;
+}
+
+async function judgeRun(daemon: Daemon, caller: Caller, attempt: Attempt): Promise<Verdict> {
   const policy = await daemon.policy.current();
-  const { args } = request;
-  const { user } = caller;
+  const { mnemonic, args } = attempt;
   const rule = policy.rules.get(mnemonic);
   const fields = { rule: rule && bytesOf(`${rule.place.file}:${rule.place.line}`), mnemonic, args };
   const turnAway = (cause: string): Verdict => ({ ...strangersRefusal(mnemonic, policy, cause), fields });
-  if (!user) return { ...refusal(`uid ${caller.uid} has no account`), fields };
+  if (!hasAccount(caller)) return { ...refusal(`uid ${caller.uid} has no account`), fields };
   if (!rule) return turnAway("no working entry has this mnemonic");
-  const objection = await objectionTo(daemon, user, rule);
+  const objection = await objectionTo(daemon, caller.user, rule);
   if (objection) return turnAway(objection);
 
-  const verdict = await judgeAdmitted(daemon, caller, user, rule, request);
+  const verdict = await judgeAdmitted(daemon, caller, rule, attempt);
   return { ...verdict, fields: { ...verdict.fields, ...fields } };
 }
 
@@ -75,26 +84,23 @@ function strangersRefusal(mnemonic: Bytes, policy: InstalledPolicy, cause: strin
   return refusal(`${excerpt(mnemonic)} is not an operation that you may run; ${mend}`, cause);
 }
 
-async function judgeAdmitted(
-  daemon: Daemon,
-  caller: Caller,
-  user: User,
-  rule: Rule,
-  { args, env }: CommandRequest,
-): Promise<Verdict> {
+async function judgeAdmitted(daemon: Daemon, caller: Member, rule: Rule, attempt: Attempt): Promise<Verdict> {
+  const { args, env } = attempt;
   const confinement = extraConfinement(caller.process.confinement, daemon.self.confinement);
   if (confinement && !rule.allowConfined) {
     return refusal(`you are confined by ${confinement}, and the entry does not say confined=allow`);
   }
   const line = await checkArguments(rule, args);
   if (line.kind === "refused") return line;
-  const target = await targetOf(daemon.groups, rule, caller);
+  const target = await targetOf(daemon, rule, caller);
   if (target.kind === "refused") return target;
+  const authentication = await passwordMet(daemon, caller, rule, attempt.proof);
+  if (!authentication) return askForPassword(daemon, caller, rule, attempt);
 
   const plan: Plan = {
     ...inheritedFrom(caller, daemon.self),
     argv: line.argv,
-    environment: environmentFor(rule, user, caller, env),
+    environment: environmentFor(rule, caller.user, caller, env),
     target,
     root: rule.chroot,
     directory: rule.dir ?? (rule.chroot === undefined ? undefined : bytesOf("/")),
@@ -103,5 +109,21 @@ async function judgeAdmitted(
     mirrorsCaller: false,
     keepsKeyring: false,
   };
-  return { kind: "run", plan, fields: { target: target.user?.name ?? target.uid, command: line.argv[0] } };
+  const auth = authentication === "none" ? undefined : bytesOf(authentication);
+  return { kind: "run", plan, fields: { target: target.user?.name ?? target.uid, command: line.argv[0], auth } };
+}
+
+function askForPassword(daemon: Daemon, caller: Member, { password }: Rule, attempt: Attempt): Verdict {
+  const challenge = passwordChallenge(
+    caller,
+    attempt.answers,
+    caller.user.name,
+    password?.kind === "hash" ? password.hash : undefined,
+  );
+  if ("reason" in challenge) return challenge;
+  async function next(proof: Proof): Promise<Verdict> {
+    await rememberPassword(daemon, caller, proof);
+    return judgeRun(daemon, caller, { ...attempt, proof });
+  }
+  return { kind: "authenticate", challenge, next };
 }

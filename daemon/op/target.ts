@@ -4,7 +4,7 @@ import type { Gid, Uid } from "../../policy/ids.ts";
 import type { Reference, Rule } from "../../policy/op/rule.ts";
 import { quoted } from "../../policy/printable.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
-import type { Groups } from "../groups/groups.ts";
+import type { Daemon } from "../daemon.ts";
 import { findUser, gidsOf } from "../names.ts";
 
 export interface Target extends Identity {
@@ -14,7 +14,11 @@ export interface Target extends Identity {
 }
 
 /** Whom the command runs as. A name that cannot be resolved refuses; nothing falls back to 0. */
-export async function targetOf(groups: Groups, rule: Rule, caller: Identity): Promise<Target | Refusal> {
+export async function targetOf(
+  { groups, pags }: Pick<Daemon, "groups" | "pags">,
+  rule: Rule,
+  caller: Identity,
+): Promise<Target | Refusal> {
   const key = rule.uid.kind === "callers" ? caller.uid : keyOf(rule.uid);
   const user = await findUser(key);
   const uid = typeof key === "number" ? (key as Uid) : user?.uid;
@@ -23,7 +27,8 @@ export async function targetOf(groups: Groups, rule: Rule, caller: Identity): Pr
 
   switch (rule.gid.kind) {
     case "callers":
-      return { ...who, gid: caller.gid, groups: caller.groups };
+      // Or a daemon started this way would carry the caller's tokens.
+      return { ...who, gid: caller.gid, groups: await pags.without(caller.groups) };
     case "targets":
       if (!user) return isOff(rule, `uid ${uid} has no account, so the entry needs gid=`);
       return { ...who, gid: user.gid, groups: await gidsOf(user) };

@@ -1,5 +1,7 @@
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import type { CallRecord } from "../audit/call-record.ts";
+import { proveTicket } from "../auth/kerberos.ts";
+import { provePassword } from "../auth/password.ts";
 import type { Caller } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import { messageOf } from "../errors.ts";
@@ -18,8 +20,11 @@ export interface Call {
   caller?: Caller;
 }
 
+const UNLOGGED = refusal("the call cannot be logged, so it was not carried out; tell the administrator");
+
 /** Logs a verdict and carries it out. Gives the last reply, unless a launcher or the directory has the last word. */
 export async function act(call: Call, verdict: Verdict): Promise<Reply | undefined> {
+  if (verdict.kind === "authenticate") return act(call, await authenticate(call, verdict).catch(failure));
   const outcome = await carryOut(call, verdict).catch(failure);
   if (outcome?.kind !== "refused") return outcome;
   await call.record.refused(outcome, verdict.fields);
@@ -31,33 +36,54 @@ export function failure(error: unknown): Refusal {
   return refusal(messageOf(error));
 }
 
-async function carryOut(call: Call, verdict: Verdict): Promise<Reply | Refusal | undefined> {
+async function authenticate(
+  call: Call,
+  { challenge, next, fields }: Verdict & { kind: "authenticate" },
+): Promise<Verdict> {
+  const { caller, ticket } = call;
+  if (!caller) return refusal("the caller is unknown");
+  const proof = await ticket.whileAuthenticating(() =>
+    challenge.method === "password" ? provePassword(call, caller, challenge) : proveTicket(call, caller),
+  );
+  return proof.kind === "refused" ? { ...proof, fields } : ticket.inTurn(() => next(proof));
+}
+
+async function carryOut(
+  call: Call,
+  verdict: Exclude<Verdict, { kind: "authenticate" }>,
+): Promise<Reply | Refusal | undefined> {
   const { daemon, channel, ticket, record } = call;
   switch (verdict.kind) {
     case "refused":
       return verdict;
     case "result":
-      if (verdict.fields) await record.listed(verdict.fields);
+      if (verdict.fields) await record.answered(verdict.event, verdict.fields);
       return { kind: "result", value: verdict.value };
     case "print": {
       const tooMuch = ticket.charge(verdict.text.length);
-      if (!tooMuch) await record.listed(verdict.fields);
-      return tooMuch ?? done(0, verdict.text, "");
+      if (tooMuch) return tooMuch;
+      if (!(await record.answered(verdict.event, verdict.fields)) && verdict.onceLogged) return UNLOGGED;
+      verdict.onceLogged?.();
+      return done(0, verdict.text, "");
     }
     case "forward":
+      record.noteActor(verdict.errand.actor);
       return ticket.inDirectoryTurn(() => forward(daemon, verdict.errand, channel, record));
     case "run":
       return run(call, verdict);
   }
 }
 
-async function run(call: Call, { plan, notice = "", fields }: Verdict & { kind: "run" }): Promise<Refusal | undefined> {
+async function run(
+  call: Call,
+  { plan, notice = "", fields, onceLogged }: Verdict & { kind: "run" },
+): Promise<Refusal | undefined> {
   const endCommand = call.ticket.startCommand();
   if (typeof endCommand !== "function") return endCommand;
   let ended: Promise<void> = Promise.resolve();
   try {
-    if (!(await call.record.allowed(fields)))
-      return refusal("the call cannot be logged, so it was not run; tell the administrator");
+    if (!(await call.record.allowed(fields))) return UNLOGGED;
+    onceLogged?.();
     // The grant goes first, so that it cannot be overtaken by a message from the launcher.
     void call.channel.send({ kind: "granted", notice, linkKeyring: plan.keepsKeyring } satisfies Reply);
     ({ ended } = await call.daemon.launchers.launch(plan, call.channel, call.record));

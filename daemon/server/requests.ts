@@ -12,8 +12,9 @@ const Words = v.pipe(
 
 // A request never says who sends it, and fields that are not listed here are dropped.
 const Request = v.variant("kind", [
-  v.object({ kind: v.picklist(["op", "chgrpsh"]), args: Words, env: Words }),
+  v.object({ kind: v.picklist(["op", "chgrpsh", "pag"]), args: Words, env: Words }),
   v.object({ kind: v.literal("allowed"), args: Words }),
+  v.object({ kind: v.literal("login"), args: Words }),
   // The directory checks the input.
   v.object({
     kind: v.literal("directory"),

@@ -6,6 +6,7 @@ import { CallRecord } from "../audit/call-record.ts";
 import { identify } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import { LIMITS } from "../limits.ts";
+import { judgeLogin } from "../pag/new-pag.ts";
 import { act, type Call, failure } from "./act.ts";
 import { Channel, type Frame } from "./channel.ts";
 import { readRequest } from "./requests.ts";
@@ -30,6 +31,7 @@ export async function serveConnection(daemon: Daemon, fd: number): Promise<void>
     const request = readRequest(body);
     if (request.kind === "refused") return request;
     record.noteRequest(request);
+    if (request.kind === "login") return judgeLogin(daemon, record.peer, request.args);
     const caller = await identify(channel, record.peer);
     if (caller.kind === "refused") return caller;
     call.caller = caller;

@@ -31,6 +31,7 @@ class Share {
   connections = 0;
   bytes = 0;
   commands = 0;
+  authentications = 0;
   readonly light = new Lane(LIMITS.decisionsPerUser);
   readonly heavy = new Lane(1);
   readonly directory = new Lane(LIMITS.directoryCallsPerUser);
@@ -103,6 +104,14 @@ export class Ticket {
   async inDirectoryTurn<T>(task: () => Promise<T>): Promise<T> {
     await this.#share.directory.enter();
     return task().finally(() => this.#share.directory.leave());
+  }
+
+  async whileAuthenticating<T>(task: () => Promise<T>): Promise<T | Refusal> {
+    if (this.#share.authentications >= LIMITS.authenticationsPerUser) {
+      return refusal(`you have ${LIMITS.authenticationsPerUser} password prompts open; answer or end some`);
+    }
+    this.#share.authentications++;
+    return task().finally(() => this.#share.authentications--);
   }
 
   /** Counts a command until the returned function is called. */

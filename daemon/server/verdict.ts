@@ -1,6 +1,7 @@
 import type { Bytes } from "../../policy/bytes.ts";
 import type { Refusal } from "../../policy/refusal.ts";
 import type { Fields } from "../audit/record.ts";
+import type { Challenge, Proof } from "../auth/challenge.ts";
 import type { Errand } from "../forward/forward.ts";
 import type { Plan } from "../launch/plan.ts";
 
@@ -8,12 +9,17 @@ import type { Plan } from "../launch/plan.ts";
 export type Verdict = (
   | Refusal
   | { readonly kind: "run"; readonly plan: Plan; readonly notice?: string }
+  /** After the wait for a person, the decision is made again. */
+  | { readonly kind: "authenticate"; readonly challenge: Challenge; next(proof: Proof): Promise<Verdict> }
   | { readonly kind: "forward"; readonly errand: Errand }
   | { readonly kind: "print"; readonly text: string }
   | { readonly kind: "result"; readonly value: unknown }
 ) & {
   /** For the audit record. */
   readonly fields?: Fields;
+  readonly event?: "issued" | "logged-in" | "logged-out";
+  /** A grant that must not exist without its record. */
+  readonly onceLogged?: () => void;
 };
 
 export interface CommandRequest {

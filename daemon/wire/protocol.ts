@@ -13,6 +13,12 @@ export type Reply =
   | { readonly kind: "result"; readonly value: unknown }
   /** The client sends the nonce back in an `answer`, from the process that connected. */
   | { readonly kind: "challenge"; readonly nonce: Uint8Array }
+  /** The client asks the person, and sends a `reply` with their `text`, or with none. */
+  | { readonly kind: "prompt"; readonly text: string; readonly echo: boolean; readonly fromStdin: boolean }
+  /** The client runs this, and sends a `reply` with its output. */
+  | { readonly kind: "ticket"; readonly argv: readonly string[] }
+  /** For standard error. */
+  | { readonly kind: "notice"; readonly text: string }
   /** The client sends the next `chunk` of its upload, of at most 1 MiB; an empty one at the end. */
   | { readonly kind: "more" }
   | ({ readonly kind: "progress" } & Progress)

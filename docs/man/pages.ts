@@ -14,6 +14,7 @@ export const PAGES: readonly Page[] = [
   { name: "op", section: 1, source: "op.md", summary: "run an operation that the policy allows you" },
   { name: "chgrpsh", section: 1, source: "chgrpsh.md", summary: "run a command with groups removed and added" },
   { name: "grpadmin", section: 1, source: "grpadmin.md", summary: "manage groups, their members and their owners" },
+  { name: "pag", section: 1, source: "pag.md", summary: "tie credentials to a tree of processes" },
   { name: "op.access", section: 5, source: "policy.md", summary: "who may run what with op", files: ["/etc/op.access", "/etc/op.access.d/*.access"] },
   { name: "opd.toml", section: 5, source: "settings.md", summary: "settings of opd", files: ["/etc/opd.toml"] },
   { name: "opd", section: 8, source: "opd.md", summary: "the daemon behind op, and its tools" },

@@ -144,8 +144,7 @@ static struct pollfd wait_if(bool wanted, int file, short event) {
 }
 
 void attend_command(int launcher, struct cursor grant) {
-  struct bytes notice = bytes_field(grant, "notice");
-  write_all(STDERR_FILENO, notice.data, notice.length);
+  show_notice(grant, "notice");
   if (bool_field(grant, "linkKeyring")) hear_launcher(launcher);
   int signals = catch_signals();
   send_start(launcher);

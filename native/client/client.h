@@ -17,6 +17,9 @@ int connect_to_daemon(void);
 // Prints a `done` reply and exits with its status.
 _Noreturn void finish(struct cursor done);
 _Noreturn void attend_command(int launcher, struct cursor grant);
+void show_notice(struct cursor message, const char *name);
+void answer_prompt(int daemon, struct cursor prompt);
+void answer_with_ticket(int daemon, struct cursor request);
 void link_session_keyring(int32_t into);
 
 struct buffer {

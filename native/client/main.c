@@ -56,6 +56,11 @@ static void answer_challenge(int daemon, struct cursor challenge) {
   send_frame(daemon, &out, NULL, 0, FOREVER);
 }
 
+void show_notice(struct cursor message, const char *name) {
+  struct bytes notice = bytes_field(message, name);
+  write_all(STDERR_FILENO, notice.data, notice.length);
+}
+
 void finish(struct cursor done) {
   struct bytes out = bytes_field(done, "stdout"), error = bytes_field(done, "stderr");
   int status = number_field(done, "status", 255);
@@ -67,7 +72,8 @@ void finish(struct cursor done) {
 
 int main(int argc, char **argv) {
   char **args = argc > 0 ? argv + 1 : argv;
-  if (argc > 0 && strcmp(basename(argv[0]), "chgrpsh") == 0) program = "chgrpsh";
+  const char *name = argc > 0 ? basename(argv[0]) : "";
+  if (strcmp(name, "chgrpsh") == 0 || strcmp(name, "pag") == 0) program = name;
   fill_closed_descriptors();
   answer_locally(args);
   int daemon = connect_to_daemon();
@@ -76,9 +82,18 @@ int main(int argc, char **argv) {
     struct frame reply;
     if (!receive_frame(daemon, &reply, LARGEST_REPLY, FOREVER))
       die("opd stopped before it answered, and nothing was run; try again");
-    if (is_kind(reply.map, "granted")) attend_command(daemon, reply.map);
-    if (!is_kind(reply.map, "challenge")) finish(reply.map);
-    answer_challenge(daemon, reply.map);
+    if (is_kind(reply.map, "granted"))
+      attend_command(daemon, reply.map);
+    else if (is_kind(reply.map, "challenge"))
+      answer_challenge(daemon, reply.map);
+    else if (is_kind(reply.map, "prompt"))
+      answer_prompt(daemon, reply.map);
+    else if (is_kind(reply.map, "ticket"))
+      answer_with_ticket(daemon, reply.map);
+    else if (is_kind(reply.map, "notice"))
+      show_notice(reply.map, "text");
+    else
+      finish(reply.map);
     discard_frame(&reply);
   }
 }

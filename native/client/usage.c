@@ -4,13 +4,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char OP_USAGE[] = "Usage: op MNEMONIC [ARGUMENT...]\n"
+static const char OP_USAGE[] = "Usage: op [-n|-S] MNEMONIC [ARGUMENT...]\n"
                                "       op -l [--json]\n"
                                "\n"
                                "Runs an operation that /etc/op.access allows you. Every call is logged.\n"
                                "\n"
                                "  -l, --list     list what you may run, with the allowed arguments\n"
                                "      --json     with -l, print JSON\n"
+                               "  -n             fail rather than ask for a password\n"
+                               "  -S             read the password from standard input\n"
                                "  -h, --help     show this help\n"
                                "  -V, --version  show the version\n"
                                "\n"
@@ -31,18 +33,36 @@ static const char CHGRPSH_USAGE[] =
     "  --help           show this help\n"
     "  --version        show the version\n";
 
+static const char PAG_USAGE[] = "Usage: pag COMMAND\n"
+                                "\n"
+                                "Ties credentials to a tree of processes, a process authentication group.\n"
+                                "\n"
+                                "  new [COMMAND...]       run a command, or your shell, in a new PAG\n"
+                                "  id [--json]            print your PAG's number; 0 is none\n"
+                                "  list [--json]          show the PAGs in use, with their processes\n"
+                                "  login [USER] [OPTION]  authenticate, and give your PAG a token\n"
+                                "      -e [COMMAND...]    ... give it to a new PAG, and run the command there\n"
+                                "      -S                 ... read the password from standard input\n"
+                                "      --kerberos         ... with your Kerberos ticket\n"
+                                "      --unsafe           ... for every process of your uid\n"
+                                "      --force            ... even though you are root\n"
+                                "  tokens [--all] [--json]  list the tokens that serve you, or those of all your PAGs\n"
+                                "  logout                 discard them\n";
+
 void answer_locally(char **args) {
-  bool is_op = strcmp(program, "op") == 0;
-  if (!args[0] && !is_op) return;
+  // For chgrpsh, -h and -V are groups, and no argument at all starts a shell.
+  bool is_chgrpsh = strcmp(program, "chgrpsh") == 0;
+  const char *usage = is_chgrpsh ? CHGRPSH_USAGE : strcmp(program, "pag") == 0 ? PAG_USAGE : OP_USAGE;
+  if (!args[0] && is_chgrpsh) return;
   if (!args[0]) {
-    fputs(OP_USAGE, stderr);
+    fputs(usage, stderr);
     exit(2);
   }
-  if (strcmp(args[0], "--help") == 0 || (is_op && strcmp(args[0], "-h") == 0)) {
-    fputs(is_op ? OP_USAGE : CHGRPSH_USAGE, stdout);
+  if (strcmp(args[0], "--help") == 0 || (!is_chgrpsh && strcmp(args[0], "-h") == 0)) {
+    fputs(usage, stdout);
     exit(0);
   }
-  if (strcmp(args[0], "--version") == 0 || (is_op && strcmp(args[0], "-V") == 0)) {
+  if (strcmp(args[0], "--version") == 0 || (!is_chgrpsh && strcmp(args[0], "-V") == 0)) {
     printf("%s (opd) %s\n", program, VERSION);
     exit(0);
   }

@@ -38,6 +38,7 @@ bool send_frame(int socket, struct writer *out, const int *passed, size_t passed
     else
       good = wait_for(socket, POLLOUT, deadline);
   }
+  if (out->data) explicit_bzero(out->data, out->length); // it may hold a password
   free(out->data);
   return good;
 }

@@ -42,6 +42,8 @@ export interface Rule {
   readonly users: readonly NamePattern[];
   readonly groups: readonly NamePattern[];
   readonly allowConfined: boolean;
+  /** The caller's own password, or one that belongs to the entry, as crypt(3) hashes it. */
+  readonly password: Callers | { readonly kind: "hash"; readonly hash: Bytes } | undefined;
 
   /** The program, then its arguments. */
   readonly command: readonly Word[];

@@ -1,4 +1,5 @@
 // `npm run bench [SECTION...]`: prints Markdown for docs/performance.md, and exits 1 if a goal is missed.
+
 import { cpus, release } from "node:os";
 import { resetAccounts } from "../host/accounts.ts";
 import { Daemon } from "../host/daemon.ts";
@@ -12,8 +13,9 @@ import { chgrpsh } from "./sections/chgrpsh.ts";
 import { memory } from "./sections/memory.ts";
 import { rules } from "./sections/rules.ts";
 import { scale } from "./sections/scale.ts";
+import { token } from "./sections/token.ts";
 
-const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, scale };
+const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale };
 
 const wanted = process.argv.slice(2);
 if (!wanted.every((name) => Object.hasOwn(SECTIONS, name))) {

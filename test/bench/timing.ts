@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
+import type { Identity } from "../host/identity.ts";
 import { run } from "../host/run.ts";
 
 const DRIVER = "/run/host/bin/bench-driver";
@@ -25,13 +26,13 @@ export async function timeCommands<Name extends string>(
   user: string,
   commands: Record<Name, string[]>,
   rounds: number,
-  warmUp = WARM_UP,
+  { warmUp = WARM_UP, ...identity }: Identity & { warmUp?: number } = {},
 ): Promise<Record<Name, number[]>> {
   if (!existsSync(DRIVER)) {
     execFileSync("cc", ["-O2", "-Wall", "-Wextra", "-Werror", "-o", DRIVER, "/run/project/test/bench/driver.c"]);
   }
   const lines = Object.values<string[]>(commands).flatMap((command) => [...command, ";"]);
-  const { status, stdout, stderr } = await run(user, [DRIVER, `${warmUp + rounds}`, ...lines]);
+  const { status, stdout, stderr } = await run(user, [DRIVER, `${warmUp + rounds}`, ...lines], identity);
   if (status !== 0) throw new Error(stderr);
   const rows = stdout.trim().split("\n").slice(warmUp);
   const columns = Object.keys(commands).map((name, column) => [

@@ -31,6 +31,7 @@ export function buildRule({ mnemonic, place, command, options, defaults }: Parts
     users: attributes.users ?? NONE,
     groups: attributes.groups ?? NONE,
     allowConfined: attributes.allowConfined ?? false,
+    password: attributes.password,
     command: command.words,
     arguments: numbered.map(choicesOf),
     rest: command.hasRest ? choicesOf(rest) : undefined,

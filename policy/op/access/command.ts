@@ -33,7 +33,7 @@ export function readCommand(tokens: readonly Token[], report: Report): Command {
 /** An option before the `;` restricts nothing. It is only a warning, since programs take such words too. */
 export function warnOfMisplacedOptions(tokens: readonly Token[], report: Report): void {
   for (const [index, { text, quoted, place }] of tokens.entries()) {
-    if (quoted[0] || !looksLikeOption(text) || tokens[index - 1]?.text === "-o") continue;
+    if (quoted[0] || !(looksLikeOption(text) || text === "password") || tokens[index - 1]?.text === "-o") continue;
     const message = `${excerpt(text)} looks like an option, but is passed to the program`;
     report.warning(place, message, "move it behind the ;, or quote it if it is meant for the program");
   }

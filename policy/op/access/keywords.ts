@@ -1,4 +1,15 @@
-export const KEYWORDS = ["users", "groups", "uid", "gid", "dir", "chroot", "umask", "confined", "dotdot"] as const;
+export const KEYWORDS = [
+  "users",
+  "groups",
+  "uid",
+  "gid",
+  "dir",
+  "chroot",
+  "umask",
+  "confined",
+  "dotdot",
+  "password",
+] as const;
 export type Keyword = (typeof KEYWORDS)[number];
 
 export const HIGHEST_ARGUMENT = 999;

@@ -13,12 +13,14 @@ import {
   readChoices,
   readGid,
   readNames,
+  readPassword,
   readPath,
   readUid,
   readUmask,
 } from "./values.ts";
 
-type Attribute = "users" | "groups" | "uid" | "gid" | "dir" | "chroot" | "umask" | "allowConfined" | "allowDotDot";
+type Attribute =
+  "users" | "groups" | "uid" | "gid" | "dir" | "chroot" | "umask" | "allowConfined" | "allowDotDot" | "password";
 
 export interface Restriction {
   readonly choices: Choices;
@@ -57,6 +59,8 @@ export function readOptions(tokens: readonly Token[], known: KnownPatterns, repo
     if (!isKeyword(key) && !ARGUMENT_KEY.test(key)) {
       const variable = readVariable(key, value, place, report);
       if (variable) options.environment.set(key.slice(1) as Bytes, variable);
+    } else if (!value && key === "password") {
+      Object.assign(options.attributes, { password: { kind: "callers" } });
     } else if (!value) {
       report.error(place, `${key} has no value`, `write ${key}=VALUE, with no blank around the =`);
     } else if (findUnquoted(value, "#") >= 0) {
@@ -88,6 +92,8 @@ function readAttribute(key: Keyword, value: Token, known: KnownPatterns, report:
       return { umask: readUmask(value, report) };
     case "confined":
       return { allowConfined: readAllow(value, report) };
+    case "password":
+      return { password: readPassword(value, report) };
     case "dotdot":
       return { allowDotDot: readAllow(value, report) };
   }

@@ -54,6 +54,19 @@ export function readUmask({ text, place }: Token, report: Report): Rule["umask"]
   return report.error(place, `${excerpt(text)} is not a umask`, "write an octal number from 000 to 777, such as 027");
 }
 
+/** `password=no` lifts DEFAULT's. A null setting does not, since it may be a hash that is missing. */
+export function readPassword({ text, place }: Token, report: Report): Rule["password"] {
+  if (text === "yes") return CALLERS;
+  if (/^(?:\$[\w$=,./]{10,}|[\w./]{13})$/.test(text)) return { kind: "hash", hash: text };
+  if (text !== "no")
+    report.error(
+      place,
+      "this is not a password's hash",
+      "write password, password=no, or a hash from `openssl passwd -6`",
+    );
+  return undefined;
+}
+
 export function readAllow({ text, place }: Token, report: Report): boolean {
   if (text !== "allow" && text !== "deny")
     report.error(place, `${excerpt(text)} is not a choice`, "write allow or deny");

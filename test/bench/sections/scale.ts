@@ -54,7 +54,7 @@ export const scale: Section = async () => {
     "alice",
     { node: ["/run/host/bin/node", "-e", "0"], showgrps: ["/run/project/dist/bin/grpadmin", "showgrps", bigGroup(0)] },
     40,
-    5,
+    { warmUp: 5 },
   );
 
   const calls = (["op", "chgrpsh"] as const).flatMap((tool) =>

@@ -1,0 +1,60 @@
+import { execFile } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
+import { hostname } from "node:os";
+import { fileURLToPath } from "node:url";
+import { type Bytes, bytesOf } from "../../policy/bytes.ts";
+import { readPrincipal } from "../../policy/kerberos.ts";
+import { printable } from "../../policy/printable.ts";
+import { type Refusal, refusal } from "../../policy/refusal.ts";
+import type { Caller } from "../caller/caller.ts";
+import { findUser } from "../names.ts";
+import type { Call } from "../server/act.ts";
+import { askClient } from "./ask-client.ts";
+import type { Proof } from "./challenge.ts";
+import { consultPam, hasPam } from "./pam.ts";
+
+const PROGRAM = fileURLToPath(new URL("../../native/kerberos", import.meta.url));
+
+export async function proveTicket(call: Call, caller: Caller): Promise<Proof | Refusal> {
+  const { realm, keytab, service = `host@${hostname()}` } = call.daemon.settings.kerberos;
+  if (!existsSync(PROGRAM))
+    return refusal("this opd was built without Kerberos; install libkrb5-dev and build it again");
+  if (!realm)
+    return refusal("Kerberos is not set up here; the administrator sets realm under [kerberos] in /etc/opd.toml");
+  const nonce = `opd ${randomBytes(16).toString("hex")}`;
+  const proof = await askClient(call, { kind: "ticket", argv: [PROGRAM, "prove", service, nonce] });
+  if (!proof) return refusal("no Kerberos ticket was given; run kinit");
+
+  const [, seconds, principal] = /^(\d+) (.+)$/s.exec(await check(keytab, nonce, proof)) ?? [];
+  const who = readPrincipal(principal ?? "", realm);
+  if (who.kind === "refused") return who;
+  const user = bytesOf(who.user);
+  const objection = await objectionToAccount(caller, user, who.isAdministrator);
+  return (
+    objection ?? { kind: "proof", user, principal, isAdministrator: who.isAdministrator, seconds: Number(seconds) }
+  );
+}
+
+function check(keytab: string, nonce: string, proof: Buffer): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const options = { cwd: "/", env: {}, timeout: 20_000, killSignal: "SIGKILL" } as const;
+    const child = execFile(PROGRAM, ["check", keytab, nonce], options, (error, stdout, stderr) =>
+      error
+        ? reject(new Error(`the Kerberos ticket was not accepted: ${printable(bytesOf(stderr.trim()))}`))
+        : resolve(stdout),
+    );
+    child.stdin?.on("error", () => {}).end(proof);
+  });
+}
+
+/** A ticket does not show that an account has been locked here. An administrator's principal needs no account. */
+async function objectionToAccount(caller: Caller, user: Bytes, isAdministrator: boolean): Promise<Refusal | undefined> {
+  const account = await findUser(user);
+  if (!account) return isAdministrator ? undefined : refusal(`${printable(user)} has no account here`);
+  if (account.uid === 0 || account.name !== user)
+    return refusal(`a Kerberos ticket cannot stand for ${printable(account.name)}`);
+  if (!hasPam()) return undefined;
+  const outcome = await consultPam(caller, { user, accountOnly: true }, { ask: async () => undefined, tell: () => {} });
+  return outcome.kind === "passed" ? undefined : refusal(`the account ${printable(user)} cannot be used`);
+}

@@ -1,0 +1,96 @@
+import { spawn } from "node:child_process";
+import { closeSync, existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import * as v from "valibot";
+import { socketPair } from "../../native/addon.ts";
+import { type Bytes, fromBuffer, toBuffer } from "../../policy/bytes.ts";
+import { printable } from "../../policy/printable.ts";
+import type { Caller } from "../caller/caller.ts";
+import { LIMITS } from "../limits.ts";
+import { Channel } from "../server/channel.ts";
+import { decodeBody } from "../wire/frames.ts";
+
+const PROGRAM = fileURLToPath(new URL("../../native/authenticate", import.meta.url));
+
+const Message = v.object({
+  kind: v.picklist(["prompt", "notice", "password", "account"]),
+  text: v.pipe(
+    v.instance(Buffer),
+    v.transform((text) =>
+      fromBuffer(text)
+        .split("\n")
+        .map((line) => printable(line as Bytes))
+        .join("\n"),
+    ),
+  ),
+  /** For a prompt, whether to echo; for the last two, which end the attempt, whether all went well. */
+  flag: v.boolean(),
+});
+
+export interface PamTask {
+  readonly user: Bytes;
+  readonly hash?: Bytes;
+  readonly accountOnly?: boolean;
+}
+
+export interface PamPeer {
+  ask(text: string, echo: boolean): Promise<Buffer | undefined>;
+  tell(text: string): void;
+}
+
+export type PamOutcome =
+  | { readonly kind: "passed" }
+  | { readonly kind: "unanswered" }
+  | { readonly kind: "failed"; readonly stage: "password" | "account"; readonly why: string };
+
+export function hasPam(): boolean {
+  return existsSync(PROGRAM);
+}
+
+/** One attempt, in a process that is killed when this returns. */
+export async function consultPam(caller: Caller, task: PamTask, peer: PamPeer): Promise<PamOutcome> {
+  const [ours, theirs] = socketPair();
+  const helper = new Channel(ours);
+  let kill = (): unknown => undefined;
+  try {
+    try {
+      const child = spawn(PROGRAM, [], {
+        argv0: "op",
+        cwd: "/",
+        env: {},
+        detached: true,
+        stdio: ["ignore", "ignore", "ignore", theirs],
+      });
+      kill = () => child.kill("SIGKILL");
+      child.on("error", () => {}); // shows as a helper that does not answer
+    } finally {
+      closeSync(theirs);
+    }
+    void helper.send({
+      user: toBuffer(task.user),
+      hash: task.hash && toBuffer(task.hash),
+      accountOnly: task.accountOnly ?? false,
+      caller: toBuffer(caller.user?.name ?? task.user),
+      callerUid: caller.uid,
+      terminal: caller.process.terminal && `/dev/${caller.process.terminal}`,
+    });
+    for (;;) {
+      const arrived = await helper.receive({ seconds: LIMITS.promptSeconds });
+      const parsed = v.safeParse(Message, arrived.kind === "frame" ? decodeBody(arrived.body) : undefined);
+      if (!parsed.success) return { kind: "failed", stage: "account", why: "PAM gave no answer" };
+      const { kind, text, flag } = parsed.output;
+      if (kind === "password" || kind === "account")
+        return flag ? { kind: "passed" } : { kind: "failed", stage: kind, why: text };
+      if (kind === "notice") peer.tell(text);
+      else {
+        const answer = await peer.ask(text, flag);
+        if (!answer) return { kind: "unanswered" };
+        await helper.send({ text: answer });
+        answer.fill(0);
+      }
+    }
+  } finally {
+    helper.close();
+    setTimeout(kill, 1000).unref(); // a moment for the modules to clean up
+  }
+}

@@ -1,0 +1,61 @@
+import { bytesOf } from "../../policy/bytes.ts";
+import { quoted } from "../../policy/printable.ts";
+import { type Refusal, refusal } from "../../policy/refusal.ts";
+import type { Caller } from "../caller/caller.ts";
+import type { Call } from "../server/act.ts";
+import type { Reply } from "../wire/protocol.ts";
+import { askClient } from "./ask-client.ts";
+import type { PasswordChallenge, Proof } from "./challenge.ts";
+import { consultPam, hasPam, type PamPeer } from "./pam.ts";
+import { Throttle } from "./throttle.ts";
+
+const TRIES = 3;
+const throttle = new Throttle();
+
+export async function provePassword(
+  call: Call,
+  caller: Caller,
+  challenge: PasswordChallenge,
+): Promise<Proof | Refusal> {
+  if (!hasPam())
+    return refusal("a password is needed, but this opd was built without PAM; install libpam0g-dev and build it again");
+  const { user, hash, fromStdin } = challenge;
+  const { channel, record, daemon } = call;
+  const tell = (text: string): void => void channel.send({ kind: "notice", text: `${text}\n` } satisfies Reply);
+
+  for (let attempt = 1; attempt <= TRIES; attempt++) {
+    let hasGuessed = false;
+    const ask: PamPeer["ask"] = async (prompt, echo) => {
+      const usual = `[${record.tag}] password for ${hash ? "this operation" : quoted(user)}: `;
+      const answer = await askClient(call, {
+        kind: "prompt",
+        text: prompt === "Password: " ? usual : prompt,
+        echo,
+        fromStdin,
+      });
+      if (answer && !hasGuessed) await throttle.awaitTurn(caller.uid, daemon.stopping);
+      hasGuessed ||= answer !== undefined;
+      return answer;
+    };
+    const outcome = await consultPam(caller, { user, hash }, { ask, tell });
+    if (outcome.kind === "passed") {
+      throttle.succeeded(caller.uid, hash ?? user);
+      return { kind: "proof", user, hash };
+    }
+    // A guess counts even if its maker does not stay for the answer.
+    if (hasGuessed) throttle.failed(caller.uid, hash ?? user);
+    if (hasGuessed || outcome.kind === "failed") {
+      await record.unproven({
+        as: user,
+        attempt,
+        reason: bytesOf(outcome.kind === "failed" ? outcome.why : "left unfinished"),
+      });
+    }
+    if (outcome.kind === "unanswered")
+      return refusal(daemon.stopping.aborted ? "opd is restarting; try again" : "no password was given");
+    if (outcome.stage === "account" || !hasGuessed)
+      return refusal(`the account ${quoted(user)} cannot be used: ${outcome.why}`);
+    if (attempt < TRIES) tell("Sorry, try again.");
+  }
+  return refusal(`the password was wrong ${TRIES} times`);
+}

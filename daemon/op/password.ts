@@ -1,0 +1,33 @@
+import { ROOT } from "../../policy/ids.ts";
+import type { Rule } from "../../policy/op/rule.ts";
+import type { Proof } from "../auth/challenge.ts";
+import type { Member } from "../caller/caller.ts";
+import type { Daemon } from "../daemon.ts";
+
+/** How the caller has met the rule's demand for a password, if they have. */
+export async function passwordMet(
+  { tokens }: Daemon,
+  caller: Member,
+  { password }: Rule,
+  proof?: Proof,
+): Promise<"none" | "password" | "token" | undefined> {
+  if (!password) return "none";
+  if (password.kind === "hash") return proof?.hash === password.hash ? "password" : undefined;
+  if (proof?.user === caller.user.name && proof.hash === undefined) return "password";
+  return (await tokens.of(caller)).some(({ user }) => user === caller.user.name) ? "token" : undefined;
+}
+
+/** One's own password, typed inside a PAG, earns that PAG a short token. Root's PAG may be a daemon's, so it gets none. */
+export async function rememberPassword(
+  { pags, tokens, settings }: Daemon,
+  caller: Member,
+  proof: Proof,
+): Promise<void> {
+  const pag = proof.hash === undefined && caller.uid !== ROOT ? await pags.of(caller) : 0;
+  if (pag !== 0)
+    tokens.grant(
+      { pag, uid: caller.uid, user: proof.user, source: "prompt" },
+      settings.pag.prompt_token_seconds,
+      caller.pid,
+    );
+}

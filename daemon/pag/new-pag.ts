@@ -1,0 +1,30 @@
+import type { Peer } from "../../native/addon.ts";
+import type { Bytes } from "../../policy/bytes.ts";
+import { type Gid, ROOT } from "../../policy/ids.ts";
+import { refusal } from "../../policy/refusal.ts";
+import type { Member } from "../caller/caller.ts";
+import type { Daemon } from "../daemon.ts";
+import { planAsCaller } from "../launch/as-caller.ts";
+import type { Plan } from "../launch/plan.ts";
+import type { CommandRequest, Verdict } from "../server/verdict.ts";
+
+/** The caller's own process in all but its PAG and its session keyring. */
+export async function planInNewPag(
+  daemon: Daemon,
+  caller: Member,
+  command: CommandRequest,
+): Promise<{ plan: Plan; pag: Gid }> {
+  const pag = await daemon.pags.issue(caller.uid);
+  const groups = [...(await daemon.pags.without(caller.groups)), pag];
+  return {
+    pag,
+    plan: { ...planAsCaller(caller, daemon.self, { gid: caller.gid, groups }, command), keepsKeyring: false },
+  };
+}
+
+/** For the PAM module, which sets the groups itself. It may be inside su, so only the socket's word is taken. */
+export async function judgeLogin({ pags }: Daemon, peer: Peer, [user]: readonly Bytes[]): Promise<Verdict> {
+  if (peer.uid !== ROOT) return refusal("only a login program may ask for a bare PAG; use pag new");
+  const gid = await pags.issue(ROOT);
+  return { kind: "result", value: { gid, ...pags.range }, event: "issued", fields: { pag: gid, login: user } };
+}

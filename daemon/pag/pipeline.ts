@@ -1,0 +1,121 @@
+// One `pag` call.
+import { bytesOf, textOf } from "../../policy/bytes.ts";
+import { whyBadName } from "../../policy/groups/names.ts";
+import { ROOT } from "../../policy/ids.ts";
+import { quoted } from "../../policy/printable.ts";
+import { type Refusal, refusal, wrongUsage } from "../../policy/refusal.ts";
+import { excerpt } from "../../policy/text.ts";
+import { type Challenge, type Proof, passwordChallenge } from "../auth/challenge.ts";
+import { type Caller, hasAccount, type Member } from "../caller/caller.ts";
+import type { Daemon } from "../daemon.ts";
+import { objectionToMirroring } from "../launch/as-caller.ts";
+import { findUser } from "../names.ts";
+import type { CommandRequest, Verdict } from "../server/verdict.ts";
+import { type Invocation, readInvocation } from "./invocation.ts";
+import { planInNewPag } from "./new-pag.ts";
+import { json, showPags, showTokens } from "./show.ts";
+import { ANY_PAG } from "./tokens.ts";
+
+export async function judgePag(daemon: Daemon, caller: Caller, request: CommandRequest): Promise<Verdict> {
+  const call = readInvocation(request.args);
+  if (call.kind === "refused") return call;
+  if (!hasAccount(caller)) return refusal(`uid ${caller.uid} has no account`);
+  const objection = call.command && objectionToMirroring(caller, daemon.self);
+  if (objection) return objection;
+
+  const { pags, tokens } = daemon;
+  const pag = await pags.of(caller);
+  const asJson = call.flags.has("--json");
+  switch (call.kind) {
+    case "id":
+      return { kind: "print", text: asJson ? json({ pag }) : `${pag}\n` };
+    case "list":
+      return { kind: "print", text: await showPags(pags, caller, asJson) };
+    case "tokens":
+      if (!call.flags.has("--all")) return { kind: "print", text: showTokens(await tokens.of(caller), asJson) };
+      return {
+        kind: "print",
+        text: showTokens(
+          tokens.all().filter(({ uid }) => caller.uid === ROOT || uid === caller.uid),
+          asJson,
+        ),
+      };
+    case "logout":
+      tokens.discard(caller.uid, [pag, ANY_PAG]);
+      return { kind: "print", text: "", event: "logged-out", fields: { pag } };
+    case "new": {
+      const started = await planInNewPag(daemon, caller, { args: call.command ?? [], env: request.env });
+      return { kind: "run", plan: started.plan, fields: { pag: started.pag, args: request.args } };
+    }
+    case "login": {
+      const challenge = objectionToLogin(daemon, caller, call, pag) ?? (await challengeFor(caller, call));
+      if ("reason" in challenge) return challenge;
+      return { kind: "authenticate", challenge, next: (proof) => logIn(daemon, caller, call, request, pag, proof) };
+    }
+  }
+}
+
+function objectionToLogin(
+  { settings }: Daemon,
+  caller: Member,
+  { flags, command }: Invocation,
+  pag: number,
+): Refusal | undefined {
+  const isUnsafe = flags.has("--unsafe");
+  if (isUnsafe && command) return wrongUsage("--unsafe serves every process, so it does not go with -e");
+  if (isUnsafe && !settings.pag.allow_unsafe)
+    return refusal("this site does not allow unsafe tokens (allow_unsafe under [pag] in /etc/opd.toml)");
+  if (command) return undefined;
+  if (caller.uid === ROOT && !flags.has("--force")) {
+    return refusal("every daemon that root starts from here would inherit the token; use -e COMMAND, or --force");
+  }
+  return pag === 0 && !isUnsafe
+    ? refusal("you are in PAG 0, which can hold no token; run pag new first, or use -e COMMAND")
+    : undefined;
+}
+
+async function challengeFor(
+  caller: Member,
+  { flags, user = caller.user.name }: Invocation,
+): Promise<Challenge | Refusal> {
+  if (flags.has("--kerberos")) return { method: "kerberos" };
+  const account = whyBadName("user", textOf(user)) ? undefined : await findUser(user);
+  if (!account) return refusal(`there is no user ${excerpt(user)}`);
+  return passwordChallenge(caller, flags.has("-S") ? "stdin" : "terminal", account.name);
+}
+
+async function logIn(
+  daemon: Daemon,
+  caller: Member,
+  call: Invocation,
+  request: CommandRequest,
+  current: number,
+  proof: Proof,
+): Promise<Verdict> {
+  const { user, principal, isAdministrator } = proof;
+  if (principal && call.user !== undefined && call.user !== user)
+    return refusal(`your ticket is for ${quoted(user)}, not ${excerpt(call.user)}`);
+  const started = call.command && (await planInNewPag(daemon, caller, { args: call.command, env: request.env }));
+  const pag = started?.pag ?? (call.flags.has("--unsafe") ? ANY_PAG : current);
+  const seconds = Math.min(daemon.settings.pag.token_seconds, proof.seconds ?? Number.POSITIVE_INFINITY);
+  const token = {
+    pag,
+    uid: caller.uid,
+    user,
+    source: principal ? "kerberos" : "login",
+    principal,
+    isAdministrator,
+  } as const;
+  const logged = {
+    fields: {
+      pag: pag === ANY_PAG ? undefined : pag,
+      as: user,
+      principal: principal === undefined ? undefined : bytesOf(principal),
+      args: request.args,
+    },
+    onceLogged: () => daemon.tokens.grant(token, seconds, started ? undefined : caller.pid),
+  };
+  return started
+    ? { kind: "run", plan: started.plan, ...logged }
+    : { kind: "print", text: "", event: "logged-in", ...logged };
+}

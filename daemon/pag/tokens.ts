@@ -1,0 +1,118 @@
+import { uptime } from "node:os";
+import type { Bytes } from "../../policy/bytes.ts";
+import type { Identity } from "../../policy/identity.ts";
+import type { Uid } from "../../policy/ids.ts";
+import { census } from "./census.ts";
+import type { Pags } from "./pags.ts";
+
+/** In place of a PAG, for a token that serves every process of its uid. */
+export const ANY_PAG = -1;
+
+export interface Token {
+  readonly pag: number;
+  readonly uid: Uid;
+  /** Who authenticated. */
+  readonly user: Bytes;
+  readonly source: "login" | "kerberos" | "prompt";
+  readonly principal?: string;
+  readonly isAdministrator?: boolean;
+}
+
+export interface HeldToken extends Token {
+  readonly secondsLeft: number;
+}
+
+interface Entry {
+  readonly token: Token;
+  /** These two are by the time since boot, which counts sleep and cannot be set. */
+  readonly granted: number;
+  readonly expires: number;
+  /** A process that was last seen in the PAG. */
+  witness?: number;
+}
+
+const SWEEP_MS = 2000;
+/** A token for `pag login -e` is there before its process is, and the launcher waits 10 seconds for a client. */
+const GRACE_SECONDS = 15;
+const MOST_PER_UID = 2000;
+
+/** Who has authenticated, for which tree of processes. Held in memory only, so a restart ends them all. */
+export class Tokens {
+  readonly #pags: Pags;
+  readonly #byUid = new Map<Uid, Entry[]>();
+  #isSweepDue = false;
+
+  constructor(pags: Pags) {
+    this.#pags = pags;
+  }
+
+  /** It replaces the PAG's token for the same user, though a prompt's short one never replaces a login's. */
+  grant(token: Token, seconds: number, witness?: number): void {
+    const isReplaced = ({ token: old }: Entry): boolean =>
+      old.pag === token.pag && old.user === token.user && (old.source === "prompt" || token.source !== "prompt");
+    const others = (this.#byUid.get(token.uid) ?? []).filter((entry) => !isReplaced(entry));
+    const now = uptime();
+    this.#byUid.set(
+      token.uid,
+      [{ token, granted: now, expires: now + seconds, witness }, ...others].slice(0, MOST_PER_UID),
+    );
+    this.#sweepSoon();
+  }
+
+  /** The tokens that serve a caller: their PAG's, newest first, and then the sloppy ones. */
+  async of(caller: Identity): Promise<HeldToken[]> {
+    const pag = this.#byUid.has(caller.uid) ? await this.#pags.of(caller) : 0;
+    const held = living(this.#byUid.get(caller.uid) ?? []);
+    return [pag, ANY_PAG].flatMap((wanted) => (wanted === 0 ? [] : held.filter((token) => token.pag === wanted)));
+  }
+
+  all(): HeldToken[] {
+    return living([...this.#byUid.values()].flat());
+  }
+
+  discard(uid: Uid, pags: readonly number[]): void {
+    this.#keep(({ token }) => token.uid !== uid || !pags.includes(token.pag));
+  }
+
+  #keep(isWanted: (entry: Entry) => boolean): void {
+    for (const [uid, entries] of this.#byUid) {
+      const kept = entries.filter(isWanted);
+      if (kept.length > 0) this.#byUid.set(uid, kept);
+      else this.#byUid.delete(uid);
+    }
+  }
+
+  #sweepSoon(): void {
+    if (this.#isSweepDue || this.#byUid.size === 0) return;
+    this.#isSweepDue = true;
+    setTimeout(async () => {
+      await this.#sweep().catch(() => {}); // the next sweep tries again, and tokens expire regardless
+      this.#isSweepDue = false;
+      this.#sweepSoon();
+    }, SWEEP_MS);
+  }
+
+  /** Collects the tokens of PAGs with no process left. All of /proc is read only when a witness has gone. */
+  async #sweep(): Promise<void> {
+    const entries = [...this.#byUid.values()].flat().filter(({ token }) => token.pag !== ANY_PAG);
+    let seen = await census(
+      this.#pags,
+      entries.flatMap(({ witness }) => witness ?? []),
+    );
+    const witnessOf = ({ token }: Entry): number | undefined => seen.find(({ pag }) => pag === token.pag)?.pid;
+    if (entries.some((entry) => witnessOf(entry) === undefined)) seen = await census(this.#pags);
+    const now = uptime();
+    const empty = new Set(
+      entries.filter((entry) => !witnessOf(entry) && (entry.witness || now - entry.granted > GRACE_SECONDS)),
+    );
+    for (const entry of entries) entry.witness = witnessOf(entry);
+    this.#keep((entry) => entry.expires > now && !empty.has(entry));
+  }
+}
+
+function living(entries: readonly Entry[]): HeldToken[] {
+  const now = entries.length > 0 ? uptime() : 0;
+  return entries
+    .filter(({ expires }) => expires > now)
+    .map(({ token, expires }) => ({ ...token, secondsLeft: Math.ceil(expires - now) }));
+}
