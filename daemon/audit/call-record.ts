@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Peer } from "../../native/addon.ts";
 import { type Bytes, bytesOf, fromBuffer } from "../../policy/bytes.ts";
-import type { Refusal } from "../../policy/refusal.ts";
+import { type Refusal, refusal } from "../../policy/refusal.ts";
 import type { Caller } from "../caller/caller.ts";
 import type { Actor } from "../forward/messages.ts";
 import type { Request } from "../server/requests.ts";
@@ -14,6 +14,8 @@ export interface Outcome {
   readonly failure: Buffer;
   readonly milliseconds: number;
 }
+
+export const UNLOGGED = refusal("the call cannot be logged, so it was not carried out; tell the administrator");
 
 const TAGS = { op: "op", allowed: "op", chgrpsh: "chgrpsh", pag: "pag", login: "pag" } as const;
 const THIS_RUN = randomBytes(4).toString("hex");

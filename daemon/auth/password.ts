@@ -1,6 +1,7 @@
 import { bytesOf } from "../../policy/bytes.ts";
 import { quoted } from "../../policy/printable.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
+import { UNLOGGED } from "../audit/call-record.ts";
 import type { Caller } from "../caller/caller.ts";
 import type { Call } from "../server/act.ts";
 import type { Reply } from "../wire/protocol.ts";
@@ -33,7 +34,7 @@ export async function provePassword(
         echo,
         fromStdin,
       });
-      if (answer && !hasGuessed) await throttle.awaitTurn(caller.uid, daemon.stopping);
+      if (answer) await throttle.awaitTurn(caller.uid, daemon.stopping);
       hasGuessed ||= answer !== undefined;
       return answer;
     };
@@ -45,11 +46,8 @@ export async function provePassword(
     // A guess counts even if its maker does not stay for the answer.
     if (hasGuessed) throttle.failed(caller.uid, hash ?? user);
     if (hasGuessed || outcome.kind === "failed") {
-      await record.unproven({
-        as: user,
-        attempt,
-        reason: bytesOf(outcome.kind === "failed" ? outcome.why : "left unfinished"),
-      });
+      const reason = bytesOf(outcome.kind === "failed" ? outcome.why : "left unfinished");
+      if (!(await record.unproven({ as: user, attempt, reason }))) return UNLOGGED;
     }
     if (outcome.kind === "unanswered")
       return refusal(daemon.stopping.aborted ? "opd is restarting; try again" : "no password was given");

@@ -33,10 +33,10 @@ export async function judgeChgrpsh(daemon: Daemon, caller: Caller, request: Comm
   const gidsOf = (words: readonly Bytes[]): Gid[] => words.flatMap((word) => holdings.gidOf(keyOf(word)) ?? []);
   const [gid = caller.gid] = gidsOf(call.primary ? [call.primary] : []);
   const removed = gidsOf(call.remove);
-  // As after newgrp, the old primary group is still held.
-  const held = [...new Set([...caller.groups, ...(gid === caller.gid ? [] : [caller.gid])])].filter(
-    (each) => !removed.includes(each),
-  );
+  // As after newgrp, the old primary group is still held. A PAG's gid is not: it may have come from a setgid file.
+  const former = gid === caller.gid || holdings.isPag(caller.gid) ? [] : [caller.gid];
+  const others = caller.groups.filter((each) => each !== caller.gid || !holdings.isPag(each));
+  const held = [...new Set([...others, ...former])].filter((each) => !removed.includes(each));
   const wanted = gidsOf(call.add);
   if (call.paths.length > 0) {
     const needed = await groupsForPaths(daemon, caller, holdings, call.paths, { gid, held, wanted, removed });

@@ -18,16 +18,12 @@ export async function passwordMet(
 }
 
 /** One's own password, typed inside a PAG, earns that PAG a short token. Root's PAG may be a daemon's, so it gets none. */
-export async function rememberPassword(
+export async function tokenEarned(
   { pags, tokens, settings }: Daemon,
   caller: Member,
   proof: Proof,
-): Promise<void> {
+): Promise<(() => void) | undefined> {
   const pag = proof.hash === undefined && caller.uid !== ROOT ? await pags.of(caller) : 0;
-  if (pag !== 0)
-    tokens.grant(
-      { pag, uid: caller.uid, user: proof.user, source: "prompt" },
-      settings.pag.prompt_token_seconds,
-      caller.pid,
-    );
+  const token = { pag, uid: caller.uid, user: proof.user, source: "prompt" } as const;
+  return pag === 0 ? undefined : () => tokens.grant(token, settings.pag.prompt_token_seconds, caller.pid);
 }

@@ -20,7 +20,7 @@ import { readInvocation } from "./invocation.ts";
 import { listingJson, listingText, rulesOpenTo } from "./list.ts";
 import { checkArguments } from "./match.ts";
 import { personFor } from "./membership.ts";
-import { passwordMet, rememberPassword } from "./password.ts";
+import { passwordMet, tokenEarned } from "./password.ts";
 import type { InstalledPolicy } from "./policy-files.ts";
 import { targetOf } from "./target.ts";
 
@@ -122,8 +122,10 @@ function askForPassword(daemon: Daemon, caller: Member, { password }: Rule, atte
   );
   if ("reason" in challenge) return challenge;
   async function next(proof: Proof): Promise<Verdict> {
-    await rememberPassword(daemon, caller, proof);
-    return judgeRun(daemon, caller, { ...attempt, proof });
+    return {
+      ...(await judgeRun(daemon, caller, { ...attempt, proof })),
+      onceLogged: await tokenEarned(daemon, caller, proof),
+    };
   }
   return { kind: "authenticate", challenge, next };
 }

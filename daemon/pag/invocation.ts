@@ -36,7 +36,7 @@ export function readInvocation([name, ...words]: readonly Bytes[]): Invocation |
   for (const [index, word] of words.entries()) {
     if (kind === "login" && word === "-e") return { kind, flags, user, command: words.slice(index + 1) };
     if ((OPTIONS[kind] as readonly string[]).includes(word)) flags.add(word);
-    else if (kind === "login" && user === undefined && !word.startsWith("-")) user = word;
+    else if ((kind === "login" || kind === "logout") && user === undefined && !word.startsWith("-")) user = word;
     else return wrongUsage(`pag ${kind} does not take ${excerpt(word)}; see pag --help`);
   }
   return { kind, flags, user };

@@ -19,7 +19,7 @@ const DAY_MS = 86_400_000;
 /** Process authentication groups. A PAG's number is the gid that carries it. */
 export class Pags {
   readonly range: Pick<IdRange, "first" | "last">;
-  readonly #runs: [first: number, last: number][] = readRuns();
+  #runs: [first: number, last: number][] = readRuns();
   #next = 0;
   #mark = 0;
   #reserving: Promise<void> | undefined;
@@ -60,13 +60,18 @@ export class Pags {
       if (gid > this.range.last)
         throw new Error("every PAG number has been used; raise last_gid under [pag] in /etc/opd.toml");
       if (await namesRealGroup(gid)) continue;
-      const run = this.#runs.find(([, last]) => last === gid - 1);
-      if (run) run[1] = gid;
-      else this.#runs.push([gid, gid]);
+      this.#note(gid);
       writeFileSync(`${ISSUED_FILE}.new`, JSON.stringify(this.#runs), { mode: 0o600 });
       renameSync(`${ISSUED_FILE}.new`, ISSUED_FILE);
       return gid as Gid;
     }
+  }
+
+  /** Look-ups can finish out of order, so the number may join the runs on both sides. */
+  #note(gid: number): void {
+    const touches = ([first, last]: readonly [number, number]): boolean => last === gid - 1 || first === gid + 1;
+    const joined = [gid, ...this.#runs.filter(touches).flat()];
+    this.#runs = [...this.#runs.filter((run) => !touches(run)), [Math.min(...joined), Math.max(...joined)]];
   }
 
   /** Numbers are never reused, so one user must not be able to use them up. */

@@ -74,6 +74,11 @@ export class Tokens {
     this.#keep(({ token }) => token.uid !== uid || !pags.includes(token.pag));
   }
 
+  /** Every token that a user holds, or that speaks for them. */
+  revoke(user: Bytes, uid: Uid | undefined): void {
+    this.#keep(({ token }) => token.user !== user && token.uid !== uid);
+  }
+
   #keep(isWanted: (entry: Entry) => boolean): void {
     for (const [uid, entries] of this.#byUid) {
       const kept = entries.filter(isWanted);

@@ -1,5 +1,5 @@
 import { type Refusal, refusal } from "../../policy/refusal.ts";
-import type { CallRecord } from "../audit/call-record.ts";
+import { type CallRecord, UNLOGGED } from "../audit/call-record.ts";
 import { proveTicket } from "../auth/kerberos.ts";
 import { provePassword } from "../auth/password.ts";
 import type { Caller } from "../caller/caller.ts";
@@ -19,8 +19,6 @@ export interface Call {
   readonly record: CallRecord;
   caller?: Caller;
 }
-
-const UNLOGGED = refusal("the call cannot be logged, so it was not carried out; tell the administrator");
 
 /** Logs a verdict and carries it out. Gives the last reply, unless a launcher or the directory has the last word. */
 export async function act(call: Call, verdict: Verdict): Promise<Reply | undefined> {

@@ -111,6 +111,8 @@ export class Ticket {
       return refusal(`you have ${LIMITS.authenticationsPerUser} password prompts open; answer or end some`);
     }
     this.#share.authentications++;
+    // Each starts a process, which holds the event loop for a moment, so a user's are spaced out.
+    await sleep(50 * (this.#share.authentications - 1));
     return task().finally(() => this.#share.authentications--);
   }
 

@@ -67,7 +67,8 @@ static ssize_t ask_once(int input, int output, int daemon, struct cursor prompt,
   caught = 0;
   ssize_t length = read_line(input, daemon, line, &open_mask);
 
-  if (hides) tcsetattr(input, TCSADRAIN, &before);
+  // Half a password must not be left for the shell to show.
+  if (hides) tcsetattr(input, length < 0 ? TCSAFLUSH : TCSADRAIN, &before);
   if (hides || !isatty(input)) write_all(output, "\n", 1);
   for (size_t i = 0; i < sizeof interruptions / sizeof *interruptions; i++)
     sigaction(interruptions[i], &previous[i], NULL);

@@ -47,7 +47,7 @@ static const char PAG_USAGE[] = "Usage: pag COMMAND\n"
                                 "      --unsafe           ... for every process of your uid\n"
                                 "      --force            ... even though you are root\n"
                                 "  tokens [--all] [--json]  list the tokens that serve you, or those of all your PAGs\n"
-                                "  logout                 discard them\n";
+                                "  logout [USER]          discard them, or every token of a user\n";
 
 void answer_locally(char **args) {
   // For chgrpsh, -h and -V are groups, and no argument at all starts a shell.

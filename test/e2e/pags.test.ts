@@ -111,3 +111,11 @@ describe("the PAM module", () => {
     expect(await groupsIn(await logIn())).toEqual([uidOf("bob")]);
   });
 });
+
+test("rule 1: chgrpsh does not turn a setgid file's gid into a PAG", async () => {
+  const { pag } = await newPag("bob");
+  for (const held of ["--clear-groups", `--groups=${pag}`]) {
+    const setgid = ["setpriv", `--reuid=${uidOf("bob")}`, `--regid=${pag}`, held];
+    expect(await succeeds("root", [...setgid, "chgrpsh", "--primary", "bob", "pag", "id"])).toBe("0\n");
+  }
+});

@@ -75,6 +75,14 @@ test("tokens are collected when their PAG is empty, and end with the daemon", as
   await refused("bob", SAFE, kept.inside);
 });
 
+test("rule 12: root can end every token of a user, and nobody else can", async () => {
+  const { inside } = await loggedIn("bob");
+  await refused("alice", ["pag", "logout", "bob"]);
+  await succeeds("bob", SAFE, inside);
+  await succeeds("root", ["pag", "logout", "bob"]);
+  await refused("bob", SAFE, inside);
+});
+
 describe("settings", () => {
   test("a token expires", async () => {
     await restartWith("[pag]\ntoken_seconds = 4\n");

@@ -10,7 +10,7 @@ export class Syslog {
   /** Starts receiving, or goes on after `stall`. */
   async start(): Promise<void> {
     this.#receiver?.process.kill("SIGCONT");
-    this.#receiver ??= start("root", ["node", "/run/project/test/host/syslogd.js"], { encoding: "latin1" });
+    this.#receiver ??= start("root", ["python3", "-IS", "/run/project/test/host/syslogd.py"], { encoding: "latin1" });
     await until("/dev/log", () => existsSync("/dev/log"));
   }
 
