@@ -4,6 +4,7 @@ import type { DirectorySupervisor } from "./forward/supervisor.ts";
 import type { Groups } from "./groups/groups.ts";
 import type { Launchers } from "./launch/launchers.ts";
 import type { Limit } from "./launch/plan.ts";
+import type { Accounts } from "./op/accounts.ts";
 import type { PolicyFiles } from "./op/policy-files.ts";
 import type { Pags } from "./pag/pags.ts";
 import type { Tokens } from "./pag/tokens.ts";
@@ -15,6 +16,7 @@ export interface Daemon {
   readonly log: AuditLog;
   readonly policy: PolicyFiles;
   readonly groups: Groups;
+  readonly accounts: Accounts;
   readonly directory: DirectorySupervisor;
   readonly pags: Pags;
   readonly tokens: Tokens;

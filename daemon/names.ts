@@ -43,6 +43,16 @@ export async function lookUpGroups(
   return { groups: answers.slice(0, keys.length).map(groupFrom), gids: user ? gidsFrom(answers.at(-1)) : [] };
 }
 
+/** A triple counts if its host is this one, is empty, or is `-` as in a netgroup of users. */
+export async function netgroupsOf(user: Bytes, host: Bytes, names: readonly Bytes[]): Promise<Bytes[]> {
+  const answers = await ask(
+    names.flatMap((name) => [host, "-"].map((where): Question => [Ask.inNetgroup, 0, `${name}\n${where}\n${user}`])),
+  );
+  return names.filter(
+    (name, index) => !name.includes("\n") && (answers[2 * index] === "" || answers[2 * index + 1] === ""),
+  );
+}
+
 function gidsFrom(answer: Answer | undefined): Gid[] {
   if (typeof answer !== "string") throw systemError("list a user's groups", answer ?? 0);
   const gids = new Uint32Array(new Uint8Array(toBuffer(answer as Bytes)).buffer);

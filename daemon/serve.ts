@@ -14,6 +14,7 @@ import { DirectorySupervisor } from "./forward/supervisor.ts";
 import { Groups } from "./groups/groups.ts";
 import { Launchers } from "./launch/launchers.ts";
 import { cleanLimits } from "./launch/resource-limits.ts";
+import { type Accounts, liveAccounts } from "./op/accounts.ts";
 import { nameProblems, oncePerPlace } from "./op/name-problems.ts";
 import { type InstalledPolicy, PolicyFiles } from "./op/policy-files.ts";
 import { Pags } from "./pag/pags.ts";
@@ -80,7 +81,8 @@ async function assemble(stopping: AbortSignal): Promise<Daemon> {
   const directory = new DirectorySupervisor(settings, log);
   await directory.start();
   const groups = new Groups(settings);
-  const policy = new PolicyFiles((changed) => logPolicy(log, groups, changed));
+  const accounts = liveAccounts(groups);
+  const policy = new PolicyFiles((changed) => logPolicy(log, accounts, changed));
   await policy.current();
   const pags = new Pags(settings);
   return {
@@ -91,6 +93,7 @@ async function assemble(stopping: AbortSignal): Promise<Daemon> {
     log,
     policy,
     groups,
+    accounts,
     directory,
     launchers,
     self,
@@ -98,7 +101,7 @@ async function assemble(stopping: AbortSignal): Promise<Daemon> {
   };
 }
 
-function logPolicy(log: AuditLog, groups: Groups, { rules, problems }: InstalledPolicy): void {
+function logPolicy(log: AuditLog, accounts: Accounts, { rules, problems }: InstalledPolicy): void {
   function logProblems(found: readonly Problem[]): void {
     for (const problem of found.slice(0, MOST_PROBLEMS_LOGGED))
       log.note(Severity[problem.severity], describeProblem(problem));
@@ -106,7 +109,7 @@ function logPolicy(log: AuditLog, groups: Groups, { rules, problems }: Installed
   }
   log.note(Severity.info, `the policy has ${rules.size} working ${rules.size === 1 ? "entry" : "entries"}`);
   logProblems(problems);
-  nameProblems(groups, rules.values()).then(
+  nameProblems(accounts, rules.values()).then(
     (found) => logProblems(oncePerPlace(found)),
     (error) => log.note(Severity.warning, `the policy's names were not checked: ${messageOf(error)}`),
   );

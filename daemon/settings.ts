@@ -107,6 +107,8 @@ const Settings = section({
 
 export type Settings = v.InferOutput<typeof Settings>;
 
+export const DEFAULT_SETTINGS: Settings = v.parse(Settings, {});
+
 /** Throws an error that names the place and the mend. The file is optional. */
 export async function readSettings(): Promise<Settings> {
   const reading = new WholeFile(SETTINGS_FILE, (content) => textOf(decodeText(content))).read();

@@ -36,6 +36,10 @@ export const Ask = {
   /** A primary gid and a user's name; gives 32-bit gids in the machine's byte order. */
   groupsOf: 6,
   close: 7,
+  /** A netgroup, a host and a user, separated by newlines; gives "" if the netgroup holds them. */
+  inNetgroup: 8,
+  /** A path; gives its uid, gid and mode. */
+  stat: 9,
 } as const;
 export type Question = readonly [kind: (typeof Ask)[keyof typeof Ask], number: number, text: string];
 /** Latin-1 text, null for "no such name", or a failure. */

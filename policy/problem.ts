@@ -7,6 +7,8 @@ export interface Problem {
   /** Both are safe to print. */
   readonly message: string;
   readonly mend?: string;
+  /** For a warning that an entry can silence with `nowarn=CODE`. */
+  readonly code?: string;
 }
 
 /** `file:line:column: error: cause; mend`, as compilers print it and editors read it. */

@@ -30,6 +30,8 @@ export class CallRecord {
   readonly peer: Peer;
   readonly prefix = `id=${THIS_RUN}-${++calls}`;
   tag = "opd";
+  /** Under `nolog`: a command that is allowed leaves no record. */
+  isSilent = false;
   readonly #log: AuditLog;
   #who: Fields;
   #asked: Fields | undefined;
@@ -55,9 +57,9 @@ export class CallRecord {
     if (bytesOf(principal) !== this.#who.user) this.#who = { ...this.#who, as: bytesOf(principal) };
   }
 
-  allowed(fields: Fields | undefined): Promise<boolean> {
+  async allowed(fields: Fields | undefined): Promise<boolean> {
     this.#asked = {}; // a command can run for weeks, and its arguments can be megabytes
-    return this.#write(Severity.notice, "allowed", { ...this.#who, ...fields });
+    return this.isSilent || this.#write(Severity.notice, "allowed", { ...this.#who, ...fields });
   }
 
   changed(fields: Fields): Promise<boolean> {
@@ -81,7 +83,8 @@ export class CallRecord {
     await this.#write(Severity.warning, "refused", { ...this.#who, reason: why, ...(fields ?? this.#asked) });
   }
 
-  finished(outcome: Outcome | undefined): Promise<boolean> {
+  async finished(outcome: Outcome | undefined): Promise<boolean> {
+    if (this.isSilent) return true;
     if (!outcome) return this.#write(Severity.warning, "finished", { failure: bytesOf("its launcher died") });
     return this.#write(Severity.info, "finished", {
       ...(outcome.signal ? { signal: outcome.signal } : { status: outcome.status }),

@@ -7,9 +7,10 @@ import { codeOf, messageOf } from "../errors.ts";
 import { Groups } from "../groups/groups.ts";
 import { localNames } from "../local-names.ts";
 import { findGroups } from "../names.ts";
-import { type GroupFinder, type NameProblem, nameProblems, oncePerPlace } from "../op/name-problems.ts";
+import { type Accounts, liveAccounts } from "../op/accounts.ts";
+import { type NameProblem, nameProblems, oncePerPlace } from "../op/name-problems.ts";
 import { POLICY_FILE, PolicyFiles } from "../op/policy-files.ts";
-import { readSettings } from "../settings.ts";
+import { DEFAULT_SETTINGS, readSettings } from "../settings.ts";
 import { counted, type JsonOption, printJson } from "./output.ts";
 import { showProblems } from "./show-problems.ts";
 
@@ -51,8 +52,10 @@ async function installedPolicy(): Promise<Policy> {
 }
 
 /** Only root can read the settings and the directory's groups. */
-async function knownGroups(): Promise<GroupFinder> {
-  return process.geteuid?.() === 0 ? new Groups(await readSettings()) : { find: findGroups };
+async function knownGroups(): Promise<Accounts> {
+  const isRoot = process.geteuid?.() === 0;
+  const live = liveAccounts(new Groups(isRoot ? await readSettings() : DEFAULT_SETTINGS));
+  return isRoot ? live : { ...live, groups: findGroups };
 }
 
 function withSuggestion(problem: NameProblem): Problem {

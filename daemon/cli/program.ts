@@ -9,6 +9,7 @@ export async function runProgram(): Promise<void> {
   const program = new Command("opd")
     .description("The daemon behind op, and the tools for whoever runs it.")
     .version(`opd ${VERSION}`)
+    .enablePositionalOptions()
     .showHelpAfterError("See opd --help.")
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
   program
@@ -21,6 +22,15 @@ export async function runProgram(): Promise<void> {
     .argument("[file]", "a draft, checked for its content only")
     .option("--json", "print JSON")
     .action(check);
+  program
+    .command("explain")
+    .description("show step by step what op would decide, and run nothing")
+    .requiredOption("--user <user>", "the caller")
+    .option("--json", "print JSON")
+    .argument("<mnemonic>")
+    .argument("[arguments...]")
+    .passThroughOptions()
+    .action(async (mnemonic, args, options) => (await import("./explain.ts")).explainCommand(mnemonic, args, options));
   program.command("status").description("show whether the daemon runs").option("--json", "print JSON").action(status);
   program
     .command("backup")

@@ -49,7 +49,8 @@ export async function forward(
         }
         case "singled out?": {
           const policy = await daemon.policy.current();
-          const answer = policy.isBeingWritten || singlesOut(policy, message.what, bytesOf(message.name));
+          const answer =
+            policy.isBeingWritten || singlesOut(policy, message.what, bytesOf(message.name), daemon.accounts.host());
           link.send({ kind: "singled out", answer });
           break;
         }

@@ -51,7 +51,10 @@ export class Launchers {
 
   /** Hands over the plan and the client's connection. The launcher needs nothing more from the daemon. */
   async launch(plan: Plan, client: Channel, record: CallRecord): Promise<Running> {
-    const launcher = await this.#engage(planMessage(plan, record.tag, record.prefix), [plan.caller.folder, client.fd]);
+    const launcher = await this.#engage(planMessage(plan, record.tag, record.isSilent ? undefined : record.prefix), [
+      plan.caller.folder,
+      client.fd,
+    ]);
     const ended = this.#follow(launcher, record);
     // Tidying up and forking the next launcher would take the processor from a short command.
     await within(QUIET_SECONDS, ended, undefined);

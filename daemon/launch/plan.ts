@@ -7,6 +7,12 @@ import { type CgroupMoves, cgroupMoves } from "./cgroups.ts";
 /** Soft and hard; undefined is unlimited. */
 export type Limit = readonly [soft: bigint | undefined, hard: bigint | undefined];
 
+export interface ProgramFile {
+  readonly uid: number;
+  readonly gid: number;
+  readonly mode: number;
+}
+
 /** What every command keeps of its caller, as it would under a setuid program. */
 export interface Inherited extends CgroupMoves {
   /** The launcher gets its folder in /proc, and its identity to enter its directory where root may not. */
@@ -36,6 +42,10 @@ export interface Plan extends Inherited {
   readonly mirrorsCaller: boolean;
   /** Whether the caller's session keyring is linked into the command's new one. */
   readonly keepsKeyring: boolean;
+  /** Then the command gets SIGTERM, and SIGKILL a little later. */
+  readonly timeoutSeconds?: number;
+  /** What the program's file was found to be. The launcher looks again, just before it runs it. */
+  readonly programFile?: ProgramFile;
 }
 
 export function inheritedFrom(caller: Caller, daemon: ProcessFacts): Inherited {
@@ -50,7 +60,7 @@ export function inheritedFrom(caller: Caller, daemon: ProcessFacts): Inherited {
 }
 
 /** As native/launcher/plan.c reads it. */
-export function planMessage(plan: Plan, tag: string, logPrefix: string): object {
+export function planMessage(plan: Plan, tag: string, logPrefix: string | undefined): object {
   const optional = (bytes: Bytes | undefined): Buffer | undefined =>
     bytes === undefined ? undefined : toBuffer(bytes);
   return {
@@ -67,6 +77,8 @@ export function planMessage(plan: Plan, tag: string, logPrefix: string): object 
     cgroup: optional(plan.cgroup),
     legacyCgroups: plan.legacyCgroups.map(toBuffer),
     loginUid: plan.loginUid,
+    timeout: plan.timeoutSeconds ?? 0,
+    programFile: plan.programFile,
     tag,
     logPrefix,
     argv: plan.argv.map(toBuffer),

@@ -1,26 +1,31 @@
-import { textOf } from "../../policy/bytes.ts";
+import { type Bytes, textOf } from "../../policy/bytes.ts";
 import type { User } from "../../policy/identity.ts";
 import { admit } from "../../policy/op/admission.ts";
 import { usage } from "../../policy/op/arguments.ts";
 import type { Policy } from "../../policy/op/policy.ts";
 import type { Choices, Rule } from "../../policy/op/rule.ts";
 import { printable } from "../../policy/printable.ts";
-import type { Groups } from "../groups/groups.ts";
+import type { Accounts } from "./accounts.ts";
 import { personFor } from "./membership.ts";
 import { rulesThatCannotRun } from "./name-problems.ts";
 
-export async function rulesOpenTo(groups: Groups, user: User | undefined, policy: Policy): Promise<Rule[]> {
+export async function rulesOpenTo(accounts: Accounts, user: User | undefined, policy: Policy): Promise<Rule[]> {
   if (!user) return [];
   const all = [...policy.rules.values()];
-  const person = await personFor(groups, user, all);
+  const person = await personFor(accounts, user, all);
   const open = all.filter((rule) => admit(rule, person).kind !== "stranger");
-  const off = await rulesThatCannotRun(groups, open);
+  const off = await rulesThatCannotRun(accounts, open);
   return open.filter((rule) => !off.has(rule));
 }
 
 export function listingText(rules: readonly Rule[]): string {
   if (rules.length === 0) return "The policy gives you nothing to run.\n";
-  return rules.map((rule) => `${usage(rule)}\n`).join("");
+  return rules
+    .map(
+      (rule) =>
+        `${usage(rule)}${rule.help ? `\n    ${printable(rule.help.replace(/\s*\n\s*/g, " ") as Bytes)}` : ""}\n`,
+    )
+    .join("");
 }
 
 export function listingJson(rules: readonly Rule[]): string {
@@ -31,6 +36,7 @@ export function listingJson(rules: readonly Rule[]): string {
   const entries = rules.map((rule) => ({
     mnemonic: printable(rule.mnemonic),
     usage: usage(rule),
+    help: rule.help === undefined ? null : printable(rule.help),
     arguments: rule.arguments.map(describe),
     rest: rule.rest ? describe(rule.rest) : null,
   }));

@@ -10,13 +10,13 @@ const LIGHT_BYTES_WITH_REFERENCES = 256;
 const MOST_SECONDS = 15;
 
 /** `commandLine`, on a thread of its own if it might hold up other callers. */
-export async function checkArguments(rule: Rule, args: readonly Bytes[]): Promise<CommandLine> {
+export async function checkArguments(rule: Rule, args: readonly Bytes[], shell: Bytes): Promise<CommandLine> {
   const patterns = [...rule.arguments, rule.rest ?? []].flat().filter(({ literal }) => literal === undefined);
   const light = patterns.some(({ hasBackReferences }) => hasBackReferences) ? LIGHT_BYTES_WITH_REFERENCES : LIGHT_BYTES;
   const bytes = args.reduce((sum, argument) => sum + argument.length + 1, 0);
-  if (patterns.length === 0 || bytes <= light) return commandLine(rule, args);
+  if (patterns.length === 0 || bytes <= light) return commandLine(rule, args, { shell });
 
-  const worker = new Worker(new URL(import.meta.url), { workerData: { rule, args } });
+  const worker = new Worker(new URL(import.meta.url), { workerData: { rule, args, shell } });
   try {
     return await new Promise((resolve, reject) => {
       const tooLong = refusal(`the arguments took over ${MOST_SECONDS} seconds to check; pass fewer`);
@@ -29,4 +29,5 @@ export async function checkArguments(rule: Rule, args: readonly Bytes[]): Promis
   }
 }
 
-if (!isMainThread && workerData?.rule) parentPort?.postMessage(commandLine(workerData.rule, workerData.args));
+if (!isMainThread && workerData?.rule)
+  parentPort?.postMessage(commandLine(workerData.rule, workerData.args, workerData));

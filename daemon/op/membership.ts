@@ -1,15 +1,22 @@
 import type { User } from "../../policy/identity.ts";
-import { dependsOnGroups, type Person } from "../../policy/op/admission.ts";
+import { admit, type Person, plainNames } from "../../policy/op/admission.ts";
 import type { Rule } from "../../policy/op/rule.ts";
-import type { Groups } from "../groups/groups.ts";
+import type { Accounts } from "./accounts.ts";
 
-/** The user, with as many of their groups as these rules could ask about. */
-export async function personFor(groups: Groups, user: User, rules: readonly Rule[]): Promise<Person> {
-  const patterns = rules.filter((rule) => dependsOnGroups(rule, user)).flatMap((rule) => rule.groups);
-  if (patterns.length === 0) return { user, groups: [] };
+/** The user, with as many of their groups as these rules could ask about. Looking up more would only cost time. */
+export async function personFor(accounts: Accounts, user: User, rules: readonly Rule[]): Promise<Person> {
+  const alone: Person = { user, groups: [], netgroups: [], host: accounts.host(), now: Date.now() / 1000 };
+  const undecided = rules.filter((rule) => admit(rule, alone).kind === "stranger");
   // A plain name is looked up as it is written, which also finds the second name of a gid.
-  const names = new Set(patterns.flatMap(({ pattern }) => pattern.literal ?? []));
-  const needsAll = patterns.some(({ pattern }) => pattern.literal === undefined);
-  const found = [...(await groups.find([...names], { user })), ...(needsAll ? await groups.allOf(user) : [])];
-  return { user, groups: found.flatMap((group) => (group?.membership ? group.name : [])) };
+  const named = undecided.flatMap((rule) => rule.groups).map((element) => plainNames(element, alone.host));
+  const found = await accounts.groups([...new Set(named.flatMap((names) => names ?? []))], user);
+  const groups = [
+    ...found.filter((group) => group?.membership),
+    ...(named.includes(undefined) ? await accounts.allGroupsOf(user) : []),
+  ];
+  return {
+    ...alone,
+    groups: groups.flatMap((group) => group?.name ?? []),
+    netgroups: await accounts.netgroupsOf(user, [...new Set(undecided.flatMap((rule) => rule.netgroups))]),
+  };
 }

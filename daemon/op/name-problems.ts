@@ -1,14 +1,9 @@
 import type { Bytes } from "../../policy/bytes.ts";
-import type { Group } from "../../policy/identity.ts";
 import type { NamePattern, Place, Rule } from "../../policy/op/rule.ts";
 import { quoted } from "../../policy/printable.ts";
 import type { Problem } from "../../policy/problem.ts";
-import { findUsers } from "../names.ts";
+import type { Accounts } from "./accounts.ts";
 import { keyOf } from "./target.ts";
-
-export interface GroupFinder {
-  find(keys: readonly (Bytes | number)[]): Promise<readonly (Group | undefined)[]>;
-}
 
 /** A place where a rule names an account. */
 interface Mention {
@@ -27,14 +22,14 @@ export interface NameProblem extends Problem {
 }
 
 /** The names in these rules that do not exist at this moment. */
-export async function nameProblems(known: GroupFinder, rules: Iterable<Rule>): Promise<NameProblem[]> {
+export async function nameProblems(known: Accounts, rules: Iterable<Rule>): Promise<NameProblem[]> {
   return problemsOf(
     known,
     [...rules].flatMap((rule) => [...neededBy(rule), ...admittedBy(rule)]),
   );
 }
 
-export async function rulesThatCannotRun(known: GroupFinder, rules: readonly Rule[]): Promise<ReadonlySet<Rule>> {
+export async function rulesThatCannotRun(known: Accounts, rules: readonly Rule[]): Promise<ReadonlySet<Rule>> {
   return new Set((await problemsOf(known, rules.flatMap(neededBy))).map(({ rule }) => rule));
 }
 
@@ -43,12 +38,12 @@ export function oncePerPlace<T extends Problem>(problems: readonly T[]): T[] {
   return [...new Map(problems.map((each) => [`${each.at?.line}:${each.at?.column}:${each.file}`, each])).values()];
 }
 
-async function problemsOf(known: GroupFinder, mentions: readonly Mention[]): Promise<NameProblem[]> {
+async function problemsOf(known: Accounts, mentions: readonly Mention[]): Promise<NameProblem[]> {
   const keysOf = (what: Mention["what"]): (Bytes | number)[] => [
     ...new Set(mentions.filter((mention) => mention.what === what).map(({ key }) => key)),
   ];
   const [userKeys, groupKeys] = [keysOf("user"), keysOf("group")];
-  const [users, groups] = [await findUsers(userKeys), await known.find(groupKeys)];
+  const [users, groups] = [await known.users(userKeys), await known.groups(groupKeys)];
   const missing = {
     user: new Set(userKeys.filter((_, index) => !users[index])),
     group: new Set(groupKeys.filter((_, index) => !groups[index])),
@@ -70,8 +65,8 @@ function neededBy(rule: Rule): Mention[] {
 
 function admittedBy(rule: Rule): Mention[] {
   const plainNames = (list: readonly NamePattern[], what: Mention["what"]): Mention[] =>
-    list.flatMap(({ pattern: { literal }, place }) =>
-      literal ? { rule, key: literal, place, what, isNeeded: false } : [],
+    list.flatMap(({ pattern: { literal }, place, withHost }) =>
+      literal && !(withHost && literal.includes("@")) ? { rule, key: literal, place, what, isNeeded: false } : [],
     );
   return [...plainNames(rule.users, "user"), ...plainNames(rule.groups, "group")];
 }

@@ -1,36 +1,43 @@
-// One `op` call, in the order that things happen: read the policy, admit the caller, check the arguments, resolve the
-// target, ask for a password, make the plan. The session then logs it and hands it to a launcher.
-
+// One `op` call, in the order that things happen: read the policy, decide, check the program's file, ask for a
+// password, make the plan. The session then logs it and hands it to a launcher.
 import { type Bytes, bytesOf, NO_BYTES } from "../../policy/bytes.ts";
 import { extraConfinement } from "../../policy/confinement.ts";
-import type { User } from "../../policy/identity.ts";
-import { admit } from "../../policy/op/admission.ts";
-import { environmentFor } from "../../policy/op/environment.ts";
-import type { Rule } from "../../policy/op/rule.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
+import { ROOT } from "../../policy/ids.ts";
+import { type Refusal, refusal, wrongUsage } from "../../policy/refusal.ts";
 import { excerpt } from "../../policy/text.ts";
 import { type Answers, type Proof, passwordChallenge } from "../auth/challenge.ts";
 import { type Caller, hasAccount, type Member } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
-import { messageOf } from "../errors.ts";
 import { inheritedFrom, type Plan } from "../launch/plan.ts";
 import type { CommandRequest, Verdict } from "../server/verdict.ts";
 import { completions } from "./complete.ts";
+import { type Asked, type Decision, decide, type Grant } from "./decision.ts";
+import { explain, explanationText } from "./explanation.ts";
 import { readInvocation } from "./invocation.ts";
 import { listingJson, listingText, rulesOpenTo } from "./list.ts";
-import { checkArguments } from "./match.ts";
-import { personFor } from "./membership.ts";
 import { passwordMet, tokenEarned } from "./password.ts";
-import type { InstalledPolicy } from "./policy-files.ts";
-import { targetOf } from "./target.ts";
+import { checkProgramFile } from "./program-file.ts";
+import { cookieErrand } from "./xauth.ts";
 
-export async function judgeOp(daemon: Daemon, caller: Caller, request: CommandRequest): Promise<Verdict> {
-  const invocation = readInvocation(request.args);
-  if (invocation.kind === "refused") return invocation;
-  if (invocation.kind === "run") return judgeRun(daemon, caller, { ...invocation, env: request.env });
-  const rules = await rulesOpenTo(daemon.groups, caller.user, await daemon.policy.current());
-  if (invocation.kind === "complete") return { kind: "print", text: completions(rules, invocation.words) };
-  return { kind: "print", text: invocation.asJson ? listingJson(rules) : listingText(rules) };
+interface Attempt extends Asked {
+  readonly answers: Answers;
+  readonly proof?: Proof;
+}
+
+export async function judgeOp(daemon: Daemon, caller: Caller, { args, env }: CommandRequest): Promise<Verdict> {
+  const call = readInvocation(args);
+  if (call.kind === "refused") return call;
+  if (call.kind === "run") return judgeRun(daemon, caller, { ...call, env });
+  if (call.kind === "dry run") {
+    return ifAdmitted(daemon, caller, { ...call, env }, async (_, decision) => {
+      const explained = await explain(daemon.accounts, decision, { ...call, env }, caller.uid === ROOT);
+      const text = call.asJson ? `${JSON.stringify(explained, null, 2)}\n` : explanationText(explained);
+      return { kind: "print", text, status: explained.allowed ? 0 : 1 };
+    });
+  }
+  const rules = await rulesOpenTo(daemon.accounts, caller.user, await daemon.policy.current());
+  if (call.kind === "complete") return { kind: "print", text: completions(rules, call.words) };
+  return { kind: "print", text: call.asJson ? listingJson(rules) : listingText(rules) };
 }
 
 /** The same decision, with nothing run. */
@@ -40,67 +47,63 @@ export async function judgeWhetherAllowed(
   [mnemonic = NO_BYTES, ...args]: readonly Bytes[],
 ): Promise<Verdict> {
   const verdict = await judgeRun(daemon, caller, { mnemonic, args, env: [], answers: "stdin" });
-  const value =
-    verdict.kind === "refused"
-      ? { allowed: false, reason: verdict.reason }
-      : { allowed: true, ...(verdict.kind === "authenticate" ? { needsPassword: true } : {}) };
-  return { kind: "result", value, fields: { mnemonic, args } };
+  const allowed = verdict.kind === "authenticate" ? { allowed: true, needsPassword: true } : { allowed: true };
+  return {
+    kind: "result",
+    value: verdict.kind === "refused" ? { allowed: false, reason: verdict.reason } : allowed,
+    fields: { mnemonic, args },
+  };
 }
 
-interface Attempt extends CommandRequest {
-  readonly mnemonic: Bytes;
-  readonly answers: Answers;
-  readonly proof?: Proof;
+function judgeRun(daemon: Daemon, who: Caller, attempt: Attempt): Promise<Verdict> {
+  return ifAdmitted(daemon, who, attempt, async (caller, decision) =>
+    decision.kind === "granted" ? judgeGranted(daemon, caller, decision, attempt) : decision,
+  );
 }
 
-async function judgeRun(daemon: Daemon, caller: Caller, attempt: Attempt): Promise<Verdict> {
+/** Decides, and goes on only for a caller who may know of the entry. */
+async function ifAdmitted(
+  daemon: Daemon,
+  caller: Caller,
+  asked: Asked,
+  next: (caller: Member, decision: Exclude<Decision, { kind: "stranger" }>) => Promise<Verdict>,
+): Promise<Verdict> {
+  const { mnemonic, args } = asked;
+  if (!hasAccount(caller)) return { ...refusal(`uid ${caller.uid} has no account`), fields: { mnemonic, args } };
+  // Without the PAG, or a daemon started under `gid=` would carry the caller's tokens.
+  const groups = await daemon.pags.without(caller.groups);
+  const confinement = extraConfinement(caller.process.confinement, daemon.self.confinement);
   const policy = await daemon.policy.current();
-  const { mnemonic, args } = attempt;
-  const rule = policy.rules.get(mnemonic);
-  const fields = { rule: rule && bytesOf(`${rule.place.file}:${rule.place.line}`), mnemonic, args };
-  const turnAway = (cause: string): Verdict => ({ ...strangersRefusal(mnemonic, policy, cause), fields });
-  if (!hasAccount(caller)) return { ...refusal(`uid ${caller.uid} has no account`), fields };
-  if (!rule) return turnAway("no working entry has this mnemonic");
-  const objection = await objectionTo(daemon, caller.user, rule);
-  if (objection) return turnAway(objection);
-
-  const verdict = await judgeAdmitted(daemon, caller, rule, attempt);
-  return { ...verdict, fields: { ...verdict.fields, ...fields } };
-}
-
-async function objectionTo({ groups }: Daemon, user: User, rule: Rule): Promise<string | undefined> {
-  try {
-    return admit(rule, await personFor(groups, user, [rule])).kind === "stranger"
-      ? "not in its users or groups"
-      : undefined;
-  } catch (error) {
-    return messageOf(error); // for the log only: a look-up that fails would show that the mnemonic exists
-  }
+  const decision = await decide(daemon.accounts, policy, { ...caller, groups, confinement }, asked);
+  const verdict: Verdict =
+    decision.kind === "stranger"
+      ? { ...turnAway(mnemonic, policy.isBeingWritten), cause: decision.cause }
+      : await next(caller, decision);
+  const rule = decision.rule && bytesOf(`${decision.rule.place.file}:${decision.rule.place.line}`);
+  return { ...verdict, fields: { ...verdict.fields, rule, mnemonic, args } };
 }
 
 /** The same words whether or not the mnemonic exists. */
-function strangersRefusal(mnemonic: Bytes, policy: InstalledPolicy, cause: string): Refusal {
-  const mend = policy.isBeingWritten ? "the policy is being written, so try again" : "op -l lists what you may run";
-  return refusal(`${excerpt(mnemonic)} is not an operation that you may run; ${mend}`, cause);
+function turnAway(mnemonic: Bytes, isBeingWritten: boolean): Refusal {
+  if (/^-(?!-?$)/.test(mnemonic)) return wrongUsage(`unknown option ${excerpt(mnemonic)}; see op --help`);
+  const mend = isBeingWritten ? "the policy is being written, so try again" : "op -l lists what you may run";
+  return refusal(`${excerpt(mnemonic)} is not an operation that you may run; ${mend}`);
 }
 
-async function judgeAdmitted(daemon: Daemon, caller: Member, rule: Rule, attempt: Attempt): Promise<Verdict> {
-  const { args, env } = attempt;
-  const confinement = extraConfinement(caller.process.confinement, daemon.self.confinement);
-  if (confinement && !rule.allowConfined) {
-    return refusal(`you are confined by ${confinement}, and the entry does not say confined=allow`);
-  }
-  const line = await checkArguments(rule, args);
-  if (line.kind === "refused") return line;
-  const target = await targetOf(daemon, rule, caller);
-  if (target.kind === "refused") return target;
+async function judgeGranted(daemon: Daemon, caller: Member, grant: Grant, attempt: Attempt): Promise<Verdict> {
+  const { rule, argv, target } = grant;
+  const programFile = await checkProgramFile(daemon.accounts, grant);
+  if (programFile && "reason" in programFile) return programFile;
   const authentication = await passwordMet(daemon, caller, rule, attempt.proof);
-  if (!authentication) return askForPassword(daemon, caller, rule, attempt);
+  if (!authentication) return askForPassword(daemon, caller, grant, attempt);
 
+  const cookie = await cookieErrand(daemon.accounts, grant, caller.user, attempt.env);
   const plan: Plan = {
     ...inheritedFrom(caller, daemon.self),
-    argv: line.argv,
-    environment: environmentFor(rule, caller.user, caller, env),
+    argv,
+    environment: cookie
+      ? [...grant.environment.filter((entry) => !/^(DISPLAY|XAUTHORITY)=/.test(entry)), ...cookie.variables]
+      : grant.environment,
     target,
     root: rule.chroot,
     directory: rule.dir ?? (rule.chroot === undefined ? undefined : bytesOf("/")),
@@ -108,12 +111,20 @@ async function judgeAdmitted(daemon: Daemon, caller: Member, rule: Rule, attempt
     limits: daemon.cleanLimits,
     mirrorsCaller: false,
     keepsKeyring: false,
+    timeoutSeconds: rule.timeoutSeconds,
+    programFile,
   };
   const auth = authentication === "none" ? undefined : bytesOf(authentication);
-  return { kind: "run", plan, fields: { target: target.user?.name ?? target.uid, command: line.argv[0], auth } };
+  return {
+    kind: "run",
+    plan,
+    cookie,
+    isSilent: !rule.isLogged,
+    fields: { target: target.user?.name ?? target.uid, command: argv[0], auth },
+  };
 }
 
-function askForPassword(daemon: Daemon, caller: Member, { password }: Rule, attempt: Attempt): Verdict {
+function askForPassword(daemon: Daemon, caller: Member, { rule: { password } }: Grant, attempt: Attempt): Verdict {
   const challenge = passwordChallenge(
     caller,
     attempt.answers,

@@ -4,8 +4,7 @@ import type { Gid, Uid } from "../../policy/ids.ts";
 import type { Reference, Rule } from "../../policy/op/rule.ts";
 import { quoted } from "../../policy/printable.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
-import type { Daemon } from "../daemon.ts";
-import { findUser, gidsOf } from "../names.ts";
+import type { Accounts } from "./accounts.ts";
 
 export interface Target extends Identity {
   readonly kind: "target";
@@ -14,28 +13,23 @@ export interface Target extends Identity {
 }
 
 /** Whom the command runs as. A name that cannot be resolved refuses; nothing falls back to 0. */
-export async function targetOf(
-  { groups, pags }: Pick<Daemon, "groups" | "pags">,
-  rule: Rule,
-  caller: Identity,
-): Promise<Target | Refusal> {
+export async function targetOf(accounts: Accounts, rule: Rule, caller: Identity): Promise<Target | Refusal> {
   const key = rule.uid.kind === "callers" ? caller.uid : keyOf(rule.uid);
-  const user = await findUser(key);
+  const [user] = await accounts.users([key]);
   const uid = typeof key === "number" ? (key as Uid) : user?.uid;
   if (uid === undefined) return isOff(rule, `there is no user ${quoted(key as Bytes)}`);
   const who = { kind: "target", user, uid } as const;
 
   switch (rule.gid.kind) {
     case "callers":
-      // Or a daemon started this way would carry the caller's tokens.
-      return { ...who, gid: caller.gid, groups: await pags.without(caller.groups) };
+      return { ...who, gid: caller.gid, groups: caller.groups };
     case "targets":
       if (!user) return isOff(rule, `uid ${uid} has no account, so the entry needs gid=`);
-      return { ...who, gid: user.gid, groups: await gidsOf(user) };
+      return { ...who, gid: user.gid, groups: await accounts.loginGids(user) };
     case "list": {
       const keys = rule.gid.groups.map(keyOf);
       const names = keys.filter((group) => typeof group === "string");
-      const found = await groups.find(names);
+      const found = await accounts.groups(names);
       const gids = keys.map((group) => (typeof group === "number" ? (group as Gid) : found[names.indexOf(group)]?.gid));
       const [gid] = gids;
       if (gid !== undefined && gids.every((each) => each !== undefined))

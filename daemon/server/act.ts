@@ -6,6 +6,7 @@ import type { Caller } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import { messageOf } from "../errors.ts";
 import { forward } from "../forward/forward.ts";
+import { forwardCookie } from "../op/xauth.ts";
 import type { Reply } from "../wire/protocol.ts";
 import type { Channel } from "./channel.ts";
 import type { Ticket } from "./shares.ts";
@@ -62,7 +63,7 @@ async function carryOut(
       if (tooMuch) return tooMuch;
       if (!(await record.answered(verdict.event, verdict.fields)) && verdict.onceLogged) return UNLOGGED;
       verdict.onceLogged?.();
-      return done(0, verdict.text, "");
+      return done(verdict.status ?? 0, verdict.text, "");
     }
     case "forward":
       record.noteActor(verdict.errand.actor);
@@ -74,14 +75,16 @@ async function carryOut(
 
 async function run(
   call: Call,
-  { plan, notice = "", fields, onceLogged }: Verdict & { kind: "run" },
+  { plan, notice = "", fields, onceLogged, isSilent = false, cookie }: Verdict & { kind: "run" },
 ): Promise<Refusal | undefined> {
   const endCommand = call.ticket.startCommand();
   if (typeof endCommand !== "function") return endCommand;
   let ended: Promise<void> = Promise.resolve();
+  call.record.isSilent = isSilent;
   try {
     if (!(await call.record.allowed(fields))) return UNLOGGED;
     onceLogged?.();
+    if (cookie) await call.ticket.whileAuthenticating(() => forwardCookie(call, cookie));
     // The grant goes first, so that it cannot be overtaken by a message from the launcher.
     void call.channel.send({ kind: "granted", notice, linkKeyring: plan.keepsKeyring } satisfies Reply);
     ({ ended } = await call.daemon.launchers.launch(plan, call.channel, call.record));

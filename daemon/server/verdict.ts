@@ -4,15 +4,22 @@ import type { Fields } from "../audit/record.ts";
 import type { Challenge, Proof } from "../auth/challenge.ts";
 import type { Errand } from "../forward/forward.ts";
 import type { Plan } from "../launch/plan.ts";
+import type { CookieErrand } from "../op/xauth.ts";
 
 /** What is to be done about a request. Reaching it has no effect: the session logs it first, and then acts. */
 export type Verdict = (
   | Refusal
-  | { readonly kind: "run"; readonly plan: Plan; readonly notice?: string }
+  | {
+      readonly kind: "run";
+      readonly plan: Plan;
+      readonly notice?: string;
+      readonly isSilent?: boolean;
+      readonly cookie?: CookieErrand;
+    }
   /** After the wait for a person, the decision is made again. */
   | { readonly kind: "authenticate"; readonly challenge: Challenge; next(proof: Proof): Promise<Verdict> }
   | { readonly kind: "forward"; readonly errand: Errand }
-  | { readonly kind: "print"; readonly text: string }
+  | { readonly kind: "print"; readonly text: string; readonly status?: 0 | 1 }
   | { readonly kind: "result"; readonly value: unknown }
 ) & {
   /** For the audit record. */

@@ -4,11 +4,14 @@
 #include <fcntl.h>
 #include <grp.h>
 #include <limits.h>
+#include <netdb.h>
+#include <pthread.h>
 #include <pwd.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define LARGEST_RECORD (64 << 20)
@@ -74,6 +77,22 @@ static int list_groups(struct question *question, char *scratch, size_t size) {
   return 0;
 }
 
+static int check_netgroup(struct question *question) {
+  static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; // innetgr is not safe among threads
+  char *rest = question->text, *netgroup = strsep(&rest, "\n"), *host = strsep(&rest, "\n");
+  if (!rest) return EINVAL;
+  pthread_mutex_lock(&lock);
+  bool holds = innetgr(netgroup, host, rest, NULL);
+  pthread_mutex_unlock(&lock);
+  return holds ? formatted(question, asprintf(&question->answer, "%s", "")) : 0;
+}
+
+static int describe_file(struct question *question) {
+  struct stat file;
+  if (stat(question->text, &file) < 0) return errno;
+  return formatted(question, asprintf(&question->answer, "%u %u %u", file.st_uid, file.st_gid, file.st_mode & 07777));
+}
+
 static int with_scratch(struct question *question, int (*find)(struct question *, char *, size_t)) {
   int error = ERANGE;
   for (size_t size = 16384; error == ERANGE && size <= LARGEST_RECORD; size *= 4) {
@@ -99,6 +118,10 @@ static int attempt(struct question *question) {
     return with_scratch(question, find_group);
   case GROUPS_OF:
     return with_scratch(question, list_groups);
+  case IN_NETGROUP:
+    return check_netgroup(question);
+  case STAT:
+    return describe_file(question);
   case CLOSE:
     close(question->number); // it is gone whatever close says, so an error here means that it was never tried
     return 0;

@@ -4,7 +4,18 @@
 #include <stdint.h>
 
 // In the order of `Question` in native/addon.ts.
-enum question_kind { READ_FILE, READ_LINK, USER_BY_ID, USER_BY_NAME, GROUP_BY_ID, GROUP_BY_NAME, GROUPS_OF, CLOSE };
+enum question_kind {
+  READ_FILE,
+  READ_LINK,
+  USER_BY_ID,
+  USER_BY_NAME,
+  GROUP_BY_ID,
+  GROUP_BY_NAME,
+  GROUPS_OF,
+  CLOSE,
+  IN_NETGROUP,
+  STAT
+};
 
 struct question {
   enum question_kind kind;

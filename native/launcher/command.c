@@ -28,6 +28,13 @@ bool write_file(int folder, const char *path, const char *text) {
   return file >= 0 && write(file, text, strlen(text)) == (ssize_t)strlen(text) && close(file) == 0;
 }
 
+static bool is_as_checked(const char *program, const struct stat *checked) {
+  struct stat now;
+  if (stat(program, &now) < 0) return false;
+  errno = EPERM;
+  return now.st_uid == checked->st_uid && now.st_gid == checked->st_gid && (now.st_mode & 07777) == checked->st_mode;
+}
+
 static _Noreturn void become_command(void) {
   for (char **tasks = plan->legacy_cgroups; *tasks; tasks++) must(write_file(AT_FDCWD, *tasks, "0"), "join", *tasks);
   if (plan->login_uid) must(write_file(AT_FDCWD, "/proc/self/loginuid", plan->login_uid), "set", "the audit login uid");
@@ -45,6 +52,8 @@ static _Noreturn void become_command(void) {
   must(become(&plan->target), "take on", "the command's identity");
   if (plan->directory) must(chdir(plan->directory) == 0, "enter", plan->directory);
 
+  if (plan->checks_program)
+    must(is_as_checked(plan->argv[0], &plan->program_file), "confirm the owner and mode of", plan->argv[0]);
   for (int number = 1; number < 32; number++)
     if (streams->ignored_signals >> number & 1) signal(number, SIG_IGN);
   sigset_t none;

@@ -4,6 +4,7 @@
 
 #include <sched.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <sys/types.h>
 
 // How long the client may take over one message.
@@ -26,7 +27,10 @@ struct plan {
   struct rlimit limits[RLIM_NLIMITS];
   size_t limit_count;
   char *cgroup, **legacy_cgroups, *login_uid;
-  char *tag, *log_prefix;
+  char *tag, *log_prefix; // no prefix under nolog
+  int64_t timeout_ms;     // 0 for none
+  bool checks_program;
+  struct stat program_file;
   bool mirrors_caller, keeps_keyring;
   pid_t caller_pid;
   int caller_process; // its folder in /proc
@@ -52,7 +56,7 @@ struct surroundings {
 
 struct outcome {
   int status, signal;
-  // Why the command did not start, or empty.
+  // Why the command did not start or was ended, or empty.
   char failure[512];
 };
 

@@ -43,9 +43,10 @@ static void run(const struct plan *plan, struct outcome *outcome) {
   close(failures[1]);
 
   supervise(plan, command, outcome);
-  if (read(failures[0], outcome->failure, sizeof outcome->failure - 1) < 0) outcome->failure[0] = '\0';
+  if (!outcome->failure[0] && read(failures[0], outcome->failure, sizeof outcome->failure - 1) < 0)
+    outcome->failure[0] = 0;
   // When this process ends the kernel hangs up on the foreground group, which would kill what the command left running.
-  if (streams.terminal >= 0) tcsetpgrp(streams.terminal, getpgrp());
+  if (streams.terminal >= 0 && !outcome->failure[0]) tcsetpgrp(streams.terminal, getpgrp());
 }
 
 // A forked process takes a page fault at the first touch of each page. Take them now, before a caller is waiting.

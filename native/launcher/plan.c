@@ -49,12 +49,18 @@ bool read_plan(struct frame *frame, struct plan *plan) {
       .legacy_cgroups = strings_field(map, "legacyCgroups"),
       .login_uid = optional_string_field(map, "loginUid"),
       .tag = string_field(map, "tag"),
-      .log_prefix = string_field(map, "logPrefix"),
+      .log_prefix = optional_string_field(map, "logPrefix"),
+      .timeout_ms = 1000 * number_field(map, "timeout", UINT32_MAX),
       .argv = strings_field(map, "argv"),
       .environment = strings_field(map, "environment"),
       .client = frame->passed[1],
   };
   read_limits(field(map, "limits"), plan);
+  struct cursor file = field(map, "programFile");
+  if ((plan->checks_program = !take_nil(&file)))
+    plan->program_file = (struct stat){.st_uid = number_field(file, "uid", UINT32_MAX),
+                                       .st_gid = number_field(file, "gid", UINT32_MAX),
+                                       .st_mode = number_field(file, "mode", 07777)};
   bool stays_inside_root = !plan->root || plan->directory;
   return read_identities(frame, plan) && frame->passed_count == 2 && plan->argv[0] && stays_inside_root;
 }

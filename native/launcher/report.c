@@ -27,6 +27,7 @@ static bool send_outcome(int socket, const struct outcome *outcome, int64_t elap
 
 // The record that the daemon would have written.
 static void log_alone(const struct plan *plan, const struct outcome *outcome, int64_t elapsed_ms) {
+  if (!plan->log_prefix) return;
   char stamp[32], record[512];
   time_t now = time(NULL);
   strftime(stamp, sizeof stamp, "%b %e %T", localtime_r(&now, &(struct tm){0}));

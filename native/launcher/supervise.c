@@ -4,18 +4,21 @@
 
 #include <poll.h>
 #include <signal.h>
+#include <stdio.h>
 #include <sys/signalfd.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #define RETRY_MS 50
+#define GRACE_MS 5000
 
 struct job {
   const struct plan *plan;
   pid_t command;
   sigset_t relayed;
-  bool stopped;
+  int64_t deadline; // 0 for none
+  bool stopped, timed_out;
   int unanswered_stops; // the client stops for each, and answers when it is resumed
 };
 
@@ -65,8 +68,22 @@ static bool has_ended(struct job *job, struct outcome *outcome) {
   return true;
 }
 
+// Ends a command whose time is up. Returns how long poll may wait.
+static int enforce_timeout(struct job *job) {
+  if (job->deadline == 0) return -1;
+  if (now_ms() >= job->deadline) {
+    kill(-job->command, job->timed_out ? SIGKILL : SIGTERM);
+    if (job->timed_out) kill(job->command, SIGKILL);
+    kill(-job->command, SIGCONT);
+    job->deadline = now_ms() + GRACE_MS;
+    job->timed_out = true;
+  }
+  int64_t left = job->deadline - now_ms();
+  return left < 0 ? 0 : left < INT32_MAX ? left : INT32_MAX;
+}
+
 void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) {
-  struct job job = {.plan = plan, .command = command};
+  struct job job = {.plan = plan, .command = command, .deadline = plan->timeout_ms ? now_ms() + plan->timeout_ms : 0};
   sigset_t children;
   sigemptyset(&job.relayed);
   sigemptyset(&children);
@@ -74,7 +91,8 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
   struct pollfd waits[] = {{signalfd(-1, &children, SFD_NONBLOCK), POLLIN, 0}, {plan->client, POLLIN, 0}};
 
   do {
-    poll(waits, 2, wake_client(&job) || waits[0].fd < 0 ? RETRY_MS : -1);
+    int patience = enforce_timeout(&job);
+    poll(waits, 2, wake_client(&job) || waits[0].fd < 0 ? RETRY_MS : patience);
     struct signalfd_siginfo ignored;
     while (waits[0].revents && read(waits[0].fd, &ignored, sizeof ignored) > 0) continue;
     if (waits[1].revents && !obey_client(&job)) {
@@ -85,6 +103,11 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
     }
   } while (!has_ended(&job, outcome));
 
+  if (job.timed_out) {
+    kill(-command, SIGKILL);
+    snprintf(outcome->failure, sizeof outcome->failure, "the command timed out after %lld s",
+             (long long)plan->timeout_ms / 1000);
+  }
   // A command that handles a signal tells its own children. One that died of it could not.
   if (outcome->signal && sigismember(&job.relayed, outcome->signal) && !is_for_whole_job(outcome->signal))
     kill(-command, outcome->signal);

@@ -13,12 +13,23 @@ interface Refused {
 
 export type CommandLine = { readonly kind: "accepted"; readonly argv: readonly Bytes[] } | Refused;
 
-type Check = (argument: Bytes, number: number) => { readonly kind: "passed"; readonly captures: Captures } | Refused;
+export interface Circumstances {
+  /** The caller's, for MAGIC_SHELL. */
+  readonly shell?: Bytes;
+  /** Told of each argument that passes, with the pattern that let it. */
+  onPass?(number: number, pattern: Pattern | undefined): void;
+}
+
+type Check = (
+  argument: Bytes,
+  number: number,
+) => { readonly kind: "passed"; readonly captures: Captures; readonly pattern?: Pattern } | Refused;
 
 const LONGEST_CAPTURE = 4096;
 
 /** Checks the caller's arguments against the rule, and puts them into its command. */
-export function commandLine(rule: Rule, args: readonly Bytes[]): CommandLine {
+export function commandLine(rule: Rule, given: readonly Bytes[], { shell, onPass }: Circumstances = {}): CommandLine {
+  const args = rule.dropsArguments ? [] : given;
   const wanted = rule.arguments.length;
   if (rule.rest ? args.length < wanted : args.length !== wanted) {
     const count = `${rule.rest ? "at least " : ""}${wanted || "no"} argument${wanted === 1 ? "" : "s"}`;
@@ -32,17 +43,29 @@ export function commandLine(rule: Rule, args: readonly Bytes[]): CommandLine {
     if (!numbered) checkRest ??= checkFor(rule, rule.rest ?? [], earlier);
     const verdict = (checkRest ?? checkFor(rule, numbered ?? [], earlier))(argument, index + 1);
     if (verdict.kind === "refused") return verdict;
+    onPass?.(index + 1, verdict.pattern);
     if (numbered?.some((pattern) => pattern.groupCount > 0)) earlier = verdict.captures;
   }
 
+  const trailing = args.slice(wanted);
+  const fill = (pieces: readonly Piece[]): Bytes =>
+    pieces
+      .map((piece) =>
+        piece.kind === "text" ? piece.text : piece.kind === "joined" ? trailing.join(" ") : args[piece.number - 1],
+      )
+      .join("") as Bytes;
   const [program] = rule.command;
-  if (!rule.allowDotDot && program?.kind === "pieces" && bringsDotDot(program.pieces, args)) {
-    return refused(
-      `the arguments put a ".." component into the program's path, ${excerpt(fill(program.pieces, args))}`,
-    );
+  if (program?.kind === "shell") {
+    if (!shell?.startsWith("/")) return refused("this runs your shell, so SHELL must hold its full path");
+    return { kind: "accepted", argv: (args.length > 0 ? [shell, "-c", args.join(" ")] : [shell]) as Bytes[] };
   }
-  const argv = rule.command.flatMap((word) => (word.kind === "rest" ? args.slice(wanted) : fill(word.pieces, args)));
-  return { kind: "accepted", argv };
+  if (!rule.allowDotDot && program?.kind === "pieces" && bringsDotDot(program.pieces, fill(program.pieces))) {
+    return refused(`the arguments put a ".." component into the program's path, ${excerpt(fill(program.pieces))}`);
+  }
+  return {
+    kind: "accepted",
+    argv: rule.command.flatMap((word) => (word.kind === "pieces" ? fill(word.pieces) : trailing)),
+  };
 }
 
 /** One line that shows what a rule accepts: `tape {enable|disable} <any> [{unit[01]} ...]`. */
@@ -65,9 +88,9 @@ function checkFor(rule: Rule, choices: Choices, earlier: Captures): Check {
     if (!rule.allowDotDot && dotDots(argument) > 0 && choices.some((pattern) => checksPath(pattern, argument))) {
       return refuse(`has a ".." component; it must match ${describe(choices)} without one`);
     }
-    for (const matcher of matchers) {
+    for (const [index, matcher] of matchers.entries()) {
       const captures = matcher(argument);
-      if (captures) return { kind: "passed", captures };
+      if (captures) return { kind: "passed", captures, pattern: choices[index] };
     }
     return refuse(`is not allowed; it must match ${describe(choices)}${describeCaptures(choices, earlier)}`);
   };
@@ -82,13 +105,9 @@ function dotDots(path: Bytes): number {
 }
 
 /** Compares with harmless arguments, because `..` can also be put together from a dot on each side of a seam. */
-function bringsDotDot(pieces: readonly Piece[], args: readonly Bytes[]): boolean {
+function bringsDotDot(pieces: readonly Piece[], filled: Bytes): boolean {
   const written = pieces.map((piece) => (piece.kind === "text" ? piece.text : "x")).join("") as Bytes;
-  return dotDots(fill(pieces, args)) > dotDots(written);
-}
-
-function fill(pieces: readonly Piece[], args: readonly Bytes[]): Bytes {
-  return pieces.map((piece) => (piece.kind === "text" ? piece.text : args[piece.number - 1])).join("") as Bytes;
+  return dotDots(filled) > dotDots(written);
 }
 
 function describe(choices: Choices): string {

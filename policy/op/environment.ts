@@ -10,11 +10,15 @@ export function variableIn(environment: readonly Bytes[], name: string): Bytes |
 
 /** It starts empty: nothing of the caller's gets in unless the rule names it. */
 export function environmentFor(rule: Rule, user: User, caller: Identity, callers: readonly Bytes[]): Bytes[] {
-  const entries: string[] = [];
+  const variables = new Map<string, string>();
+  for (const entry of rule.passesEnvironment ? callers.toReversed() : []) {
+    const equals = entry.indexOf("=");
+    if (equals > 0) variables.set(entry.slice(0, equals), entry.slice(equals + 1));
+  }
   for (const [name, variable] of rule.environment) {
     const value = variable.kind === "set" ? variable.value : variableIn(callers, name);
-    if (value !== undefined) entries.push(`${name}=${value}`);
+    if (value !== undefined) variables.set(name, value);
   }
-  entries.push(`OP_USER=${user.name}`, `OP_UID=${caller.uid}`, `OP_GID=${caller.gid}`);
-  return entries as Bytes[];
+  variables.set("OP_USER", user.name).set("OP_UID", String(caller.uid)).set("OP_GID", String(caller.gid));
+  return [...variables].map(([name, value]) => `${name}=${value}` as Bytes);
 }

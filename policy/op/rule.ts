@@ -22,13 +22,30 @@ export interface Callers {
 export interface NamePattern {
   readonly pattern: Pattern;
   readonly place: Place;
+  /** Whether it is also tried against `name@host`. */
+  readonly withHost?: boolean;
+  /** In seconds since 1970. From then on it matches nobody. */
+  readonly until?: number;
 }
 
 export type Piece =
-  { readonly kind: "text"; readonly text: Bytes } | { readonly kind: "argument"; readonly number: number };
+  | { readonly kind: "text"; readonly text: Bytes }
+  | { readonly kind: "argument"; readonly number: number }
+  /** op.conf's `$*` inside a word: the trailing arguments, joined by blanks. */
+  | { readonly kind: "joined" };
 
 /** One word of the command; `$*` stands for any number of words. */
-export type Word = { readonly kind: "pieces"; readonly pieces: readonly Piece[] } | { readonly kind: "rest" };
+export type Word =
+  | { readonly kind: "pieces"; readonly pieces: readonly Piece[] }
+  | { readonly kind: "rest" }
+  /** MAGIC_SHELL, as the only word: the caller's shell, with `-c` and the arguments joined by blanks if there are any. */
+  | { readonly kind: "shell" };
+
+/** One element of `fowners=`. */
+export interface FileOwner {
+  readonly user: Pattern;
+  readonly group: Pattern;
+}
 
 /** What an argument may be: any of these patterns. With none, it may be anything. */
 export type Choices = readonly Pattern[];
@@ -41,6 +58,7 @@ export interface Rule {
   readonly place: Place;
   readonly users: readonly NamePattern[];
   readonly groups: readonly NamePattern[];
+  readonly netgroups: readonly Bytes[];
   readonly allowConfined: boolean;
   /** The caller's own password, or one that belongs to the entry, as crypt(3) hashes it. */
   readonly password: Callers | { readonly kind: "hash"; readonly hash: Bytes } | undefined;
@@ -52,6 +70,11 @@ export interface Rule {
   /** Present when the command has `$*`. */
   readonly rest: Choices | undefined;
   readonly allowDotDot: boolean;
+  /** op.conf's way for a command with no `$n` or `$*`: arguments are accepted, and not passed on. */
+  readonly dropsArguments: boolean;
+  /** If there are any, the program's owner and group must match one, and its octal mode one. */
+  readonly fileOwners: readonly FileOwner[];
+  readonly fileModes: readonly Pattern[];
 
   readonly uid: Reference | Callers;
   /** `targets`: the target user's own groups. In a list the first is primary. */
@@ -64,4 +87,15 @@ export interface Rule {
   readonly chroot: Bytes | undefined;
   readonly umask: { readonly kind: "mask"; readonly mask: number } | Callers;
   readonly environment: ReadonlyMap<Bytes, Variable>;
+  /** Whether all the caller's variables are passed on, under those above. */
+  readonly passesEnvironment: boolean;
+  /** Forwards the caller's X cookie, to this user or else to the target. */
+  readonly xauth: { readonly user: Bytes | undefined } | undefined;
+  readonly timeoutSeconds: number | undefined;
+
+  readonly help: Bytes | undefined;
+  /** False under `nolog`. Refusals are logged regardless. */
+  readonly isLogged: boolean;
+  /** The codes of the warnings that `nowarn=` silences. */
+  readonly silenced: readonly string[];
 }

@@ -1,15 +1,17 @@
 import type { Bytes } from "../bytes.ts";
-import { matches } from "../pattern/pattern.ts";
+import { covers } from "./admission.ts";
 import type { Policy } from "./policy.ts";
 import type { Reference } from "./rule.ts";
 
 /** Whether a user or group would get something from the policy, or be run as, just by having this name. */
-export function singlesOut({ rules }: Policy, what: "user" | "group", name: Bytes): boolean {
+export function singlesOut({ rules }: Policy, what: "user" | "group", name: Bytes, host: Bytes): boolean {
   const isNamed = (reference: Reference | { kind: "callers" }): boolean =>
     reference.kind === "name" && reference.name === name;
   return [...rules.values()].some(({ users, groups, uid, gid }) => {
     const admitted = what === "user" ? users : groups;
     const isTarget = what === "user" ? isNamed(uid) : gid.kind === "list" && gid.groups.some(isNamed);
-    return isTarget || admitted.some(({ pattern }) => pattern.source !== ".*" && matches(pattern, name));
+    return (
+      isTarget || admitted.some((element) => element.pattern.source !== ".*" && covers(element, name, { host, now: 0 }))
+    );
   });
 }

@@ -1,0 +1,38 @@
+import { type Bytes, bytesOf } from "../../policy/bytes.ts";
+import { parseId } from "../../policy/ids.ts";
+import { describeProblem } from "../../policy/problem.ts";
+import { closest } from "../../policy/suggest.ts";
+import { Groups } from "../groups/groups.ts";
+import { liveAccounts } from "../op/accounts.ts";
+import { decide } from "../op/decision.ts";
+import { explain, explanationText } from "../op/explanation.ts";
+import { PolicyFiles } from "../op/policy-files.ts";
+import { readSettings } from "../settings.ts";
+import { type JsonOption, printJson, requireRoot } from "./output.ts";
+
+export async function explainCommand(
+  mnemonic: string,
+  args: readonly string[],
+  { user: name, json }: JsonOption & { readonly user: string },
+): Promise<void> {
+  requireRoot("see the policy's decisions; op --dry-run shows your own");
+  const accounts = liveAccounts(new Groups(await readSettings()));
+  const [user] = await accounts.users([parseId(name) ?? bytesOf(name)]);
+  if (!user) throw new Error(`there is no user ${name}`);
+  const policy = await new PolicyFiles().current();
+  // As after a plain login.
+  const asker = { user, uid: user.uid, gid: user.gid, groups: await accounts.loginGids(user) };
+  const env = [`USER=${user.name}`, `LOGNAME=${user.name}`, `HOME=${user.home}`, `SHELL=${user.shell}`] as Bytes[];
+  const asked = { mnemonic: bytesOf(mnemonic), args: args.map(bytesOf), env };
+  const decision = await decide(accounts, policy, asker, asked);
+  const explained = await explain(accounts, decision, asked, true);
+
+  process.exitCode = explained.allowed ? 0 : 1;
+  if (json) return printJson(explained);
+  process.stdout.write(explanationText(explained));
+  if (decision.rule) return;
+  const near = closest(mnemonic, policy.rules.keys());
+  const [error] = policy.problems.filter(({ severity }) => severity === "error");
+  if (near) console.log(`Did you mean ${near}?`);
+  if (error) console.log(`The policy has errors, which opd check lists. The first: ${describeProblem(error)}`);
+}

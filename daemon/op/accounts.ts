@@ -1,0 +1,37 @@
+import { hostname } from "node:os";
+import { type Bytes, bytesOf } from "../../policy/bytes.ts";
+import type { Group, User } from "../../policy/identity.ts";
+import type { Gid } from "../../policy/ids.ts";
+import type { Groups } from "../groups/groups.ts";
+import { findUsers, gidsOf, netgroupsOf } from "../names.ts";
+
+export interface MemberGroup extends Group {
+  /** Of the user that was asked about. */
+  readonly membership?: "login" | "member";
+}
+
+/** All that a decision asks of the world. A policy's tests answer from files instead. Any error is thrown. */
+export interface Accounts {
+  host(): Bytes;
+  /** By name or id. */
+  users(keys: readonly (Bytes | number)[]): Promise<readonly (User | undefined)[]>;
+  groups(keys: readonly (Bytes | number)[], user?: User): Promise<readonly (MemberGroup | undefined)[]>;
+  allGroupsOf(user: User): Promise<readonly Group[]>;
+  /** The groups that a login would get. */
+  loginGids(user: User): Promise<readonly Gid[]>;
+  /** Those of these netgroups that hold the user. */
+  netgroupsOf(user: User, names: readonly Bytes[]): Promise<readonly Bytes[]>;
+}
+
+/** The host's name service and the directory, as they are at each question. */
+export function liveAccounts(groups: Groups): Accounts {
+  const host = (): Bytes => bytesOf(hostname());
+  return {
+    host,
+    users: findUsers,
+    groups: (keys, user) => groups.find(keys, { user }),
+    allGroupsOf: (user) => groups.allOf(user),
+    loginGids: gidsOf,
+    netgroupsOf: (user, names) => netgroupsOf(user.name, host(), names),
+  };
+}

@@ -1,0 +1,31 @@
+import { Ask, describeFailure, native } from "../../native/addon.ts";
+import type { Bytes } from "../../policy/bytes.ts";
+import { matches } from "../../policy/pattern/pattern.ts";
+import { type Refusal, refusal } from "../../policy/refusal.ts";
+import { excerpt } from "../../policy/text.ts";
+import type { ProgramFile } from "../launch/plan.ts";
+import type { Accounts } from "./accounts.ts";
+import type { Grant } from "./decision.ts";
+
+/** `fowners=` and `fperms=`. Undefined for a rule that has neither. */
+export async function checkProgramFile(
+  accounts: Accounts,
+  { rule, argv: [program = "" as Bytes] }: Grant,
+): Promise<ProgramFile | Refusal | undefined> {
+  const { fileOwners, fileModes } = rule;
+  if (fileOwners.length + fileModes.length === 0) return undefined;
+  const [answer] = await native.ask([[Ask.stat, 0, `${rule.chroot ?? ""}${program}`]]);
+  if (typeof answer !== "string") return refusal(`cannot check ${excerpt(program)}: ${describeFailure(answer ?? 0)}`);
+  const [uid = -1, gid = -1, mode = -1] = answer.split(" ").map(Number);
+
+  const octal = mode.toString(8) as Bytes;
+  if (fileModes.length > 0 && !fileModes.some((pattern) => matches(pattern, octal))) {
+    return refusal(`${excerpt(program)} has mode ${octal}, which the entry's fperms does not allow`);
+  }
+  const [[user], [group]] = await Promise.all([accounts.users([uid]), accounts.groups([gid])]);
+  const isOwnedRight =
+    user && group && fileOwners.some((owner) => matches(owner.user, user.name) && matches(owner.group, group.name));
+  if (fileOwners.length > 0 && !isOwnedRight)
+    return refusal(`${excerpt(program)} has an owner or group that the entry's fowners does not allow`);
+  return { uid, gid, mode };
+}

@@ -1,0 +1,64 @@
+// The `xauth` option. Root opens nobody's files for it: the client reads the caller's, and a child with no more than the
+// recipient's rights writes theirs.
+import { execFile } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { type Bytes, textOf } from "../../policy/bytes.ts";
+import type { User } from "../../policy/identity.ts";
+import { variableIn } from "../../policy/op/environment.ts";
+import { quoted } from "../../policy/printable.ts";
+import { cookiesFor } from "../../policy/xauthority.ts";
+import { askClient } from "../auth/ask-client.ts";
+import type { Call } from "../server/act.ts";
+import type { Accounts } from "./accounts.ts";
+import type { Grant } from "./decision.ts";
+
+const MERGER = fileURLToPath(new URL("./xauth-merge.js", import.meta.url));
+
+export interface CookieErrand {
+  readonly display: string;
+  readonly from: string;
+  readonly recipient: User;
+  readonly to: string;
+  /** For the command. */
+  readonly variables: readonly Bytes[];
+}
+
+/** Undefined when there is no display to forward. */
+export async function cookieErrand(
+  accounts: Accounts,
+  { rule, target }: Grant,
+  caller: User,
+  env: readonly Bytes[],
+): Promise<CookieErrand | undefined> {
+  const name = rule.xauth && variableIn(env, "DISPLAY");
+  const display = /^[\w.:/-]*:(\d+)(?:\.\d+)?$/.exec(name ?? "")?.[1];
+  if (display === undefined) return undefined;
+  const [recipient] = rule.xauth?.user ? await accounts.users([rule.xauth.user]) : [target.user];
+  if (!recipient)
+    throw new Error(
+      `there is no account ${quoted(rule.xauth?.user ?? (String(target.uid) as Bytes))} to take the X cookie`,
+    );
+  const to = `${recipient.home}/.Xauthority` as Bytes;
+  const from = textOf(variableIn(env, "XAUTHORITY") || (`${caller.home}/.Xauthority` as Bytes));
+  return { display, from, recipient, to: textOf(to), variables: [`DISPLAY=${name}`, `XAUTHORITY=${to}`] as Bytes[] };
+}
+
+export async function forwardCookie(call: Call, { display, from, recipient, to }: CookieErrand): Promise<void> {
+  const file = await askClient(call, { kind: "ticket", argv: ["/bin/cat", "--", from] });
+  const cookies = file && cookiesFor(file, display);
+  if (!cookies?.length) return;
+  await new Promise<void>((resolve, reject) => {
+    const options = {
+      uid: recipient.uid,
+      gid: recipient.gid,
+      cwd: "/",
+      env: {},
+      timeout: 10_000,
+      killSignal: "SIGKILL",
+    } as const;
+    const child = execFile(process.execPath, [MERGER, to], options, (error) =>
+      error ? reject(new Error(`the X cookie could not be written to ${to}`)) : resolve(),
+    );
+    child.stdin?.on("error", () => {}).end(cookies);
+  });
+}
