@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import type { Command } from "commander";
 import { parseAccessFile } from "../../policy/op/access/parse.ts";
 import { combine, type Policy } from "../../policy/op/policy.ts";
 import type { Problem } from "../../policy/problem.ts";
@@ -14,7 +15,16 @@ import { DEFAULT_SETTINGS, readSettings } from "../settings.ts";
 import { counted, type JsonOption, printJson } from "./output.ts";
 import { showProblems } from "./show-problems.ts";
 
-export async function check(draft: string | undefined, { json }: JsonOption): Promise<void> {
+export function addCheck(program: Command): void {
+  program
+    .command("check")
+    .description("report every problem in the installed policy, or in a draft")
+    .argument("[file]", "a draft, checked for its content only")
+    .option("--json", "print JSON")
+    .action(check);
+}
+
+async function check(draft: string | undefined, { json }: JsonOption): Promise<void> {
   // Read once: a draft may be a pipe.
   const content = draft === undefined ? undefined : readDraft(draft);
   const policy = draft !== undefined && content ? combine([parseAccessFile(draft, content)]) : await installedPolicy();

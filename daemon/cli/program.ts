@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { VERSION } from "../version.ts";
-import { check } from "./check.ts";
+import { addCheck } from "./check.ts";
 import { status } from "./status.ts";
 
 export async function runProgram(): Promise<void> {
@@ -16,12 +16,7 @@ export async function runProgram(): Promise<void> {
     .command("serve")
     .description("run the daemon in the foreground, as root")
     .action(async () => (await import("../serve.ts")).serve());
-  program
-    .command("check")
-    .description("report every problem in the installed policy, or in a draft")
-    .argument("[file]", "a draft, checked for its content only")
-    .option("--json", "print JSON")
-    .action(check);
+  addCheck(program);
   program
     .command("explain")
     .description("show step by step what op would decide, and run nothing")
