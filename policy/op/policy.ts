@@ -4,6 +4,19 @@ import type { Problem } from "../problem.ts";
 import { excerpt } from "../text.ts";
 import type { Place, Rule } from "./rule.ts";
 
+/** The warnings that an entry can silence with `nowarn=`. */
+export const WARNING_CODES = [
+  "shell-escape",
+  "shell-text",
+  "option-argument",
+  "writable-program",
+  "environment",
+  "dot-in-name",
+  "curly-quotes",
+  "nolog",
+] as const;
+export type WarningCode = (typeof WARNING_CODES)[number];
+
 export interface Definition {
   readonly mnemonic: Bytes;
   readonly place: Place;
