@@ -1,4 +1,5 @@
 import { readdirSync } from "node:fs";
+import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseAccessFile } from "../../policy/op/access/parse.ts";
 import { combine, type ParsedFile, type Policy } from "../../policy/op/policy.ts";
@@ -6,9 +7,13 @@ import type { Problem } from "../../policy/problem.ts";
 import { examine, unreadable } from "../files/trust.ts";
 import { type Reading, WholeFile } from "../files/whole-file.ts";
 
+const parseConfFiles = (files: readonly { path: string; content: Buffer }[]): ParsedFile =>
+  parseAccessFile(files[0]?.path ?? "", Buffer.alloc(0));
+
 export const POLICY_FILE = "/etc/op.access";
-const POLICY_FOLDER = "/etc/op.access.d";
+export const CONF_FILE = "/etc/op.conf";
 const WAIT_FOR_WRITER_MS = 1000;
+const NOTHING: ParsedFile = { rules: [], definitions: [], problems: [] };
 
 export interface InstalledPolicy extends Policy {
   /** The files that exist, used or not. */
@@ -16,17 +21,56 @@ export interface InstalledPolicy extends Policy {
   readonly isBeingWritten: boolean;
 }
 
-interface Source {
+interface Source<T> {
   readonly path: string;
-  readonly reading: Reading<ParsedFile>;
-  readonly before?: ParsedFile;
+  readonly reading: Reading<T>;
+  /** What it held when it could last be used. */
+  readonly before?: T;
+}
+
+/** A file, and the files of a folder that follow it. */
+class Family<T> {
+  readonly #places: { readonly file: string; readonly folder: string; readonly suffix: string };
+  readonly #parse: (path: string, content: Buffer) => T;
+  #files = new Map<string, WholeFile<T>>();
+
+  constructor(file: string, folder: string, suffix: string, parse: (path: string, content: Buffer) => T) {
+    this.#places = { file, folder, suffix };
+    this.#parse = parse;
+  }
+
+  read(): Source<T>[] {
+    const folder = listFolder(this.#places.folder, this.#places.suffix);
+    const paths = [this.#places.file, ...(Array.isArray(folder) ? folder : [])];
+    const files = paths.map(
+      (path) => this.#files.get(path) ?? new WholeFile(path, (content) => this.#parse(path, content)),
+    );
+    this.#files = new Map(files.map((file) => [file.path, file]));
+    const sources = files.map((file) => ({ path: file.path, reading: file.read(), before: file.lastValue }));
+    return Array.isArray(folder) ? sources : [...sources, folder];
+  }
+
+  readWith(path: string, content: Buffer): Source<T>[] {
+    const { file, folder } = this.#places;
+    if (path !== file && dirname(path) !== folder) return this.read();
+    const draft: Source<T> = {
+      path,
+      reading: { kind: "loaded", value: this.#parse(path, content), isReadableByOthers: false },
+    };
+    const order = (source: Source<T>): string => (source.path === file ? "" : source.path);
+    return [...this.read().filter((source) => source.path !== path), draft].sort((a, b) =>
+      order(a) < order(b) ? -1 : 1,
+    );
+  }
 }
 
 /** The policy as it stands on disk. Every call looks at the files, and only those that changed are parsed again. */
 export class PolicyFiles {
+  readonly #access = new Family(POLICY_FILE, "/etc/op.access.d", ".access", parseAccessFile);
+  /** These share macros and DEFAULT, so they are parsed together. */
+  readonly #conf = new Family(CONF_FILE, "/etc/op.d", ".conf", (_, content) => content);
   readonly #onChange: (policy: InstalledPolicy) => void;
-  #files = new Map<string, WholeFile<ParsedFile>>();
-  #last: { readonly sources: readonly Source[]; readonly policy: InstalledPolicy } | undefined;
+  #last: { readonly sources: readonly Source<unknown>[]; readonly policy: InstalledPolicy } | undefined;
   #writerSeenAt: number | undefined;
 
   constructor(onChange: (policy: InstalledPolicy) => void = () => {}) {
@@ -36,42 +80,82 @@ export class PolicyFiles {
   /** Gives a writer a moment to finish. The older text is no stand-in: it may hold a right since taken away. */
   async current(): Promise<InstalledPolicy> {
     for (;;) {
-      const sources = this.#readAll();
+      const [access, conf] = [this.#access.read(), this.#conf.read()];
+      const sources = [...access, ...conf];
       const isBeingWritten = sources.some(({ reading }) => reading.kind === "being written");
       this.#writerSeenAt = isBeingWritten ? (this.#writerSeenAt ?? performance.now()) : undefined;
-      if (this.#writerSeenAt === undefined || performance.now() - this.#writerSeenAt > WAIT_FOR_WRITER_MS) {
-        return this.#policyOf(sources, isBeingWritten);
+      if (this.#writerSeenAt !== undefined && performance.now() - this.#writerSeenAt <= WAIT_FOR_WRITER_MS) {
+        await sleep(5);
+        continue;
       }
-      await sleep(5);
+      const last = this.#last;
+      if (last?.sources.length === sources.length && sources.every((one, index) => isSame(one, last.sources[index])))
+        return last.policy;
+      const files = sources.filter(({ reading }) => reading.kind !== "missing").map(({ path }) => path);
+      const policy = { ...policyOf(access, conf), files, isBeingWritten };
+      this.#last = { sources, policy };
+      this.#onChange(policy);
+      return policy;
     }
   }
 
-  #readAll(): readonly Source[] {
-    const folder = listFolder(POLICY_FOLDER, ".access");
-    const paths = [POLICY_FILE, ...(Array.isArray(folder) ? folder : [])];
-    const files = paths.map(
-      (path) => this.#files.get(path) ?? new WholeFile(path, (content) => parseAccessFile(path, content)),
-    );
-    this.#files = new Map(files.map((file) => [file.path, file]));
-    const sources = files.map((file) => ({ path: file.path, reading: file.read(), before: file.lastValue }));
-    return Array.isArray(folder) ? sources : [...sources, folder];
+  /** The policy as it would be if one of its files held this. */
+  withDraft(path: string, content: Buffer): Policy {
+    return policyOf(this.#access.readWith(path, content), this.#conf.readWith(path, content));
   }
+}
 
-  #policyOf(sources: readonly Source[], isBeingWritten: boolean): InstalledPolicy {
-    const last = this.#last;
-    if (last?.sources.length === sources.length && sources.every((one, index) => isSame(one, last.sources[index]))) {
-      return last.policy;
-    }
-    const files = sources.filter(({ reading }) => reading.kind !== "missing").map(({ path }) => path);
-    const policy = { ...combine(sources.map(parsedFrom)), files, isBeingWritten };
-    this.#last = { sources, policy };
-    this.#onChange(policy);
-    return policy;
+/** One file on its own, in the dialect that its name suggests. */
+export function draftPolicy(path: string, content: Buffer): Policy {
+  return combine([/\.conf\b[^/]*$/.test(path) ? parseConfFiles([{ path, content }]) : parseAccessFile(path, content)]);
+}
+
+// A file that cannot be used still holds its mnemonics, or a repeat of one in another file would come alive.
+function policyOf(access: readonly Source<ParsedFile>[], conf: readonly Source<Buffer>[]): Policy {
+  const parsed = access.map(({ reading, before }) => {
+    if (reading.kind === "loaded") return reading.value;
+    return { ...NOTHING, definitions: reading.kind === "missing" ? [] : (before?.definitions ?? []) };
+  });
+  return combine([{ ...NOTHING, problems: [...access, ...conf].flatMap(problemsOf) }, ...parsed, parseConf(conf)]);
+}
+
+/** Any of these files can restrict the entries of the others, so losing one that counted switches them all off. */
+function parseConf(sources: readonly Source<Buffer>[]): ParsedFile {
+  const texts = sources.flatMap(({ path, reading, before }) => {
+    const content = reading.kind === "loaded" ? reading.value : reading.kind === "missing" ? undefined : before;
+    return content ? { path, content } : [];
+  });
+  const parsed = texts.length > 0 ? parseConfFiles(texts) : NOTHING;
+  const lost = sources.find(
+    ({ path, reading, before }) =>
+      reading.kind === "being written" || (reading.kind === "untrusted" && (path === CONF_FILE || before)),
+  );
+  if (!lost) return parsed;
+  const problem: Problem = {
+    severity: "error",
+    file: lost.path,
+    message: "until it can be used, every op.conf entry is off",
+  };
+  return { rules: [], definitions: parsed.definitions, problems: [problem] };
+}
+
+function problemsOf({ path: file, reading }: Source<unknown>): Problem[] {
+  switch (reading.kind) {
+    case "missing":
+      return [];
+    case "untrusted":
+      return [reading.problem];
+    case "being written":
+      return [{ severity: "error", file, message: "not used: a program has it open for writing", mend: "close it" }];
+    case "loaded":
+      return reading.isReadableByOthers
+        ? [{ severity: "warning", file, message: "others than root can read it", mend: "chmod 600" }]
+        : [];
   }
 }
 
 /** The paths in byte order, leaving out editors' hidden drafts; or why the folder is not used. */
-function listFolder(path: string, suffix: string): string[] | Source {
+function listFolder(path: string, suffix: string): string[] | Source<never> {
   const folder = examine(path);
   if (folder.kind === "missing") return [];
   if (folder.kind === "untrusted") return { path, reading: folder };
@@ -83,41 +167,9 @@ function listFolder(path: string, suffix: string): string[] | Source {
   }
 }
 
-function isSame({ path, reading }: Source, other: Source | undefined): boolean {
-  if (other?.path !== path) return false;
-  return reading.kind === "loaded" || other.reading.kind === "loaded"
+function isSame({ path, reading }: Source<unknown>, other: Source<unknown> | undefined): boolean {
+  if (other?.path !== path || other.reading.kind !== reading.kind) return false;
+  return reading.kind === "loaded"
     ? reading === other.reading
     : JSON.stringify(reading) === JSON.stringify(other.reading);
-}
-
-function parsedFrom({ path: file, reading, before }: Source): ParsedFile {
-  // A file that cannot be used still holds its mnemonics, or a repeat of one in another file would come alive.
-  const only = (problem: Problem): ParsedFile => ({
-    rules: [],
-    definitions: before?.definitions ?? [],
-    problems: [problem],
-  });
-  switch (reading.kind) {
-    case "missing":
-      return { rules: [], definitions: [], problems: [] };
-    case "untrusted":
-      return only(reading.problem);
-    case "being written":
-      return only({
-        severity: "error",
-        file,
-        message: "not used: a program has it open for writing",
-        mend: "close it",
-      });
-    case "loaded": {
-      if (!reading.isReadableByOthers) return reading.value;
-      const warning: Problem = {
-        severity: "warning",
-        file,
-        message: "others than root can read it",
-        mend: "chmod 600",
-      };
-      return { ...reading.value, problems: [warning, ...reading.value.problems] };
-    }
-  }
 }

@@ -1,0 +1,133 @@
+import { chmodSync, chownSync, closeSync, existsSync, openSync, readFileSync, rmSync, statSync } from "node:fs";
+import { beforeEach, describe, expect, test } from "vitest";
+import { gidOf, uidOf } from "../host/accounts.ts";
+import { writeFile, writePolicy } from "../host/files.ts";
+import { refused, succeeds } from "../host/outcomes.ts";
+import { isAlive } from "../host/processes.ts";
+import { run } from "../host/run.ts";
+import { useHost } from "../host/use-host.ts";
+
+const { syslog } = useHost("");
+const writeConf = (text: string, path = "/etc/op.conf") => writePolicy(text, path);
+beforeEach(() => {
+  for (const path of ["/etc/op.conf", "/etc/op.d"]) rmSync(path, { recursive: true, force: true });
+});
+
+describe.each([
+  ["op.access", writePolicy],
+  ["op.conf", writeConf],
+])("in %s", (_, write) => {
+  test("a user or group can be limited to a host and a time", async () => {
+    write(`here /bin/true; users=bob@throwaway/29990101 groups=lab@throwaway
+away /bin/true; users=bob@elsewhere groups=lab@elsewhere
+over /bin/true; users=bob/200101011230,alice/20010101\n`);
+    for (const user of ["bob", "alice"]) {
+      await succeeds(user, ["op", "here"]);
+      for (const mnemonic of ["away", "over"]) await refused(user, ["op", mnemonic]);
+    }
+  });
+
+  test("netgroups admit their users, on this host", async () => {
+    writeFile(
+      "/etc/nsswitch.conf",
+      readFileSync("/etc/nsswitch.conf", "utf8").replace(/^netgroup:.*/m, "netgroup: files"),
+    );
+    writeFile("/etc/netgroup", "crew (,bob,) inner (elsewhere,mallory,)\ninner (-,alice,)\n");
+    write("x /bin/true; netgroups=crew\n");
+    for (const user of ["bob", "alice"]) await succeeds(user, ["op", "x"]);
+    for (const user of ["mallory", "olive"]) await refused(user, ["op", "x"]);
+  });
+
+  test("help shows in op -l", async () => {
+    write('x /bin/true; users=bob help="does nothing, well"\n');
+    expect(await succeeds("bob", ["op", "-l"])).toContain("does nothing, well");
+  });
+
+  test("environment passes everything, but what the entry sets wins, and so do OP_USER and its kin", async () => {
+    write("x /usr/bin/env; users=bob environment $PATH=/bin\n");
+    const seen = (await succeeds("bob", ["op", "x"], { env: { MINE: "a=b", OP_USER: "root" } })).split("\n");
+    expect(seen.filter((line) => /^(MINE|PATH|OP_USER)=/.test(line)).sort()).toEqual([
+      "MINE=a=b",
+      "OP_USER=bob",
+      "PATH=/bin",
+    ]);
+  });
+
+  test("fowners and fperms are checked at each call", async () => {
+    const tool = writeFile("/srv/tool", "#!/bin/sh\n", 0o755);
+    write(`x ${tool}; users=bob fowners=root:root,olive:lab fperms=7[05]5\n`);
+    await succeeds("bob", ["op", "x"]);
+    chownSync(tool, uidOf("olive"), 0);
+    expect(await refused("bob", ["op", "x"])).toContain("fowners");
+    chownSync(tool, uidOf("olive"), gidOf("lab"));
+    await succeeds("bob", ["op", "x"]);
+    chmodSync(tool, 0o775);
+    expect(await refused("bob", ["op", "x"])).toContain("fperms");
+  });
+});
+
+test("a timeout ends the command and its children, even one that ignores SIGTERM", async () => {
+  writePolicy(`x /bin/sh -c 'trap "" TERM; /bin/sleep 600 & echo $!; wait'; users=bob timeout=1\n`);
+  const { signal, stdout, stderr } = await run("bob", ["op", "x"]);
+  expect([signal, stderr]).toEqual(["SIGKILL", expect.stringContaining("timed out")]);
+  await expect.poll(() => isAlive(Number(stdout))).toBe(false);
+  await syslog.record("finished signal=9", "timed out");
+});
+
+test("macros and DEFAULT reach into op.d, and a mnemonic in both dialects is off", async () => {
+  writeConf("CREW=(bob|alice)\nDEFAULT users=CREW\nboth /bin/true;\n");
+  writeConf("x /bin/echo $1; $1=a+|b\n", "/etc/op.d/more.conf");
+  writePolicy("both /bin/true; users=bob\n");
+  expect(await succeeds("alice", ["op", "x", "aa"])).toBe("aa\n");
+  await refused("olive", ["op", "x", "aa"]);
+  await refused("bob", ["op", "both"]);
+});
+
+test("while one of the files is being written, none of them counts", async () => {
+  writeConf("x /bin/true; users=bob\n");
+  const writer = openSync(writeConf("DEFAULT password\n", "/etc/op.d/strict.conf"), "w");
+  await refused("bob", ["op", "x"]);
+  closeSync(writer);
+  await succeeds("bob", ["op", "x"]);
+});
+
+test("MAGIC_SHELL, the mnemonics - and --, joined and dropped arguments", async () => {
+  writeConf('DEFAULT users=bob\n- MAGIC_SHELL;\n-- /bin/echo "<$*>";\nplain /bin/echo only;\n');
+  expect(await succeeds("bob", ["op", "-", "echo", "$0", "$UID"])).toBe("/bin/bash 0\n");
+  expect(await succeeds("bob", ["op", "--", "a", "b"])).toBe("<a b>\n");
+  expect(await succeeds("bob", ["op", "plain", "extra"])).toBe("only\n");
+  await refused("alice", ["op", "-"]);
+});
+
+test("nolog leaves out a success, and never a refusal", async () => {
+  writeConf("hush /bin/true $1; users=bob $1=yes nolog\n");
+  await succeeds("bob", ["op", "hush", "yes"]);
+  await refused("bob", ["op", "hush", "no"]);
+  await syslog.record("refused user=bob", "mnemonic=hush");
+  expect(syslog.records(/ id=\S+ (allowed|finished)/)).toEqual([]);
+});
+
+describe("xauth", () => {
+  const counted = (text: string) => Buffer.concat([Buffer.from([0, text.length]), Buffer.from(text)]);
+  const cookie = (display: string, secret: string) =>
+    Buffer.concat([Buffer.from([1, 0]), ...["throwaway", display, "MIT-MAGIC-COOKIE-1", secret].map(counted)]);
+  const THEIRS = "/home/backup7/.Xauthority";
+  beforeEach(() => {
+    writeConf("x /usr/bin/printenv DISPLAY XAUTHORITY; users=bob uid=backup7 xauth\n");
+    rmSync(THEIRS, { force: true });
+  });
+
+  test("adds the cookie of the caller's display alone to the target's file", async () => {
+    writeFile("/home/bob/.Xauthority", Buffer.concat([cookie("7", "wanted"), cookie("8", "private")]));
+    writeFile(THEIRS, Buffer.concat([cookie("7", "stale"), cookie("1", "their own")]));
+    expect(await succeeds("bob", ["op", "x"], { env: { DISPLAY: ":7.0" } })).toBe(`:7.0\n${THEIRS}\n`);
+    expect(readFileSync(THEIRS)).toEqual(Buffer.concat([cookie("7", "wanted"), cookie("1", "their own")]));
+    expect(statSync(THEIRS)).toMatchObject({ uid: uidOf("backup7"), mode: 0o100600 });
+  });
+
+  test("cannot take a cookie that the caller cannot read", async () => {
+    const env = { DISPLAY: ":7", XAUTHORITY: writeFile("/srv/roots", cookie("7", "root's"), 0o600) };
+    await succeeds("bob", ["op", "x"], { env });
+    expect(existsSync(THEIRS)).toBe(false);
+  });
+});
