@@ -26,6 +26,24 @@ export async function runProgram(): Promise<void> {
     .argument("[arguments...]")
     .passThroughOptions()
     .action(async (mnemonic, args, options) => (await import("./explain.ts")).explainCommand(mnemonic, args, options));
+  program
+    .command("edit")
+    .description("edit a copy of a policy file, check it, show what changes, and install it")
+    .argument("[file]", "/etc/op.access, /etc/op.conf, or a file in /etc/op.access.d or /etc/op.d")
+    .action(async (file) => (await import("./edit.ts")).editCommand(file));
+  program
+    .command("who")
+    .description("list everyone who can run an entry now, or could add themselves")
+    .argument("<mnemonic>")
+    .option("--json", "print JSON")
+    .action(async (mnemonic, options) => (await import("./who.ts")).whoCommand(mnemonic, options));
+  program
+    .command("diff")
+    .description("show who gains and who loses what between two policy files")
+    .argument("<old>")
+    .argument("<new>")
+    .option("--json", "print JSON")
+    .action(async (old, next, options) => (await import("./diff.ts")).diffCommand(old, next, options));
   program.command("status").description("show whether the daemon runs").option("--json", "print JSON").action(status);
   program
     .command("backup")

@@ -1,0 +1,51 @@
+import { bytesOf } from "../../policy/bytes.ts";
+import { printable, quoted } from "../../policy/printable.ts";
+import { describeProblem } from "../../policy/problem.ts";
+import { closest } from "../../policy/suggest.ts";
+import { describeAdmission } from "../op/explanation.ts";
+import { nameProblems } from "../op/name-problems.ts";
+import { PolicyFiles } from "../op/policy-files.ts";
+import { couldJoin } from "../tools/could-join.ts";
+import { admittedBy, populationFor, thisSite } from "../tools/population.ts";
+import { type JsonOption, printJson, requireRoot } from "./output.ts";
+
+interface Row {
+  readonly user: string;
+  readonly through: string;
+}
+
+export async function whoCommand(mnemonic: string, { json }: JsonOption): Promise<void> {
+  requireRoot("see who may run an entry; op -l shows what you may run");
+  const policy = await new PolicyFiles().current();
+  const rule = policy.rules.get(bytesOf(mnemonic));
+  if (!rule) {
+    const near = closest(mnemonic, policy.rules.keys());
+    const hasErrors = policy.problems.some(({ severity }) => severity === "error");
+    const mend = near ? `did you mean ${near}?` : "op -l lists them";
+    const errors = hasErrors ? "\nThe policy has errors, which opd check lists." : "";
+    throw new Error(`no working entry has the mnemonic ${quoted(bytesOf(mnemonic))}; ${mend}${errors}`);
+  }
+  const site = await thisSite();
+  const fatal = (await nameProblems(site.accounts, [rule])).find(({ severity }) => severity === "error");
+  if (fatal) throw new Error(`nobody can run it: ${describeProblem(fatal)}`);
+
+  const population = await populationFor(site, [rule]);
+  const admitted = admittedBy(rule, population);
+  const users = [...admitted].map(([name, how]): Row => ({ user: printable(name), through: describeAdmission(how) }));
+  // A member who is also an owner is in both lists: removing them would not keep them out.
+  const couldAddThemselves = [...(await couldJoin(site.directory, population))]
+    .filter(([name]) => admitted.get(bytesOf(name))?.kind !== "root")
+    .map(([name, ways]): Row => ({ user: printable(bytesOf(name)), through: printable(bytesOf(ways.join("; "))) }));
+  const { failure } = site.directory;
+  const notes = failure ? [`the directory's members, owners and administrators could not be listed: ${failure}`] : [];
+
+  if (json) return printJson({ mnemonic, users, couldAddThemselves, notes });
+  console.log(table(`Can run ${printable(rule.mnemonic)} now:`, users));
+  if (couldAddThemselves.length > 0) console.log(table("Could add themselves:", couldAddThemselves));
+  for (const note of notes) console.log(`Note: ${note}`);
+}
+
+function table(heading: string, rows: readonly Row[]): string {
+  const width = rows.reduce((widest, { user }) => Math.max(widest, user.length), 0);
+  return [heading, ...rows.map(({ user, through }) => `  ${user.padEnd(width)}  ${through}`)].join("\n");
+}

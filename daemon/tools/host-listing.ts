@@ -1,0 +1,48 @@
+// The host's account databases in bulk. The addon only answers about one name at a time.
+import { spawnSync } from "node:child_process";
+import { type Bytes, textOf } from "../../policy/bytes.ts";
+import type { Group, User } from "../../policy/identity.ts";
+import { type Gid, parseId, type Uid } from "../../policy/ids.ts";
+
+export interface ListedGroup extends Group {
+  readonly members: readonly Bytes[];
+}
+
+const NOT_FOUND = 2;
+
+export function listUsers(): User[] {
+  return getent("passwd").flatMap((line) => {
+    const [name, , uidText = "", gidText = "", , home, shell] = line.split(":") as Bytes[];
+    const [uid, gid] = [parseId(uidText), parseId(gidText)];
+    if (!name || uid === undefined || gid === undefined || home === undefined || shell === undefined) return [];
+    return { name, uid: uid as Uid, gid: gid as Gid, home, shell };
+  });
+}
+
+/** With no names, all that the databases will list. */
+export function listGroups(names: readonly Bytes[] = []): ListedGroup[] {
+  return getent("group", names).flatMap((line) => {
+    const [name, , gidText = "", members = ""] = line.split(":") as Bytes[];
+    const gid = parseId(gidText);
+    if (!name || gid === undefined) return [];
+    return { name, gid: gid as Gid, members: members.split(",").filter(Boolean) as Bytes[] };
+  });
+}
+
+/** The users of the triples that count on this host. An empty name stands for everyone. */
+export function listNetgroup(name: Bytes, host: Bytes): Bytes[] {
+  const triples = getent("netgroup", [name]).flatMap((line) => [...line.matchAll(/\(([^,]*),([^,]*),[^)]*\)/g)]);
+  return triples.flatMap(([, where = "", user = ""]) =>
+    ["", "-", host.toLowerCase()].includes(where.trim().toLowerCase()) ? [user.trim() as Bytes] : [],
+  );
+}
+
+function getent(database: string, keys: readonly Bytes[] = []): string[] {
+  const { status, stdout, error } = spawnSync("getent", ["--", database, ...keys.map(textOf)], {
+    encoding: "latin1",
+    env: { PATH: "/usr/bin:/bin" },
+    maxBuffer: 2 ** 29,
+  });
+  if (status === 0 || status === NOT_FOUND) return stdout.split("\n");
+  throw new Error(`getent ${database} failed (${error?.message ?? `status ${status}`}); check /etc/nsswitch.conf`);
+}
