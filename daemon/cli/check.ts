@@ -1,54 +1,59 @@
 import { readFileSync } from "node:fs";
 import type { Command } from "commander";
-import { parseAccessFile } from "../../policy/op/access/parse.ts";
-import { combine, type Policy } from "../../policy/op/policy.ts";
+import { bytesOf } from "../../policy/bytes.ts";
+import type { Policy } from "../../policy/op/policy.ts";
+import { printable } from "../../policy/printable.ts";
 import type { Problem } from "../../policy/problem.ts";
-import { closest } from "../../policy/suggest.ts";
-import { codeOf, messageOf } from "../errors.ts";
-import { Groups } from "../groups/groups.ts";
-import { localNames } from "../local-names.ts";
-import { findGroups } from "../names.ts";
-import { type Accounts, liveAccounts } from "../op/accounts.ts";
-import { type NameProblem, nameProblems, oncePerPlace } from "../op/name-problems.ts";
-import { POLICY_FILE, PolicyFiles } from "../op/policy-files.ts";
-import { DEFAULT_SETTINGS, readSettings } from "../settings.ts";
+import { draftPolicy, POLICY_FILE, PolicyFiles } from "../op/policy-files.ts";
+import { type AccountOptions, accountsFor } from "../tools/check-accounts.ts";
+import { readInput } from "../tools/read-input.ts";
+import { review } from "../tools/review.ts";
+import { checkTests, testsText } from "./check-tests.ts";
 import { counted, type JsonOption, printJson } from "./output.ts";
 import { showProblems } from "./show-problems.ts";
+
+interface Options extends JsonOption, AccountOptions {
+  readonly strict?: boolean;
+  readonly tests?: string;
+}
 
 export function addCheck(program: Command): void {
   program
     .command("check")
     .description("report every problem in the installed policy, or in a draft")
-    .argument("[file]", "a draft, checked for its content only")
+    .argument("[file]", "a draft, checked instead of the installed policy")
+    .option("--strict", "fail on warnings too")
+    .option("--tests <file>", 'run tests such as "allow olive tape stop all"')
+    .option("--passwd <file>", "take users from this file, not from the host")
+    .option("--group <file>", "take groups from this file")
+    .option("--netgroup <file>", "take netgroups from this file")
+    .option("--host <name>", "decide as on the host of this name")
     .option("--json", "print JSON")
     .action(check);
 }
 
-async function check(draft: string | undefined, { json }: JsonOption): Promise<void> {
+async function check(draft: string | undefined, options: Options): Promise<void> {
   // Read once: a draft may be a pipe.
-  const content = draft === undefined ? undefined : readDraft(draft);
-  const policy = draft !== undefined && content ? combine([parseAccessFile(draft, content)]) : await installedPolicy();
-  const missing = await nameProblems(await knownGroups(), policy.rules.values());
-  const problems = [...policy.problems, ...oncePerPlace(missing).map(withSuggestion)].sort(byPlace);
+  const content = draft === undefined ? undefined : readInput(draft);
+  const policy = draft !== undefined && content ? draftPolicy(draft, content) : await installedPolicy();
+  const accounts = await accountsFor(options);
+  const { problems, rules } = await review(policy, accounts, accounts.names);
+  const tests = options.tests === undefined ? undefined : await checkTests(options.tests, policy, accounts);
   const errors = problems.filter(({ severity }) => severity === "error").length;
   const warnings = problems.length - errors;
-  const rules =
-    policy.rules.size - new Set(missing.flatMap((each) => (each.severity === "error" ? each.rule : []))).size;
 
-  process.exitCode = errors > 0 ? 1 : 0;
-  if (json) return printJson({ rules, errors, warnings, problems: problems.map(asJson) });
+  const failsStrict = options.strict === true && warnings > 0;
+  process.exitCode = errors > 0 || failsStrict || (tests && tests.failed + tests.errors > 0) ? 1 : 0;
+  if (options.json) return printJson({ rules, errors, warnings, problems: problems.map(asJson), tests });
   for (const text of showProblems(problems, (file) => content ?? readFileSync(file))) console.log(text);
-  console.log(
-    `${counted(rules, "working entry", "working entries")}, ${counted(errors, "error")}, ${counted(warnings, "warning")}`,
-  );
-}
-
-function readDraft(path: string): Buffer {
-  try {
-    return readFileSync(path);
-  } catch (error) {
-    throw new Error(`cannot read ${path}: ${codeOf(error) === "ENOENT" ? "there is no such file" : messageOf(error)}`);
-  }
+  if (problems.some(({ code }) => code)) console.log("To accept a warning, add nowarn=CODE to its entry.");
+  const counts = [
+    counted(rules, "working entry", "working entries"),
+    counted(errors, "error"),
+    counted(warnings, "warning"),
+  ];
+  console.log(counts.join(", ") + (failsStrict ? "; --strict allows none" : ""));
+  for (const text of tests ? testsText(tests) : []) console.log(printable(bytesOf(text)));
 }
 
 async function installedPolicy(): Promise<Policy> {
@@ -61,23 +66,7 @@ async function installedPolicy(): Promise<Policy> {
   };
 }
 
-/** Only root can read the settings and the directory's groups. */
-async function knownGroups(): Promise<Accounts> {
-  const isRoot = process.geteuid?.() === 0;
-  const live = liveAccounts(new Groups(isRoot ? await readSettings() : DEFAULT_SETTINGS));
-  return isRoot ? live : { ...live, groups: findGroups };
-}
-
-function withSuggestion(problem: NameProblem): Problem {
-  const near = typeof problem.key === "string" && closest(problem.key, localNames(problem.what));
-  return near ? { ...problem, mend: `did you mean ${near}?` } : problem;
-}
-
-function byPlace(a: Problem, b: Problem): number {
-  if (a.file !== b.file) return a.file < b.file ? -1 : 1;
-  return (a.at?.line ?? 0) - (b.at?.line ?? 0) || (a.at?.column ?? 0) - (b.at?.column ?? 0);
-}
-
-function asJson({ severity, file, at, message, mend }: Problem): object {
-  return { severity, file, line: at?.line ?? null, column: at?.column ?? null, message, mend: mend ?? null };
+function asJson({ severity, file, at, message, mend, code }: Problem): object {
+  const place = { line: at?.line ?? null, column: at?.column ?? null };
+  return { severity, file, ...place, message, mend: mend ?? null, code: code ?? null };
 }

@@ -2,6 +2,7 @@ import { type Bytes, bytesOf } from "../../policy/bytes.ts";
 import { printable } from "../../policy/printable.ts";
 import { describeProblem, type Problem } from "../../policy/problem.ts";
 import { charactersOf, decodeText } from "../../policy/text.ts";
+import { hideHashesInLine } from "../tools/hide-hashes.ts";
 
 const WIDEST = 160;
 
@@ -9,12 +10,12 @@ const WIDEST = 160;
 export function showProblems(problems: readonly Problem[], contentOf: (file: string) => Buffer): string[] {
   const files = new Map<string, readonly string[]>();
   return problems.map((problem) => {
-    const heading = printable(bytesOf(describeProblem(problem)));
+    const heading = printable(bytesOf(describeProblem(problem) + (problem.code ? ` [${problem.code}]` : "")));
     if (!problem.at) return heading;
     const lines = files.get(problem.file) ?? decodeText(contentOf(problem.file)).split("\n");
     files.set(problem.file, lines);
     const skipped = Math.max(0, problem.at.column - WIDEST + 40);
-    const shown = charactersOf((lines[problem.at.line - 1] ?? "") as Bytes)
+    const shown = charactersOf(hideHashesInLine(lines[problem.at.line - 1] ?? "") as Bytes)
       .slice(skipped, skipped + WIDEST)
       .map((character) => (/^(\t|\xc2?\xa0)$/.test(character) ? " " : printable(character)));
     const indent = shown.slice(0, problem.at.column - 1 - skipped).join("").length;

@@ -1,9 +1,14 @@
+import { lint } from "../../policy/op/lint/lint.ts";
 import type { Policy } from "../../policy/op/policy.ts";
 import type { Problem } from "../../policy/problem.ts";
 import { closest } from "../../policy/suggest.ts";
 import { localNames } from "../local-names.ts";
 import type { Accounts } from "../op/accounts.ts";
 import { type NameProblem, nameProblems, oncePerPlace } from "../op/name-problems.ts";
+import { hideHashes } from "./hide-hashes.ts";
+import { programInspector } from "./inspect-program.ts";
+
+type Names = (what: "user" | "group") => readonly string[];
 
 export interface Review {
   readonly problems: Problem[];
@@ -12,15 +17,24 @@ export interface Review {
 }
 
 /** All that is wrong or risky in a policy, in the order of its files. */
-export async function review(policy: Policy, accounts: Accounts): Promise<Review> {
+export async function review(policy: Policy, accounts: Accounts, names: Names = localNames): Promise<Review> {
   const missing = await nameProblems(accounts, policy.rules.values());
   const off = new Set(missing.flatMap((each) => (each.severity === "error" ? each.rule : [])));
-  const problems = [...policy.problems, ...oncePerPlace(missing).map(withSuggestion)];
+  const problems = [
+    ...policy.problems.map(withoutHashes),
+    ...oncePerPlace(missing).map((problem) => withSuggestion(problem, names)),
+    ...lint(policy.rules.values(), programInspector()),
+  ];
   return { problems: problems.sort(byPlace), rules: policy.rules.size - off.size };
 }
 
-function withSuggestion(problem: NameProblem): Problem {
-  const near = typeof problem.key === "string" && closest(problem.key, localNames(problem.what));
+/** A message may quote a word that was meant as `password=HASH`. */
+function withoutHashes(problem: Problem): Problem {
+  return { ...problem, message: hideHashes(problem.message), mend: problem.mend && hideHashes(problem.mend) };
+}
+
+function withSuggestion(problem: NameProblem, names: Names): Problem {
+  const near = typeof problem.key === "string" && closest(problem.key, names(problem.what));
   return near ? { ...problem, mend: `did you mean ${near}?` } : problem;
 }
 

@@ -1,0 +1,59 @@
+import { bytesOf, textOf } from "../../policy/bytes.ts";
+import { parseId } from "../../policy/ids.ts";
+import type { Admission } from "../../policy/op/admission.ts";
+import type { Policy } from "../../policy/op/policy.ts";
+import { printable } from "../../policy/printable.ts";
+import { closest } from "../../policy/suggest.ts";
+import { excerpt } from "../../policy/text.ts";
+import { decide } from "../op/decision.ts";
+import { personFor } from "../op/membership.ts";
+import type { CheckAccounts } from "./check-accounts.ts";
+import type { PolicyTest } from "./test-file.ts";
+
+export interface TestResult {
+  readonly line: number;
+  readonly outcome: "passed" | "failed" | "error";
+  /** Why it did not pass, or a note on why passing proves little. Safe to print. */
+  readonly message?: string;
+}
+
+/** Asks the daemon's own decision, for a caller who has just logged in. */
+export async function runTest(accounts: CheckAccounts, policy: Policy, test: PolicyTest): Promise<TestResult> {
+  const { line, expected, mnemonic, args } = test;
+  const [user] = await accounts.users([parseId(test.user) ?? test.user]);
+  if (!user) {
+    const mend = hint(textOf(test.user), accounts.names("user")) || "; correct it, or add the user to a --passwd file";
+    return { line, outcome: "error", message: `there is no user ${excerpt(test.user)}${mend}` };
+  }
+  const rule = policy.rules.get(mnemonic);
+  // The decision turns a failed lookup into a refusal, which must not pass for a `deny`. Here it is thrown.
+  if (rule) await personFor(accounts, user, [rule]);
+  const asker = { user, uid: user.uid, gid: user.gid, groups: await accounts.loginGids(user) };
+  const decision = await decide(accounts, policy, asker, { mnemonic, args, env: [] });
+
+  const call = `${excerpt(user.name)} ${[mnemonic, ...args].map(excerpt).join(" ")}`;
+  const absent = `no working entry is named ${excerpt(mnemonic)}`;
+  const near = rule ? "" : hint(mnemonic, policy.rules.keys());
+  if (decision.kind === "granted") {
+    if (expected === "allow") return { line, outcome: "passed" };
+    const { file, line: entry } = decision.rule.place;
+    const by = `${printable(bytesOf(file))}:${entry} allows it ${through(decision.admission)}`;
+    return { line, outcome: "failed", message: `deny ${call}: ${by}` };
+  }
+  if (expected === "deny") {
+    return { line, outcome: "passed", message: rule ? undefined : `${absent}, so this passes for anyone${near}` };
+  }
+  const why = decision.kind === "refused" ? decision.reason : rule ? decision.cause : absent + near;
+  return { line, outcome: "failed", message: `allow ${call}: refused: ${why}` };
+}
+
+function hint(word: string, candidates: Iterable<string>): string {
+  const near = closest(word, candidates);
+  return near ? `; did you mean ${excerpt(bytesOf(near))}?` : "";
+}
+
+function through(admission: Admission): string {
+  if (admission.kind === "user") return `through users=${printable(admission.by.pattern.source)}`;
+  if (admission.kind === "group") return `through the group ${excerpt(admission.group)}`;
+  return admission.kind === "netgroup" ? `through the netgroup ${excerpt(admission.netgroup)}` : "to root";
+}

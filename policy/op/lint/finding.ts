@@ -1,0 +1,19 @@
+import type { Place } from "../rule.ts";
+
+export interface Finding {
+  readonly code: "shell-escape" | "shell-text" | "option-argument" | "writable-program" | "environment" | "dot-in-name";
+  readonly message: string;
+  readonly mend: string;
+  /** The entry's own, unless given. */
+  readonly place?: Place;
+}
+
+/** What the lints ask about files. Paths are inside `chroot`, if there is one. */
+export type Inspect = (path: string, chroot: string | undefined) => Inspection;
+
+export interface Inspection {
+  /** Where the symbolic links on the way lead, in order. */
+  readonly links: readonly string[];
+  /** The first file or folder on the way that is not root's alone, by its path outside the chroot. */
+  readonly exposed?: { readonly path: string; readonly by: "owner" | "mode" };
+}
