@@ -50,7 +50,11 @@ export function combine(files: readonly ParsedFile[]): Policy {
         repeats.push(repeatProblem(definition, earlier.place));
       } else first.set(definition.mnemonic, definition);
     }
-    for (const problem of file.problems.concat(repeats).sort(byPlace)) problems.push(problem);
+    // The op.conf dialect brings several files as one.
+    const all = file.problems.concat(repeats);
+    const paths = [...new Set(all.map((problem) => problem.file))];
+    all.sort((a, b) => paths.indexOf(a.file) - paths.indexOf(b.file) || byPlace(a, b));
+    for (const problem of all) problems.push(problem);
   }
   const rules = new Map<Bytes, Rule>();
   for (const file of files) {

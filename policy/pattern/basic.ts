@@ -1,10 +1,7 @@
 import type { Bytes } from "../bytes.ts";
 import { printable } from "../printable.ts";
 import { parseBracket } from "./bracket.ts";
-import { type Flaw, flaw, type Parsed, parsed, type Tree } from "./tree.ts";
-
-const DEEPEST_GROUP = 32;
-const HIGHEST_COUNT = 1000;
+import { DEEPEST_GROUP, type Flaw, flaw, HIGHEST_COUNT, type Parsed, parsed, type Tree } from "./tree.ts";
 
 /** Escapes that other tools give a meaning. Reading them as plain characters would change what a pattern allows. */
 const EXTENSIONS: ReadonlyMap<string, string> = new Map([

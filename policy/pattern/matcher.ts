@@ -10,10 +10,14 @@ export type Matcher = (text: Bytes) => Captures | undefined;
 
 export const NO_CAPTURES: Captures = [];
 
+/** Stands for a group that took no part, so that only its own alternative fails. */
+const NO_BYTE = "\\x{100}";
+
 /** The tree must be within the limits that `readPattern` checks. Its back-references stand for `earlier`. */
 export function compile(tree: Tree, earlier: Captures): Matcher {
   const nodes = nodesOf(tree);
-  if (nodes.some((node) => node.kind === "reference" && earlier[node.group - 1] === undefined)) return () => undefined;
+  const isUnset = (node: Tree): boolean => node.kind === "reference" && earlier[node.group - 1] === undefined;
+  if (nodes.some(isUnset) && !nodes.some((node) => node.kind === "alternatives")) return () => undefined;
   const groups = nodes.filter((node) => node.kind === "group");
   const literal = literalOf(tree, earlier);
   if (literal !== undefined && groups.length === 0) return (text) => (text === literal ? NO_CAPTURES : undefined);
@@ -31,7 +35,7 @@ function translate(tree: Tree, earlier: Captures): string {
   switch (tree.kind) {
     case "text":
     case "reference":
-      return [...(literalOf(tree, earlier) ?? "")].map((byte) => hex(byte.charCodeAt(0))).join("");
+      return literalOf(tree, earlier)?.replace(/./gs, (byte) => hex(byte.charCodeAt(0))) ?? NO_BYTE;
     case "any":
       return ".";
     case "set":
@@ -46,6 +50,8 @@ function translate(tree: Tree, earlier: Captures): string {
       return `(?:${translate(tree.body, earlier)}){${tree.min},${tree.max ?? ""}}`;
     case "sequence":
       return tree.items.map((item) => translate(item, earlier)).join("");
+    case "alternatives":
+      return `(?:${tree.items.map((item) => translate(item, earlier)).join("|")})`;
   }
 }
 

@@ -1,14 +1,19 @@
 import type { Bytes } from "../bytes.ts";
 import { parseBasic } from "./basic.ts";
+import { parseExtended } from "./extended.ts";
 import { type Captures, compile, type Matcher, NO_CAPTURES } from "./matcher.ts";
 import { expandedSum, type Flaw, flaw, literalOf, nodesOf, type Tree } from "./tree.ts";
+
+export type Flavour = "basic" | "extended";
 
 /** A pattern that is known to be valid. It is plain data, and is compiled only when it is first used. */
 export interface Pattern {
   readonly kind: "pattern";
   readonly source: Bytes;
+  readonly flavour: Flavour;
   /** Present when the pattern spells out a single string. */
   readonly literal: Bytes | undefined;
+  /** An extended pattern is itself group 1, as in the op that reads op.conf. */
   readonly groupCount: number;
   readonly hasBackReferences: boolean;
   /** The groups of an earlier argument that it refers to. */
@@ -20,15 +25,17 @@ export interface Pattern {
 const LARGEST_SIZE = 1000;
 const MOST_BACK_REFERENCES = 16;
 
-const SPECIAL = /[\\.[*^$]/;
+const SPECIAL = { basic: /[\\.[*^$]/, extended: /[\\.[*^$+?|(){]/ };
+const PARSERS = { basic: parseBasic, extended: parseExtended };
+const IMPLIED_GROUPS = { basic: 0, extended: 1 };
 const NO_BACK_REFERENCES: readonly number[] = [];
 const matchers = new WeakMap<Pattern, Matcher>();
 
-/** Checks a POSIX basic regular expression. */
-export function readPattern(source: Bytes): Pattern | Flaw {
-  if (!SPECIAL.test(source)) return plainText(source);
-  const tree = parseBasic(source);
-  return tree.kind === "flaw" ? tree : describe(source, tree);
+/** Checks a POSIX regular expression. */
+export function readPattern(source: Bytes, flavour: Flavour = "basic"): Pattern | Flaw {
+  if (!SPECIAL[flavour].test(source)) return plainText(source, flavour);
+  const tree = PARSERS[flavour](source);
+  return tree.kind === "flaw" ? tree : describe(source, flavour, tree);
 }
 
 /** Whether the whole text matches. A pattern with back-references matches nothing here: see `matcherFor`. */
@@ -39,31 +46,42 @@ export function matches(pattern: Pattern, text: Bytes): boolean {
 
 /** A matcher in which back-references stand for the literal text of `earlier`. */
 export function matcherFor(pattern: Pattern, earlier: Captures): Matcher {
-  const { source, literal, groupCount } = pattern;
-  if (literal !== undefined && groupCount === 0) return (text) => (text === literal ? NO_CAPTURES : undefined);
+  const matcher = matcherOfSource(pattern, earlier);
+  if (pattern.flavour === "basic") return matcher;
+  return (text) => {
+    const captures = matcher(text);
+    return captures && [text, ...captures];
+  };
+}
+
+function matcherOfSource(pattern: Pattern, earlier: Captures): Matcher {
+  const { source, flavour, literal, groupCount } = pattern;
+  if (literal !== undefined && groupCount === IMPLIED_GROUPS[flavour])
+    return (text) => (text === literal ? NO_CAPTURES : undefined);
   if (source === ".*") return () => NO_CAPTURES;
   const known = matchers.get(pattern);
   if (known) return known;
-  const tree = parseBasic(source);
+  const tree = PARSERS[flavour](source);
   const matcher = tree.kind === "flaw" ? () => undefined : compile(tree, earlier);
   if (!pattern.hasBackReferences) matchers.set(pattern, matcher);
   return matcher;
 }
 
 /** Most patterns are names and words, which need no tree. */
-function plainText(source: Bytes): Pattern {
+function plainText(source: Bytes, flavour: Flavour): Pattern {
   return {
     kind: "pattern",
     source,
+    flavour,
     literal: source,
-    groupCount: 0,
+    groupCount: IMPLIED_GROUPS[flavour],
     hasBackReferences: false,
     backReferences: NO_BACK_REFERENCES,
     startsWith: source.startsWith("/") ? "slash" : "other",
   };
 }
 
-function describe(source: Bytes, tree: Tree): Pattern | Flaw {
+function describe(source: Bytes, flavour: Flavour, tree: Tree): Pattern | Flaw {
   const nodes = nodesOf(tree);
   const literal = literalOf(tree) as Bytes | undefined;
   const groupCount = nodes.filter((node) => node.kind === "group").length;
@@ -75,21 +93,44 @@ function describe(source: Bytes, tree: Tree): Pattern | Flaw {
   if (references.length > 0 && expandedSum(tree, (node) => Number(node.kind === "reference")) > MOST_BACK_REFERENCES) {
     return flaw(0, `the pattern has over ${MOST_BACK_REFERENCES} back-references`, "use * or lower counts");
   }
-  const first = nodes.find(takesText);
-  const isPath = first?.kind === "text" && first.text.startsWith("/");
+  const firsts = flavour === "basic" ? nodes.filter(takesText).slice(0, 1) : openingsOf(tree).nodes;
+  const isPath = firsts.some((first) => first.kind === "text" && first.text.startsWith("/"));
   return {
     kind: "pattern",
     source,
+    flavour,
     literal,
-    groupCount,
+    groupCount: groupCount + IMPLIED_GROUPS[flavour],
     hasBackReferences: references.length > 0,
     backReferences: references.length > 0 ? references : NO_BACK_REFERENCES,
-    startsWith: isPath ? "slash" : first?.kind === "reference" ? "reference" : "other",
+    startsWith: isPath ? "slash" : firsts.some(({ kind }) => kind === "reference") ? "reference" : "other",
   };
 }
 
 function sizeOf(node: Tree): number {
+  if (node.kind === "alternatives") return node.items.length - 1;
   return node.kind === "sequence" || node.kind === "repeat" ? 0 : 1;
+}
+
+/** The nodes that can take the first byte, and whether the tree can do without any. */
+function openingsOf(tree: Tree): { readonly nodes: readonly Tree[]; readonly mayBeEmpty: boolean } {
+  if (tree.kind === "group") return openingsOf(tree.body);
+  if (tree.kind === "repeat") {
+    const { nodes, mayBeEmpty } = openingsOf(tree.body);
+    return { nodes, mayBeEmpty: mayBeEmpty || tree.min === 0 };
+  }
+  if (tree.kind !== "sequence" && tree.kind !== "alternatives") {
+    return { nodes: [tree], mayBeEmpty: !takesText(tree) || tree.kind === "reference" };
+  }
+  const items = tree.items.map(openingsOf);
+  if (tree.kind === "alternatives") {
+    return { nodes: items.flatMap(({ nodes }) => nodes), mayBeEmpty: items.some(({ mayBeEmpty }) => mayBeEmpty) };
+  }
+  const solid = items.findIndex(({ mayBeEmpty }) => !mayBeEmpty);
+  return {
+    nodes: (solid < 0 ? items : items.slice(0, solid + 1)).flatMap(({ nodes }) => nodes),
+    mayBeEmpty: solid < 0,
+  };
 }
 
 function takesText({ kind }: Tree): boolean {

@@ -11,7 +11,11 @@ export type Tree =
   | { readonly kind: "reference"; readonly group: number }
   | { readonly kind: "group"; readonly body: Tree }
   | { readonly kind: "repeat"; readonly body: Tree; readonly min: number; readonly max: number | undefined }
-  | { readonly kind: "sequence"; readonly items: readonly Tree[] };
+  | { readonly kind: "sequence"; readonly items: readonly Tree[] }
+  | { readonly kind: "alternatives"; readonly items: readonly Tree[] };
+
+export const DEEPEST_GROUP = 32;
+export const HIGHEST_COUNT = 1000;
 
 /** Why a pattern cannot be used. `offset` counts bytes of its source; the texts are safe to print. */
 export interface Flaw {
@@ -40,6 +44,7 @@ export function parsed(tree: Tree, end: number): Parsed {
 export function expandedSum(tree: Tree, weigh: (node: Tree) => number): number {
   switch (tree.kind) {
     case "sequence":
+    case "alternatives":
       return tree.items.reduce((sum, item) => sum + expandedSum(item, weigh), weigh(tree));
     case "group":
       return weigh(tree) + expandedSum(tree.body, weigh);
@@ -54,7 +59,7 @@ export function expandedSum(tree: Tree, weigh: (node: Tree) => number): number {
 export function nodesOf(tree: Tree, found: Tree[] = []): readonly Tree[] {
   found.push(tree);
   if (tree.kind === "group" || tree.kind === "repeat") nodesOf(tree.body, found);
-  if (tree.kind === "sequence") for (const item of tree.items) nodesOf(item, found);
+  if (tree.kind === "sequence" || tree.kind === "alternatives") for (const item of tree.items) nodesOf(item, found);
   return found;
 }
 

@@ -24,7 +24,7 @@ export function buildRule({ mnemonic, place, command, options, defaults }: Parts
   const numbered: (Restriction | undefined)[] = [];
   for (let number = 1; number <= command.highestArgument; number++) numbered.push(restrictionOf(number));
   const rest = command.hasRest ? restrictionOf("*") : undefined;
-  checkBackReferences([...numbered, rest], place, report);
+  checkBackReferences([...numbered, rest], place, options, report);
   return {
     mnemonic,
     place,
@@ -32,16 +32,16 @@ export function buildRule({ mnemonic, place, command, options, defaults }: Parts
     groups: attributes.groups ?? NONE,
     allowConfined: attributes.allowConfined ?? false,
     password: attributes.password,
-    netgroups: NONE,
+    netgroups: attributes.netgroups ?? NONE,
     dropsArguments: false,
-    fileOwners: NONE,
-    fileModes: NONE,
-    passesEnvironment: false,
-    xauth: undefined,
-    timeoutSeconds: undefined,
-    help: undefined,
-    isLogged: true,
-    silenced: NONE,
+    fileOwners: attributes.fileOwners ?? NONE,
+    fileModes: attributes.fileModes ?? NONE,
+    passesEnvironment: attributes.passesEnvironment ?? false,
+    xauth: attributes.xauth,
+    timeoutSeconds: attributes.timeoutSeconds,
+    help: attributes.help,
+    isLogged: attributes.isLogged ?? true,
+    silenced: attributes.silenced ?? NONE,
     command: command.words,
     arguments: numbered.map(choicesOf),
     rest: command.hasRest ? choicesOf(rest) : undefined,
@@ -68,7 +68,12 @@ function choicesOf(restriction: Restriction | undefined): Choices {
   return restriction?.choices ?? NONE;
 }
 
-function checkBackReferences(inOrder: readonly (Restriction | undefined)[], entry: Place, report: Report): void {
+function checkBackReferences(
+  inOrder: readonly (Restriction | undefined)[],
+  entry: Place,
+  own: Options,
+  report: Report,
+): void {
   let groups = 0;
   let source = 0;
   for (const [index, restriction] of inOrder.entries()) {
@@ -80,10 +85,13 @@ function checkBackReferences(inOrder: readonly (Restriction | undefined)[], entr
       offered = Math.max(offered, pattern.groupCount);
     }
     if (wanted > groups) {
-      const isInherited = restriction.place.line < entry.line;
+      const isInherited = ![...own.restrictions.values()].includes(restriction);
       const cause = groups === 0 ? "no earlier argument has a group" : `$${source} has no group ${wanted}`;
       const message = `\\${wanted}${isInherited ? " from DEFAULT" : ""} refers to nothing: ${cause}`;
-      const mend = "mark the text with \\( \\) in the nearest earlier argument that has groups";
+      const mend =
+        restriction.choices[0]?.flavour === "extended"
+          ? "mark the text with ( ) in the previous argument's pattern, whose first group is \\2"
+          : "mark the text with \\( \\) in the nearest earlier argument that has groups";
       report.error(isInherited ? entry : restriction.place, message, mend);
     }
     if (offered > 0) [groups, source] = [offered, index + 1];

@@ -11,23 +11,27 @@ export interface Command {
   readonly hasRest: boolean;
 }
 
+type PieceReader = (token: Token, report: Report) => readonly Piece[];
+
 /** Reads the words between the mnemonic and the `;`. */
-export function readCommand(tokens: readonly Token[], report: Report): Command {
+export function readCommand(tokens: readonly Token[], report: Report, piecesOf: PieceReader = readPieces): Command {
   const [program] = tokens;
   if (program && !program.text.startsWith("/")) {
     const message = `the program ${excerpt(program.text)} is not an absolute path`;
     report.error(program.place, message, "give the full path, starting with /");
   }
   let highestArgument = 0;
+  let isJoined = false;
   const words = tokens.map((token): Word => {
     if (token.text === "$*") return { kind: "rest" };
-    const pieces = readPieces(token, report);
+    const pieces = piecesOf(token, report);
     for (const piece of pieces) {
       if (piece.kind === "argument") highestArgument = Math.max(highestArgument, piece.number);
+      isJoined ||= piece.kind === "joined";
     }
     return { kind: "pieces", pieces };
   });
-  return { words, highestArgument, hasRest: words.some((word) => word.kind === "rest") };
+  return { words, highestArgument, hasRest: isJoined || words.some((word) => word.kind === "rest") };
 }
 
 /** An option before the `;` restricts nothing. It is only a warning, since programs take such words too. */

@@ -1,5 +1,6 @@
 import type { Bytes } from "../../bytes.ts";
 import { excerpt } from "../../text.ts";
+import type { Place } from "../rule.ts";
 import { LineReader } from "./line.ts";
 import { Report } from "./report.ts";
 import type { Token } from "./token.ts";
@@ -33,21 +34,29 @@ export function* readEntries(file: string, text: Bytes): Generator<Entry> {
     }
     const first = addWords(entry, new LineReader(file, index + 1, line as Bytes, entry.report));
     if (!first) {
-      commentedOut = (COMMENTED_OUT_ENTRY.exec(line.replace(/\xc2?\xa0/g, " "))?.[1] as Bytes) ?? commentedOut;
+      commentedOut = commentedOutIn(line) ?? commentedOut;
       continue;
     }
     const owner = entry.startsInMargin ? entry.head[0]?.text : undefined;
     if (forgotIndent) {
       const message = `an option cannot start a line${owner ? `, so ${excerpt(owner)} is off` : ""}`;
       entry.report.error(first.place, message, "indent the line to continue the entry above it");
-    } else if (owner && commentedOut && commentedOut !== owner) {
-      // The rest of a disabled entry would otherwise hand its users to the entry above.
-      const message = `this line continues ${excerpt(owner)}, but follows the commented-out ${excerpt(commentedOut)}`;
-      entry.report.error(first.place, message, "comment this line out too, or indent that comment");
-    }
+    } else if (owner && commentedOut) checkContinuation(first.place, owner, commentedOut, entry.report);
     commentedOut = undefined;
   }
   yield entry;
+}
+
+/** The mnemonic, if the line is the first of an entry that was commented out. */
+export function commentedOutIn(line: string): Bytes | undefined {
+  return COMMENTED_OUT_ENTRY.exec(line.replace(/\xc2?\xa0/g, " "))?.[1] as Bytes | undefined;
+}
+
+/** The rest of a disabled entry would otherwise hand its users to the entry above. */
+export function checkContinuation(place: Place, owner: Bytes, commentedOut: Bytes, report: Report): void {
+  if (commentedOut === owner) return;
+  const message = `this line continues ${excerpt(owner)}, but follows the commented-out ${excerpt(commentedOut)}`;
+  report.error(place, message, "comment this line out too, or indent that comment");
 }
 
 export function isSemicolon({ text, quoted }: Token): boolean {

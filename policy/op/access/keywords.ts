@@ -9,15 +9,25 @@ export const KEYWORDS = [
   "confined",
   "dotdot",
   "password",
+  "netgroups",
+  "environment",
+  "fowners",
+  "fperms",
+  "timeout",
+  "help",
+  "nowarn",
 ] as const;
-export type Keyword = (typeof KEYWORDS)[number];
+/** Known in both dialects, so that op.access can say where they belong. */
+export const CONF_KEYWORDS = ["nolog", "xauth", "securid"] as const;
+export type Keyword = (typeof KEYWORDS)[number] | (typeof CONF_KEYWORDS)[number];
 
 export const HIGHEST_ARGUMENT = 999;
 
+const ALL_KEYWORDS: ReadonlySet<string> = new Set([...KEYWORDS, ...CONF_KEYWORDS]);
 const OPTION = new RegExp(`^(?:${KEYWORDS.join("|")}|\\$\\w+|\\$\\*)=`);
 
 export function isKeyword(text: string): text is Keyword {
-  return (KEYWORDS as readonly string[]).includes(text);
+  return ALL_KEYWORDS.has(text);
 }
 
 /** For spotting an option that has slipped into a place where it would restrict nothing. */

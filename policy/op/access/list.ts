@@ -1,3 +1,4 @@
+import type { Bytes } from "../../bytes.ts";
 import { parseBracket } from "../../pattern/bracket.ts";
 import { excerpt } from "../../text.ts";
 import { looksLikeOption } from "./keywords.ts";
@@ -16,14 +17,45 @@ export function splitList(value: Token, of: "names" | "patterns", report: Report
     if (text[at] === ";" && !quoted[at]) reportSemicolon(value, at, report);
     if (at < text.length && (text[at] !== "," || (quoted[at] && of === "patterns"))) continue;
     const element = start === 0 && at === text.length ? value : sliceToken(value, start, at);
-    if (start > 0 && !element.quoted[0] && looksLikeOption(element.text)) {
-      const message = `${excerpt(element.text)} looks like an option, but is part of the list before it`;
-      report.error(element.place, message, "separate options with a blank, or quote it if it is an element");
-    }
+    if (start > 0) checkNotOption(element, report);
     if (of === "names" ? element.text !== "" : !isAbsent(element)) elements.push(element);
     start = at + 1;
   }
   return elements;
+}
+
+/** In op.conf quotes protect no comma, and `\,` is a comma before the pattern is read, so inside `[]` and `{}` too. */
+export function splitConfList(value: Token, report: Report): readonly Token[] {
+  const { text } = value;
+  const elements: Token[] = [];
+  let start = 0;
+  for (let at = 0; at <= text.length; at = afterConfUnit(text, at)) {
+    if (at < text.length && (text[at] !== "," || text[at - 1] === "\\")) continue;
+    const element = sliceToken(value, start, at);
+    if (start > 0) checkNotOption(element, report);
+    if (at > start) elements.push({ ...element, text: element.text.replaceAll("\\,", ",") as Bytes });
+    start = at + 1;
+  }
+  return elements;
+}
+
+/** The offset of the first such character that is neither escaped nor in brackets, or -1. */
+export function findSeparator(text: string, character: string): number {
+  if (!text.includes(character)) return -1;
+  for (let at = 0; at < text.length; at = afterUnit(text, at)) if (text[at] === character) return at;
+  return -1;
+}
+
+function checkNotOption(element: Token, report: Report): void {
+  if (element.quoted[0] || !looksLikeOption(element.text)) return;
+  const message = `${excerpt(element.text)} looks like an option, but is part of the list before it`;
+  report.error(element.place, message, "separate options with a blank, or quote it if it is an element");
+}
+
+function afterConfUnit(text: string, at: number): number {
+  if (text[at] === "\\") return Math.min(text.length, at + 2);
+  const count = text[at] === "{" ? /^\{\d+,\d*\}/.exec(text.slice(at)) : null;
+  return count ? at + count[0].length : afterUnit(text, at);
 }
 
 export function reportSemicolon(token: Token, offset: number, report: Report): undefined {

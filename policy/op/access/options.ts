@@ -5,22 +5,26 @@ import type { Choices, Place, Rule, Variable } from "../rule.ts";
 import { isSemicolon } from "./entries.ts";
 import { HIGHEST_ARGUMENT, isKeyword, KEYWORDS, type Keyword } from "./keywords.ts";
 import { reportSemicolon } from "./list.ts";
+import { readChoices, readFileModes, readFileOwners, readNames, type Syntax } from "./patterns.ts";
 import type { Report } from "./report.ts";
 import { findUnquoted, placeAt, sliceToken, type Token } from "./token.ts";
 import {
-  type KnownPatterns,
   readAllow,
-  readChoices,
   readGid,
-  readNames,
+  readNetgroups,
   readPassword,
   readPath,
+  readSilenced,
+  readTimeout,
   readUid,
   readUmask,
+  readYes,
 } from "./values.ts";
 
-type Attribute =
-  "users" | "groups" | "uid" | "gid" | "dir" | "chroot" | "umask" | "allowConfined" | "allowDotDot" | "password";
+type Attribute = Exclude<
+  keyof Rule,
+  "mnemonic" | "place" | "command" | "arguments" | "rest" | "dropsArguments" | "environment"
+>;
 
 export interface Restriction {
   readonly choices: Choices;
@@ -34,6 +38,12 @@ export interface Options {
   readonly environment: Map<Bytes, Variable>;
 }
 
+const FLAGS: ReadonlyMap<string, Options["attributes"]> = new Map<string, Options["attributes"]>([
+  ["password", { password: { kind: "callers" } }],
+  ["environment", { passesEnvironment: true }],
+  ["nolog", { isLogged: false }],
+  ["xauth", { xauth: { user: undefined } }],
+]);
 const SET_BY_OP = ["OP_USER", "OP_UID", "OP_GID"];
 const ARGUMENT_KEY = /^\$(?:\*|\d+)$/;
 
@@ -41,7 +51,7 @@ export function noOptions(): Options {
   return { attributes: {}, restrictions: new Map(), environment: new Map() };
 }
 
-export function readOptions(tokens: readonly Token[], known: KnownPatterns, report: Report): Options {
+export function readOptions(tokens: readonly Token[], syntax: Syntax, report: Report): Options {
   const options = noOptions();
   const seen = new Set<Bytes>();
   for (const [index, token] of tokens.entries()) {
@@ -59,27 +69,31 @@ export function readOptions(tokens: readonly Token[], known: KnownPatterns, repo
     if (!isKeyword(key) && !ARGUMENT_KEY.test(key)) {
       const variable = readVariable(key, value, place, report);
       if (variable) options.environment.set(key.slice(1) as Bytes, variable);
-    } else if (!value && key === "password") {
-      Object.assign(options.attributes, { password: { kind: "callers" } });
+    } else if (key === "securid") {
+      report.error(place, "securid is not supported", "write password, and add the token's module to /etc/pam.d/op");
+    } else if (syntax.dialect === "access" && (key === "nolog" || key === "xauth")) {
+      report.error(place, `${key} is an option of op.conf only`, "remove it, or move the entry to /etc/op.conf");
+    } else if (!value && FLAGS.has(key)) {
+      Object.assign(options.attributes, FLAGS.get(key));
     } else if (!value) {
       report.error(place, `${key} has no value`, `write ${key}=VALUE, with no blank around the =`);
-    } else if (findUnquoted(value, "#") >= 0) {
+    } else if (syntax.dialect === "access" && findUnquoted(value, "#") >= 0) {
       const mend = "put a blank before a comment, or quote the #";
       report.error(placeAt(value, findUnquoted(value, "#")), "this # could be a comment or part of the value", mend);
     } else if (isKeyword(key)) {
-      Object.assign(options.attributes, readAttribute(key, value, known, report));
+      Object.assign(options.attributes, readAttribute(key, value, syntax, report));
     } else {
       const argument = readArgumentKey(key, place, report);
-      const choices = readChoices(value, known, report);
+      const choices = readChoices(value, syntax, report);
       if (argument) options.restrictions.set(argument, { choices, place });
     }
   }
   return options;
 }
 
-function readAttribute(key: Keyword, value: Token, known: KnownPatterns, report: Report): Options["attributes"] {
-  if (key === "users") return { users: readNames(value, known, report) };
-  if (key === "groups") return { groups: readNames(value, known, report) };
+function readAttribute(key: Keyword, value: Token, syntax: Syntax, report: Report): Options["attributes"] {
+  if (key === "users") return { users: readNames(value, syntax, report) };
+  if (key === "groups") return { groups: readNames(value, syntax, report) };
   if (key === "gid") return { gid: readGid(value, report) };
   if (hasSemicolon(value, report)) return {};
   switch (key) {
@@ -96,6 +110,26 @@ function readAttribute(key: Keyword, value: Token, known: KnownPatterns, report:
       return { password: readPassword(value, report) };
     case "dotdot":
       return { allowDotDot: readAllow(value, report) };
+    case "netgroups":
+      return { netgroups: readNetgroups(value, report) };
+    case "environment":
+      return { passesEnvironment: readYes(value, report) };
+    case "fowners":
+      return { fileOwners: readFileOwners(value, syntax, report) };
+    case "fperms":
+      return { fileModes: readFileModes(value, syntax, report) };
+    case "timeout":
+      return { timeoutSeconds: readTimeout(value, report) };
+    case "help":
+      return { help: value.text || undefined };
+    case "nowarn":
+      return { silenced: readSilenced(value, report) };
+    case "xauth":
+      return { xauth: { user: value.text || undefined } };
+    case "nolog":
+    case "securid":
+      report.error(value.place, `${key} takes no value`, `write just ${key}`);
+      return {};
   }
 }
 
@@ -123,7 +157,9 @@ function hasSemicolon(value: Token, report: Report): boolean {
 
 function reportUnknown(token: Token, key: Bytes, previous: Token | undefined, report: Report): void {
   if (isSemicolon(token)) reportSemicolon(token, 0, report);
-  else report.error(token.place, `unknown option ${excerpt(key || token.text)}`, mendUnknown(token, key, previous));
+  else if (/^(?:password=?|=)$/.test(previous?.text ?? "") && /^=?[\w./]{13}$/.test(token.text)) {
+    report.error(token.place, "unknown option, which may be a hash", "leave no blank around the =");
+  } else report.error(token.place, `unknown option ${excerpt(key || token.text)}`, mendUnknown(token, key, previous));
 }
 
 function mendUnknown(token: Token, key: Bytes, previous: Token | undefined): string {

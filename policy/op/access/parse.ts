@@ -4,12 +4,13 @@ import { decodeText, excerpt } from "../../text.ts";
 import type { Definition, ParsedFile } from "../policy.ts";
 import type { Rule } from "../rule.ts";
 import { buildRule, checkRestrictionsFit } from "./build.ts";
+import { warnOfCurlyQuotes } from "./characters.ts";
 import { readCommand, warnOfMisplacedOptions } from "./command.ts";
 import { type Entry, isSemicolon, readEntries } from "./entries.ts";
 import { isKeyword } from "./keywords.ts";
 import { noOptions, type Options, readOptions } from "./options.ts";
+import type { Syntax } from "./patterns.ts";
 import { placeAt, sliceToken, type Token } from "./token.ts";
-import type { KnownPatterns } from "./values.ts";
 
 const FILE_IS_OFF = "so every entry of this file is off";
 
@@ -18,7 +19,7 @@ export function parseAccessFile(file: string, content: Buffer): ParsedFile {
   const rules: Rule[] = [];
   const definitions: Definition[] = [];
   const problems: Problem[] = [];
-  const known: KnownPatterns = new Map();
+  const syntax: Syntax = { dialect: "access", known: new Map() };
   let defaults = noOptions();
   let previous: Token | undefined;
   let isOff = false;
@@ -34,7 +35,7 @@ export function parseAccessFile(file: string, content: Buffer): ParsedFile {
     } else if (!entry.startsInMargin) {
       isOff = reportLeadingText(entry, name);
     } else if (name.text === "DEFAULT") {
-      const options = readDefault(entry, name, previous === undefined, known);
+      const options = readDefault(entry, name, previous === undefined, syntax);
       if (previous === undefined) defaults = options;
       isOff ||= report.hasErrors;
       previous = name;
@@ -49,7 +50,7 @@ export function parseAccessFile(file: string, content: Buffer): ParsedFile {
       definitions.push({ mnemonic: name.text, place: name.place });
       isOff ||= endsFile;
     } else {
-      const rule = readRule(entry, name, defaults, known);
+      const rule = readRule(entry, name, defaults, syntax);
       if (!report.hasErrors) rules.push(rule);
       definitions.push({ mnemonic: name.text, place: name.place });
       previous = name;
@@ -60,7 +61,7 @@ export function parseAccessFile(file: string, content: Buffer): ParsedFile {
   return { rules: isOff ? [] : rules, definitions, problems };
 }
 
-function readRule(entry: Entry, name: Token, defaults: Options, known: KnownPatterns): Rule {
+function readRule(entry: Entry, name: Token, defaults: Options, syntax: Syntax): Rule {
   const { report } = entry;
   const words = entry.head.slice(1);
   if (!/^[\w.-]+$/.test(name.text) || name.quoted.includes(true)) {
@@ -73,13 +74,16 @@ function readRule(entry: Entry, name: Token, defaults: Options, known: KnownPatt
     report.error(placeAt(last, last.text.length), "the command has no ; at its end", "put ; before the options");
   }
   const command = readCommand(words, report);
-  const options = readOptions(entry.options ?? [], known, report);
+  const options = readOptions(entry.options ?? [], syntax, report);
   checkRestrictionsFit(command, options, report);
-  return buildRule({ mnemonic: name.text, place: name.place, command, options, defaults }, report);
+  const rule = buildRule({ mnemonic: name.text, place: name.place, command, options, defaults }, report);
+  warnOfCurlyQuotes([...words, ...(entry.options ?? [])], rule.silenced, report);
+  return rule;
 }
 
-function readDefault({ options, report }: Entry, name: Token, isFirst: boolean, known: KnownPatterns): Options {
-  const defaults = readOptions(withoutSemicolons(options ?? []), known, report);
+function readDefault({ options, report }: Entry, name: Token, isFirst: boolean, syntax: Syntax): Options {
+  const defaults = readOptions(withoutSemicolons(options ?? []), syntax, report);
+  warnOfCurlyQuotes(options ?? [], defaults.attributes.silenced ?? [], report);
   if (!isFirst) {
     report.error(name.place, `DEFAULT is not the first entry, ${FILE_IS_OFF}`, "keep one DEFAULT, at the top");
   } else if (report.hasErrors) {

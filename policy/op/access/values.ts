@@ -1,31 +1,19 @@
 import type { Bytes } from "../../bytes.ts";
 import { HIGHEST_ID, parseId } from "../../ids.ts";
-import { type Pattern, readPattern } from "../../pattern/pattern.ts";
+import { closest } from "../../suggest.ts";
 import { excerpt } from "../../text.ts";
-import type { Callers, Choices, NamePattern, Reference, Rule } from "../rule.ts";
+import { WARNING_CODES } from "../policy.ts";
+import type { Callers, Reference, Rule } from "../rule.ts";
 import { splitList } from "./list.ts";
 import type { Report } from "./report.ts";
-import { placeAt, type Token } from "./token.ts";
+import type { Token } from "./token.ts";
 
 // Each reader reports what is wrong with a value. What it gives after an error is never used in a rule.
 
-/** The patterns of a file by their source, so that entries share them and each is compiled once. */
-export type KnownPatterns = Map<Bytes, Pattern>;
-
 const CALLERS: Callers = { kind: "callers" };
+// Its milliseconds fit the 32 bits that poll(2) takes.
+const MOST_HOURS = 500;
 const BAD_ID = /^[-+#]|^\d+$|^0x[\da-f]+$/i;
-
-export function readNames(value: Token, known: KnownPatterns, report: Report): readonly NamePattern[] {
-  return withoutGaps(splitList(value, "names", report).map((element) => readName(element, known, report)));
-}
-
-export function readChoices(value: Token, known: KnownPatterns, report: Report): Choices {
-  const elements = splitList(value, "patterns", report);
-  if (elements.length === 0) {
-    report.error(value.place, "the argument has no pattern", 'write .* for anything, or "" for the empty string');
-  }
-  return withoutGaps(elements.map((element) => patternOf(element, known, report)));
-}
 
 export function readUid(value: Token, report: Report): Rule["uid"] | undefined {
   if (value.text === "") return CALLERS;
@@ -73,19 +61,6 @@ export function readAllow({ text, place }: Token, report: Report): boolean {
   return text === "allow";
 }
 
-function readName(element: Token, known: KnownPatterns, report: Report): NamePattern | undefined {
-  const { text, place } = element;
-  if (text.startsWith("!")) return report.error(place, "a name cannot be excluded with !", "list only who is allowed");
-  const pattern = patternOf(element, known, report);
-  if (!pattern?.hasBackReferences) return pattern && { pattern, place };
-  return report.error(place, "a name has no earlier argument to refer to", "write \\\\ for a backslash");
-}
-
-/** Keeps the array itself where it can: one from `filter` has spare capacity, which adds up in a large policy. */
-function withoutGaps<Item>(items: readonly (Item | undefined)[]): readonly Item[] {
-  return items.every((item) => item !== undefined) ? items : items.filter((item) => item !== undefined);
-}
-
 function readReference({ text, place }: Token, report: Report): Reference | undefined {
   const id = parseId(text);
   if (id !== undefined) return { kind: "id", id, place };
@@ -93,9 +68,43 @@ function readReference({ text, place }: Token, report: Report): Reference | unde
   return report.error(place, `${excerpt(text)} is not an id`, `write a name or a decimal number up to ${HIGHEST_ID}`);
 }
 
-function patternOf(element: Token, known: KnownPatterns, report: Report): Pattern | undefined {
-  const pattern = known.get(element.text) ?? readPattern(element.text);
-  if (pattern.kind === "flaw") return report.error(placeAt(element, pattern.offset), pattern.message, pattern.mend);
-  known.set(element.text, pattern);
-  return pattern;
+/** A null setting lifts DEFAULT's. */
+export function readTimeout({ text, place }: Token, report: Report): number | undefined {
+  if (text === "") return undefined;
+  const [, count, unit] = /^(\d+)([smh]?)$/.exec(text) ?? [];
+  const seconds = Number(count) * (unit === "h" ? 3600 : unit === "m" ? 60 : 1);
+  if (seconds > 0 && seconds <= MOST_HOURS * 3600) return seconds;
+  return report.error(
+    place,
+    `${excerpt(text)} is not a timeout`,
+    `write 90, 90s, 15m or 2h, from 1s to ${MOST_HOURS}h`,
+  );
+}
+
+export function readYes({ text, place }: Token, report: Report): boolean {
+  if (text !== "yes" && text !== "no") report.error(place, `${excerpt(text)} is not a choice`, "write yes or no");
+  return text === "yes";
+}
+
+export function readNetgroups(value: Token, report: Report): readonly Bytes[] {
+  return splitList(value, "names", report).map(({ text, place }) => {
+    if (/^!|[/|*()[\]\\]/.test(text)) {
+      report.error(
+        place,
+        `${excerpt(text)} is not the name of a netgroup`,
+        "list plain names, with no pattern or expiry",
+      );
+    }
+    return text;
+  });
+}
+
+export function readSilenced(value: Token, report: Report): readonly string[] {
+  return splitList(value, "names", report).flatMap(({ text, place }) => {
+    if ((WARNING_CODES as readonly string[]).includes(text)) return [text];
+    const near = closest(text, WARNING_CODES);
+    const mend = near ? `did you mean ${near}?` : `the codes are ${WARNING_CODES.join(", ")}`;
+    report.warning(place, `no warning is called ${excerpt(text)}`, mend);
+    return [];
+  });
 }
