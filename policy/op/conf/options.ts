@@ -9,8 +9,8 @@ import { columnAt, sliceToken, type Token } from "../access/token.ts";
 import type { NamePattern, Rule } from "../rule.ts";
 import { checkIsOneOption } from "./macros.ts";
 
-/** In that op each of these refuses every call. Read as in op.access, it would lift a restriction. */
-const LIFTS = /^(?:password=no|(?:chroot|dir|gid|fowners|fperms)=)$/;
+/** In that op each of these refuses every call. Read as in op.access, it would let calls through. */
+const LIFTS = /^(?:password=(?:no|yes)|(?:chroot|dir|gid|fowners|fperms)=)$/;
 
 /** Settles what that op tolerated, and reads the rest as op.access does. */
 export function readConfOptions(tokens: readonly Token[], syntax: Syntax, report: Report): Options {
