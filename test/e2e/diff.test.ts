@@ -45,3 +45,11 @@ test("a missing file is named", async () => {
   const outcome = await run("bob", ["opd", "diff", "/dev/null", "/etc/none"]);
   expect(outcome).toMatchObject({ status: 1, stderr: expect.stringContaining("/etc/none: there is no such file") });
 });
+
+test("across dialects, the same text can be another pattern, and an expiry is shown", async () => {
+  const old = writeFile("/etc/drafts/old.access", "x /bin/echo $1; users=bob,alice $1=a|b\n");
+  const next = writeFile("/etc/drafts/new.conf", "x /bin/echo $1; users=bob,alice/20200101 $1=a|b\n");
+  const text = await succeeds("mallory", ["opd", "diff", old, next]);
+  expect(text).toMatch(/\+ users=alice until 20.*loses x: alice\n.*arguments: .*a different one/s);
+  expect(text).not.toContain("bob");
+});
