@@ -2,13 +2,11 @@ import { readdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseAccessFile } from "../../policy/op/access/parse.ts";
+import { parseConfFiles } from "../../policy/op/conf/parse.ts";
 import { combine, type ParsedFile, type Policy } from "../../policy/op/policy.ts";
 import type { Problem } from "../../policy/problem.ts";
 import { examine, unreadable } from "../files/trust.ts";
 import { type Reading, WholeFile } from "../files/whole-file.ts";
-
-const parseConfFiles = (files: readonly { path: string; content: Buffer }[]): ParsedFile =>
-  parseAccessFile(files[0]?.path ?? "", Buffer.alloc(0));
 
 export const POLICY_FILE = "/etc/op.access";
 export const CONF_FILE = "/etc/op.conf";
@@ -119,17 +117,14 @@ function policyOf(access: readonly Source<ParsedFile>[], conf: readonly Source<B
   return combine([{ ...NOTHING, problems: [...access, ...conf].flatMap(problemsOf) }, ...parsed, parseConf(conf)]);
 }
 
-/** Any of these files can restrict the entries of the others, so losing one that counted switches them all off. */
+/** Any of these files can restrict the entries of the others, so losing one switches them all off. */
 function parseConf(sources: readonly Source<Buffer>[]): ParsedFile {
   const texts = sources.flatMap(({ path, reading, before }) => {
     const content = reading.kind === "loaded" ? reading.value : reading.kind === "missing" ? undefined : before;
     return content ? { path, content } : [];
   });
   const parsed = texts.length > 0 ? parseConfFiles(texts) : NOTHING;
-  const lost = sources.find(
-    ({ path, reading, before }) =>
-      reading.kind === "being written" || (reading.kind === "untrusted" && (path === CONF_FILE || before)),
-  );
+  const lost = sources.find(({ reading }) => reading.kind === "being written" || reading.kind === "untrusted");
   if (!lost) return parsed;
   const problem: Problem = {
     severity: "error",

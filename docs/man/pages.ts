@@ -16,6 +16,7 @@ export const PAGES: readonly Page[] = [
   { name: "grpadmin", section: 1, source: "grpadmin.md", summary: "manage groups, their members and their owners" },
   { name: "pag", section: 1, source: "pag.md", summary: "tie credentials to a tree of processes" },
   { name: "op.access", section: 5, source: "policy.md", summary: "who may run what with op", files: ["/etc/op.access", "/etc/op.access.d/*.access"] },
+  { name: "op.conf", section: 5, source: "op-conf.md", summary: "the policy in the dialect of op 1.2x to 1.34", files: ["/etc/op.conf", "/etc/op.d/*.conf"] },
   { name: "opd.toml", section: 5, source: "settings.md", summary: "settings of opd", files: ["/etc/opd.toml"] },
   { name: "opd", section: 8, source: "opd.md", summary: "the daemon behind op, and its tools" },
 ];
