@@ -1,9 +1,14 @@
 // The host's account databases (NSS), asked afresh each time and off the event loop. An error throws; only a name
 // that the databases say is absent gives undefined.
+
 import { type Answer, Ask, native, type Question, systemError } from "../native/addon.ts";
 import { type Bytes, toBuffer } from "../policy/bytes.ts";
 import type { Group, User } from "../policy/identity.ts";
 import { type Gid, HIGHEST_ID, parseId, type Uid } from "../policy/ids.ts";
+import { USERDB_SERVICE } from "./paths.ts";
+
+// These look-ups are to give the host's own word, and must never wait on the daemon's own user database.
+process.env.SYSTEMD_BYPASS_USERDB = USERDB_SERVICE;
 
 export function userFrom(answer: Answer | undefined): User | undefined {
   const [name, uid, gid, home, shell] = fieldsOf(answer, "look up a user");

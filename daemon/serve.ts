@@ -23,8 +23,10 @@ import { claimRunFolder, listen } from "./server/listener.ts";
 import { serveConnection } from "./server/session.ts";
 import { within } from "./server/within.ts";
 import { readSettings } from "./settings.ts";
-import { feedWatchdog, notifySystemd } from "./systemd.ts";
+import { ACTIVATED_SOCKET, feedWatchdog, notifySystemd } from "./systemd.ts";
+import { serveUserDatabase } from "./userdb/service.ts";
 import { VERSION } from "./version.ts";
+import { SOCKET_PATH } from "./wire/protocol.ts";
 
 const MOST_PROBLEMS_LOGGED = 200;
 /** Long enough for a large import, and within the 90 seconds that systemd allows. */
@@ -46,8 +48,9 @@ export async function serve(): Promise<void> {
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const daemon = await assemble(stopping.signal);
+  const stopNameService = daemon.settings.directory.userdb ? serveUserDatabase(daemon) : undefined;
   const sessions = new Set<Promise<void>>();
-  const stopListening = listen((fd) => {
+  const stopListening = listen(SOCKET_PATH, ACTIVATED_SOCKET, (fd) => {
     const session = serveConnection(daemon, fd)
       .catch((error) => daemon.log.note(Severity.error, `a call failed: ${messageOf(error)}`))
       .finally(() => sessions.delete(session));
@@ -63,6 +66,7 @@ export async function serve(): Promise<void> {
   stopping.abort();
   // Calls that have begun are answered. Running commands belong to their launchers and go on without us.
   await within(FINISH_CALLS_SECONDS, Promise.all(sessions), []);
+  stopNameService?.();
   const isBusy = (): boolean => !daemon.log.isIdle || isStderrBusy();
   for (const began = performance.now(); isBusy() && performance.now() - began < FINISH_LOG_MS; ) await sleep(5);
   // exit() would wait for a thread that is stuck on standard error.

@@ -54,6 +54,7 @@ const Settings = section({
       scope: v.optional(Scope, GLOBAL),
       id_floor: v.optional(between(1, HIGHEST_ID), 1000),
       first_gid: v.optional(between(1, HIGHEST_ID), 30000),
+      userdb: v.optional(v.boolean("write true or false"), true),
     }),
     {},
   ),

@@ -1,6 +1,7 @@
 import type { Program } from "../cli/command.ts";
 import { CREATORS, GROUPS, PEOPLE } from "./commands/changes.ts";
 import { FILES } from "./commands/files.ts";
+import { ACCESS_LISTS, NESTING } from "./commands/protection.ts";
 import { QUERIES } from "./commands/queries.ts";
 
 export const GRPADMIN: Program = {
@@ -10,6 +11,8 @@ export const GRPADMIN: Program = {
     { title: "Looking", commands: QUERIES },
     { title: "Members and owners", commands: PEOPLE },
     { title: "Groups", commands: GROUPS },
+    { title: "Nesting", commands: NESTING },
+    { title: "Access lists and foreign ids", commands: ACCESS_LISTS },
     { title: "The right to create groups", commands: CREATORS },
     { title: "Group files", commands: FILES },
   ],

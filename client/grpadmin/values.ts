@@ -11,3 +11,10 @@ export const SCOPE: Value<string> = word("SCOPE", async () => {
   const groups = await callDirectory("showgrps", {});
   return [...new Set(["global", ...groups.map(({ scope }) => scope)])];
 });
+
+export const NAME: Value<string> = word("NAME", async (prefix) => {
+  if (!prefix.startsWith("%")) return callDirectory("complete", { what: "user", prefix });
+  return (await callDirectory("complete", { what: "group", prefix: prefix.slice(1) })).map((name) => `%${name}`);
+});
+export const NAMES: Value<readonly string[]> = listOf(NAME);
+export const CELL: Value<string> = word("CELL");

@@ -7,7 +7,7 @@ import { onHost } from "./host-names.ts";
 import { Refused, refuseIfAny } from "./refused.ts";
 import type { Db } from "./store/engine.ts";
 import { inPages, pagesOf } from "./store/pages.ts";
-import type { Schema } from "./store/schema.ts";
+import { ANONYMOUS, ANY_USER, type Schema } from "./store/schema.ts";
 
 export interface Principal {
   readonly id: number;
@@ -87,6 +87,31 @@ export async function usersNamed({ db }: Context, written: readonly string[]): P
   const names = [...new Set(written.map((name) => spelling.get(name) ?? name))];
   const ids = strangers.length > 0 ? await idsOf(db, "user", names) : known;
   return names.map((name) => ({ name, id: ids.get(name) }));
+}
+
+/** A list of names: `ann` is a user, and `%staff` a group. So is System:AnyUser, since no user has a colon. */
+export async function principalsNamed(context: Context, written: readonly string[]): Promise<Named[]> {
+  const isGroup = (name: string): boolean => name.startsWith("%") || name.startsWith("System:");
+  const users = await usersNamed(
+    context,
+    written.filter((name) => !isGroup(name)),
+  );
+  return [...users, ...(await groupsNamed(context, written.filter(isGroup)))];
+}
+
+/** Those who can be put into a group, kept out of one or made its owner. */
+export async function membersNamed(context: Context, written: readonly string[]): Promise<Named[]> {
+  const named = await principalsNamed(context, written);
+  const special = named.find(({ id }) => id === ANY_USER.id || id === ANONYMOUS.id);
+  if (special) throw new Refused(`${special.name} stands only in access lists`);
+  return named;
+}
+
+/** A group whose members can be changed. */
+export async function openGroupNamed(context: Context, name: string): Promise<GroupRow> {
+  const group = await groupNamed(context, name);
+  if (group.id === ANY_USER.id) throw new Refused(`${group.name} holds every user, and cannot be changed`);
+  return group;
 }
 
 /** Gives an id to each user who has none. */

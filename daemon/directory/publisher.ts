@@ -89,6 +89,7 @@ export class Publisher {
     if (program && this.#owesCommand) {
       await promisify(execFile)(program, args, {
         cwd: folder,
+        env: { ...process.env, SYSTEMD_BYPASS_USERDB: undefined },
         timeout: COMMAND_MS,
         killSignal: "SIGKILL",
         maxBuffer: 64 << 20,

@@ -1,34 +1,20 @@
 // Who may do what. Each of these is the `may` of some operations, and throws a refusal.
-import { type Expression, type SqlBool, sql } from "kysely";
+
 import { shown } from "../../policy/groups/names.ts";
 import { isReservedName } from "../../policy/groups/reserved-names.ts";
+import { ALL_RIGHTS, parseRights } from "../../policy/groups/rights.ts";
+import { entryRights, hiddenFromActor, rightsOnEntry } from "./acls.ts";
 import type { Context } from "./context.ts";
-import { type GroupRow, groupNamed } from "./principals.ts";
+import { groupNamed, type Named } from "./principals.ts";
 import { Refused } from "./refused.ts";
+import { holdsAt } from "./store/conditions.ts";
 import type { Db } from "./store/engine.ts";
-
-/** For rows of `cps`. */
-export function holdsAt(now: number): Expression<SqlBool> {
-  return sql`cps.since <= ${now} and (cps.until is null or cps.until > ${now})`;
-}
 
 /** In any scope: the directory is one for the whole site. */
 export async function isInGroup(db: Db, member: number | undefined, group: number, now: number): Promise<boolean> {
   if (member === undefined) return false;
   const rows = db.selectFrom("cps").select("since").where("member_id", "=", member).where("group_id", "=", group);
   return (await rows.where(holdsAt(now)).executeTakeFirst()) !== undefined;
-}
-
-export async function isOwner({ db, actorId, now }: Context, group: GroupRow): Promise<boolean> {
-  if (actorId === undefined) return false;
-  const groups = db.selectFrom("cps").select("cps.group_id").where("member_id", "=", actorId).where(holdsAt(now));
-  const owner = await db
-    .selectFrom("owners")
-    .select("owner_id")
-    .where("group_id", "=", group.id)
-    .where((is) => is.or([is("owner_id", "=", actorId), is("owner_id", "in", groups)]))
-    .executeTakeFirst();
-  return owner !== undefined;
 }
 
 export function anyone(): void {}
@@ -39,14 +25,31 @@ export function administrators(action: string): (context: Context) => void {
   };
 }
 
-export function owners(action: string): (context: Context, input: { readonly group: string }) => Promise<void> {
+/** Those who hold all these rights on the group: its owners, unless its access list says otherwise. */
+export function holders(
+  rights: string,
+  action: string,
+): (context: Context, input: { readonly group: string }) => Promise<void> {
+  const wanted = parseRights(rights) ?? ALL_RIGHTS;
   return async (context, input) => {
     const group = await groupNamed(context, input.group);
-    if (context.isAdministrator || (await isOwner(context, group))) return;
+    if (context.isAdministrator || ((await rightsOnEntry(context, context.actorId, group)) & wanted) === wanted) return;
+    if ((await entryRights(context, context.actorId, group)).size > 0) {
+      throw new Refused(
+        `you need the right ${rights} on ${group.name} to ${action}; see \`grpadmin getacl %${group.name}\``,
+      );
+    }
     throw new Refused(
       `only an owner of ${group.name} or an administrator may ${action}; see \`grpadmin showowners ${group.name}\``,
     );
   };
+}
+
+/** `l` is the right to see that an entry is there, and `r` to see who is in it or what it is in. */
+export async function maySee(context: Context, right: "r" | "l", entries: readonly Named[]): Promise<void> {
+  const hidden = await hiddenFromActor(context, right);
+  const entry = entries.find(({ id = 0 }) => hidden.has(id) && id !== context.actorId);
+  if (entry) throw new Refused(`an access list keeps you from seeing that about ${entry.name}`);
 }
 
 export function isOnlySelf({ actor }: Context, who: readonly string[]): boolean {

@@ -29,13 +29,16 @@ const CachedGroup = v.object({
     Id,
     v.transform((id) => id as Gid),
   ),
+  scope: v.string(),
   mandatory: Flag,
 });
 export type CachedGroup = v.InferOutput<typeof CachedGroup>;
 
-const GROUPS = "select g.id, p.name, g.gid, g.mandatory from groups g join principals p on p.id = g.id";
-const HOLDS = `c.member_id = (select id from principals where kind = 'user' and name = :user)
-  and c.scope in ('global', :scope) and c.since <= :now and (c.until is null or c.until > :now)`;
+const GROUPS = "select g.id, p.name, g.gid, g.scope, g.mandatory from groups g join principals p on p.id = g.id";
+const IS_USERS = "c.member_id = (select id from principals where kind = 'user' and name = :user)";
+const IS_HERE = "c.scope in ('global', :scope)";
+const IS_NOW = "c.since <= :now and (c.until is null or c.until > :now)";
+const HOLDS = `${IS_USERS} and ${IS_HERE} and ${IS_NOW}`;
 const BUSY_MS = 2000;
 
 /** The directory's groups at one moment. With no store, it is empty. */
@@ -66,8 +69,26 @@ export class Snapshot {
     return row === undefined ? undefined : (row as { login: unknown }).login ? "login" : "member";
   }
 
-  groupsOf(user: Bytes): CachedGroup[] {
-    return this.#groups(`${GROUPS} join cps c on c.group_id = g.id where ${HOLDS}`, {
+  /** In any scope, which is what counts for a ban. */
+  isInAnywhere(user: Bytes, group: CachedGroup): boolean {
+    const query = `select 1 from cps c where c.group_id = :group and ${IS_USERS} and ${IS_NOW}`;
+    return this.#rows(query, { now: this.#here.now, user: textOf(user), group: group.id }).length > 0;
+  }
+
+  loginMembers(group: CachedGroup): string[] {
+    const query = `select distinct p.name from cps c join principals p on p.id = c.member_id where c.group_id = :group and c.login and ${IS_HERE} and ${IS_NOW}`;
+    const names = this.#rows(query, { ...this.#here, group: group.id }).map((row) =>
+      String((row as { name: unknown }).name),
+    );
+    return names.filter((name) => !whyBadName("user", name)).sort();
+  }
+
+  groupsAfter(gid: number, count: number): CachedGroup[] {
+    return this.#groups(`${GROUPS} where g.gid > :gid order by g.gid limit :count`, { gid, count });
+  }
+
+  groupsOf(user: Bytes, only?: "login"): CachedGroup[] {
+    return this.#groups(`${GROUPS} join cps c on c.group_id = g.id where ${HOLDS} ${only ? "and c.login" : ""}`, {
       ...this.#here,
       user: textOf(user),
     });

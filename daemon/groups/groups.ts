@@ -2,16 +2,20 @@
 // This is where the directory is kept from minting root: the host's names and ids always win.
 
 import { type Bytes, bytesOf } from "../../policy/bytes.ts";
+import { appearsIn } from "../../policy/groups/scope.ts";
 import type { Group, User } from "../../policy/identity.ts";
 import type { Gid } from "../../policy/ids.ts";
 import { findGroups, gidsOf, lookUpGroups } from "../names.ts";
 import type { Settings } from "../settings.ts";
-import { GroupCache, type Snapshot } from "./cache.ts";
+import { type CachedGroup, GroupCache, type Snapshot } from "./cache.ts";
 import { currentGroupAll, type GroupAll } from "./group-all.ts";
 import { reservedIds } from "./reserved-ids.ts";
 
 export interface KnownGroup extends Group {
   readonly isMandatory: boolean;
+  /** Present if the directory has the last word on it. */
+  readonly managed?: { readonly holdsUserAnywhere: boolean };
+  readonly isHosts?: boolean;
   /** Of the user that was asked about. `login` is a membership that a login would get. */
   readonly membership: "login" | "member" | undefined;
 }
@@ -26,11 +30,11 @@ type Key = Bytes | number;
 
 export class Groups {
   readonly #settings: Settings;
-  readonly #cache: GroupCache;
+  readonly cache: GroupCache;
 
   constructor(settings: Settings) {
     this.#settings = settings;
-    this.#cache = new GroupCache(settings.directory.scope);
+    this.cache = new GroupCache(settings.directory.scope);
   }
 
   /** By name or gid. Throws if a source that could change the answer cannot be read. */
@@ -40,7 +44,7 @@ export class Groups {
     const file = currentGroupAll();
     const { hosts, gids } = await this.#askHost(keys, user);
 
-    const found = await this.#cache.read((directory) =>
+    const found = await this.cache.read((directory) =>
       keys.map((key): KnownGroup | undefined => {
         const host = hosts.get(key);
         const isReserved = (gid: number): boolean => reserved(gid) !== undefined;
@@ -51,7 +55,7 @@ export class Groups {
         if (isReserved(group.gid)) return { ...group, isMandatory: false, membership: hostSays };
         const filesSay =
           hostSays ?? (withFile && user && file.lists(user.name, group.name, group.gid) ? "member" : undefined);
-        return withDirectorysWord(group, filesSay, user, directory);
+        return { ...withDirectorysWord(group, filesSay, user, directory), isHosts: host !== undefined };
       }),
     );
 
@@ -67,7 +71,7 @@ export class Groups {
     keys: readonly Key[],
     user: User | undefined,
   ): Promise<{ hosts: Map<Key, Group | undefined>; gids: readonly Gid[] }> {
-    const likely = await this.#cache.read((directory) => keys.map((key) => directory.find(key))).catch(() => []);
+    const likely = await this.cache.read((directory) => keys.map((key) => directory.find(key))).catch(() => []);
     const asked = [...keys, ...keys.flatMap((key, index) => counterpart(key, likely[index]) ?? [])];
     const areAllManaged = keys.every((_, index) => likely[index]);
     const { groups, gids } = await lookUpGroups(asked, areAllManaged ? undefined : user);
@@ -75,10 +79,26 @@ export class Groups {
     return { hosts, gids: user && areAllManaged && groups.some(Boolean) ? await gidsOf(user) : gids };
   }
 
+  /** Those of the directory's groups that count on this host. */
+  async trusted(groups: readonly CachedGroup[]): Promise<(CachedGroup & { readonly isHosts: boolean })[]> {
+    const here = groups.filter(({ scope }) => appearsIn(scope, this.#settings.directory.scope));
+    const known = await this.find(here.map(({ name }) => name));
+    return here.flatMap((group, index) => {
+      const { name, gid, managed, isHosts = false } = known[index] ?? {};
+      return managed && name === group.name && gid === group.gid ? { ...group, isHosts } : [];
+    });
+  }
+
+  /** The directory's groups that a login gets. */
+  async loginsOf(user: Bytes): Promise<CachedGroup[]> {
+    const rows = await this.cache.read((directory) => directory.groupsOf(user, "login"));
+    return this.trusted([...new Map(rows.map((group) => [group.id, group])).values()]);
+  }
+
   /** Every group that the user is a member of. */
   async allOf(user: User, withFile = false): Promise<KnownGroup[]> {
     const gids = await gidsOf(user);
-    const managed = await this.#cache.read((directory) => directory.groupsOf(user.name));
+    const managed = await this.cache.read((directory) => directory.groupsOf(user.name));
     const keys = new Set([
       ...gids,
       ...managed.map(({ name }) => name),
@@ -122,5 +142,6 @@ function withDirectorysWord(
   if (!isManaged && !wasManaged) return { ...group, isMandatory: false, membership: filesSay };
   const directorySays = user && managed && directory.membership(user.name, managed);
   const membership = user?.gid === group.gid ? "login" : isManaged ? directorySays : filesSay && directorySays;
-  return { ...group, isMandatory: managed?.mandatory ?? false, membership };
+  const holdsUserAnywhere = Boolean(directorySays || (user && managed && directory.isInAnywhere(user.name, managed)));
+  return { ...group, isMandatory: managed?.mandatory ?? false, membership, managed: { holdsUserAnywhere } };
 }

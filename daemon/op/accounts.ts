@@ -1,13 +1,16 @@
 import { hostname } from "node:os";
 import { type Bytes, bytesOf } from "../../policy/bytes.ts";
 import type { Group, User } from "../../policy/identity.ts";
-import type { Gid } from "../../policy/ids.ts";
+import { type Gid, ROOT } from "../../policy/ids.ts";
 import type { Groups } from "../groups/groups.ts";
 import { findUsers, gidsOf, netgroupsOf } from "../names.ts";
 
 export interface MemberGroup extends Group {
   /** Of the user that was asked about. */
   readonly membership?: "login" | "member";
+  readonly isMandatory?: boolean;
+  /** Present for one of the directory's. */
+  readonly managed?: { readonly holdsUserAnywhere: boolean };
 }
 
 /** All that a decision asks of the world. A policy's tests answer from files instead. Any error is thrown. */
@@ -31,7 +34,11 @@ export function liveAccounts(groups: Groups): Accounts {
     users: findUsers,
     groups: (keys, user) => groups.find(keys, { user }),
     allGroupsOf: (user) => groups.allOf(user),
-    loginGids: gidsOf,
+    async loginGids(user) {
+      // Root's commands do not depend on the directory.
+      const managed = user.uid === ROOT ? [] : await groups.loginsOf(user.name);
+      return [...new Set([...(await gidsOf(user)), ...managed.map(({ gid }) => gid)])];
+    },
     netgroupsOf: (user, names) => netgroupsOf(user.name, host(), names),
   };
 }

@@ -1,11 +1,13 @@
 // The decision: admit the caller, check the arguments, resolve the target. The daemon, `opd explain`, `op --dry-run` and
 // a policy's tests all come here. It has no effects.
+
 import type { Bytes } from "../../policy/bytes.ts";
 import type { Identity, User } from "../../policy/identity.ts";
 import { type Admission, admit } from "../../policy/op/admission.ts";
 import { environmentFor, variableIn } from "../../policy/op/environment.ts";
 import type { Policy } from "../../policy/op/policy.ts";
 import type { Rule } from "../../policy/op/rule.ts";
+import { printable } from "../../policy/printable.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import { messageOf } from "../errors.ts";
 import type { Accounts } from "./accounts.ts";
@@ -58,7 +60,10 @@ export async function decide(
   } catch (error) {
     return { kind: "stranger", rule, cause: messageOf(error) };
   }
-  if (admission.kind === "stranger") return { kind: "stranger", rule, cause: "not in its users or groups" };
+  if (admission.kind === "stranger") {
+    const ban = admission.ban && `kept out by !${printable(admission.ban.pattern.source)}`;
+    return { kind: "stranger", rule, cause: ban ?? "not in its users or groups" };
+  }
 
   const admitted = { rule, admission };
   if (asker.confinement && !rule.allowConfined) {

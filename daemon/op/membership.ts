@@ -1,11 +1,13 @@
+import type { Bytes } from "../../policy/bytes.ts";
 import type { User } from "../../policy/identity.ts";
 import { admit, type Person, plainNames } from "../../policy/op/admission.ts";
 import type { Rule } from "../../policy/op/rule.ts";
-import type { Accounts } from "./accounts.ts";
+import type { Accounts, MemberGroup } from "./accounts.ts";
 
 /** The user, with as many of their groups as these rules could ask about. Looking up more would only cost time. */
 export async function personFor(accounts: Accounts, user: User, rules: readonly Rule[]): Promise<Person> {
-  const alone: Person = { user, groups: [], netgroups: [], host: accounts.host(), now: Date.now() / 1000 };
+  const clearOf = await groupsClearOf(accounts, user, rules);
+  const alone: Person = { user, clearOf, groups: [], netgroups: [], host: accounts.host(), now: Date.now() / 1000 };
   const undecided = rules.filter((rule) => admit(rule, alone).kind === "stranger");
   // A plain name is looked up as it is written, which also finds the second name of a gid.
   const named = undecided.flatMap((rule) => rule.groups).map((element) => plainNames(element, alone.host));
@@ -19,4 +21,22 @@ export async function personFor(accounts: Accounts, user: User, rules: readonly 
     groups: groups.flatMap((group) => group?.name ?? []),
     netgroups: await accounts.netgroupsOf(user, [...new Set(undecided.flatMap((rule) => rule.netgroups))]),
   };
+}
+
+export function bannedGroupsOf(rules: readonly Rule[]): Bytes[] {
+  return [...new Set(rules.flatMap((rule) => rule.bannedGroups).flatMap(({ pattern }) => pattern.literal ?? []))];
+}
+
+/** A ban holds only on a group that exists, and that its members cannot simply leave. */
+export function isSoundBan(group: MemberGroup | undefined): group is MemberGroup {
+  return group !== undefined && (!group.managed || group.isMandatory === true);
+}
+
+export async function groupsClearOf(accounts: Accounts, user: User, rules: readonly Rule[]): Promise<Bytes[]> {
+  const names = bannedGroupsOf(rules);
+  const groups = await accounts.groups(names, user);
+  return names.filter((_, index) => {
+    const group = groups[index];
+    return isSoundBan(group) && !group.membership && !group.managed?.holdsUserAnywhere;
+  });
 }

@@ -3,6 +3,7 @@ import type { NamePattern, Place, Rule } from "../../policy/op/rule.ts";
 import { quoted } from "../../policy/printable.ts";
 import type { Problem } from "../../policy/problem.ts";
 import type { Accounts } from "./accounts.ts";
+import { bannedGroupsOf, isSoundBan } from "./membership.ts";
 import { keyOf } from "./target.ts";
 
 /** A place where a rule names an account. */
@@ -23,9 +24,27 @@ export interface NameProblem extends Problem {
 
 /** The names in these rules that do not exist at this moment. */
 export async function nameProblems(known: Accounts, rules: Iterable<Rule>): Promise<NameProblem[]> {
-  return problemsOf(
-    known,
-    [...rules].flatMap((rule) => [...neededBy(rule), ...admittedBy(rule)]),
+  const all = [...rules];
+  return [
+    ...(await problemsOf(
+      known,
+      all.flatMap((rule) => [...neededBy(rule), ...admittedBy(rule)]),
+    )),
+    ...(await banProblems(known, all)),
+  ];
+}
+
+async function banProblems(known: Accounts, rules: readonly Rule[]): Promise<NameProblem[]> {
+  const names = bannedGroupsOf(rules);
+  const groups = new Map((await known.groups(names)).map((group, index) => [names[index], group]));
+  return rules.flatMap((rule) =>
+    rule.bannedGroups.flatMap(({ pattern: { literal: key }, place }): NameProblem[] => {
+      if (key === undefined || isSoundBan(groups.get(key))) return [];
+      const problem = problemOf({ rule, key, place, what: "group", isNeeded: true });
+      if (!groups.get(key)) return [problem];
+      const message = `the members of ${quoted(key)} could leave it and so lift this ban, so the entry is off`;
+      return [{ ...problem, key: -1, message, mend: `grpadmin setgrp ${quoted(key)} -mandatory yes` }];
+    }),
   );
 }
 
@@ -68,7 +87,7 @@ function admittedBy(rule: Rule): Mention[] {
     list.flatMap(({ pattern: { literal }, place, withHost }) =>
       literal && !(withHost && literal.includes("@")) ? { rule, key: literal, place, what, isNeeded: false } : [],
     );
-  return [...plainNames(rule.users, "user"), ...plainNames(rule.groups, "group")];
+  return [...plainNames([...rule.users, ...rule.bannedUsers], "user"), ...plainNames(rule.groups, "group")];
 }
 
 function problemOf({ rule, key, place: { file, line, column }, what, isNeeded }: Mention): NameProblem {

@@ -5,6 +5,8 @@ import { Ask, native, READABLE, systemError, type Watcher, WRITABLE } from "../.
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import { encodeFrame, FrameSplitter } from "../wire/frames.ts";
 
+export type Framing = Pick<FrameSplitter, "push" | "isEmpty" | "announced" | "next">;
+
 export interface Frame {
   readonly kind: "frame";
   readonly body: Buffer;
@@ -40,14 +42,15 @@ const scratch = Buffer.allocUnsafe(256 * 1024);
 /** Frames on a Unix socket that may carry descriptors out, and never in. It reads only while a frame is awaited. */
 export class Channel {
   readonly fd: number;
-  readonly #frames = new FrameSplitter();
+  readonly #frames: Framing;
   readonly #outgoing: Outgoing[] = [];
   #reader: Reader | undefined;
   #watcher: Watcher | undefined;
   #sender = 0;
   #closed = false;
 
-  constructor(fd: number) {
+  constructor(fd: number, frames: Framing = new FrameSplitter()) {
+    this.#frames = frames;
     this.fd = fd;
   }
 

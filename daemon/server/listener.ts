@@ -1,10 +1,9 @@
-import { chmodSync, mkdirSync, openSync, rmSync } from "node:fs";
+import { chmodSync, closeSync, mkdirSync, openSync, rmSync } from "node:fs";
 import { constants } from "node:os";
 import { dirname } from "node:path";
 import { native, orThrow, READABLE, systemError } from "../../native/addon.ts";
 import { describeProblem } from "../../policy/problem.ts";
 import { examine } from "../files/trust.ts";
-import { ACTIVATED_SOCKET } from "../systemd.ts";
 import { SOCKET_PATH } from "../wire/protocol.ts";
 
 const RUN_FOLDER = dirname(SOCKET_PATH);
@@ -28,8 +27,8 @@ export function bindSocket(path: string, mode: number): number {
 }
 
 /** Listens until the returned function is called. */
-export function listen(onConnection: (fd: number) => void): () => void {
-  const listener = ACTIVATED_SOCKET ?? bindSocket(SOCKET_PATH, 0o666);
+export function listen(path: string, activated: number | undefined, onConnection: (fd: number) => void): () => void {
+  const listener = activated ?? bindSocket(path, 0o666);
 
   const watcher = native.watch(listener, () => {
     for (let count = 0; count < ACCEPTS_PER_TURN; count++) {
@@ -51,6 +50,8 @@ export function listen(onConnection: (fd: number) => void): () => void {
   watchFor(READABLE);
   return () => {
     native.unwatch(watcher);
-    if (ACTIVATED_SOCKET === undefined) rmSync(SOCKET_PATH, { force: true });
+    if (activated !== undefined) return;
+    rmSync(path, { force: true });
+    closeSync(listener);
   };
 }

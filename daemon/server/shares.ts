@@ -37,7 +37,7 @@ class Share {
   readonly directory = new Lane(LIMITS.directoryCallsPerUser);
 }
 
-const shares = new Map<Uid, Share>();
+const shares = new Map<string, Share>();
 /** Connections that have yet to send a whole request, oldest first, with the length that each has claimed. */
 const unfinished = new Map<Channel, number>();
 let unfinishedBytes = 0;
@@ -63,14 +63,15 @@ export function runningCommands(): number {
 
 /** One connection's claim on its user's share of the daemon. */
 export class Ticket {
-  readonly #uid: Uid;
+  readonly #key: string;
   readonly #share: Share;
   #bytes = 0;
 
-  constructor(uid: Uid) {
-    this.#uid = uid;
-    this.#share = shares.get(uid) ?? new Share();
-    shares.set(uid, this.#share);
+  /** Name look-ups have a share of their own, so that a user's calls cannot keep them from logging in. */
+  constructor(uid: Uid, service: "calls" | "names" = "calls") {
+    this.#key = `${service} ${uid}`;
+    this.#share = shares.get(this.#key) ?? new Share();
+    shares.set(this.#key, this.#share);
     this.#share.connections++;
   }
 
@@ -152,6 +153,6 @@ export class Ticket {
   }
 
   #forgetIfIdle(): void {
-    if (this.#share.connections === 0 && this.#share.commands === 0) shares.delete(this.#uid);
+    if (this.#share.connections === 0 && this.#share.commands === 0) shares.delete(this.#key);
   }
 }

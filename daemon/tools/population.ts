@@ -1,4 +1,5 @@
 // Everyone whom some rules might admit, with their groups. It is read group by group: a site may have 50,000 users.
+
 import { type Bytes, bytesOf, NO_BYTES, textOf } from "../../policy/bytes.ts";
 import type { Group, User } from "../../policy/identity.ts";
 import type { Gid } from "../../policy/ids.ts";
@@ -9,6 +10,7 @@ import { GroupCache } from "../groups/cache.ts";
 import { Groups } from "../groups/groups.ts";
 import { findGroups } from "../names.ts";
 import { type Accounts, liveAccounts } from "../op/accounts.ts";
+import { bannedGroupsOf, groupsClearOf } from "../op/membership.ts";
 import { DEFAULT_SETTINGS, readSettings } from "../settings.ts";
 import { DirectoryListing } from "./directory-listing.ts";
 import { listGroups, listNetgroup, listUsers } from "./host-listing.ts";
@@ -78,12 +80,20 @@ export async function populationFor(site: Site, rules: readonly Rule[]): Promise
     const candidates = [...new Set([...named, ...(byGid.get(group.gid) ?? [])])];
     for (const user of await confirmed(site, group, candidates)) append(held, user.name, group.name);
   }
-  const people = [...users.values()].map((user) => ({
+  const banning = rules.filter((rule) => rule.bannedGroups.length > 0);
+  const everyone = [...users.values()].map((user) => ({
     ...here,
     user,
+    clearOf: bannedGroupsOf(banning),
     groups: held.get(user.name) ?? [],
     netgroups: netgroups.flatMap(({ name, members }) => (members.has(user.name) || members.has(NO_BYTES) ? name : [])),
   }));
+  // A ban is looked up user by user, but only for those whom its rule would otherwise admit.
+  const people: Person[] = [];
+  for (const person of everyone) {
+    const isInQuestion = banning.some((rule) => admit(rule, person).kind !== "stranger");
+    people.push({ ...person, clearOf: isInQuestion ? await groupsClearOf(site.accounts, person.user, banning) : [] });
+  }
   const managed = groups.flatMap((group) => (group.managed ? textOf(group.name) : []));
   const isApproximate = !site.cache && managed.length > 0;
   return {

@@ -9,6 +9,8 @@ export interface Person {
   readonly user: User;
   /** What the account databases say now; never what the caller's process holds. */
   readonly groups: readonly Bytes[];
+  /** The groups in which a ban is known not to reach them. Any other banned group counts against them. */
+  readonly clearOf: readonly Bytes[];
   readonly netgroups: readonly Bytes[];
   readonly host: Bytes;
   /** In seconds since 1970. */
@@ -20,11 +22,18 @@ export type Admission =
   | { readonly kind: "user"; readonly by: NamePattern }
   | { readonly kind: "group"; readonly group: Bytes; readonly by: NamePattern }
   | { readonly kind: "netgroup"; readonly netgroup: Bytes }
-  | { readonly kind: "stranger" };
+  | { readonly kind: "stranger"; readonly ban?: NamePattern };
 
 /** Who may use a rule. Its arguments are checked afterwards, for everyone. */
 export function admit(rule: Rule, person: Person): Admission {
   if (person.user.uid === ROOT) return { kind: "root" };
+  const ban =
+    rule.bannedUsers.find((element) => covers(element, person.user.name, person)) ??
+    rule.bannedGroups.find(
+      ({ pattern: { literal }, until = Number.POSITIVE_INFINITY }) =>
+        person.now < until && !(literal && person.clearOf.includes(literal)),
+    );
+  if (ban) return { kind: "stranger", ban };
   const user = rule.users.find((element) => covers(element, person.user.name, person));
   if (user) return { kind: "user", by: user };
   for (const group of person.groups) {

@@ -45,6 +45,8 @@ const FIELDS: Readonly<Record<Compared, Field>> = {
     show: ({ rest }) => (rest ? choices(rest) : "none"),
     hidden: ({ rest }) => rest?.map(meaningOf),
   },
+  bannedUsers: { label: "users kept out", show: (rule) => bans(rule.bannedUsers) },
+  bannedGroups: { label: "groups kept out", show: (rule) => bans(rule.bannedGroups) },
   dropsArguments: { label: "unused arguments", show: (rule) => (rule.dropsArguments ? "dropped" : "refused") },
   allowDotDot: { label: "dotdot", show: (rule) => (rule.allowDotDot ? "allow" : "deny") },
   allowConfined: { label: "confined", show: (rule) => (rule.allowConfined ? "allow" : "deny") },
@@ -161,4 +163,12 @@ function source(pattern: Pattern): string {
 
 function reference(to: Reference): string {
   return to.kind === "name" ? quoted(to.name) : String(to.id);
+}
+
+function bans(elements: readonly NamePattern[]): string {
+  const each = elements.map(
+    ({ pattern, until }) =>
+      source(pattern) + (until === undefined ? "" : ` until ${new Date(until * 1000).toISOString()}`),
+  );
+  return each.sort().join(",") || "none";
 }

@@ -58,6 +58,9 @@ export interface Rule {
   readonly place: Place;
   readonly users: readonly NamePattern[];
   readonly groups: readonly NamePattern[];
+  /** `!name`, which overrides every grant. A group is a plain name, so that it can be seen to exist. */
+  readonly bannedUsers: readonly NamePattern[];
+  readonly bannedGroups: readonly NamePattern[];
   readonly netgroups: readonly Bytes[];
   readonly allowConfined: boolean;
   /** The caller's own password, or one that belongs to the entry, as crypt(3) hashes it. */

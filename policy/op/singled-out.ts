@@ -7,8 +7,8 @@ import type { Reference } from "./rule.ts";
 export function singlesOut({ rules }: Policy, what: "user" | "group", name: Bytes, host: Bytes): boolean {
   const isNamed = (reference: Reference | { kind: "callers" }): boolean =>
     reference.kind === "name" && reference.name === name;
-  return [...rules.values()].some(({ users, groups, uid, gid }) => {
-    const admitted = what === "user" ? users : groups;
+  return [...rules.values()].some(({ users, groups, bannedGroups, uid, gid }) => {
+    const admitted = what === "user" ? users : [...groups, ...bannedGroups];
     const isTarget = what === "user" ? isNamed(uid) : gid.kind === "list" && gid.groups.some(isNamed);
     return (
       isTarget || admitted.some((element) => element.pattern.source !== ".*" && covers(element, name, { host, now: 0 }))

@@ -5,14 +5,17 @@ import { type Command, command, flag, type Output, operand, option, optional } f
 import { END } from "../../cli/dates.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import { wholeNumber, word, YES_OR_NO } from "../../cli/values.ts";
-import { GROUP, SCOPE, USER, USERS } from "../values.ts";
+import { GROUP, NAMES, SCOPE, USER, USERS } from "../values.ts";
 
 export function changed(result: Changed): Output {
   return { result, text: () => `${result.summary}\n`, notes: result.notes };
 }
 
 const group = operand(GROUP);
-const who = option(USERS, "user names, separated by commas");
+const who = option(
+  { ...NAMES, placeholder: USERS.placeholder },
+  "users, or for members and owners %groups, separated by commas",
+);
 
 function groupAndUsers(name: "addowner" | "delowner" | "addlogin" | "dellogin", summary: string): Command {
   return command({

@@ -1,6 +1,6 @@
 import { callDirectory } from "../../../daemon/wire/call.ts";
 import type { Membership } from "../../../daemon/wire/operations.ts";
-import { type Command, command, type Output, operand, option, optional } from "../../cli/command.ts";
+import { type Command, command, flag, type Output, operand, option, optional } from "../../cli/command.ts";
 import { localTime } from "../../cli/dates.ts";
 import { table } from "../../cli/table.ts";
 import { wholeNumber } from "../../cli/values.ts";
@@ -48,14 +48,20 @@ export const QUERIES: readonly Command[] = [
   command({
     name: "showmembers",
     summary: "Show the members of groups",
-    parameters: { groups: operand(GROUPS) },
-    run: async (input) =>
-      listedByName(
-        await callDirectory("showmembers", input),
+    parameters: { groups: operand(GROUPS), nested: flag("every user, also those of the groups inside") },
+    async run(input) {
+      const result = await callDirectory("showmembers", input);
+      const output = listedByName(
+        result,
         ["GROUP", "MEMBER", ...TERMS],
         ({ group, members }) => [group, members.map(membershipRow)],
         "has no members",
-      ),
+      );
+      const exclusions = result.flatMap(({ group, excluded }) =>
+        excluded.length > 0 ? `${group} excludes ${excluded.join(", ")}` : [],
+      );
+      return { ...output, notes: [...(output.notes ?? []), ...exclusions] };
+    },
   }),
   command({
     name: "showowners",

@@ -1,9 +1,10 @@
 import * as v from "valibot";
 import { GLOBAL } from "../../../policy/groups/scope.ts";
+import { hiddenFromActor } from "../acls.ts";
+import type { Context } from "../context.ts";
 import { groupFiles } from "../group-files.ts";
 import type { Definitions } from "../operation.ts";
 import { Refused } from "../refused.ts";
-import { anyone } from "../rights.ts";
 import { revisionOf } from "../store/engine.ts";
 import { Past } from "../store/journal.ts";
 import { Count, Scope } from "./inputs.ts";
@@ -15,7 +16,7 @@ export const EXPORT_OPERATIONS: Definitions<"export"> = {
       scope: v.optional(Scope),
       at: v.optional(Count),
     }),
-    may: anyone,
+    may: seersOfAll,
     async read({ db, now, settings }, { format, at, ...input }) {
       const latest = await revisionOf(db);
       if (at !== undefined && at > latest) throw new Refused(`there is no revision ${at}; the latest is ${latest}`);
@@ -41,3 +42,9 @@ export const EXPORT_OPERATIONS: Definitions<"export"> = {
     },
   },
 };
+
+/** A file with a group left out would look like one in which the group is empty. */
+async function seersOfAll(context: Context): Promise<void> {
+  if ((await hiddenFromActor(context, "r")).size > 0)
+    throw new Refused("an access list hides part of the directory from you, so you cannot export it");
+}

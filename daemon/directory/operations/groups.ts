@@ -6,7 +6,7 @@ import { allocateGid, retireName, whyGidIsTaken } from "../gids.ts";
 import { hostGroups } from "../host-names.ts";
 import { settleMandatory } from "../mandatory.ts";
 import type { Definitions } from "../operation.ts";
-import { addPrincipals, type GroupRow, groupNamed, idsOf, label, usersNamed } from "../principals.ts";
+import { addPrincipals, type GroupRow, groupNamed, idsOf, label, membersNamed } from "../principals.ts";
 import { refresh } from "../refresh.ts";
 import { Refused } from "../refused.ts";
 import { administrators } from "../rights.ts";
@@ -34,7 +34,7 @@ export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegr
       const added = await addOwners(
         context,
         group,
-        await usersNamed(context, creator ? [context.actor.name, ...owners] : owners),
+        await membersNamed(context, creator ? [context.actor.name, ...owners] : owners),
       );
       const owned = added.length > 0 ? `, owned by ${added.map(label).join(", ")}` : "";
       return { gid, summary: `created ${name} with gid ${gid}${scope === GLOBAL ? "" : ` in scope ${scope}`}${owned}` };

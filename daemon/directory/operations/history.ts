@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { hiddenFromActor } from "../acls.ts";
 import type { Context } from "../context.ts";
 import type { Definitions } from "../operation.ts";
 import { groupNamed, idsOf } from "../principals.ts";
@@ -24,6 +25,13 @@ export const HISTORY_OPERATIONS: Definitions<"history"> = {
           db.selectFrom("history_groups").select("revision").where("group_id", "in", ids),
         );
       }
+      const hidden = [...(await hiddenFromActor(context, "r"))];
+      if (hidden.length > 0)
+        query = query.where(
+          "revision",
+          "not in",
+          db.selectFrom("history_groups").select("revision").where("group_id", "in", hidden),
+        );
       const rows = await (limit === undefined ? query : query.limit(limit)).execute();
       return rows.reverse().map((row) => ({ ...row, time: timeOf(row.time) }));
     },

@@ -1,7 +1,10 @@
 // Which of their groups a user gets at login.
+
 import * as v from "valibot";
 import { MOST_LOGIN_GROUPS } from "../../../policy/groups/logins.ts";
+import { RIGHT } from "../../../policy/groups/rights.ts";
 import type { InputOf } from "../../wire/operations.ts";
+import { entryRights } from "../acls.ts";
 import type { ChangeContext, Context } from "../context.ts";
 import type { Definitions } from "../operation.ts";
 import { groupNamed, usersNamed } from "../principals.ts";
@@ -14,10 +17,12 @@ export const LOGIN_OPERATIONS: Definitions<"addlogin" | "dellogin"> = {
   dellogin: { input: v.strictObject(Who), may: themselves, change: (context, input) => setLogin(context, input, 0) },
 };
 
-function themselves(context: Context, { who }: InputOf<"addlogin">): void {
-  if (!context.isAdministrator && !isOnlySelf(context, who)) {
-    throw new Refused("only a member, or an administrator, may choose that member's login groups");
-  }
+async function themselves(context: Context, { who }: InputOf<"addlogin">): Promise<void> {
+  if (context.isAdministrator || isOnlySelf(context, who)) return;
+  const rights = await entryRights(context, context.actorId);
+  const users = await usersNamed(context, who);
+  if (users.every(({ id = 0 }) => id === context.actorId || (rights.get(id) ?? 0) & RIGHT.w)) return;
+  throw new Refused("only a member, or an administrator, may choose that member's login groups");
 }
 
 async function setLogin(

@@ -1,20 +1,23 @@
 import * as v from "valibot";
 import { GLOBAL, narrower } from "../../../policy/groups/scope.ts";
 import type { ChangeContext } from "../context.ts";
+import { refuseCycles } from "../cycles.ts";
+import { settleMandatory } from "../mandatory.ts";
 import type { Definitions } from "../operation.ts";
 import {
   enrol,
   type GroupRow,
-  groupNamed,
   label,
+  membersNamed,
   type Named,
   namesOf,
+  openGroupNamed,
   type Principal,
   usersNamed,
 } from "../principals.ts";
 import { refresh } from "../refresh.ts";
 import { listed, Refused, refuseIfAny } from "../refused.ts";
-import { administrators, isOnlySelf, owners } from "../rights.ts";
+import { administrators, holders, isOnlySelf } from "../rights.ts";
 import { inPages, pagesOf } from "../store/pages.ts";
 import type { Schema } from "../store/schema.ts";
 import { valuesOf } from "../store/tables.ts";
@@ -24,9 +27,9 @@ import { Scope, secondsOf, Text, Time, Who } from "./inputs.ts";
 export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser"> = {
   addmember: {
     input: v.strictObject({ ...Who, until: v.nullish(Time), scope: v.optional(Scope) }),
-    may: owners("add members"),
+    may: holders("i", "add members"),
     async change(context, { scope = GLOBAL, ...input }) {
-      const group = await groupNamed(context, input.group);
+      const group = await openGroupNamed(context, input.group);
       const until = typeof input.until === "string" ? secondsOf(input.until) : input.until;
       if (typeof until === "number" && until <= context.now)
         throw new Refused("that end has passed already; give a later time");
@@ -35,7 +38,10 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
       if (!narrower(scope, group.scope))
         throw new Refused(`${group.name} appears only in scope ${group.scope}, not in ${scope}`);
 
-      const who = await usersNamed(context, input.who);
+      const who = await membersNamed(context, input.who);
+      // Giving a member an end is a way of removing them.
+      if (typeof until === "number" && (await directRows(context, group, who)).length > 0)
+        await holders("d", "end a membership")(context, input);
       const added = await addMembers(context, group, who, { scope, until });
       const where = `${group.name}${scope === GLOBAL ? "" : ` in scope ${scope}`}`;
       if (added.length === 0) return { summary: `${where} already has ${who.map(label).join(", ")}` };
@@ -47,10 +53,10 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
   delmember: {
     input: v.strictObject({ ...Who, scope: v.optional(Scope) }),
     may: (context, input) =>
-      isOnlySelf(context, input.who) ? undefined : owners("remove other members")(context, input),
+      isOnlySelf(context, input.who) ? undefined : holders("d", "remove other members")(context, input),
     async change(context, input) {
-      const group = await groupNamed(context, input.group);
-      const who = await usersNamed(context, input.who);
+      const group = await openGroupNamed(context, input.group);
+      const who = await membersNamed(context, input.who);
       await removeMembers(context, group, who, input.scope);
       return {
         summary: `removed ${who.map(label).join(", ")} from ${group.name}${input.scope ? ` in scope ${input.scope}` : ""}`,
@@ -88,6 +94,7 @@ export async function addMembers(
 ): Promise<Principal[]> {
   const { db, engine, now, revision } = context;
   const principals = await enrol(context, who);
+  await refuseCycles(context, group, principals);
   const rows = await directRows(context, group, principals);
   const existing = new Map(rows.filter((row) => row.scope === scope).map((row) => [row.member_id, row]));
   const added = principals.filter(({ id }) => {
@@ -110,10 +117,15 @@ export async function addMembers(
   if (ending.length > 0)
     context.notes.push(`the membership of ${listed(ending.map(label))} still has its end; -until never takes it off`);
   context.touched.set(group.id, group.name);
+  if (who.some(({ id = 0 }) => id < 0)) await settleMandatory(context);
   await refresh(
     context,
     added.map(({ id }) => id),
   );
+  const barred = await db.selectFrom("exclusions").select("member_id").where("group_id", "=", group.id).execute();
+  const stillOut = principals.filter(({ id }) => barred.some(({ member_id }) => member_id === id));
+  if (stillOut.length > 0)
+    context.notes.push(`${listed(stillOut.map(label))} is excluded from ${group.name}, and stays out until unexclude`);
   return added;
 }
 
@@ -126,7 +138,9 @@ export async function removeMembers(
   const rows = (await directRows(context, group, who)).filter((row) => scope === undefined || row.scope === scope);
   const members = new Set(rows.map(({ member_id }) => member_id));
   const where = `${group.name}${scope ? ` in scope ${scope}` : ""}`;
-  refuseIfAny(who.filter(({ id = 0 }) => !members.has(id)).map((one) => `${label(one)} is not a member of ${where}`));
+  refuseIfAny(
+    who.filter(({ id = 0 }) => !members.has(id)).map((one) => `${label(one)} is not a direct member of ${where}`),
+  );
   for await (const page of pagesOf(rows)) {
     await context.engine.deleteMany(
       context.db,
@@ -135,6 +149,7 @@ export async function removeMembers(
     );
   }
   context.touched.set(group.id, group.name);
+  if (who.some(({ id = 0 }) => id < 0)) await settleMandatory(context);
   await refresh(context, [...members]);
 }
 

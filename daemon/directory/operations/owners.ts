@@ -1,20 +1,20 @@
 import * as v from "valibot";
 import type { ChangeContext } from "../context.ts";
 import type { Definitions } from "../operation.ts";
-import { enrol, type GroupRow, groupNamed, label, type Named, type Principal, usersNamed } from "../principals.ts";
+import { enrol, type GroupRow, groupNamed, label, membersNamed, type Named, type Principal } from "../principals.ts";
 import { Refused, refuseIfAny } from "../refused.ts";
-import { owners } from "../rights.ts";
+import { holders } from "../rights.ts";
 import { pagesOf } from "../store/pages.ts";
 import { Who } from "./inputs.ts";
 
 export const OWNER_OPERATIONS: Definitions<"addowner" | "delowner"> = {
   addowner: {
     input: v.strictObject(Who),
-    may: owners("add owners"),
+    may: holders("w", "add owners"),
     async change(context, input) {
       const group = await groupNamed(context, input.group);
       if (group.gid === null) throw new Refused(`${group.name} is built in, and has no owners`);
-      const who = await usersNamed(context, input.who);
+      const who = await membersNamed(context, input.who);
       const added = await addOwners(context, group, who);
       if (added.length === 0) return { summary: `${group.name} is already owned by ${who.map(label).join(", ")}` };
       return { summary: `added ${added.map(label).join(", ")} to the owners of ${group.name}` };
@@ -23,10 +23,10 @@ export const OWNER_OPERATIONS: Definitions<"addowner" | "delowner"> = {
 
   delowner: {
     input: v.strictObject(Who),
-    may: owners("remove owners"),
+    may: holders("w", "remove owners"),
     async change(context, input) {
       const group = await groupNamed(context, input.group);
-      const who = await usersNamed(context, input.who);
+      const who = await membersNamed(context, input.who);
       const current = await ownerIds(context, group);
       refuseIfAny(
         who.filter(({ id = 0 }) => !current.has(id)).map((one) => `${label(one)} is not an owner of ${group.name}`),

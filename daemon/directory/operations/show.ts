@@ -3,10 +3,12 @@
 import * as v from "valibot";
 import { localNames } from "../../local-names.ts";
 import type { Membership } from "../../wire/operations.ts";
+import { hiddenFromActor } from "../acls.ts";
 import type { Context } from "../context.ts";
 import type { Definitions } from "../operation.ts";
-import { groupsNamed, label, type Named, selectGroups, usersNamed } from "../principals.ts";
-import { anyone, holdsAt } from "../rights.ts";
+import { groupsNamed, label, type Named, type Principal, selectGroups, usersNamed } from "../principals.ts";
+import { anyone, maySee } from "../rights.ts";
+import { holdsAt } from "../store/conditions.ts";
 import { each } from "../store/pages.ts";
 import { timeOf } from "../time.ts";
 import { Names, SomeNames, Text } from "./inputs.ts";
@@ -23,23 +25,31 @@ export const SHOW_OPERATIONS: Definitions<Shown> = {
     async read(context, { groups = [] }) {
       const rows =
         groups.length > 0 ? await groupsNamed(context, groups) : (await selectGroups(context.db)).sort(byName);
-      return rows.map(({ name, gid, scope, mandatory }) => ({ name, gid, scope, mandatory: mandatory === 1 }));
+      if (groups.length > 0) await maySee(context, "l", rows);
+      const hidden = await hiddenFromActor(context, "l");
+      return rows
+        .filter(({ id }) => !hidden.has(id))
+        .map(({ name, gid, scope, mandatory }) => ({ name, gid, scope, mandatory: mandatory === 1 }));
     },
   },
 
   showmembers: {
-    input: v.strictObject({ groups: Names }),
-    may: anyone,
-    read: async (context, { groups }) =>
-      each(await groupsNamed(context, groups), async ({ id, name }) => ({
-        group: name,
-        members: await membersOf(context, id),
-      })),
+    input: v.strictObject({ groups: Names, nested: v.optional(v.boolean()) }),
+    may: readers,
+    read: async (context, { groups, nested }) =>
+      each(await groupsNamed(context, groups), async ({ id, name }) => {
+        const barred = context.db
+          .selectFrom("exclusions")
+          .innerJoin("principals", "id", "member_id")
+          .select(["id", "name"]);
+        const excluded = (await barred.where("group_id", "=", id).execute()).sort(byName).map(label);
+        return { group: name, members: await (nested ? everyoneIn : membersOf)(context, id), excluded };
+      }),
   },
 
   showowners: {
     input: v.strictObject({ groups: Names }),
-    may: anyone,
+    may: readers,
     read: async (context, { groups }) =>
       each(await groupsNamed(context, groups), async ({ id, name }) => {
         const owners = context.db.selectFrom("owners").innerJoin("principals", "id", "owner_id").select(["id", "name"]);
@@ -55,11 +65,11 @@ export const SHOW_OPERATIONS: Definitions<Shown> = {
         const rows = await context.db
           .selectFrom("cps")
           .innerJoin("principals", "id", "group_id")
-          .select(["name", "login", "scope", "until"])
+          .select(["id", "name", "login", "scope", "until"])
           .where("member_id", "=", id)
           .where(holdsAt(context.now))
           .execute();
-        return { user: name, groups: rows.sort(byName).map(membership) };
+        return { user: name, groups: (await visibleOf(context, id, rows)).map(membership) };
       }),
   },
 
@@ -73,20 +83,28 @@ export const SHOW_OPERATIONS: Definitions<Shown> = {
         const rows = await db
           .selectFrom("owners")
           .innerJoin("principals", "id", "group_id")
-          .select("name")
+          .select(["id", "name"])
           .distinct()
           .where((is) => is.or([is("owner_id", "=", id), is("owner_id", "in", groups)]))
           .execute();
-        return { user: name, groups: rows.sort(byName).map((row) => row.name) };
+        return { user: name, groups: (await visibleOf(context, id, rows)).map((row) => row.name) };
       }),
   },
 
   complete: {
     input: v.strictObject({ what: v.picklist(["group", "user"]), prefix: Text }),
     may: anyone,
-    async read({ db }, { what, prefix }) {
-      const rows = db.selectFrom("principals").select("name").where("kind", "=", what).where("name", ">=", prefix);
-      const known = (await rows.orderBy("name").limit(MOST_COMPLETIONS).execute()).map(({ name }) => name);
+    async read(context, { what, prefix }) {
+      const { db } = context;
+      const hidden = await hiddenFromActor(context, "l");
+      const rows = db
+        .selectFrom("principals")
+        .select(["id", "name"])
+        .where("kind", "=", what)
+        .where("name", ">=", prefix);
+      const known = (await rows.orderBy("name").limit(MOST_COMPLETIONS).execute()).flatMap(({ id, name }) =>
+        hidden.has(id) ? [] : name,
+      );
       const names = new Set([...known, ...(what === "user" ? localNames("user") : [])]);
       return [...names]
         .filter((name) => name.startsWith(prefix))
@@ -96,7 +114,27 @@ export const SHOW_OPERATIONS: Definitions<Shown> = {
   },
 };
 
-/** The direct members whose time has not run out. */
+async function readers(context: Context, { groups }: { readonly groups: readonly string[] }): Promise<void> {
+  await maySee(context, "r", await groupsNamed(context, groups));
+}
+
+/** Everyone may see their own groups. */
+async function visibleOf<Row extends Principal>(context: Context, user: number, groups: Row[]): Promise<Row[]> {
+  const hidden = user === context.actorId ? new Set() : await hiddenFromActor(context, "r");
+  return groups.filter(({ id }) => !hidden.has(id)).sort(byName);
+}
+
+async function everyoneIn({ db, now }: Context, group: number): Promise<Membership[]> {
+  const rows = db
+    .selectFrom("cps")
+    .innerJoin("principals", "id", "member_id")
+    .select(["name", "login", "scope", "until"]);
+  return (await rows.where("group_id", "=", group).where("member_id", ">", 0).where(holdsAt(now)).execute())
+    .sort(byName)
+    .map(membership);
+}
+
+/** The direct members whose time has not run out, and who are not excluded. */
 async function membersOf({ db, now }: Context, group: number): Promise<Membership[]> {
   const rows = await db
     .selectFrom("members")
@@ -114,7 +152,10 @@ async function membersOf({ db, now }: Context, group: number): Promise<Membershi
     .where("members.group_id", "=", group)
     .where((is) => is.or([is("members.until", "is", null), is("members.until", ">", now)]))
     .execute();
-  return rows.sort(byName).map((row) => membership({ ...row, name: label(row) }));
+  return rows
+    .filter(({ login }) => login !== null)
+    .sort(byName)
+    .map((row) => membership({ ...row, name: label(row) }));
 }
 
 function membership({
@@ -132,7 +173,10 @@ function membership({
 }
 
 async function usersOrActor(context: Context, users: readonly string[] = []): Promise<Named[]> {
-  return users.length > 0 ? usersNamed(context, users) : [{ id: context.actorId, name: context.actor.name }];
+  const named =
+    users.length > 0 ? await usersNamed(context, users) : [{ id: context.actorId, name: context.actor.name }];
+  await maySee(context, "r", named);
+  return named;
 }
 
 export function byName(a: { readonly name: string }, b: { readonly name: string }): number {

@@ -1,6 +1,8 @@
 import type { OperationName } from "../../wire/operations.ts";
 import type { Definitions } from "../operation.ts";
+import { ACCESS_LIST_OPERATIONS } from "./access-lists.ts";
 import { CREATOR_OPERATIONS } from "./creators.ts";
+import { EXCLUSION_OPERATIONS } from "./exclusions.ts";
 import { EXPORT_OPERATIONS } from "./export.ts";
 import { GROUP_OPERATIONS } from "./groups.ts";
 import { HISTORY_OPERATIONS } from "./history.ts";
@@ -9,6 +11,8 @@ import { LOGIN_OPERATIONS } from "./logins.ts";
 import { MEMBER_OPERATIONS } from "./members.ts";
 import { OWNER_OPERATIONS } from "./owners.ts";
 import { SHOW_OPERATIONS } from "./show.ts";
+import { SUBDOMAIN_OPERATIONS } from "./subdomain.ts";
+import { TRANSLATION_OPERATIONS } from "./translations.ts";
 
 /** Every operation: its name, its input, who may, and its handler. */
 export const OPERATIONS: Definitions<OperationName> = {
@@ -21,4 +25,8 @@ export const OPERATIONS: Definitions<OperationName> = {
   ...HISTORY_OPERATIONS,
   ...EXPORT_OPERATIONS,
   ...IMPORT_OPERATIONS,
+  ...EXCLUSION_OPERATIONS,
+  ...SUBDOMAIN_OPERATIONS,
+  ...ACCESS_LIST_OPERATIONS,
+  ...TRANSLATION_OPERATIONS,
 };

@@ -66,4 +66,23 @@ export const MIGRATIONS: readonly ((spelling: Spelling) => readonly string[])[] 
     "insert into principals values (-204, 'group', 'System:Administrators')",
     "insert into groups values (-204, null, 'global', 0, 0, null)",
   ],
+
+  ({ clustered }) => [
+    "insert into counters values ('acl', 1)",
+    `create table acls (
+      id bigint primary key, object text unique, entry_id bigint unique references principals on delete cascade,
+      check ((object is null) <> (entry_id is null))) ${clustered}`,
+    `create table rights (
+      acl_id bigint not null references acls on delete cascade,
+      principal_id bigint not null references principals on delete cascade,
+      negative bigint not null, rights bigint not null, primary key (acl_id, principal_id, negative)) ${clustered}`,
+    "create index rights_by_principal on rights (principal_id)",
+    `create table translations (
+      cell text not null, principal_id bigint not null references principals on delete cascade,
+      foreign_id bigint not null, foreign_name text, primary key (cell, principal_id), unique (cell, foreign_id)) ${clustered}`,
+    "create index translations_by_principal on translations (principal_id)",
+    "insert into principals values (-101, 'group', 'System:AnyUser')",
+    "insert into groups values (-101, null, 'global', 0, 0, null)",
+    "insert into principals select 776, 'user', 'Anonymous' where not exists (select 1 from principals where kind = 'user' and name = 'Anonymous')",
+  ],
 ];

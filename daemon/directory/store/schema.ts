@@ -25,8 +25,17 @@ export interface Schema {
   creators: { user_id: number; prefix: string; quota: number };
   /** Every membership, direct or not, worked out from the above in the same transaction. Only `login` is a choice. */
   cps: { member_id: number; group_id: number; scope: string; since: number; until: number | null; login: Flag };
+
+  /** A list guards either an object that another program names, or an entry of the directory. */
+  acls: { id: number; object: string | null; entry_id: number | null };
+  rights: { acl_id: number; principal_id: number; negative: Flag; rights: number };
+  /** What a foreign cell calls our users and groups. */
+  translations: { cell: string; principal_id: number; foreign_id: number; foreign_name: string | null };
 }
 
 export type Table = keyof Schema;
 
 export const ADMINISTRATORS = { id: -204, name: "System:Administrators" } as const;
+/** Holds every user but Anonymous, with no rows to say so. */
+export const ANY_USER = { id: -101, name: "System:AnyUser" } as const;
+export const ANONYMOUS = { id: 776, name: "Anonymous" } as const;

@@ -121,7 +121,15 @@ export class SqliteEngine implements Engine {
 }
 
 function queriesOn(database: Database.Database): Db {
-  return new Kysely({ dialect: new SqliteDialect({ database }) });
+  // Kysely prepares a statement anew for each query, which costs more than running most of them.
+  const prepared = new Map<string, Database.Statement>();
+  function prepare(query: string): Database.Statement {
+    if (prepared.size > 500) prepared.clear();
+    const statement = prepared.get(query) ?? database.prepare(query);
+    if (query.length < 2000 && !query.startsWith("pragma")) prepared.set(query, statement);
+    return statement;
+  }
+  return new Kysely({ dialect: new SqliteDialect({ database: { prepare, close: () => database.close() } }) });
 }
 
 function fromJson(width: number, rows: readonly (readonly Value[])[]): ReturnType<typeof sql> {

@@ -22,6 +22,9 @@ export const TABLES: { readonly [Name in Table]: Layout<Schema[Name]> } = {
   owners: { key: 2, columns: ["group_id", "owner_id"] },
   creators: { key: 1, columns: ["user_id", "prefix", "quota"] },
   cps: { key: 4, columns: ["member_id", "group_id", "scope", "since", "until", "login"] },
+  acls: { key: 1, columns: ["id", "object", "entry_id"] },
+  rights: { key: 3, columns: ["acl_id", "principal_id", "negative", "rights"] },
+  translations: { key: 2, columns: ["cell", "principal_id", "foreign_id", "foreign_name"] },
 };
 
 export const TABLE_NAMES = Object.keys(TABLES) as Table[];

@@ -70,8 +70,9 @@ export interface GroupOperations {
   /** With no names, every group. */
   showgrps: Operation<{ readonly groups?: readonly string[] }, readonly GroupInfo[]>;
   showmembers: Operation<
-    { readonly groups: readonly string[] },
-    readonly { readonly group: string; readonly members: readonly Membership[] }[]
+    /** `nested` lists every user who is in the group, in place of its direct members. */
+    { readonly groups: readonly string[]; readonly nested?: boolean },
+    readonly { readonly group: string; readonly members: readonly Membership[]; readonly excluded: readonly string[] }[]
   >;
   showowners: Operation<
     { readonly groups: readonly string[] },

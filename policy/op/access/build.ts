@@ -21,6 +21,11 @@ export function buildRule({ mnemonic, place, command, options, defaults }: Parts
   const attributes = Object.assign({}, defaults.attributes, options.attributes);
   const restrictionOf = (key: number | "*"): Restriction | undefined =>
     options.restrictions.get(key) ?? defaults.restrictions.get(key);
+  // An entry's list replaces DEFAULT's grants, but not its bans: they override every grant.
+  const bans = (key: "bannedUsers" | "bannedGroups"): Rule[typeof key] => {
+    const [shared = NONE, own = NONE] = [defaults.attributes[key], options.attributes[key]];
+    return own.length === 0 ? shared : [...shared, ...own];
+  };
   const numbered: (Restriction | undefined)[] = [];
   for (let number = 1; number <= command.highestArgument; number++) numbered.push(restrictionOf(number));
   const rest = command.hasRest ? restrictionOf("*") : undefined;
@@ -30,6 +35,8 @@ export function buildRule({ mnemonic, place, command, options, defaults }: Parts
     place,
     users: attributes.users ?? NONE,
     groups: attributes.groups ?? NONE,
+    bannedUsers: bans("bannedUsers"),
+    bannedGroups: bans("bannedGroups"),
     allowConfined: attributes.allowConfined ?? false,
     password: attributes.password,
     netgroups: attributes.netgroups ?? NONE,

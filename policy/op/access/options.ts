@@ -92,8 +92,10 @@ export function readOptions(tokens: readonly Token[], syntax: Syntax, report: Re
 }
 
 function readAttribute(key: Keyword, value: Token, syntax: Syntax, report: Report): Options["attributes"] {
-  if (key === "users") return { users: readNames(value, syntax, report) };
-  if (key === "groups") return { groups: readNames(value, syntax, report) };
+  if (key === "users" || key === "groups") {
+    const { admitted, banned } = readNames(value, key, syntax, report);
+    return key === "users" ? { users: admitted, bannedUsers: banned } : { groups: admitted, bannedGroups: banned };
+  }
   if (key === "gid") return { gid: readGid(value, report) };
   if (hasSemicolon(value, report)) return {};
   switch (key) {

@@ -14,8 +14,34 @@ export interface Syntax {
   readonly known: Map<Bytes, Pattern>;
 }
 
-export function readNames(value: Token, syntax: Syntax, report: Report): readonly NamePattern[] {
-  return withoutGaps(split(value, "names", syntax, report).map((element) => readName(element, syntax, report)));
+const NO_NAMES: readonly NamePattern[] = [];
+
+export interface Names {
+  readonly admitted: readonly NamePattern[];
+  readonly banned: readonly NamePattern[];
+}
+
+export function readNames(value: Token, of: "users" | "groups", syntax: Syntax, report: Report): Names {
+  const elements = split(value, "names", syntax, report);
+  const isBan = ({ text }: Token): boolean => syntax.dialect === "access" && text.startsWith("!");
+  const read = (element: Token): NamePattern | undefined => readName(element, syntax, report);
+  if (!elements.some(isBan)) return { admitted: withoutGaps(elements.map(read)), banned: NO_NAMES };
+  const banned = elements.filter(isBan).map((element) => {
+    const ban =
+      element.text === "!"
+        ? report.error(element.place, "this ! names nobody", "leave no blank after it")
+        : read(sliceToken(element, 1));
+    if (of === "users" || !ban || ban.pattern.literal !== undefined) return ban;
+    return report.error(
+      element.place,
+      "a group after ! must be a plain name, so that it can be seen to exist",
+      "write \\. for a dot",
+    );
+  });
+  return {
+    admitted: withoutGaps(elements.filter((element) => !isBan(element)).map(read)),
+    banned: withoutGaps(banned),
+  };
 }
 
 export function readChoices(value: Token, syntax: Syntax, report: Report): Choices {
@@ -60,7 +86,8 @@ function splitConditions(value: Token, syntax: Syntax, report: Report): readonly
 
 function readName(element: Token, syntax: Syntax, report: Report): NamePattern | undefined {
   const { text, place } = element;
-  if (text.startsWith("!")) return report.error(place, "a name cannot be excluded with !", "list only who is allowed");
+  if (text.startsWith("!"))
+    return report.error(place, "a name cannot start with !", "ban a name with a single !, in op.access");
   const slash = findSeparator(text, "/");
   if (slash === 0) return report.error(place, "a name cannot start with /", "write NAME or NAME/YYYYMMDD");
   const pattern = lonePattern(slash < 0 ? element : sliceToken(element, 0, slash), syntax, report);

@@ -1,0 +1,106 @@
+// Access lists: on objects that other programs name, and on the directory's own entries.
+import { sql } from "kysely";
+import { type Grant, netRights, RIGHT, type Right } from "../../policy/groups/rights.ts";
+import { GLOBAL } from "../../policy/groups/scope.ts";
+import { groupBy } from "../../policy/multimap.ts";
+import type { Context } from "./context.ts";
+import type { Principal } from "./principals.ts";
+import { holdsAt } from "./store/conditions.ts";
+import { ANONYMOUS, ANY_USER } from "./store/schema.ts";
+
+export type Guarded = { readonly object: string } | { readonly entry: Principal };
+
+export interface Applying extends Grant {
+  readonly acl_id: number;
+  readonly principal_id: number;
+}
+
+type Asking = Pick<Context, "db" | "now" | "settings">;
+
+const SEE = RIGHT.r | RIGHT.l;
+const OWNERS_RIGHTS = SEE | RIGHT.i | RIGHT.d | RIGHT.w;
+
+/** The entries of some lists that apply to a principal: one indexed read of its CPS for each. */
+export async function applying(
+  { db, now, settings }: Asking,
+  who: number | undefined,
+  lists: Guarded | "entries" | "all",
+): Promise<Applying[]> {
+  const id = who ?? 0;
+  const chosen =
+    lists === "all"
+      ? sql`1 = 1`
+      : lists === "entries"
+        ? sql`acls.entry_id is not null`
+        : "object" in lists
+          ? sql`acls.object = ${lists.object}`
+          : sql`acls.entry_id = ${lists.entry.id}`;
+  // A membership of another scope gives nothing here, but what it denies is denied everywhere.
+  const query = sql<Applying>`
+    select acl_id, principal_id, negative, rights from acls join rights on acl_id = acls.id
+    where ${chosen} and (principal_id in (${id}, ${id === ANONYMOUS.id ? id : ANY_USER.id}) or exists (
+      select 1 from cps where member_id = ${id} and group_id = principal_id and ${holdsAt(now)}
+        and (negative = 1 or scope in (${GLOBAL}, ${settings.directory.scope}))))`;
+  return (await query.execute(db)).rows;
+}
+
+/** What someone may do to entries that have a list. Those without one follow the owners' and members' usual rights. */
+export async function entryRights(
+  context: Context,
+  who: number | undefined,
+  only?: Principal,
+): Promise<Map<number, number>> {
+  const lists = await context.db
+    .selectFrom("acls")
+    .select(["id", "entry_id"])
+    .select((list) =>
+      list
+        .exists(
+          list
+            .selectFrom("rights")
+            .select("rights")
+            .whereRef("acl_id", "=", "acls.id")
+            .where("negative", "=", 0)
+            .where(sql<boolean>`(rights & ${SEE}) <> 0`),
+        )
+        .as("isPrivate"),
+    )
+    .where("entry_id", only ? "=" : "is not", only?.id ?? null)
+    .execute();
+  if (lists.length === 0) return new Map();
+  const entries = groupBy(await applying(context, who, only ? { entry: only } : "entries"), ({ acl_id }) => acl_id);
+  const { within, owned } = await standingOf(context, who);
+  return new Map(
+    lists.map(({ id, entry_id, isPrivate }) => {
+      const entry = entry_id ?? 0;
+      // A list that says who may see the entry ends everyone's right to.
+      const base = (owned.has(entry) ? OWNERS_RIGHTS : 0) | (!isPrivate || within.has(entry) ? SEE : 0);
+      return [entry, netRights(entries.get(id) ?? [], base)];
+    }),
+  );
+}
+
+export async function rightsOnEntry(context: Context, who: number | undefined, entry: Principal): Promise<number> {
+  const listed = (await entryRights(context, who, entry)).get(entry.id);
+  return listed ?? ((await standingOf(context, who)).owned.has(entry.id) ? OWNERS_RIGHTS : SEE);
+}
+
+/** The users and groups on which the actor lacks a right to look. */
+export async function hiddenFromActor(context: Context, right: Right): Promise<ReadonlySet<number>> {
+  const rights = context.isAdministrator ? [] : [...(await entryRights(context, context.actorId))];
+  return new Set(rights.flatMap(([entry, bits]) => (bits & RIGHT[right] ? [] : entry)));
+}
+
+async function standingOf(
+  { db, now }: Asking,
+  who: number | undefined,
+): Promise<{ within: Set<number>; owned: Set<number> }> {
+  const id = who ?? 0;
+  const groups = db.selectFrom("cps").select("cps.group_id").where("member_id", "=", id).where(holdsAt(now));
+  const owned = db
+    .selectFrom("owners")
+    .select("group_id")
+    .where((is) => is.or([is("owner_id", "=", id), is("owner_id", "in", groups)]));
+  const ids = (rows: readonly { group_id: number }[]): number[] => rows.map(({ group_id }) => group_id);
+  return { within: new Set([id, ...ids(await groups.execute())]), owned: new Set(ids(await owned.execute())) };
+}

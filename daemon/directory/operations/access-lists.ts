@@ -1,0 +1,201 @@
+import * as v from "valibot";
+import { shown } from "../../../policy/groups/names.ts";
+import { lettersOf, netRights, parseRights, RIGHT } from "../../../policy/groups/rights.ts";
+import type { AccessEntry } from "../../wire/operations.ts";
+import { type Applying, applying, type Guarded, rightsOnEntry } from "../acls.ts";
+import type { ChangeContext, Context } from "../context.ts";
+import { settleMandatory } from "../mandatory.ts";
+import type { Definitions } from "../operation.ts";
+import {
+  enrol,
+  groupNamed,
+  label,
+  type Named,
+  namesOf,
+  nextNumber,
+  type Principal,
+  principalsNamed,
+  setNextNumber,
+  usersNamed,
+} from "../principals.ts";
+import { Refused } from "../refused.ts";
+import { administrators, anyone, maySee } from "../rights.ts";
+import type { Db } from "../store/engine.ts";
+import { pagesOf } from "../store/pages.ts";
+import { Names, Text } from "./inputs.ts";
+
+const ObjectName = v.pipe(Text, v.regex(/^[^\p{C}]+$/u, "give a name with no control characters"));
+const Rights = v.pipe(
+  Text,
+  v.check((text) => parseRights(text) !== undefined, "write letters of rlidwka, or read, write, all or none"),
+);
+
+export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" | "access"> = {
+  setacl: {
+    input: v.strictObject({ object: ObjectName, who: Names, rights: Rights, negative: v.optional(v.boolean()) }),
+    async may(context, { object }) {
+      if (context.isAdministrator) return;
+      if (netRights(await applying(context, context.actorId, await guardedBy(context, object))) & RIGHT.a) return;
+      throw new Refused(
+        `only an administrator may create a list, and only someone with the right a on ${shown(object)} may change it`,
+      );
+    },
+    async change(context, { object, negative = false, ...input }) {
+      const rights = parseRights(input.rights) ?? 0;
+      const guarded = await guardedBy(context, object);
+      if ("entry" in guarded && guarded.entry.id === 0)
+        await enrol(context, [{ name: guarded.entry.name, id: undefined }]);
+      const who = await enrol(context, await principalsNamed(context, input.who));
+      await setRights(context, await guardedBy(context, object), who, rights, negative);
+      await settleMandatory(context);
+      if ("entry" in guarded && !negative && rights & (RIGHT.r | RIGHT.l)) {
+        context.notes.push(
+          `since its list says who may see it, ${object} is hidden from all but those, its owners and its members`,
+        );
+      }
+      return {
+        summary: `set the ${negative ? "negative " : ""}rights of ${who.map(label).join(", ")} on ${shown(object)} to ${lettersOf(rights) || "none"}`,
+      };
+    },
+  },
+
+  delacl: {
+    input: v.strictObject({ object: ObjectName }),
+    may: administrators("delete a list"),
+    async change(context, { object }) {
+      const guarded = await guardedBy(context, object);
+      await context.db
+        .deleteFrom("acls")
+        .where("id", "=", (await listOf(context.db, guarded)) ?? noList(object))
+        .execute();
+      touch(context, guarded);
+      await settleMandatory(context);
+      return { summary: `deleted the list of ${shown(object)}` };
+    },
+  },
+
+  getacl: {
+    input: v.strictObject({ object: ObjectName }),
+    may: maySeeList,
+    async read(context, { object }) {
+      const guarded = await guardedBy(context, object);
+      const list = (await listOf(context.db, guarded)) ?? ("entry" in guarded ? 0 : noList(object));
+      return {
+        object,
+        entries: await described(
+          context.db,
+          await context.db.selectFrom("rights").selectAll().where("acl_id", "=", list).execute(),
+        ),
+      };
+    },
+  },
+
+  access: {
+    input: v.strictObject({ object: ObjectName, who: v.optional(Text), rights: v.optional(Rights) }),
+    may: maySeeList,
+    async read(context, { object, ...input }) {
+      const self: Named = { id: context.actorId, name: context.actor.name };
+      const [user = self] = input.who === undefined ? [] : await usersNamed(context, [input.who]);
+      const guarded = await guardedBy(context, object);
+      const entries = await applying(context, user.id, guarded);
+      const rights = "entry" in guarded ? await rightsOnEntry(context, user.id, guarded.entry) : netRights(entries);
+      const wanted = parseRights(input.rights ?? "none") ?? 0;
+      return {
+        object,
+        user: user.name,
+        allowed: wanted === 0 ? rights !== 0 : (rights & wanted) === wanted,
+        rights: lettersOf(rights),
+        missing: lettersOf(wanted & ~rights),
+        hasList: entries.length > 0 || (await listOf(context.db, guarded)) !== undefined,
+        entries: await described(context.db, entries),
+      };
+    },
+  },
+};
+
+/** The caller settles which groups are mandatory afterwards. */
+export async function setRights(
+  context: ChangeContext,
+  guarded: Guarded,
+  who: readonly Principal[],
+  rights: number,
+  negative: boolean,
+): Promise<void> {
+  const { db, engine } = context;
+  let list = await listOf(db, guarded);
+  if (list === undefined) {
+    if (rights === 0) return;
+    list = await nextNumber(db, "acl");
+    await setNextNumber(db, "acl", list + 1);
+    await db
+      .insertInto("acls")
+      .values({
+        id: list,
+        object: "object" in guarded ? guarded.object : null,
+        entry_id: "entry" in guarded ? guarded.entry.id : null,
+      })
+      .execute();
+  }
+  const acl_id = list;
+  for await (const page of pagesOf(who, 1000)) {
+    const rows = page.map(({ id }) => ({ acl_id, principal_id: id, negative: Number(negative), rights }));
+    if (rights === 0)
+      await engine.deleteMany(
+        db,
+        "rights",
+        rows.map((row) => [acl_id, row.principal_id, row.negative]),
+      );
+    else
+      await db
+        .insertInto("rights")
+        .values(rows)
+        .onConflict((conflict) => conflict.columns(["acl_id", "principal_id", "negative"]).doUpdateSet({ rights }))
+        .execute();
+  }
+  touch(context, guarded);
+}
+
+function touch({ touched }: ChangeContext, guarded: Guarded): void {
+  if ("entry" in guarded && guarded.entry.id < 0) touched.set(guarded.entry.id, guarded.entry.name);
+}
+
+/** A user whom the directory has not met has the id 0, and no list. */
+async function guardedBy(context: Context, object: string): Promise<Guarded> {
+  if (object.startsWith("%")) return { entry: await groupNamed(context, object) };
+  if (!object.startsWith("user:")) return { object };
+  const [{ id = 0, name } = { name: object }] = await usersNamed(context, [object.slice("user:".length)]);
+  return { entry: { id, name } };
+}
+
+async function maySeeList(context: Context, { object }: { readonly object: string }): Promise<void> {
+  const guarded = await guardedBy(context, object);
+  await ("entry" in guarded ? maySee(context, "l", [guarded.entry]) : anyone());
+}
+
+async function listOf(db: Db, guarded: Guarded): Promise<number | undefined> {
+  const lists = db.selectFrom("acls").select("id");
+  return (
+    await ("entry" in guarded
+      ? lists.where("entry_id", "=", guarded.entry.id)
+      : lists.where("object", "=", guarded.object)
+    ).executeTakeFirst()
+  )?.id;
+}
+
+function noList(object: string): never {
+  throw new Refused(`${shown(object)} has no list`);
+}
+
+async function described(db: Db, entries: readonly Applying[]): Promise<AccessEntry[]> {
+  const names = await namesOf(
+    db,
+    entries.map(({ principal_id }) => principal_id),
+  );
+  return entries
+    .map(({ principal_id: id, rights, negative }) => ({
+      who: label({ id, name: names.get(id) ?? "" }),
+      rights: lettersOf(rights),
+      negative: negative === 1,
+    }))
+    .sort((a, b) => Number(a.negative) - Number(b.negative) || (a.who < b.who ? -1 : 1));
+}

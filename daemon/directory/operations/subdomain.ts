@@ -1,0 +1,151 @@
+// Which groups someone is in, and why.
+import * as v from "valibot";
+import { GLOBAL } from "../../../policy/groups/scope.ts";
+import { FOREVER } from "../../../policy/groups/spans.ts";
+import type { Step } from "../../wire/operations.ts";
+import { hiddenFromActor } from "../acls.ts";
+import type { Context } from "../context.ts";
+import { GraphAbove } from "../nesting.ts";
+import type { Definitions } from "../operation.ts";
+import { groupNamed, idsOf, label, type Named, namesOf, principalsNamed, usersNamed } from "../principals.ts";
+import { anyone, maySee } from "../rights.ts";
+import { holdsAt } from "../store/conditions.ts";
+import { each } from "../store/pages.ts";
+import { ANONYMOUS, ANY_USER, type Schema } from "../store/schema.ts";
+import { timeOf } from "../time.ts";
+import { Text } from "./inputs.ts";
+import { byName } from "./show.ts";
+
+export const SUBDOMAIN_OPERATIONS: Definitions<"cps" | "why"> = {
+  cps: {
+    input: v.strictObject({ name: v.optional(Text) }),
+    may: anyone,
+    async read(context, input) {
+      const { id = 0, ...subject } = await subjectNamed(context, input.name);
+      await maySee(context, "r", [{ ...subject, id }]);
+      const hidden = id === context.actorId ? new Set() : await hiddenFromActor(context, "r");
+      const graph = new GraphAbove(context.db);
+      await graph.load([id]);
+      const direct = new Set(graph.edgesFrom(id).flatMap(({ group, until }) => (until > context.now ? group : [])));
+      const rows = await context.db
+        .selectFrom("cps")
+        .innerJoin("principals", "id", "group_id")
+        .select(["id", "name", "scope", "until"])
+        .where("member_id", "=", id)
+        .where(holdsAt(context.now))
+        .execute();
+      const implied = id >= 0 && id !== ANONYMOUS.id ? [{ ...ANY_USER, scope: GLOBAL, until: null }] : [];
+      const groups = [...rows.filter((row) => !hidden.has(row.id)).sort(byName), ...implied];
+      return {
+        name: label({ ...subject, id }),
+        id: id || null,
+        groups: groups.map((row) => ({
+          ...row,
+          direct: direct.has(row.id),
+          until: row.until === null ? null : timeOf(row.until),
+        })),
+      };
+    },
+  },
+
+  why: {
+    input: v.strictObject({ user: Text, group: Text }),
+    may: anyone,
+    async read(context, input) {
+      const { db, now } = context;
+      const subject = await subjectNamed(context, input.user);
+      const group = await groupNamed(context, input.group);
+      const id = subject.id ?? 0;
+      const named = { user: label(subject), group: group.name };
+      if (group.id === ANY_USER.id)
+        return { ...named, isMember: id >= 0 && id !== ANONYMOUS.id, path: [], exclusions: [] };
+
+      const held = await db
+        .selectFrom("cps")
+        .select("group_id")
+        .where("member_id", "=", id)
+        .where(holdsAt(now))
+        .execute();
+      const within = new Set([id, ...held.map(({ group_id }) => group_id)]);
+      const graph = new GraphAbove(db);
+      await graph.load([id]);
+      const isMember = within.has(group.id) && id !== group.id;
+      const way = isMember
+        ? wayUp(graph, id, group.id, (edge) => edge.until > now && within.has(edge.group))
+        : (wayUp(graph, id, group.id, (edge) => edge.until > now) ?? wayUp(graph, id, group.id, () => true));
+      const onTheWay = new Set([group.id, ...(way ?? []).map(({ group_id }) => group_id)]);
+      const bars = [...within].flatMap((member_id) =>
+        graph
+          .exclusionsOf(member_id)
+          .filter((from) => onTheWay.has(from))
+          .map((group_id) => ({ member_id, group_id })),
+      );
+      if (id !== context.actorId)
+        await maySee(context, "r", [subject, ...[...onTheWay].map((each) => ({ id: each, name: group.name }))]);
+      return {
+        ...named,
+        isMember,
+        path: await each(way ?? [], (link) => stepOf(context, link, "members")),
+        exclusions: await each(bars, (link) => stepOf(context, link, "exclusions")),
+      };
+    },
+  },
+};
+
+type Link = Pick<Schema["members"], "member_id" | "group_id"> & { readonly scope?: string; readonly until?: number };
+
+/** A bare name is a user's, unless only a group has it. */
+async function subjectNamed(context: Context, name: string | undefined): Promise<Named> {
+  if (name === undefined) return { id: context.actorId, name: context.actor.name };
+  const isGroup =
+    (await idsOf(context.db, "group", [name])).size > 0 && !(await usersNamed(context, [name]).catch(() => undefined));
+  const [subject = { id: undefined, name }] = await principalsNamed(context, [isGroup ? `%${name}` : name]);
+  return subject;
+}
+
+/** The shortest chain of memberships that pass the test. */
+function wayUp(
+  graph: GraphAbove,
+  from: number,
+  to: number,
+  passes: (edge: { group: number; until: number }) => boolean,
+): Link[] | undefined {
+  const ways = new Map<number, Link[]>([[from, []]]);
+  for (const [member_id, way] of ways) {
+    for (const { group, scope, until } of graph.edgesFrom(member_id).filter(passes)) {
+      if (!ways.has(group)) ways.set(group, [...way, { member_id, group_id: group, scope, until }]);
+    }
+  }
+  return ways.get(to);
+}
+
+async function stepOf(
+  { db }: Context,
+  { member_id, group_id, scope = GLOBAL, until = FOREVER }: Link,
+  table: "members" | "exclusions",
+): Promise<Step> {
+  const names = await namesOf(db, [member_id, group_id]);
+  const rows =
+    table === "members"
+      ? db
+          .selectFrom("members")
+          .select("added_in")
+          .where("member_id", "=", member_id)
+          .where("group_id", "=", group_id)
+          .where("scope", "=", scope)
+      : db
+          .selectFrom("exclusions")
+          .select("added_in")
+          .where("member_id", "=", member_id)
+          .where("group_id", "=", group_id);
+  const added = (await rows.execute())[0]?.added_in ?? 0;
+  const made = await db.selectFrom("history").select(["who", "time"]).where("revision", "=", added).executeTakeFirst();
+  return {
+    member: label({ id: member_id, name: names.get(member_id) ?? "" }),
+    group: names.get(group_id) ?? "",
+    by: made?.who ?? null,
+    time: made ? timeOf(made.time) : null,
+    scope,
+    until: until === FOREVER ? null : timeOf(until),
+  };
+}

@@ -1,0 +1,88 @@
+// systemd's user database interface, through which nss-systemd shows the directory to getent, id and login.
+// Every look-up on the host waits for this, so it answers from the cache alone, and gives up rather than be slow.
+import { mkdirSync } from "node:fs";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import * as v from "valibot";
+import { native } from "../../native/addon.ts";
+import type { Uid } from "../../policy/ids.ts";
+import type { Daemon } from "../daemon.ts";
+import { LIMITS } from "../limits.ts";
+import { USERDB_FOLDER, USERDB_SERVICE } from "../paths.ts";
+import { Channel } from "../server/channel.ts";
+import { listen } from "../server/listener.ts";
+import { Ticket } from "../server/shares.ts";
+import { within } from "../server/within.ts";
+import { VarlinkFraming } from "./framing.ts";
+import { METHODS, Parameters } from "./records.ts";
+
+const Call = v.object({
+  method: v.string(),
+  parameters: v.optional(Parameters, {}),
+  more: v.optional(v.boolean(), false),
+});
+const ANSWER_SECONDS = 2;
+
+/** Serves until the returned function is called. */
+export function serveUserDatabase(daemon: Daemon): () => void {
+  mkdirSync(USERDB_FOLDER, { recursive: true });
+  return listen(
+    `${USERDB_FOLDER}/${USERDB_SERVICE}`,
+    undefined,
+    (fd) => void serveConnection(daemon, fd).catch(() => {}),
+  );
+}
+
+async function serveConnection(daemon: Daemon, fd: number): Promise<void> {
+  const channel = new Channel(fd, new VarlinkFraming());
+  const peer = native.peer(fd);
+  if (typeof peer === "number" || peer.pid === process.pid) return channel.closeAside();
+  const ticket = new Ticket(peer.uid as Uid, "names");
+  const send = (replies: readonly object[]): Promise<boolean> =>
+    within(
+      LIMITS.decisionSeconds,
+      channel.sendRaw(Buffer.from(replies.map((reply) => `${JSON.stringify(reply)}\0`).join(""))),
+      false,
+    );
+  try {
+    for (let isOpen = true; isOpen; await nextTurn()) {
+      const arrived = await ticket.receiveRequest(channel);
+      isOpen =
+        arrived.kind === "frame" &&
+        (await answer(daemon, ticket, v.parse(Call, JSON.parse(String(arrived.body))), send));
+    }
+  } finally {
+    await channel.closeAside();
+    ticket.release();
+  }
+}
+
+async function answer(
+  daemon: Daemon,
+  ticket: Ticket,
+  { method, parameters, more }: v.InferOutput<typeof Call>,
+  send: (replies: readonly object[]) => Promise<boolean>,
+): Promise<boolean> {
+  const fail = (error: string): Promise<boolean> =>
+    send([{ error: `io.systemd.UserDatabase.${error}`, parameters: {} }]);
+  const pages = METHODS.get(method)?.(daemon, parameters);
+  if (!pages) return send([{ error: "org.varlink.service.MethodNotFound", parameters: { method } }]);
+  if (parameters.service !== USERDB_SERVICE) return fail("BadService");
+
+  // Each reply but the last says that more follow, so one is always held back.
+  let last: object | undefined;
+  for (;;) {
+    const deadline = performance.now() + ANSWER_SECONDS * 1000;
+    const next = ticket
+      .inTurn(async () => (performance.now() < deadline ? pages.next() : undefined))
+      .catch(() => undefined);
+    const page = await within(ANSWER_SECONDS, next, undefined);
+    if (!page) return fail("ServiceNotAvailable");
+    if (page.done) return last ? send([{ parameters: last }]) : fail("NoRecordFound");
+    const replies = last ? [last, ...page.value] : [...page.value];
+    if (!more && replies[0]) return send([{ parameters: replies[0] }]);
+    last = replies.pop();
+    if (replies.length > 0 && !(await send(replies.map((reply) => ({ parameters: reply, continues: true })))))
+      return false;
+    await nextTurn();
+  }
+}

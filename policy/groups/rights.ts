@@ -1,0 +1,35 @@
+/** The rights of an access list, with the bits that Coda gives them. */
+export const RIGHT = { r: 1, l: 8, i: 4, d: 16, w: 2, k: 32, a: 64 } as const;
+export type Right = keyof typeof RIGHT;
+export const ALL_RIGHTS = 127;
+
+const SHORT_FORMS = new Map([
+  ["read", "rl"],
+  ["write", "rlidwk"],
+  ["all", "rlidwka"],
+  ["none", ""],
+]);
+
+/** Letters, or one of the short forms. Undefined for anything else. */
+export function parseRights(text: string): number | undefined {
+  const letters = SHORT_FORMS.get(text) ?? (/^[rlidwka]+$/.test(text) ? text : undefined);
+  return letters === undefined ? undefined : [...letters].reduce((bits, letter) => bits | RIGHT[letter as Right], 0);
+}
+
+export function lettersOf(bits: number): string {
+  return Object.entries(RIGHT)
+    .flatMap(([letter, bit]) => (bits & bit ? letter : []))
+    .join("");
+}
+
+export interface Grant {
+  readonly rights: number;
+  readonly negative: number;
+}
+
+/** The union of what someone's entries give, less the union of what they deny. */
+export function netRights(entries: readonly Grant[], base = 0): number {
+  const union = (negative: number): number =>
+    entries.reduce((bits, entry) => (entry.negative === negative ? bits | entry.rights : bits), 0);
+  return (base | union(0)) & ~union(1);
+}
