@@ -4,18 +4,19 @@ import { cpus, release } from "node:os";
 import { resetAccounts } from "../host/accounts.ts";
 import { Daemon } from "../host/daemon.ts";
 import { discardDirectory } from "../host/directory.ts";
-import { writePolicy } from "../host/files.ts";
+import { writePolicy, writeSettings } from "../host/files.ts";
 import { revision } from "../host/groups.ts";
 import { Syslog } from "../host/syslog.ts";
 import { ONE_RULE, type Section } from "./section.ts";
 import { call } from "./sections/call.ts";
 import { chgrpsh } from "./sections/chgrpsh.ts";
 import { memory } from "./sections/memory.ts";
+import { nesting } from "./sections/nesting.ts";
 import { rules } from "./sections/rules.ts";
 import { scale } from "./sections/scale.ts";
 import { token } from "./sections/token.ts";
 
-const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale };
+const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale, nesting };
 
 const wanted = process.argv.slice(2);
 if (!wanted.every((name) => Object.hasOwn(SECTIONS, name))) {
@@ -37,6 +38,8 @@ for (const [name, section] of Object.entries(SECTIONS)) {
   await discardDirectory(host.daemon);
   resetAccounts();
   writePolicy(ONE_RULE);
+  // Otherwise sudo and sg would ask opd about groups, and be slowed by the tool that they are compared with.
+  writeSettings("[directory]\nuserdb = false\n");
   await host.daemon.start();
   // So that the directory's start is charged to nothing.
   await revision();

@@ -20,9 +20,9 @@ export const CALLS = {
 };
 
 /** Gives each of the other tools one rule, and leaves the rest as Debian ships it. */
-export async function setUpPeers(): Promise<void> {
-  writeFile("/etc/sudoers.d/bench", "olive ALL = (root) NOPASSWD: /usr/bin/true\n", 0o440);
-  writeFile("/etc/doas.conf", "permit nopass olive as root cmd /usr/bin/true\n", 0o600);
+export async function setUpPeers(user = "olive"): Promise<void> {
+  writeFile("/etc/sudoers.d/bench", `${user} ALL = (root) NOPASSWD: /usr/bin/true\n`, 0o440);
+  writeFile("/etc/doas.conf", `permit nopass ${user} as root cmd /usr/bin/true\n`, 0o600);
   if (existsSync(S6_SOCKET)) return;
   start("root", ["s6-ipcserver", "-a", "0666", S6_SOCKET, "s6-sudod", "/usr/bin/true"]);
   await until("s6-ipcserver", () => existsSync(S6_SOCKET));
