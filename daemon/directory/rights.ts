@@ -52,6 +52,12 @@ export async function maySee(context: Context, right: "r" | "l", entries: readon
   if (entry) throw new Refused(`an access list keeps you from seeing that about ${entry.name}`);
 }
 
+/** Whoever nests a group, or lists it, can tell from the result who is in it. */
+export async function mayNest(context: Context, who: readonly Named[]): Promise<void> {
+  const groups = who.filter(({ id = 0 }) => id < 0);
+  if (groups.length > 0) await maySee(context, "r", groups);
+}
+
 export function isOnlySelf({ actor }: Context, who: readonly string[]): boolean {
   return who.every((name) => name === actor.name);
 }

@@ -2,6 +2,7 @@ import { type DirectoryListing, groupsAmong } from "./directory-listing.ts";
 import type { Population } from "./population.ts";
 
 const ADMINISTRATORS = "System:Administrators";
+const ANY_USER = "System:AnyUser";
 
 /** Who could put themselves in a matching group of the directory, and how. */
 export async function couldJoin(
@@ -14,7 +15,7 @@ export async function couldJoin(
   await directory.load([ADMINISTRATORS]);
   for (const user of directory.inside(ADMINISTRATORS).users) add(user, "is an administrator of the directory");
 
-  // Each group that is worth joining, and why. Whoever owns one of them can join it.
+  // Each group that is worth joining, and why. Whoever owns one of them, or has rights on it, can join it.
   const seen = new Set<string>();
   let level = [...managed, ADMINISTRATORS].map((group) => ({ group, why: "" }));
   while (level.length > 0) {
@@ -27,16 +28,20 @@ export async function couldJoin(
       )
       .filter(({ group }) => !seen.has(group) && seen.add(group));
     const owners = await directory.owners(doors.map(({ group }) => group));
-    await directory.load(groupsAmong(doors.flatMap(({ group }) => owners.get(group) ?? [])));
-    level = [];
+    const keys = doors.flatMap(({ group, why }) =>
+      (owners.get(group) ?? []).map((holder) => ({ holder, how: `owns ${group}${why}` })),
+    );
     for (const { group, why } of doors) {
-      for (const owner of owners.get(group) ?? []) {
-        const [owning] = groupsAmong([owner]);
-        if (owning === undefined) add(owner, `owns ${group}${why}`);
-        else {
-          for (const user of directory.inside(owning).users) add(user, `is in ${owning}, which owns ${group}${why}`);
-          level.push({ group: owning, why: `, which owns ${group}${why}` });
-        }
+      for (const holder of await directory.delegates(group)) keys.push({ holder, how: `has rights on ${group}${why}` });
+    }
+    await directory.load(groupsAmong(keys.map(({ holder }) => holder)));
+    level = [];
+    for (const { holder, how } of keys) {
+      const [holding] = groupsAmong([holder]);
+      if (holding === undefined || holding === ANY_USER) add(holding ?? holder, how);
+      else {
+        for (const user of directory.inside(holding).users) add(user, `is in ${holding}, which ${how}`);
+        level.push({ group: holding, why: `, which ${how}` });
       }
     }
   }

@@ -60,6 +60,12 @@ export class DirectoryListing {
     return this.#owners;
   }
 
+  /** Those to whom a group's list gives the right to add members, or a way to get it. */
+  async delegates(group: string): Promise<string[]> {
+    const entries = await this.#ask(async () => (await callDirectory("getacl", { object: `%${group}` })).entries);
+    return entries.filter(({ rights, negative }) => !negative && /[iwa]/.test(rights)).map(({ who }) => who);
+  }
+
   async #ask<T>(call: () => Promise<readonly T[]>): Promise<readonly T[]> {
     try {
       return this.failure === undefined ? await call() : [];

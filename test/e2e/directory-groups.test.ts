@@ -58,7 +58,9 @@ test("the listing commands show what was made", async () => {
   );
   const membership = { login: true, scope: "global", until: null };
   expect(await json(`showgrps ${name}`)).toEqual([{ name, gid: 9100, scope: "global", mandatory: false }]);
-  expect(await json(`showmembers ${name}`)).toEqual([{ group: name, members: [{ name: member, ...membership }] }]);
+  expect(await json(`showmembers ${name}`)).toEqual([
+    { group: name, members: [{ name: member, ...membership }], excluded: [] },
+  ]);
   expect(await json(`showowners ${name}`)).toEqual([{ group: name, owners: ["bob", owner] }]);
   expect(await json(`listugrps ${member}`)).toEqual([{ user: member, groups: [{ name, ...membership }] }]);
   expect(await json(`listowned ${owner}`)).toEqual([{ user: owner, groups: [name] }]);

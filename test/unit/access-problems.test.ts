@@ -26,7 +26,7 @@ test.each([
   ["x /p; dir=srv", "not an absolute path"],
   ["x /p; chroot=srv", "not an absolute path"],
   ["x /p; dotdot=yes", "allow or deny"],
-  ["x /p; users=.*,!eve", "cannot be excluded"],
+  ["x /p; users=.*,!!eve", "cannot start with !"],
   ["x /p; groups=a\\1", "no earlier argument"],
   ["x /p; users=a users=b", "given twice"],
   ["x /p; $A $A=1", "given twice"],

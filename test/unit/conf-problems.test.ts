@@ -7,7 +7,7 @@ const working = (...files: readonly string[]): string => [...confOf(...files).ru
 test.each([
   ["x /p; colour=red", "unknown option"],
   ["x /p; securid", "/etc/pam.d/op"],
-  ["x /p; users=.*,!eve", "cannot be excluded"],
+  ["x /p; users=.*,!eve", "cannot start with !"],
   ["x /p; users=bob/20270230", "not a date"],
   ["x /p; users=bob/2027", "not a date"],
   ["x /p; users=bob/20200101,.*", "keep admitting"],

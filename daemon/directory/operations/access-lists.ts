@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { shown } from "../../../policy/groups/names.ts";
 import { lettersOf, netRights, parseRights, RIGHT } from "../../../policy/groups/rights.ts";
 import type { AccessEntry } from "../../wire/operations.ts";
-import { type Applying, applying, type Guarded, rightsOnEntry } from "../acls.ts";
+import { type Applying, applying, type Guarded, hiddenFromActor, rightsOnEntry } from "../acls.ts";
 import type { ChangeContext, Context } from "../context.ts";
 import { settleMandatory } from "../mandatory.ts";
 import type { Definitions } from "../operation.ts";
@@ -19,7 +19,7 @@ import {
   usersNamed,
 } from "../principals.ts";
 import { Refused } from "../refused.ts";
-import { administrators, anyone, maySee } from "../rights.ts";
+import { administrators, anyone, mayNest, maySee } from "../rights.ts";
 import type { Db } from "../store/engine.ts";
 import { pagesOf } from "../store/pages.ts";
 import { Names, Text } from "./inputs.ts";
@@ -46,6 +46,7 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
       if ("entry" in guarded && guarded.entry.id === 0)
         await enrol(context, [{ name: guarded.entry.name, id: undefined }]);
       const who = await enrol(context, await principalsNamed(context, input.who));
+      if (rights !== 0) await mayNest(context, who);
       await setRights(context, await guardedBy(context, object), who, rights, negative);
       await settleMandatory(context);
       if ("entry" in guarded && !negative && rights & (RIGHT.r | RIGHT.l)) {
@@ -100,6 +101,9 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
       const entries = await applying(context, user.id, guarded);
       const rights = "entry" in guarded ? await rightsOnEntry(context, user.id, guarded.entry) : netRights(entries);
       const wanted = parseRights(input.rights ?? "none") ?? 0;
+      // An entry that applies through a group says that the user is in it.
+      const hidden = user.id === context.actorId ? new Set() : await hiddenFromActor(context, "r");
+      const visible = entries.filter(({ principal_id: id }) => id > 0 || !(hidden.has(id) || hidden.has(user.id ?? 0)));
       return {
         object,
         user: user.name,
@@ -107,7 +111,7 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
         rights: lettersOf(rights),
         missing: lettersOf(wanted & ~rights),
         hasList: entries.length > 0 || (await listOf(context.db, guarded)) !== undefined,
-        entries: await described(context.db, entries),
+        entries: await described(context.db, visible),
       };
     },
   },

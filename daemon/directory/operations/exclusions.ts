@@ -6,7 +6,7 @@ import type { Definitions } from "../operation.ts";
 import { enrol, type GroupRow, label, membersNamed, openGroupNamed, type Principal } from "../principals.ts";
 import { refresh } from "../refresh.ts";
 import { listed, refuseIfAny } from "../refused.ts";
-import { holders } from "../rights.ts";
+import { holders, mayNest } from "../rights.ts";
 import { pagesOf } from "../store/pages.ts";
 import { Who } from "./inputs.ts";
 
@@ -17,6 +17,7 @@ export const EXCLUSION_OPERATIONS: Definitions<"exclude" | "unexclude"> = {
     async change(context, input) {
       const group = await openGroupNamed(context, input.group);
       const who = await enrol(context, await membersNamed(context, input.who));
+      await mayNest(context, who);
       await refuseCycles(context, group, who);
       const already = await excludedIds(context, group);
       for await (const page of pagesOf(who.filter(({ id }) => !already.has(id)))) {

@@ -17,7 +17,7 @@ import {
 } from "../principals.ts";
 import { refresh } from "../refresh.ts";
 import { listed, Refused, refuseIfAny } from "../refused.ts";
-import { administrators, holders, isOnlySelf } from "../rights.ts";
+import { administrators, holders, isOnlySelf, mayNest } from "../rights.ts";
 import { inPages, pagesOf } from "../store/pages.ts";
 import type { Schema } from "../store/schema.ts";
 import { valuesOf } from "../store/tables.ts";
@@ -39,6 +39,7 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
         throw new Refused(`${group.name} appears only in scope ${group.scope}, not in ${scope}`);
 
       const who = await membersNamed(context, input.who);
+      await mayNest(context, who);
       // Giving a member an end is a way of removing them.
       if (typeof until === "number" && (await directRows(context, group, who)).length > 0)
         await holders("d", "end a membership")(context, input);

@@ -3,7 +3,7 @@ import type { ChangeContext } from "../context.ts";
 import type { Definitions } from "../operation.ts";
 import { enrol, type GroupRow, groupNamed, label, membersNamed, type Named, type Principal } from "../principals.ts";
 import { Refused, refuseIfAny } from "../refused.ts";
-import { holders } from "../rights.ts";
+import { holders, mayNest } from "../rights.ts";
 import { pagesOf } from "../store/pages.ts";
 import { Who } from "./inputs.ts";
 
@@ -48,6 +48,7 @@ export const OWNER_OPERATIONS: Definitions<"addowner" | "delowner"> = {
 
 /** Gives those who were not owners yet. */
 export async function addOwners(context: ChangeContext, group: GroupRow, who: readonly Named[]): Promise<Principal[]> {
+  await mayNest(context, who);
   const current = await ownerIds(context, group);
   const added = await enrol(
     context,
