@@ -2,7 +2,7 @@ import { callDirectory } from "../../../daemon/wire/call.ts";
 import { shown } from "../../../policy/groups/names.ts";
 import { type Command, command, flag, operand, option, optional, rest } from "../../cli/command.ts";
 import { choice, wholeNumber, word } from "../../cli/values.ts";
-import { SCOPE } from "../values.ts";
+import { CELL, SCOPE } from "../values.ts";
 import { changed } from "./changes.ts";
 
 const FILE = word("FILE", async (prefix) => (await import("../../cli/files.ts")).pathsBeside(prefix));
@@ -10,11 +10,13 @@ const FILE = word("FILE", async (prefix) => (await import("../../cli/files.ts"))
 export const FILES: readonly Command[] = [
   command({
     name: "export",
-    summary: "Print a group file: group has the login groups, group.all every membership",
+    summary: "Print the login groups (group), all memberships (group.all), a .pdb file or LDIF",
     parameters: {
-      format: operand(choice("group", "group.all")),
+      format: operand(choice("group", "group.all", "pdb", "ldif")),
       scope: optional(option(SCOPE, "for the hosts of this scope, instead of this host's")),
       at: optional(option(wholeNumber("REVISION", 0), "as it was after this change in the history")),
+      cell: optional(option(CELL, "for pdb: use this cell's ids, instead of coda's")),
+      base: optional(option(word("DN"), "for ldif: the base, instead of dc=example,dc=org")),
     },
     async run(input) {
       const result = await callDirectory("export", input);
@@ -23,10 +25,11 @@ export const FILES: readonly Command[] = [
   }),
   command({
     name: "import",
-    summary: "Add the groups and members in group files; - is standard input",
+    summary: "Add what is in group, passwd, .pdb or pdbtool files; - is standard input",
     parameters: {
       paths: rest(FILE),
       scope: optional(option(SCOPE, "the scope of the new groups and memberships")),
+      cell: optional(option(CELL, "the cell that the files' ids belong to, instead of coda")),
       dryRun: flag("say what would happen, and change nothing"),
     },
     async run({ paths, ...input }, session) {

@@ -1,24 +1,46 @@
 import * as v from "valibot";
+import { membersOf, readGroupFile } from "../../../policy/groups/group-file.ts";
+import { isLdapBase, writeLdif } from "../../../policy/groups/ldif.ts";
+import type { Right } from "../../../policy/groups/rights.ts";
 import { GLOBAL } from "../../../policy/groups/scope.ts";
 import { hiddenFromActor } from "../acls.ts";
 import type { Context } from "../context.ts";
 import { groupFiles } from "../group-files.ts";
 import type { Definitions } from "../operation.ts";
-import { Refused } from "../refused.ts";
+import { listed, Refused } from "../refused.ts";
 import { revisionOf } from "../store/engine.ts";
 import { Past } from "../store/journal.ts";
-import { Count, Scope } from "./inputs.ts";
+import { exportPdb } from "./export-pdb.ts";
+import { DEFAULT_CELL } from "./import.ts";
+import { Count, Scope, Text } from "./inputs.ts";
+import { Cell } from "./translations.ts";
+
+const DEFAULT_BASE = "dc=example,dc=org";
 
 export const EXPORT_OPERATIONS: Definitions<"export"> = {
   export: {
     input: v.strictObject({
-      format: v.picklist(["group", "group.all"]),
+      format: v.picklist(["group", "group.all", "pdb", "ldif"]),
+      cell: v.optional(Cell),
+      base: v.optional(
+        v.pipe(Text, v.check(isLdapBase, "write a DN that starts with dc=, o= or ou=, such as dc=example,dc=org")),
+      ),
       scope: v.optional(Scope),
       at: v.optional(Count),
     }),
-    may: seersOfAll,
-    async read({ db, now, settings }, { format, at, ...input }) {
+    may: (context) => seersOfAll(context, "r"),
+    async read(context, { format, at, cell, base, ...input }) {
+      const { db, now, settings } = context;
       const latest = await revisionOf(db);
+      if (cell !== undefined && format !== "pdb") throw new Refused("only export pdb takes -cell; leave it out");
+      if (base !== undefined && format !== "ldif") throw new Refused("only export ldif takes -base; leave it out");
+      if (format === "pdb") {
+        if (at !== undefined || input.scope !== undefined)
+          throw new Refused("export pdb gives what is global now; leave out -at and -scope");
+        // The file has the access lists too.
+        await seersOfAll(context, "l");
+        return { revision: latest, ...(await exportPdb(context, cell ?? DEFAULT_CELL)) };
+      }
       if (at !== undefined && at > latest) throw new Refused(`there is no revision ${at}; the latest is ${latest}`);
       const past = at === undefined ? undefined : await Past.at(db, at, ["principals", "groups", "cps"]);
       const then =
@@ -38,13 +60,26 @@ export const EXPORT_OPERATIONS: Definitions<"export"> = {
       if (scope !== GLOBAL && !(await isUsed("groups")) && !(await isUsed("members"))) {
         notes.push(`nothing has the scope ${scope}, so this is the global file`);
       }
-      return { revision: at ?? latest, text: files[format], notes };
+      const text = format === "ldif" ? ldifOf(files["group.all"], base ?? DEFAULT_BASE, notes) : files[format];
+      return { revision: at ?? latest, text, notes };
     },
   },
 };
 
+function ldifOf(groupFile: string, base: string, notes: string[]): string {
+  const { lines } = readGroupFile("group.all", Buffer.from(groupFile));
+  const { text, leftOut, alike } = writeLdif(
+    base,
+    lines.map((line) => ({ ...line, members: membersOf(line) })),
+  );
+  if (leftOut.length > 0)
+    notes.push(`LDAP's memberUid holds only ASCII, so these users are left out: ${listed(leftOut)}`);
+  if (alike.length > 0) notes.push(`LDAP ignores case, so these groups have their gids in their DNs: ${listed(alike)}`);
+  return text;
+}
+
 /** A file with a group left out would look like one in which the group is empty. */
-async function seersOfAll(context: Context): Promise<void> {
-  if ((await hiddenFromActor(context, "r")).size > 0)
+async function seersOfAll(context: Context, right: Right): Promise<void> {
+  if ((await hiddenFromActor(context, right)).size > 0)
     throw new Refused("an access list hides part of the directory from you, so you cannot export it");
 }

@@ -95,7 +95,15 @@ export interface GroupOperations {
 
   /** Without a scope, the host's own. */
   export: Operation<
-    { readonly format: "group" | "group.all"; readonly scope?: string; readonly at?: number },
+    {
+      readonly format: "group" | "group.all" | "pdb" | "ldif";
+      readonly scope?: string;
+      readonly at?: number;
+      /** For pdb: whose ids to use. */
+      readonly cell?: string;
+      /** For ldif: the DN that everything goes under. */
+      readonly base?: string;
+    },
     { readonly revision: number; readonly text: string; readonly notes: readonly string[] }
   >;
   /** The files' contents follow as the upload, one after the other. */
@@ -103,6 +111,8 @@ export interface GroupOperations {
     {
       readonly files: readonly { readonly name: string; readonly size: number }[];
       readonly scope?: string;
+      /** Where the ids in Coda's files and in passwd files are recorded. */
+      readonly cell?: string;
       readonly dryRun?: boolean;
     },
     Imported

@@ -1,0 +1,155 @@
+// Adds the users, groups, owners and access lists of a foreign cell.
+import { type CellEntry, errorAt } from "../../../policy/groups/cell-entries.ts";
+import { type Cell, type Link, linkCell } from "../../../policy/groups/cell-links.ts";
+import { findCycle } from "../../../policy/groups/find-cycle.ts";
+import { RIGHT } from "../../../policy/groups/rights.ts";
+import { GLOBAL } from "../../../policy/groups/scope.ts";
+import { append } from "../../../policy/multimap.ts";
+import type { Problem } from "../../../policy/problem.ts";
+import type { ChangeContext } from "../context.ts";
+import { settleMandatory } from "../mandatory.ts";
+import { namesOf, nextNumber, setNextNumber } from "../principals.ts";
+import { refresh } from "../refresh.ts";
+import { inPages } from "../store/pages.ts";
+import { ADMINISTRATORS } from "../store/schema.ts";
+import type { Value } from "../store/tables.ts";
+import { matchEntries } from "./import-principals.ts";
+import { insertAll, refuseErrors, replaceAll } from "./import-rows.ts";
+
+export interface CellCounts {
+  readonly groups: number;
+  readonly memberships: number;
+  readonly ids: number;
+}
+
+/** A link, with our ids. */
+interface Pair {
+  readonly to: number;
+  readonly who: number;
+  readonly link: Link;
+}
+
+type IdOf = (entry: CellEntry) => number;
+
+/** Warnings are added to `problems`. */
+export async function importCell(
+  context: ChangeContext,
+  name: string,
+  entries: readonly CellEntry[],
+  problems: Problem[],
+): Promise<CellCounts> {
+  const { db, revision } = context;
+  const cell = linkCell(entries);
+  for (const problem of cell.problems) problems.push(problem);
+  refuseErrors(problems);
+  const { ours, groups, ids } = await matchEntries(context, name, cell.entries, problems);
+  const idOf: IdOf = (entry) => ours.get(entry)?.id ?? 0;
+  const groupIds = [...ours.values()].map(({ id }) => id).filter((id) => id < 0);
+  const administrators = new Set(await administratorNames(context));
+
+  // A membership that is there stays as it is, even if it has lapsed: a stale file must not renew it.
+  const held = await inPages(groupIds, (page) =>
+    db.selectFrom("members").select(["group_id as to", "member_id as who"]).where("group_id", "in", page).execute(),
+  );
+  const members = newPairs(cell.members, idOf, held);
+  await refuseCycle(context, members);
+  await insertAll(
+    context,
+    "members",
+    members.map(({ to, who }) => [to, who, GLOBAL, null, revision]),
+  );
+  const owned = await db.selectFrom("owners").select(["group_id as to", "owner_id as who"]).execute();
+  const owners = newPairs(cell.owners, idOf, owned);
+  await insertAll(
+    context,
+    "owners",
+    owners.map(({ to, who }) => [to, who]),
+  );
+  const guarded = await addGrants(context, cell.grants, idOf);
+  for (const entry of [...[...members, ...owners].map(({ link }) => link.to), ...guarded]) {
+    const group = ours.get(entry);
+    if (group && group.id < 0) context.touched.set(group.id, group.name);
+  }
+
+  await settleMandatory(context);
+  await refresh(context, [...new Set(members.map(({ who }) => who))]);
+  // In full, however many: this is the note that must not be missed.
+  const promoted = (await administratorNames(context)).filter((user) => !administrators.has(user));
+  if (promoted.length > 0)
+    context.notes.push(`new in ${ADMINISTRATORS.name}, with every right: ${promoted.join(", ")}`);
+  return { groups, memberships: members.length, ids };
+}
+
+function newPairs(links: readonly Link[], idOf: IdOf, held: readonly Omit<Pair, "link">[]): Pair[] {
+  const seen = new Set(held.map(({ to, who }) => `${to} ${who}`));
+  return links
+    .map((link) => ({ to: idOf(link.to), who: idOf(link.who), link }))
+    .filter(({ to, who }) => !seen.has(`${to} ${who}`) && seen.add(`${to} ${who}`));
+}
+
+async function refuseCycle({ db }: ChangeContext, added: readonly Pair[]): Promise<void> {
+  const nested = added.filter(({ who }) => who < 0);
+  if (nested.length === 0) return;
+  const above = new Map<number, number[]>();
+  for (const { to, who } of nested) append(above, who, to);
+  for (const table of ["members", "exclusions"] as const) {
+    const rows = await db.selectFrom(table).select(["group_id", "member_id"]).where("member_id", "<", 0).execute();
+    for (const { group_id, member_id } of rows) append(above, member_id, group_id);
+  }
+  const cycle = findCycle(above);
+  if (!cycle) return;
+  const next = new Map(cycle.slice(0, -1).map((id, index) => [id, cycle[index + 1]]));
+  const names = await namesOf(db, cycle);
+  const message = `this would make a cycle: ${cycle.map((id) => names.get(id)).join(" -> ")}`;
+  const steps = nested.filter(({ to, who }) => next.get(who) === to);
+  refuseErrors(steps.slice(-1).map(({ link }) => errorAt(link.place, message, "take one of these memberships out")));
+}
+
+/** Adds to the rights that are there, and gives the entries whose lists changed. */
+async function addGrants(context: ChangeContext, grants: Cell["grants"], idOf: IdOf): Promise<Set<CellEntry>> {
+  const { db } = context;
+  const changed = new Set<CellEntry>();
+  if (grants.length === 0) return changed;
+  const lists = new Map((await db.selectFrom("acls").selectAll().execute()).map(({ id, entry_id }) => [entry_id, id]));
+  const stored = await db.selectFrom("rights").selectAll().execute();
+  const held = new Map(stored.map((row) => [[row.acl_id, row.principal_id, row.negative].join(), row.rights]));
+  const first = await nextNumber(db, "acl");
+  const newLists: Value[][] = [];
+  const rows = new Map<string, Value[]>();
+  const hidden = new Set<CellEntry>();
+  for (const { to, who, rights, negative } of grants) {
+    const list = lists.get(idOf(to)) ?? first + newLists.length;
+    if (!lists.has(idOf(to))) newLists.push([list, null, idOf(to)]);
+    lists.set(idOf(to), list);
+    const key = [list, idOf(who), Number(negative)];
+    const before = held.get(key.join()) ?? 0;
+    if ((before | rights) === before) continue;
+    held.set(key.join(), before | rights);
+    rows.set(key.join(), [...key, before | rights]);
+    changed.add(to);
+    if (!negative && rights & (RIGHT.r | RIGHT.l)) hidden.add(to);
+  }
+  if (newLists.length > 0) await setNextNumber(db, "acl", first + newLists.length);
+  await insertAll(context, "acls", newLists);
+  await replaceAll(context, "rights", [...rows.values()]);
+  if (hidden.size > 0) {
+    context.notes.push(
+      `the lists of ${hidden.size} of the entries say who may see them, which hides them from others; see getacl and delacl`,
+    );
+  }
+  return changed;
+}
+
+async function administratorNames({ db, now }: ChangeContext): Promise<string[]> {
+  const rows = await db
+    .selectFrom("cps")
+    .innerJoin("principals", "id", "member_id")
+    .select("name")
+    .distinct()
+    .where("group_id", "=", ADMINISTRATORS.id)
+    .where("member_id", ">", 0)
+    .where((is) => is.or([is("until", "is", null), is("until", ">", now)]))
+    .orderBy("name")
+    .execute();
+  return rows.map(({ name }) => name);
+}

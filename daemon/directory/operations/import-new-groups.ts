@@ -1,0 +1,96 @@
+// Unix names and gids for the groups of a foreign cell, many at a time.
+import { type CellEntry, errorAt, warningAt } from "../../../policy/groups/cell-entries.ts";
+import { shown } from "../../../policy/groups/names.ts";
+import { isReservedName } from "../../../policy/groups/reserved-names.ts";
+import { GLOBAL } from "../../../policy/groups/scope.ts";
+import { plainUnixName, unixNamesFor } from "../../../policy/groups/unix-names.ts";
+import { HIGHEST_ID } from "../../../policy/ids.ts";
+import type { Problem } from "../../../policy/problem.ts";
+import { reservedIds } from "../../groups/reserved-ids.ts";
+import type { ChangeContext } from "../context.ts";
+import { hostGroups } from "../host-names.ts";
+import { addPrincipals, nextNumber, type Principal, selectGroups, setNextNumber } from "../principals.ts";
+import { Refused } from "../refused.ts";
+import { insertAll } from "./import-rows.ts";
+
+/** Makes a group for each entry for which a name is free. */
+export async function addCellGroups(
+  context: ChangeContext,
+  entries: readonly CellEntry[],
+  problems: Problem[],
+): Promise<Map<CellEntry, Principal>> {
+  if (entries.length === 0) return new Map();
+  const existing = await selectGroups(context.db);
+  const names = await chooseNames(context, entries, new Set(existing.map(({ name }) => name)), problems);
+  const gids = await freshGids(context, names.size, new Set(existing.map(({ gid }) => gid)));
+  const made = await addPrincipals(context, "group", [...names.values()]);
+  await insertAll(
+    context,
+    "groups",
+    made.map(({ id }, index) => [id, gids[index] ?? null, GLOBAL, 0, 0, null]),
+  );
+  for (const { id, name } of made) context.touched.set(id, name);
+  return new Map([...names.keys()].flatMap((entry, index) => (made[index] ? [[entry, made[index]]] : [])));
+}
+
+async function chooseNames(
+  { db, conversation }: ChangeContext,
+  entries: readonly CellEntry[],
+  taken: Set<string>,
+  problems: Problem[],
+): Promise<Map<CellEntry, string>> {
+  // A name can be power in itself, and whoever wrote the file is not this site's administrator.
+  async function whyNot(name: string, isHosts: boolean): Promise<string | undefined> {
+    if (taken.has(name)) return "is another group's name";
+    if (isHosts) return "is this host's own group";
+    if (isReservedName(name)) return "is a reserved name";
+    return (await conversation.isSingledOut("group", name)) ? "is singled out by the op policy" : undefined;
+  }
+
+  const chosen = new Map<CellEntry, string>();
+  let waiting = entries.map((entry) => ({ entry, names: unixNamesFor(entry.name), reason: "" }));
+  while (waiting.length > 0) {
+    const hosts = await hostGroups(
+      db,
+      waiting.map(({ names }) => names[0] ?? ""),
+    );
+    for (const [index, wish] of waiting.entries()) {
+      const { entry, names } = wish;
+      const name = names.shift() ?? "";
+      const why = await whyNot(name, hosts[index] !== undefined);
+      if (why) {
+        wish.reason ||= `${shown(name)} ${why}`;
+        const message = `no Unix name is free for ${shown(entry.name)}: ${wish.reason}`;
+        if (names.length === 0) problems.push(errorAt(entry, message, "make a group, and give it this id with mapid"));
+        continue;
+      }
+      taken.add(name);
+      chosen.set(entry, name);
+      const reason = wish.reason || "its own is not a valid Unix name";
+      if (name !== plainUnixName(entry.name))
+        problems.push(warningAt(entry, `${shown(entry.name)} is called ${name} here, since ${reason}`));
+    }
+    waiting = waiting.filter(({ entry, names }) => !chosen.has(entry) && names.length > 0);
+  }
+  return chosen;
+}
+
+async function freshGids({ db, settings }: ChangeContext, count: number, used: Set<number | null>): Promise<number[]> {
+  const reserved = reservedIds("gid", settings);
+  for (const { gid } of await db.selectFrom("former_names").select("gid").execute()) used.add(gid);
+  const gids: number[] = [];
+  let next = Math.max(await nextNumber(db, "gid"), settings.directory.first_gid);
+  while (gids.length < count) {
+    const batch: number[] = [];
+    for (; gids.length + batch.length < count; next++) {
+      if (next >= HIGHEST_ID) throw new Refused("too few gids are left above first_gid; lower it in the settings");
+      const range = reserved(next);
+      if (range) next = range.last;
+      else if (!used.has(next)) batch.push(next);
+    }
+    const hosts = await hostGroups(db, batch);
+    for (const [index, gid] of batch.entries()) if (!hosts[index]) gids.push(gid);
+  }
+  await setNextNumber(db, "gid", next);
+  return gids;
+}

@@ -1,0 +1,24 @@
+import type { Problem } from "../problem.ts";
+import { type CellEntry, type CellFile, errorAt, HIGHEST_CELL_ID, linesOf } from "./cell-entries.ts";
+
+const FORM = "write OWNER%NAME:*:-ID:OWNER,MEMBER,MEMBER";
+
+/** Reads the group file of `pdbtool export`. A group among the members may be written with its colon. */
+export function readPdbtoolGroups(file: string, content: Buffer): CellFile {
+  const entries: CellEntry[] = [];
+  const problems: Problem[] = [];
+  for (const { text, ...place } of linesOf(file, content)) {
+    const [name = "", , number = "", ...rest] = text.replace(/\s#.*/, "").split(":").map(nameOf);
+    const [owner, ...members] = rest.join(":").split(",").map(nameOf);
+    const id = /^-\d+$/.test(number) ? Number(number) : 0;
+    if (id === 0 || -id > HIGHEST_CELL_ID) {
+      problems.push(errorAt(place, "the third field is not a group's negative id", FORM));
+    } else if (!owner) problems.push(errorAt(place, "this group has no owner", FORM));
+    else entries.push({ ...place, kind: "group", name, id, owner, members: members.filter((one) => one !== "") });
+  }
+  return { entries, problems };
+}
+
+function nameOf(written: string): string {
+  return written.trim().replaceAll("%", ":");
+}
