@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { textOf } from "../policy/bytes.ts";
+import { type DatabaseAddress, readDatabaseAddress } from "../policy/database-address.ts";
 import { AFS_PAGS } from "../policy/groups/id-ranges.ts";
 import { whyBadName } from "../policy/groups/names.ts";
 import { GLOBAL } from "../policy/groups/scope.ts";
@@ -54,6 +55,16 @@ const Settings = section({
       scope: v.optional(Scope, GLOBAL),
       id_floor: v.optional(between(1, HIGHEST_ID), 1000),
       first_gid: v.optional(between(1, HIGHEST_ID), 30000),
+      database: v.optional(
+        v.pipe(
+          v.string("write it in quotes"),
+          v.check(
+            (text) => typeof readDatabaseAddress(text) !== "string",
+            ({ input }) => String(readDatabaseAddress(input)),
+          ),
+        ),
+      ),
+      max_stale_seconds: v.optional(between(3, 10 * 365 * 86400)),
       userdb: v.optional(v.boolean("write true or false"), true),
     }),
     {},
@@ -110,6 +121,12 @@ export type Settings = v.InferOutput<typeof Settings>;
 
 export const DEFAULT_SETTINGS: Settings = v.parse(Settings, {});
 
+export function databaseOf({ directory: { database } }: Settings): DatabaseAddress | undefined {
+  const address = database ? readDatabaseAddress(database) : undefined;
+  if (typeof address === "string") throw new Error(address);
+  return address;
+}
+
 /** Throws an error that names the place and the mend. The file is optional. */
 export async function readSettings(): Promise<Settings> {
   const reading = new WholeFile(SETTINGS_FILE, (content) => textOf(decodeText(content))).read();
@@ -117,6 +134,16 @@ export async function readSettings(): Promise<Settings> {
   if (reading.kind === "being written") throw new Error(`${SETTINGS_FILE} is being written; try again`);
   const table = reading.kind === "loaded" ? await parseToml(reading.value) : {};
   const parsed = v.safeParse(Settings, table, { abortPipeEarly: true });
+  if (
+    parsed.success &&
+    reading.kind === "loaded" &&
+    reading.isReadableByOthers &&
+    databaseOf(parsed.output)?.password
+  ) {
+    throw new Error(
+      `${SETTINGS_FILE} holds the database's password, and others than root can read it; chmod 600 ${SETTINGS_FILE}`,
+    );
+  }
   if (parsed.success) return parsed.output;
   throw new Error(
     parsed.issues.map((issue) => `${SETTINGS_FILE}: ${v.getDotPath(issue)}: ${issue.message}`).join("\n"),

@@ -7,7 +7,7 @@ import { requireRoot } from "./output.ts";
 
 export async function backupCommand(file: string): Promise<void> {
   requireRoot("back up the directory");
-  console.log(`saved revision ${await backUp(resolve(file)).catch(explain)} in ${file}`);
+  console.log(`saved revision ${await backUp(resolve(file), await readSettings()).catch(explain)} in ${file}`);
 }
 
 export async function restoreCommand(file: string): Promise<void> {

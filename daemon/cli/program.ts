@@ -1,4 +1,4 @@
-import { Command } from "commander";
+import { Command, Option } from "commander";
 import { VERSION } from "../version.ts";
 import { addCheck } from "./check.ts";
 import { status } from "./status.ts";
@@ -64,5 +64,11 @@ export async function runProgram(): Promise<void> {
     .description("look for what goes wrong in an installation, and say how to mend it")
     .option("--json", "print JSON")
     .action(async (options) => (await import("./doctor.ts")).doctor(options));
+  program
+    .command("migrate-store")
+    .description("move the directory between SQLite and the database in the settings, and verify the copy")
+    .addOption(new Option("--to <store>", "where to").choices(["postgresql", "sqlite"]).makeOptionMandatory())
+    .option("--from <file>", "another SQLite file than the host's")
+    .action(async (options) => (await import("./migrate-store.ts")).migrateStore(options));
   await program.parseAsync();
 }

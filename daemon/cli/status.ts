@@ -1,7 +1,7 @@
 import { bytesOf } from "../../policy/bytes.ts";
 import { printable } from "../../policy/printable.ts";
 import { call, OpdError } from "../wire/call.ts";
-import type { Status } from "../wire/protocol.ts";
+import type { DatabaseState, Status } from "../wire/protocol.ts";
 import { counted, type JsonOption, printJson } from "./output.ts";
 
 export async function status({ json }: JsonOption): Promise<void> {
@@ -27,10 +27,23 @@ function describe({ version, pid, uptimeSeconds, policy, directory, log, running
     lines.push(
       `directory: ${"error" in directory ? printable(bytesOf(directory.error)) : `revision ${directory.revision}`}`,
     );
+  if (directory && "revision" in directory && directory.database) lines.push(...describeDatabase(directory.database));
   if (log)
     lines.push(`log:       ${log === "syslog" ? "syslog" : "standard error, since /dev/log is missing or stuck"}`);
   if (runningCommands !== undefined) lines.push(`commands:  ${runningCommands} running`);
   return lines;
+}
+
+function describeDatabase({ place, lag, lastContact, isStale, mayWrite, error }: DatabaseState): string[] {
+  const contact = lastContact
+    ? `last contact ${duration(Math.max(0, Math.floor((Date.now() - Date.parse(lastContact)) / 1000)))} ago`
+    : "no contact yet";
+  const lines = [
+    `database:  ${place}${mayWrite || error ? "" : " (read-only)"}; lag ${counted(lag, "revision")}, ${contact}`,
+    ...(error ? [`           ${error}`] : []),
+    ...(isStale ? ["           the cache is older than max_stale_seconds, and grants nothing"] : []),
+  ];
+  return lines.map((line) => printable(bytesOf(line)));
 }
 
 function duration(seconds: number): string {

@@ -16,30 +16,31 @@ import { pipeline } from "node:stream/promises";
 import Database from "better-sqlite3";
 import { codeOf, messageOf } from "../errors.ts";
 import { syncFolder } from "../files/replace.ts";
-import { directoryAccount, prepareStateFolder } from "../forward/state-folder.ts";
 import { newerStore, STORE_VERSION } from "../groups/store-version.ts";
-import { STATE_FOLDER, STORE_FILE } from "../paths.ts";
-import type { Settings } from "../settings.ts";
+import { STORE_FILE } from "../paths.ts";
+import { databaseOf, type Settings } from "../settings.ts";
+import { asDirectory, SCRATCH, using } from "./as-account.ts";
 import { changeWithin, type Session } from "./change.ts";
 import { retireName } from "./gids.ts";
+import { copyVerified, openSite } from "./move.ts";
 import { nextNumber, selectGroups, setNextNumber } from "./principals.ts";
 import { copyStore } from "./store/copy.ts";
-import { type Db, revisionOf } from "./store/engine.ts";
+import { type Db, type Engine, revisionOf } from "./store/engine.ts";
 import type { SqliteEngine } from "./store/sqlite.ts";
-import { describeStoreError, isDamage, openSqlite } from "./store/store.ts";
-
-const SCRATCH = `${STATE_FOLDER}/scratch-${process.pid}.db`;
+import { describeStoreError, isDamage, keptName, openOwnStore, openSqlite, putInPlace } from "./store/store.ts";
 
 /** Gives the revision that the backup holds. */
-export async function backUp(path: string): Promise<number> {
+export async function backUp(path: string, settings: Settings): Promise<number> {
   if (existsSync(path)) throw new Error(`${path} exists already; give a new name`);
   const partial = `${path}.partial`;
   rmSync(partial, { force: true });
   const out = openSync(partial, "wx", 0o600);
   try {
     const revision = await asDirectory(async () => {
-      if (!existsSync(STORE_FILE)) throw new Error("there is no store yet, so nothing to back up");
-      await using(await openSqlite(STORE_FILE), (store) => store.copyTo(SCRATCH));
+      const address = databaseOf(settings);
+      if (address) await using(await openSite(address), (site) => copyToFile(site, SCRATCH));
+      else if (existsSync(STORE_FILE)) await using(await openOwnStore(STORE_FILE), (store) => store.copyTo(SCRATCH));
+      else throw new Error("there is no store yet, so nothing to back up");
       await pipeline(createReadStream(SCRATCH), createWriteStream("", { fd: out, autoClose: false }));
       return using(await openSqlite(SCRATCH), (copy) => copy.read(revisionOf));
     });
@@ -81,17 +82,24 @@ export async function restore(path: string, settings: Settings): Promise<Restore
   const source = openSync(path, "r");
   return asDirectory(async () => {
     await pipeline(createReadStream("", { fd: source }), createWriteStream(SCRATCH, { flags: "wx" }));
-    const kept = `${STORE_FILE}.replaced-${new Date().toISOString().replace(/[-:.]/g, "")}`;
-    const sessionOn = (engine: SqliteEngine): Session => ({
+    const kept = keptName("replaced");
+    const sessionOn = (engine: Engine): Session => ({
       engine,
       settings,
       actor: { name: "root", isAdministrator: true },
       conversation: NOBODY,
     });
     const backup = await openBackup(path);
-    if (await isSoundAndCopied(kept)) {
-      const restored = await using(await openSqlite(STORE_FILE), (engine) =>
-        using(backup, () => engine.write((db) => backup.read((from) => replace(sessionOn(engine), db, from, path)))),
+    const address = databaseOf(settings);
+    if (address || (await isSoundAndCopied(kept))) {
+      const restored = await using<Engine, Omit<Restored, "kept">>(
+        address ? await openSite(address) : await openOwnStore(STORE_FILE),
+        async (engine) => {
+          if (address) await copyToFile(engine, kept);
+          return using(backup, () =>
+            engine.write((db) => backup.read((from) => replace(sessionOn(engine), db, from, path))),
+          );
+        },
       );
       return { ...restored, kept };
     }
@@ -99,10 +107,7 @@ export async function restore(path: string, settings: Settings): Promise<Restore
     const restored = await using(backup, () => backup.write((db) => replace(sessionOn(backup), db, db, path)));
     const hadStore = existsSync(STORE_FILE);
     if (hadStore) copyFileSync(STORE_FILE, kept);
-    for (const suffix of ["-wal", "-shm"])
-      if (existsSync(STORE_FILE + suffix)) renameSync(STORE_FILE + suffix, kept + suffix);
-    renameSync(SCRATCH, STORE_FILE);
-    syncFolder(STATE_FOLDER);
+    putInPlace(SCRATCH, kept);
     return { ...restored, kept: hadStore ? kept : undefined };
   });
 }
@@ -124,6 +129,10 @@ async function replace(session: Session, db: Db, from: Db, path: string): Promis
   return changeWithin(session, db, { operation: "restore" }, carryOver, true);
 }
 
+async function copyToFile(site: Engine, path: string): Promise<void> {
+  await using(await openSqlite(path), (file) => copyVerified(site, file));
+}
+
 async function openBackup(path: string): Promise<SqliteEngine> {
   try {
     // Opening would make an empty store of an empty file or of another program's database.
@@ -131,7 +140,7 @@ async function openBackup(path: string): Promise<SqliteEngine> {
     const isOurs = probe.prepare("select 1 from sqlite_schema where name = 'principals'").get() !== undefined;
     probe.close();
     if (!isOurs) throw new Error("it holds no directory");
-    const backup = await openSqlite(SCRATCH);
+    const backup = await openOwnStore(SCRATCH);
     const damage = await backup.damage();
     if (damage) throw new Error(`it is damaged: ${damage}`);
     return backup;
@@ -147,31 +156,6 @@ async function isSoundAndCopied(copy: string): Promise<boolean> {
   } catch (error) {
     if (isDamage(error) || /^SQLITE_(CANTOPEN|READONLY)/.test(codeOf(error) ?? "")) return false;
     throw error;
-  }
-}
-
-async function using<T>(store: SqliteEngine, work: (store: SqliteEngine) => Promise<T>): Promise<T> {
-  try {
-    return await work(store);
-  } finally {
-    await store.close();
-  }
-}
-
-async function asDirectory<T>(work: () => Promise<T>): Promise<T> {
-  const account = await directoryAccount();
-  if (!existsSync(STATE_FOLDER)) prepareStateFolder(account);
-  new Database(":memory:").close(); // loads the library while this process can still read it
-  process.umask(0o077);
-  process.setgroups?.([]);
-  process.setegid?.(account.gid);
-  process.seteuid?.(account.uid);
-  try {
-    return await work();
-  } finally {
-    for (const suffix of ["", "-wal", "-shm"]) rmSync(SCRATCH + suffix, { force: true });
-    process.seteuid?.(0);
-    process.setegid?.(0);
   }
 }
 

@@ -1,23 +1,40 @@
 import type { Errand } from "../forward/forward.ts";
-import type { Settings } from "../settings.ts";
+import { databaseOf, type Settings } from "../settings.ts";
 import type { Line } from "./line.ts";
 import { perform } from "./perform.ts";
 import { Publisher } from "./publisher.ts";
 import { Refused } from "./refused.ts";
-import { revisionOf } from "./store/engine.ts";
-import { describeStoreError, Store } from "./store/store.ts";
+import { Alone } from "./store/alone.ts";
+import { describeStoreError, type Store, type StoreEvents } from "./store/store.ts";
 
 const LOOK_AGAIN_MS = 2000;
 
 /** The running directory, once the daemon has given it the settings. */
 export class Directory {
-  readonly #store = new Store();
+  readonly #store: Store;
   readonly #settings: Settings;
   readonly #control: Line;
   readonly #publisher: Publisher;
   #reported = "";
 
-  constructor(settings: Settings, control: Line) {
+  #revision: number | undefined;
+
+  static async start(settings: Settings, control: Line): Promise<Directory> {
+    const address = databaseOf(settings);
+    if (!address) return new Directory(settings, control, () => new Alone());
+    const { Replica } = await import("./store/replica.ts");
+    return new Directory(
+      settings,
+      control,
+      (events) => new Replica(address, settings.directory.max_stale_seconds, events),
+    );
+  }
+
+  private constructor(settings: Settings, control: Line, openStore: (events: StoreEvents) => Store) {
+    this.#store = openStore({
+      note: (severity, text) => control.send({ kind: "note", severity, text }),
+      changed: (content) => void this.#observe(content),
+    });
     this.#settings = settings;
     this.#control = control;
     this.#publisher = new Publisher(this.#store, settings, (text) =>
@@ -33,11 +50,13 @@ export class Directory {
       const { result, change } = await perform(this.#store, this.#settings, errand, line);
       if (change) {
         line.send({ kind: "changed", ...change });
+        await this.#store.catchUp(change.revision);
         await this.#observe();
       }
       line.tellClient({ kind: "result", value: result });
       line.send({ kind: "end" });
     } catch (error) {
+      this.#store.noteFailure(error);
       const { reason, status = 1 } = error instanceof Refused ? error.refusal : { reason: describeStoreError(error) };
       line.send({ kind: "refused", reason: reason.slice(0, 100_000), status });
     }
@@ -48,15 +67,17 @@ export class Directory {
   }
 
   /** Tells the daemon and the publisher when the store's state has changed. */
-  async #observe(): Promise<void> {
-    const state = await this.#store
-      .engine()
-      .then(async (engine) => ({ revision: await engine.read(revisionOf), pid: process.pid }))
-      .catch((error) => ({ error: describeStoreError(error) }));
+  async #observe(hasNewContent = false): Promise<void> {
+    const state = await this.#store.state().then(
+      (found) => ({ ...found, pid: process.pid }),
+      (error) => ({ error: describeStoreError(error) }),
+    );
+    const revision = "error" in state ? undefined : state.revision;
+    if (revision !== undefined && (hasNewContent || revision !== this.#revision)) this.#publisher.wake();
+    this.#revision = revision;
     if (JSON.stringify(state) === this.#reported) return;
     this.#reported = JSON.stringify(state);
     this.#control.send({ kind: "state", state });
     if ("error" in state) this.#control.send({ kind: "note", severity: "error", text: state.error });
-    else this.#publisher.wake();
   }
 }

@@ -12,11 +12,11 @@ process.on("SIGUSR1", () => {}).on("SIGTERM", stop);
 native.forbidCoreDumps();
 process.umask(0o077);
 
-let configure: (directory: Directory) => void;
+let configure: (directory: Promise<Directory>) => void;
 const configured = new Promise<Directory>((resolve) => {
   configure = resolve;
 });
-let directory: Directory | undefined;
+let directory: Promise<Directory> | undefined;
 const serving = new Set<Promise<void>>();
 
 async function serve(line: Line): Promise<void> {
@@ -27,7 +27,7 @@ async function serve(line: Line): Promise<void> {
     // A second daemon has other settings, perhaps, and gets a new process.
     if (directory) void stop();
     else {
-      directory = new Directory(first.settings, line);
+      directory = Directory.start(first.settings, line);
       configure(directory);
       void line.receive().then(stop);
       return;
@@ -45,7 +45,7 @@ const server = createServer((socket) => {
 async function stop(): Promise<void> {
   server.close();
   const isIdle = await Promise.race([Promise.all(serving).then(() => true), sleep(5000, false)]);
-  if (isIdle) await directory?.stop();
+  if (isIdle) await (await directory)?.stop();
   process.exit(0);
 }
 

@@ -9,6 +9,10 @@ interface Guarded<Input> {
 }
 
 export interface Reading<Input, Result> extends Guarded<Input> {
+  /** Its answer lets someone in, so a stale cache must not give it. */
+  readonly grants?: true;
+  /** For what no cache holds: the journal, and password hashes. */
+  needsAuthority?(input: Input): boolean;
   read(context: Context, input: Input): Promise<Result>;
 }
 

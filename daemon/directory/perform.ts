@@ -9,6 +9,7 @@ import type { Context, Conversation } from "./context.ts";
 import type { Changing, Reading } from "./operation.ts";
 import { OPERATIONS } from "./operations/table.ts";
 import { Refused } from "./refused.ts";
+import type { Engine } from "./store/engine.ts";
 import type { Store } from "./store/store.ts";
 
 export interface Performed {
@@ -39,18 +40,25 @@ export async function perform(
   }
 
   const input = parsed.output;
-  const session: Session = { engine: await store.engine(), settings, actor, conversation };
-  const readAllowed = <T>(work: (context: Context) => Promise<T>): Promise<T> =>
-    session.engine.read(async (db) => {
-      const context = await contextFor(session, db);
+  const sessionOn = (engine: Engine): Session => ({ engine, settings, actor, conversation });
+  const readAllowed = <T>(engine: Engine, work: (context: Context) => Promise<T>): Promise<T> =>
+    engine.read(async (db) => {
+      const context = await contextFor(sessionOn(engine), db);
       await definition.may(context, input);
       return work(context);
     });
-  if ("read" in definition) return { result: await readAllowed((context) => definition.read(context, input)) };
+  if ("read" in definition) {
+    if (definition.grants && (await store.state()).database?.isStale)
+      throw new Refused("this host has been out of touch with the database for too long to say");
+    const engine = await (definition.needsAuthority?.(input) ? store.authority() : store.local());
+    return { result: await readAllowed(engine, (context) => definition.read(context, input)) };
+  }
 
+  const session = sessionOn(await store.authority());
   // Before the transaction, so that a slow client holds up no other writer.
   const size = definition.uploadSize?.(input);
-  const upload = size === undefined ? undefined : await conversation.upload(await readAllowed(async () => size));
+  const upload =
+    size === undefined ? undefined : await conversation.upload(await readAllowed(session.engine, async () => size));
   const dryRun = v.is(v.object({ dryRun: v.literal(true) }), input);
   const result = await applyChange(session, { operation, dryRun, upload }, async (context) => {
     await definition.may(context, input);

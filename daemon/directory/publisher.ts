@@ -45,7 +45,7 @@ export class Publisher {
     while (this.#isDue) {
       this.#isDue = false;
       try {
-        wakeAt = await (await this.#store.engine()).read((db) => this.#write(db, folder));
+        wakeAt = await (await this.#store.local()).read((db) => this.#write(db, folder));
         await this.#distribute(folder);
       } catch (error) {
         const mend = codeOf(error) === "EACCES" || codeOf(error) === "EROFS" ? "; let the account opd write there" : "";

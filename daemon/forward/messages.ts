@@ -17,6 +17,15 @@ export type ToDirectory =
   | { readonly kind: "chunk"; readonly data: Uint8Array }
   | { readonly kind: "singled out"; readonly answer: boolean };
 
+const Database = v.object({
+  place: v.string(),
+  lag: v.number(),
+  lastContact: v.nullable(v.string()),
+  isStale: v.boolean(),
+  mayWrite: v.boolean(),
+  error: v.nullable(v.string()),
+});
+
 export const FromDirectory = v.variant("kind", [
   /** First on every connection. A request is sent only after it, so one that gave up waiting is never performed. */
   v.object({ kind: v.literal("hello") }),
@@ -31,7 +40,10 @@ export const FromDirectory = v.variant("kind", [
   v.object({ kind: v.literal("note"), severity: v.picklist(["error", "warning", "info"]), text: v.string() }),
   v.object({
     kind: v.literal("state"),
-    state: v.union([v.object({ error: v.string() }), v.object({ revision: v.number(), pid: v.number() })]),
+    state: v.union([
+      v.object({ error: v.string() }),
+      v.object({ revision: v.number(), pid: v.number(), database: v.optional(Database) }),
+    ]),
   }),
 ]);
 

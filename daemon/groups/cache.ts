@@ -9,7 +9,9 @@ import { whyBadName } from "../../policy/groups/names.ts";
 import { type Gid, HIGHEST_ID } from "../../policy/ids.ts";
 import { codeOf, messageOf } from "../errors.ts";
 import { STATE_FOLDER, STORE_FILE } from "../paths.ts";
-import { newerStore, STORE_VERSION } from "./store-version.ts";
+import type { Settings } from "../settings.ts";
+import { isStale, LOST, NEVER_LOADED } from "./freshness.ts";
+import { newerStore, ORPHANED_CACHE, STORE_VERSION } from "./store-version.ts";
 
 // The directory writes this file, and root does not trust it: a row that is not well formed is not there.
 const Name = v.pipe(
@@ -46,7 +48,11 @@ export class Snapshot {
   readonly #rows: (query: string, values: object) => unknown[];
   readonly #here: { readonly scope: string; readonly now: number };
 
-  constructor(rows: (query: string, values: object) => unknown[], scope: string) {
+  readonly #isStale: () => boolean;
+
+  /** A stale cache grants nothing, and takes everyone to be in a group that they might be banned by. */
+  constructor(rows: (query: string, values: object) => unknown[], scope: string, isStale: () => boolean) {
+    this.#isStale = isStale;
     this.#rows = rows;
     this.#here = { scope, now: Math.floor(Date.now() / 1000) };
   }
@@ -66,16 +72,19 @@ export class Snapshot {
   membership(user: Bytes, group: CachedGroup): "login" | "member" | undefined {
     const query = `select c.login from cps c where c.group_id = :group and ${HOLDS}`;
     const [row] = this.#rows(query, { ...this.#here, user: textOf(user), group: group.id });
-    return row === undefined ? undefined : (row as { login: unknown }).login ? "login" : "member";
+    return row === undefined || this.#isStale() ? undefined : (row as { login: unknown }).login ? "login" : "member";
   }
 
   /** In any scope, which is what counts for a ban. */
   isInAnywhere(user: Bytes, group: CachedGroup): boolean {
     const query = `select 1 from cps c where c.group_id = :group and ${IS_USERS} and ${IS_NOW}`;
-    return this.#rows(query, { now: this.#here.now, user: textOf(user), group: group.id }).length > 0;
+    return (
+      this.#rows(query, { now: this.#here.now, user: textOf(user), group: group.id }).length > 0 || this.#isStale()
+    );
   }
 
   loginMembers(group: CachedGroup): string[] {
+    if (this.#isStale() && !group.mandatory) return [];
     const query = `select distinct p.name from cps c join principals p on p.id = c.member_id where c.group_id = :group and c.login and ${IS_HERE} and ${IS_NOW}`;
     const names = this.#rows(query, { ...this.#here, group: group.id }).map((row) =>
       String((row as { name: unknown }).name),
@@ -88,10 +97,10 @@ export class Snapshot {
   }
 
   groupsOf(user: Bytes, only?: "login"): CachedGroup[] {
-    return this.#groups(`${GROUPS} join cps c on c.group_id = g.id where ${HOLDS} ${only ? "and c.login" : ""}`, {
-      ...this.#here,
-      user: textOf(user),
-    });
+    const query = `${GROUPS} join cps c on c.group_id = g.id where ${HOLDS} ${only ? "and c.login" : ""}`;
+    return this.#groups(query, { ...this.#here, user: textOf(user) }).filter(
+      (group) => group.mandatory || !this.#isStale(),
+    );
   }
 
   #groups(query: string, values: object): CachedGroup[] {
@@ -104,12 +113,13 @@ export class Snapshot {
 
 /** A read-only view of the store. It works while the directory is down or writing, and keeps nothing between calls. */
 export class GroupCache {
-  readonly #scope: string;
+  readonly #settings: Settings["directory"];
   #open: { readonly db: Sqlite.Database; readonly inode: number } | undefined;
+  #contact = NEVER_LOADED;
   readonly #statements = new Map<string, Sqlite.Statement>();
 
-  constructor(scope: string) {
-    this.#scope = scope;
+  constructor({ directory }: Settings) {
+    this.#settings = directory;
   }
 
   /** Throws if the store cannot be read. It is not touched unless `look` asks something. */
@@ -120,8 +130,12 @@ export class GroupCache {
         if (db === undefined) db = this.#begin();
         return db ? this.#prepared(db, query).all(values) : [];
       };
+      const stale = (): boolean => {
+        if (db === undefined) db = this.#begin();
+        return this.#settings.database !== undefined && isStale(this.#contact, this.#settings.max_stale_seconds);
+      };
       try {
-        const seen = look(new Snapshot(rows, this.#scope));
+        const seen = look(new Snapshot(rows, this.#settings.scope, stale));
         if (db) this.#prepared(db, "commit").run();
         return seen;
       } catch (error) {
@@ -141,9 +155,15 @@ export class GroupCache {
     this.#prepared(db, "begin").run();
     const version = Number(this.#prepared(db, "pragma user_version").pluck().get());
     if (version > STORE_VERSION) throw newerStore(STORE_FILE, version);
-    if (version > 0) return db;
-    this.#close();
-    return null;
+    if (version === 0) {
+      this.#close();
+      return null;
+    }
+    const isMirror = this.#prepared(db, "select 1 from sqlite_schema where name = 'mirror'").get() !== undefined;
+    if (isMirror && !this.#settings.database) throw new Error(`${STORE_FILE} ${ORPHANED_CACHE}`);
+    this.#contact = isMirror ? Number(this.#prepared(db, "select contact from mirror").pluck().get()) : NEVER_LOADED;
+    if (this.#contact === LOST) throw new Error("the cache was damaged, and has not been loaded again yet");
+    return db;
   }
 
   #connect(file: Stats): Sqlite.Database {

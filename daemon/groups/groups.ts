@@ -34,7 +34,7 @@ export class Groups {
 
   constructor(settings: Settings) {
     this.#settings = settings;
-    this.cache = new GroupCache(settings.directory.scope);
+    this.cache = new GroupCache(settings);
   }
 
   /** By name or gid. Throws if a source that could change the answer cannot be read. */

@@ -1,5 +1,5 @@
 /** The number of migrations in daemon/directory/store/migrations.ts. */
-export const STORE_VERSION = 2;
+export const STORE_VERSION = 3;
 
 export function newerStore(place: string, version: number): Error {
   return new Error(
@@ -7,3 +7,6 @@ export function newerStore(place: string, version: number): Error {
       "untouched; install that version again",
   );
 }
+
+export const ORPHANED_CACHE =
+  "is only a cache of a site's database; set database in /etc/opd.toml again, or use `opd migrate-store --to sqlite`";

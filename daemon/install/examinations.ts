@@ -62,6 +62,7 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
         ? []
         : [warning(`version ${version} is running, and ${VERSION} is installed`, "systemctl restart opd")]),
       ...(directory && "error" in directory && !directory.error.endsWith("starting") ? [error(directory.error)] : []),
+      ...(directory && "revision" in directory && directory.database?.error ? [error(directory.database.error)] : []),
       ...(log === "stderr"
         ? [warning("its last audit record went to standard error", "see that syslog runs and keeps up")]
         : []),

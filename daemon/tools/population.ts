@@ -35,7 +35,7 @@ export async function thisSite(): Promise<Site> {
   const directory = new DirectoryListing();
   if (process.geteuid?.() === 0) {
     const settings = await readSettings();
-    return { accounts: liveAccounts(new Groups(settings)), directory, cache: new GroupCache(settings.directory.scope) };
+    return { accounts: liveAccounts(new Groups(settings)), directory, cache: new GroupCache(settings) };
   }
   async function groups(keys: readonly (Bytes | number)[]): Promise<(Group | undefined)[]> {
     const hosts = await findGroups(keys);

@@ -33,7 +33,20 @@ export interface Progress {
   readonly total: number;
 }
 
-export type DirectoryState = { readonly revision: number; readonly pid: number } | { readonly error: string };
+/** Of a host whose directory is a site's PostgreSQL database. */
+export interface DatabaseState {
+  readonly place: string;
+  /** How many revisions the cache was behind at the last contact. */
+  readonly lag: number;
+  readonly lastContact: string | null;
+  /** So old that it grants nothing. */
+  readonly isStale: boolean;
+  readonly mayWrite: boolean;
+  readonly error: string | null;
+}
+
+export type DirectoryState =
+  { readonly revision: number; readonly pid: number; readonly database?: DatabaseState } | { readonly error: string };
 
 export interface Status {
   readonly version: string;

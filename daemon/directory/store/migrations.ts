@@ -85,4 +85,9 @@ export const MIGRATIONS: readonly ((spelling: Spelling) => readonly string[])[] 
     "insert into groups values (-101, null, 'global', 0, 0, null)",
     "insert into principals select 776, 'user', 'Anonymous' where not exists (select 1 from principals where kind = 'user' and name = 'Anonymous')",
   ],
+
+  ({ clustered }) => [
+    `create table passwords (
+      user_id bigint primary key references principals on delete cascade, hash text not null) ${clustered}`,
+  ],
 ];

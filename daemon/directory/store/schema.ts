@@ -31,6 +31,8 @@ export interface Schema {
   rights: { acl_id: number; principal_id: number; negative: Flag; rights: number };
   /** What a foreign cell calls our users and groups. */
   translations: { cell: string; principal_id: number; foreign_id: number; foreign_name: string | null };
+  /** Never in the journal or a cache, and closed to the read-only role. */
+  passwords: { user_id: number; hash: string };
 }
 
 export type Table = keyof Schema;

@@ -4,6 +4,7 @@ import { Kysely, SqliteDialect, sql } from "kysely";
 import { codeOf } from "../../errors.ts";
 import { newerStore, STORE_VERSION } from "../../groups/store-version.ts";
 import type { Db, Engine } from "./engine.ts";
+import { isMirror } from "./mirror.ts";
 import type { Table } from "./schema.ts";
 import { JOURNALED, TABLES, type Value } from "./tables.ts";
 
@@ -17,7 +18,8 @@ export class SqliteEngine implements Engine {
   /** Each read has a connection to itself, so that none waits for a long change or a long export. */
   readonly #idleReaders: Db[] = [];
 
-  constructor(path: string) {
+  /** A cache takes rows in any order, and can be loaded again if a power cut takes its last change. */
+  constructor(path: string, role: "authority" | "cache" = "authority") {
     this.place = path;
     const writer = new Database(path, { timeout: 2000 });
     try {
@@ -26,6 +28,7 @@ export class SqliteEngine implements Engine {
       // FULL, since under NORMAL a power cut can undo a commit that was acknowledged.
       writer.exec(`pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on;
         pragma journal_size_limit = 16777216; pragma cache_size = -131072; pragma busy_timeout = 50`);
+      if (role === "cache") writer.exec("pragma foreign_keys = off; pragma synchronous = normal");
       this.#connection = writer;
       this.#writer = queriesOn(writer);
     } catch (error) {
@@ -63,7 +66,8 @@ export class SqliteEngine implements Engine {
     await sql.raw(`pragma user_version = ${version}`).execute(db);
   }
 
-  async setJournaling(db: Db, on: boolean): Promise<void> {
+  async setJournaling(db: Db, wanted: boolean): Promise<void> {
+    const on = wanted && !(await isMirror(db));
     for (const table of JOURNALED) {
       const row = (which: string): string => `json_array(${TABLES[table].columns.map((name) => `${which}."${name}"`)})`;
       const events = { insert: ["null", row("new")], update: [row("old"), row("new")], delete: [row("old"), "null"] };
@@ -94,6 +98,16 @@ export class SqliteEngine implements Engine {
   /** A whole, compact copy, taken while others write. */
   async copyTo(path: string): Promise<void> {
     await this.#withReader((db) => sql`vacuum into ${path}`.execute(db));
+  }
+
+  /** Throws if the file no longer opens. An open connection would go on with the pages that it has. */
+  probe(): void {
+    const fresh = new Database(this.place, { readonly: true });
+    try {
+      fresh.prepare("select revision from state").get();
+    } finally {
+      fresh.close();
+    }
   }
 
   /** What is wrong with the file, if anything. */

@@ -1,11 +1,35 @@
-import { statSync } from "node:fs";
+import { existsSync, renameSync, rmSync } from "node:fs";
 import { codeOf, messageOf } from "../../errors.ts";
-import { STORE_FILE } from "../../paths.ts";
+import { syncFolder } from "../../files/replace.ts";
+import { ORPHANED_CACHE } from "../../groups/store-version.ts";
+import { STATE_FOLDER, STORE_FILE } from "../../paths.ts";
+import type { DatabaseState } from "../../wire/protocol.ts";
 import { type Engine, migrate } from "./engine.ts";
+import { isMirror } from "./mirror.ts";
 import { SqliteEngine } from "./sqlite.ts";
 
-export async function openSqlite(path: string): Promise<SqliteEngine> {
-  const engine = new SqliteEngine(path);
+/** Where this host's directory is kept. */
+export interface Store {
+  /** What reads come from: always the SQLite file. */
+  local(): Promise<Engine>;
+  /** Where changes are made, and the journal is. */
+  authority(): Promise<Engine>;
+  /** Settles once a change is in the local file. */
+  catchUp(revision: number): Promise<void>;
+  state(): Promise<{ readonly revision: number; readonly database?: DatabaseState }>;
+  /** An operation has failed, perhaps because the file is damaged. */
+  noteFailure(error: unknown): void;
+  close(): Promise<void>;
+}
+
+export interface StoreEvents {
+  note(severity: "error" | "warning" | "info", text: string): void;
+  /** The store's state has changed, and perhaps its content. */
+  changed(content: boolean): void;
+}
+
+export async function openSqlite(path: string, role?: "cache"): Promise<SqliteEngine> {
+  const engine = new SqliteEngine(path, role);
   try {
     await migrate(engine);
     return engine;
@@ -15,29 +39,27 @@ export async function openSqlite(path: string): Promise<SqliteEngine> {
   }
 }
 
-/** The host's store. It is opened again after a failure, or when a restore has put another file in its place. */
-export class Store {
-  #open: { readonly engine: Promise<Engine>; inode?: number } | undefined;
+/** A file that is a whole directory, and not a cache of one. */
+export async function openOwnStore(path: string): Promise<SqliteEngine> {
+  const engine = await openSqlite(path);
+  if (!(await engine.read(isMirror))) return engine;
+  await engine.close();
+  throw new Error(`${path} ${ORPHANED_CACHE}`);
+}
 
-  engine(): Promise<Engine> {
-    const inode = (): number | undefined => statSync(STORE_FILE, { throwIfNoEntry: false })?.ino;
-    if (this.#open?.inode !== undefined && this.#open.inode !== inode()) void this.close();
-    if (!this.#open) {
-      const open: { engine: Promise<Engine>; inode?: number } = { engine: openSqlite(STORE_FILE) };
-      this.#open = open;
-      open.engine.then(
-        () => Object.assign(open, { inode: inode() }),
-        () => this.close(),
-      );
-    }
-    return this.#open.engine;
-  }
+/** A name beside the store, for a copy that is kept in case it is wanted. */
+export function keptName(why: string): string {
+  return `${STORE_FILE}.${why}-${new Date().toISOString().replace(/[-:.]/g, "")}`;
+}
 
-  async close(): Promise<void> {
-    const open = this.#open;
-    this.#open = undefined;
-    await open?.engine.then((engine) => engine.close()).catch(() => {});
+/** Makes a closed file the host's store. The old one's log must not be applied to it. */
+export function putInPlace(path: string, keepLogAs?: string): void {
+  for (const suffix of ["-wal", "-shm"].filter((each) => existsSync(STORE_FILE + each))) {
+    if (keepLogAs) renameSync(STORE_FILE + suffix, keepLogAs + suffix);
+    else rmSync(STORE_FILE + suffix);
   }
+  renameSync(path, STORE_FILE);
+  syncFolder(STATE_FOLDER);
 }
 
 export function isDamage(error: unknown): boolean {

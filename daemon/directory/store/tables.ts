@@ -25,10 +25,13 @@ export const TABLES: { readonly [Name in Table]: Layout<Schema[Name]> } = {
   acls: { key: 1, columns: ["id", "object", "entry_id"] },
   rights: { key: 3, columns: ["acl_id", "principal_id", "negative", "rights"] },
   translations: { key: 2, columns: ["cell", "principal_id", "foreign_id", "foreign_name"] },
+  passwords: { key: 1, columns: ["user_id", "hash"] },
 };
 
 export const TABLE_NAMES = Object.keys(TABLES) as Table[];
-export const JOURNALED = TABLE_NAMES.filter((table) => table !== "state" && table !== "journal");
+export const SECRET: readonly Table[] = ["passwords"];
+export const CACHED = TABLE_NAMES.filter((table) => table !== "journal" && !SECRET.includes(table));
+export const JOURNALED = CACHED.filter((table) => table !== "state");
 
 export type Value = string | number | null;
 

@@ -1,0 +1,34 @@
+import { existsSync, rmSync } from "node:fs";
+import Database from "better-sqlite3";
+import { directoryAccount, prepareStateFolder } from "../forward/state-folder.ts";
+import { STATE_FOLDER } from "../paths.ts";
+import type { Engine } from "./store/engine.ts";
+
+/** A file for the work of `asDirectory`, which removes it. */
+export const SCRATCH = `${STATE_FOLDER}/scratch-${process.pid}.db`;
+
+/** For root's tools, which touch the store only with the rights of its own account. */
+export async function asDirectory<T>(work: () => Promise<T>): Promise<T> {
+  const account = await directoryAccount();
+  if (!existsSync(STATE_FOLDER)) prepareStateFolder(account);
+  new Database(":memory:").close(); // loads the library while this process can still read it
+  process.umask(0o077);
+  process.setgroups?.([]);
+  process.setegid?.(account.gid);
+  process.seteuid?.(account.uid);
+  try {
+    return await work();
+  } finally {
+    for (const suffix of ["", "-wal", "-shm"]) rmSync(SCRATCH + suffix, { force: true });
+    process.seteuid?.(0);
+    process.setegid?.(0);
+  }
+}
+
+export async function using<Store extends Engine, T>(store: Store, work: (store: Store) => Promise<T>): Promise<T> {
+  try {
+    return await work(store);
+  } finally {
+    await store.close();
+  }
+}

@@ -1,0 +1,67 @@
+// Moving a whole directory, history included, between SQLite and PostgreSQL.
+import { existsSync } from "node:fs";
+import type { DatabaseAddress } from "../../policy/database-address.ts";
+import { STORE_FILE } from "../paths.ts";
+import { asDirectory, SCRATCH, using } from "./as-account.ts";
+import { copyStore } from "./store/copy.ts";
+import { type Engine, revisionOf } from "./store/engine.ts";
+import { isMirror } from "./store/mirror.ts";
+import { PostgresEngine } from "./store/postgres/engine.ts";
+import { keptName, openOwnStore, openSqlite, putInPlace } from "./store/store.ts";
+import { verifyCopy } from "./store/verify.ts";
+
+export interface Moved {
+  readonly revision: number;
+  readonly rows: number;
+}
+
+export async function openSite(address: DatabaseAddress): Promise<PostgresEngine> {
+  const site = new PostgresEngine(address);
+  try {
+    if (await site.prepare()) return site;
+    throw new Error(
+      `this host may only read ${site.place}, and not all of it; use a host that has the role opd_writer`,
+    );
+  } catch (error) {
+    await site.close();
+    throw error;
+  }
+}
+
+/** One transaction on each side. The copy is read back and compared before it is committed. */
+export function copyVerified(from: Engine, to: Engine): Promise<Moved> {
+  return to.write((target) =>
+    from.read(async (source) => {
+      const held = await revisionOf(target);
+      if (held > 0)
+        throw new Error(`${to.place} holds a directory already, at revision ${held}, so nothing was changed`);
+      await copyStore(source, to, target);
+      return { rows: await verifyCopy(source, target), revision: await revisionOf(source) };
+    }),
+  );
+}
+
+export function moveToPostgres(address: DatabaseAddress, path: string): Promise<Moved> {
+  return asDirectory(async () => {
+    if (!existsSync(path)) throw new Error(`there is no ${path} that the account opd can read`);
+    return using(await openOwnStore(path), async (from) =>
+      using(await openSite(address), (to) => copyVerified(from, to)),
+    );
+  });
+}
+
+export function moveToSqlite(address: DatabaseAddress): Promise<Moved> {
+  return asDirectory(async () => {
+    const moved = await using(await openSite(address), async (from) =>
+      using(await openSqlite(SCRATCH), (to) => copyVerified(from, to)),
+    );
+    if (existsSync(STORE_FILE)) {
+      await using(
+        await openSqlite(STORE_FILE, "cache"),
+        async (old) => (await old.read(isMirror)) || old.copyTo(keptName("replaced")),
+      );
+    }
+    putInPlace(SCRATCH);
+    return moved;
+  });
+}

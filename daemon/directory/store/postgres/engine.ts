@@ -1,0 +1,177 @@
+import { hostname } from "node:os";
+import { type RawBuilder, sql } from "kysely";
+import type { DatabaseAddress } from "../../../../policy/database-address.ts";
+import { codeOf } from "../../../errors.ts";
+import { newerStore, STORE_VERSION } from "../../../groups/store-version.ts";
+import { type Db, type Engine, migrate } from "../engine.ts";
+import type { Table } from "../schema.ts";
+import { JOURNALED, SECRET, TABLE_NAMES, TABLES, type Value } from "../tables.ts";
+import { Connection, Unreachable } from "./connection.ts";
+
+const READER_ROLE = "opd_reader";
+const CREATING_SCHEMA = 0x6f7064;
+const IDLE_MS = 30_000;
+
+/** The site's authority. One connection stays open to follow it; another is made for changes and long reads. */
+export class PostgresEngine implements Engine {
+  readonly place: string;
+  readonly spelling = { clustered: "", serial: "bigserial primary key" };
+  readonly #follower: Connection;
+  readonly #worker: Connection;
+  #idle: NodeJS.Timeout | undefined;
+  #working = 0;
+
+  constructor(address: DatabaseAddress, onNews?: () => void) {
+    this.place = `the database ${address.place}`;
+    this.#follower = new Connection(address, onNews);
+    this.#worker = new Connection(address);
+  }
+
+  /** Creates or migrates the schema if this host may, and says whether it may write. */
+  async prepare(): Promise<boolean> {
+    const query = sql<{ may: boolean }>`select not pg_is_in_recovery() and coalesce(
+      has_table_privilege(to_regclass('state'), 'update'), has_schema_privilege(current_schema(), 'create')) as may`;
+    if (!(await this.follow((db) => query.execute(db))).rows[0]?.may) return false;
+    await migrate(this);
+    await this.write(async (db) => {
+      await sql`create table if not exists writer_hosts (name text primary key)`.execute(db);
+      await sql`insert into writer_hosts values (${hostname()}) on conflict do nothing`.execute(db);
+      if ((await sql`select from pg_roles where rolname = ${READER_ROLE}`.execute(db)).rows.length === 0) return;
+      const readable = [...TABLE_NAMES.filter((table) => !SECRET.includes(table)), "format", "writer_hosts"];
+      await sql.raw(`grant select on ${readable.join()} to ${READER_ROLE}`).execute(db);
+    });
+    return true;
+  }
+
+  /** A read on the connection that listens. */
+  async follow<T>(work: (db: Db, isStandby: boolean) => Promise<T>): Promise<T> {
+    const outcome = await this.#follower.transaction(SNAPSHOT, (db) => work(db, this.#follower.isStandby));
+    // So that the primary is found again, and a promotion noticed.
+    if (this.#follower.isStandby) this.#follower.drop();
+    return outcome;
+  }
+
+  read<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    return this.#work(() => this.#worker.transaction(SNAPSHOT, work));
+  }
+
+  /** Writers on all hosts take turns on the one row of `state`, and each then sees all that came before. */
+  async write<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    const inTurn = async (db: Db): Promise<T> => {
+      // The read-only role could take an advisory lock too, so that serves only until there is a row.
+      if ((await this.version(db)) === 0) await sql`select pg_advisory_xact_lock(${CREATING_SCHEMA})`.execute(db);
+      if ((await this.version(db)) > 0) await sql`select from state for update`.execute(db);
+      const version = await this.version(db);
+      if (version > STORE_VERSION) throw newerStore(this.place, version);
+      return work(db);
+    };
+    try {
+      return await this.#work(() =>
+        this.#worker.transaction("begin isolation level read committed", inTurn, "notify opd; commit"),
+      );
+    } catch (error) {
+      throw await this.#explained(error);
+    }
+  }
+
+  async version(db: Db): Promise<number> {
+    // Not to_regclass, whose cache can miss a table made while this transaction waited.
+    const { rows } =
+      await sql`select from pg_tables where schemaname = current_schema() and tablename = 'format'`.execute(db);
+    return rows.length === 0
+      ? 0
+      : ((await sql<{ version: number }>`select version from format`.execute(db)).rows[0]?.version ?? 0);
+  }
+
+  async setVersion(db: Db, version: number): Promise<void> {
+    await sql
+      .raw(
+        `create table if not exists format (version bigint not null); delete from format; insert into format values (${version})`,
+      )
+      .execute(db);
+  }
+
+  async setJournaling(db: Db, on: boolean): Promise<void> {
+    for (const table of JOURNALED) {
+      await sql.raw(`drop function if exists journal_${table} cascade`).execute(db);
+      if (on) await sql.raw(triggersFor(table)).execute(db);
+    }
+    // A copy brings its own ids.
+    if (on)
+      await sql`select setval('journal_id_seq', (select coalesce(max(id), 0) + 1 from journal), false)`.execute(db);
+  }
+
+  async insertMany(db: Db, table: Table, rows: readonly (readonly Value[])[]): Promise<void> {
+    if (rows.length > 0)
+      await sql`insert into ${sql.table(table)} ${unnested(TABLES[table].columns.length, rows)}`.execute(db);
+  }
+
+  async deleteMany(db: Db, table: Table, keys: readonly (readonly Value[])[]): Promise<void> {
+    const { columns, key } = TABLES[table];
+    const names = sql.join(columns.slice(0, key).map((name) => sql.ref(name)));
+    if (keys.length > 0)
+      await sql`delete from ${sql.table(table)} where (${names}) in (${unnested(key, keys)})`.execute(db);
+  }
+
+  async close(): Promise<void> {
+    clearTimeout(this.#idle);
+    this.#follower.drop();
+    this.#worker.drop();
+  }
+
+  async #work<T>(transaction: () => Promise<T>): Promise<T> {
+    clearTimeout(this.#idle);
+    this.#working++;
+    try {
+      return await transaction();
+    } finally {
+      if (--this.#working === 0)
+        this.#idle = setTimeout(() => this.#working || this.#worker.drop(), this.#worker.isStandby ? 0 : IDLE_MS);
+    }
+  }
+
+  async #explained(error: unknown): Promise<unknown> {
+    if (error instanceof Unreachable) return new Error(`${error.message}; nothing was changed`);
+    const code = codeOf(error);
+    if (code === "55P03")
+      return new Error("another host is in the middle of a long change, and nothing was changed; try again");
+    if (code === "25006") return new Error(`${this.place} has only a standby at the moment, and nothing was changed`);
+    if (code !== "42501") return error;
+    const listing = sql<{ name: string }>`select name from writer_hosts order by name limit 20`;
+    const names = await this.read(async (db) => (await listing.execute(db)).rows.map(({ name }) => name)).catch(
+      () => [],
+    );
+    return new Error(
+      `this host may only read the directory; make changes on ${names.join(", ") || "a host that has the role opd_writer"}`,
+    );
+  }
+}
+
+const SNAPSHOT = "begin isolation level repeatable read read only";
+
+function unnested(width: number, rows: readonly (readonly Value[])[]): RawBuilder<unknown> {
+  const columns = Array.from({ length: width }, (_, index) => rows.map((row) => row[index] ?? null));
+  const arrays = columns.map(
+    (values) => sql`${values}::${sql.raw(values.some((value) => typeof value === "string") ? "text" : "bigint")}[]`,
+  );
+  return sql`select * from unnest(${sql.join(arrays)})`;
+}
+
+/** Once for each statement, which is many times quicker than once for each row. An update is a removal and an addition. */
+function triggersFor(table: Table): string {
+  const row = `json_build_array(${TABLES[table].columns.map((name) => `changed."${name}"`)})::text`;
+  const log = (column: string, rows: string): string =>
+    `insert into journal (revision, table_name, ${column}) select state.revision, '${table}', ${row} from state, (${rows}) changed;`;
+  const trigger = (event: string, tables: string): string =>
+    `create trigger journal_${event} after ${event} on ${table} referencing ${tables} for each statement execute function journal_${table}();`;
+  return `create function journal_${table}() returns trigger language plpgsql as $$ begin
+      if tg_op = 'INSERT' then ${log("new_row", "table added")}
+      elsif tg_op = 'DELETE' then ${log("old_row", "table removed")}
+      else ${log("old_row", "table removed except table added")} ${log("new_row", "table added except table removed")}
+      end if;
+      return null;
+    end $$;
+    ${trigger("insert", "new table as added")}
+    ${trigger("delete", "old table as removed")}
+    ${trigger("update", "old table as removed new table as added")}`;
+}

@@ -1,0 +1,196 @@
+import { rmSync } from "node:fs";
+import { sql } from "kysely";
+import type { DatabaseAddress } from "../../../policy/database-address.ts";
+import { messageOf } from "../../errors.ts";
+import { isStale, LOST, NEVER_LOADED } from "../../groups/freshness.ts";
+import { newerStore, STORE_VERSION } from "../../groups/store-version.ts";
+import { STORE_FILE } from "../../paths.ts";
+import type { DatabaseState } from "../../wire/protocol.ts";
+import { nowInSeconds, timeOf } from "../time.ts";
+import { type Db, type Engine, revisionOf } from "./engine.ts";
+import { catchUp, contactOf, isMirror, makeMirror, setContact } from "./mirror.ts";
+import { PostgresEngine } from "./postgres/engine.ts";
+import type { SqliteEngine } from "./sqlite.ts";
+import { SqliteFile } from "./sqlite-file.ts";
+import { isDamage, keptName, openSqlite, putInPlace, type Store, type StoreEvents } from "./store.ts";
+
+const POLL_SECONDS = 5;
+const RETRY_MS = 500;
+const LEAST_PAUSE_MS = 10;
+
+/** PostgreSQL is the authority, and this host reads its own SQLite copy, which follows the journal. */
+export class Replica implements Store {
+  readonly #site: PostgresEngine;
+  readonly #file = new SqliteFile(() => this.#openCache());
+  readonly #maxStale: number | undefined;
+  readonly #events: StoreEvents;
+  #syncing: Promise<void> = Promise.resolve();
+  #next: Promise<void> | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #mayWrite: boolean | undefined;
+  #siteRevision = 0;
+  #error: string | undefined;
+
+  constructor(address: DatabaseAddress, maxStale: number | undefined, events: StoreEvents) {
+    this.#site = new PostgresEngine(address, () => this.#wakeIn(0));
+    this.#maxStale = maxStale;
+    this.#events = events;
+    this.#wakeIn(0);
+  }
+
+  async local(): Promise<Engine> {
+    const cache = await this.#file.engine();
+    // An empty cache is no answer.
+    if ((await cache.read(contactOf)) <= NEVER_LOADED) await this.#sync();
+    return this.#file.engine();
+  }
+
+  async authority(): Promise<Engine> {
+    if (this.#mayWrite === undefined)
+      await this.#sync().catch((error) => Promise.reject(new Error(`${messageOf(error)}; nothing was changed`)));
+    return this.#site;
+  }
+
+  async catchUp(revision: number): Promise<void> {
+    await this.#sync().catch((error) => {
+      throw new Error(
+        `the change was made as revision ${revision}, but is not yet in this host's cache: ${messageOf(error)}`,
+      );
+    });
+  }
+
+  async state(): Promise<{ revision: number; database: DatabaseState }> {
+    const [revision, contact] = await (await this.#file.engine()).read(async (db) => [
+      await revisionOf(db),
+      await contactOf(db),
+    ]);
+    const database = {
+      place: this.#site.place.replace("the database ", ""),
+      lag: Math.max(0, this.#siteRevision - revision),
+      lastContact: contact > 0 ? timeOf(contact) : null,
+      isStale: isStale(contact, this.#maxStale),
+      mayWrite: this.#mayWrite ?? false,
+      error: this.#error ?? null,
+    };
+    return { revision, database };
+  }
+
+  noteFailure(error: unknown): void {
+    if (isDamage(error))
+      void this.#replaceDamaged().then(
+        () => this.#wakeIn(0),
+        () => {},
+      );
+  }
+
+  async close(): Promise<void> {
+    await this.#site.close();
+    await this.#file.close();
+  }
+
+  #wakeIn(milliseconds: number): void {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#sync().catch(() => {}), milliseconds);
+  }
+
+  /** Settles after a pass that began after this call. Calls that arrive meanwhile share the next pass. */
+  #sync(): Promise<void> {
+    this.#next ??= this.#syncing.then(() => {
+      this.#next = undefined;
+      const pass = this.#pass();
+      // Any role can send notifications, and a flood of them must not keep this host busy.
+      this.#syncing = pass
+        .catch(() => {})
+        .then(() => new Promise((resolve) => setTimeout(resolve, this.#wasIdle ? LEAST_PAUSE_MS : 0)));
+      return pass;
+    });
+    return this.#next;
+  }
+
+  #wasIdle = false;
+
+  async #pass(): Promise<void> {
+    this.#wakeIn(1000 * Math.min(POLL_SECONDS, (this.#maxStale ?? Number.POSITIVE_INFINITY) / 3));
+    try {
+      const cache = await this.#file.engine();
+      this.#mayWrite ??= await this.#site.prepare();
+      const began = nowInSeconds();
+      const outcome = await this.#site.follow((site, isStandby) =>
+        cache.write((db) => this.#follow(site, cache, db, isStandby, began)),
+      );
+      this.#wasIdle = outcome === "current";
+      if (this.#wasIdle) cache.probe();
+      if (outcome === "reloaded") this.#events.note("info", `took a fresh snapshot of revision ${this.#siteRevision}`);
+      if (this.#error) this.#events.note("info", "in touch with the database again");
+      this.#error = undefined;
+      this.#events.changed(!this.#wasIdle);
+    } catch (error) {
+      if (messageOf(error) !== this.#error) this.#events.note("warning", messageOf(error));
+      this.#error = messageOf(error);
+      // What is there may be a restored or another database by the time it answers.
+      this.#mayWrite = undefined;
+      this.#wasIdle = true;
+      if (isDamage(error)) await this.#replaceDamaged();
+      // At random, so that a site's hosts do not all come back at once.
+      this.#wakeIn(RETRY_MS * (1 + 3 * Math.random()));
+      this.#events.changed(false);
+      throw error;
+    }
+  }
+
+  async #follow(
+    site: Db,
+    cache: Engine,
+    db: Db,
+    isStandby: boolean,
+    began: number,
+  ): Promise<"current" | "followed" | "reloaded"> {
+    const version = await this.#site.version(site);
+    if (version > STORE_VERSION) throw newerStore(this.#site.place, version);
+    if (version < STORE_VERSION)
+      throw new Error(`${this.#site.place} is not set up for this version; start opd on a host that may write`);
+    this.#siteRevision = await revisionOf(site);
+    // A standby may be behind the cache, and going back would return rights that were taken away.
+    if (isStandby && this.#siteRevision < (await revisionOf(db)))
+      throw new Error("only a standby answers, and it is behind this host");
+    const outcome = await catchUp(site, cache, db);
+    const isLive = !isStandby || (await sql`select from pg_stat_wal_receiver`.execute(site)).rows.length > 0;
+    await setContact(db, isLive ? began : Math.max(1, await contactOf(db)));
+    return outcome;
+  }
+
+  async #openCache(): Promise<SqliteEngine> {
+    const cache = await openSqlite(STORE_FILE, "cache").catch(async (error) => {
+      if (!isDamage(error)) throw error;
+      await this.#putEmptyCache();
+      return openSqlite(STORE_FILE, "cache");
+    });
+    if (await cache.read(isMirror)) return cache;
+    if ((await cache.read(revisionOf)) > 0) {
+      const kept = keptName("before-postgresql");
+      await cache.copyTo(kept);
+      this.#events.note(
+        "warning",
+        `this host had a directory of its own, which is kept as ${kept}; see opd migrate-store`,
+      );
+    }
+    await cache.write((db) => makeMirror(cache, db, NEVER_LOADED));
+    return cache;
+  }
+
+  async #replaceDamaged(): Promise<void> {
+    await this.#file.close();
+    await this.#putEmptyCache();
+  }
+
+  /** Marked as lost, so that the daemon refuses until it is loaded, and does not take it for a site with no bans. */
+  async #putEmptyCache(): Promise<void> {
+    this.#events.note("warning", "the cache is damaged, and is being loaded afresh");
+    const draft = `${STORE_FILE}.new`;
+    for (const suffix of ["", "-wal", "-shm"]) rmSync(draft + suffix, { force: true });
+    const empty = await openSqlite(draft, "cache");
+    await empty.write((db) => makeMirror(empty, db, LOST));
+    await empty.close();
+    putInPlace(draft);
+  }
+}
