@@ -2,6 +2,13 @@ import { defineConfig } from "vitest/config";
 import { noSkips } from "./test/host/no-skips.ts";
 import { hostPerFile } from "./test/host/pool.ts";
 
+const onHosts = {
+  pool: hostPerFile,
+  testTimeout: 60_000,
+  hookTimeout: 60_000,
+  expect: { poll: { timeout: 20_000, interval: 20 } },
+};
+
 export default defineConfig({
   test: {
     // End-to-end tests mostly wait, so more workers than a small machine has cores still pays.
@@ -9,14 +16,13 @@ export default defineConfig({
     reporters: process.env.CI ? ["default", noSkips] : ["default"],
     projects: [
       { test: { name: "unit", include: ["test/unit/**/*.test.ts"], testTimeout: 60_000 } },
+      { test: { ...onHosts, name: "e2e", include: ["test/e2e/**/*.test.ts"] } },
       {
         test: {
-          name: "e2e",
-          include: ["test/e2e/**/*.test.ts"],
-          pool: hostPerFile,
-          testTimeout: 60_000,
-          hookTimeout: 60_000,
-          expect: { poll: { timeout: 20_000, interval: 20 } },
+          ...onHosts,
+          name: "postgresql",
+          include: ["test/e2e/directory-*.test.ts"],
+          env: { OPD_TEST_STORE: "postgresql" },
         },
       },
     ],

@@ -24,7 +24,10 @@ import type { Db } from "../store/engine.ts";
 import { pagesOf } from "../store/pages.ts";
 import { Names, Text } from "./inputs.ts";
 
-const ObjectName = v.pipe(Text, v.regex(/^[^\p{C}]+$/u, "give a name with no control characters"));
+const ObjectName = v.pipe(
+  Text,
+  v.regex(/^[^\p{C}]{1,600}$/u, "give a name of up to 600 characters, with no control characters"),
+);
 const Rights = v.pipe(
   Text,
   v.check((text) => parseRights(text) !== undefined, "write letters of rlidwka, or read, write, all or none"),
@@ -94,6 +97,7 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
   access: {
     input: v.strictObject({ object: ObjectName, who: v.optional(Text), rights: v.optional(Rights) }),
     may: maySeeList,
+    grants: true,
     async read(context, { object, ...input }) {
       const self: Named = { id: context.actorId, name: context.actor.name };
       const [user = self] = input.who === undefined ? [] : await usersNamed(context, [input.who]);

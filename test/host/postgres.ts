@@ -1,0 +1,81 @@
+import { execFileSync } from "node:child_process";
+import { appendFileSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { isAlive } from "./processes.ts";
+import { until } from "./until.ts";
+
+const ROLES = new URL("../../systemd/postgresql/roles.sql", import.meta.url);
+export const PASSWORDS = { writer: "wr1ter/s3cret", reader: "re4der-s3cret" };
+export type Role = keyof typeof PASSWORDS;
+
+/** Runs one of PostgreSQL's programs as its own account. */
+export function pgTool(name: string, args: string[], input?: string): string {
+  const [version] = readdirSync("/usr/lib/postgresql").toSorted((a, b) => Number(b) - Number(a));
+  const asPostgres = ["--reuid=postgres", "--regid=postgres", "--clear-groups"];
+  return execFileSync("setpriv", [...asPostgres, `/usr/lib/postgresql/${version}/bin/${name}`, ...args], {
+    cwd: "/",
+    env: { PATH: process.env.PATH, PGHOST: "/tmp", LC_ALL: "C" },
+    encoding: "utf8",
+    stdio: "pipe",
+    input,
+  });
+}
+
+export function addressOf(ports: number[], role: Role = "writer", query = "?sslmode=disable"): string {
+  const servers = ports.map((port) => `localhost:${port}`).join();
+  return `postgresql://opd_${role}:${encodeURIComponent(PASSWORDS[role])}@${servers}/opd${query}`;
+}
+
+/** A real server on the throwaway host's loopback. */
+export class Postgres {
+  readonly port: number;
+  readonly folder: string;
+
+  constructor(port = 5432) {
+    this.port = port;
+    this.folder = `/tmp/postgres-${port}`;
+  }
+
+  /** Starts a new server, set up as the manual says. */
+  create(): void {
+    rmSync(this.folder, { recursive: true, force: true });
+    pgTool("initdb", ["-D", this.folder, "--no-sync", "--auth-local=trust", "--auth-host=scram-sha-256"]);
+    appendFileSync(
+      `${this.folder}/postgresql.conf`,
+      "listen_addresses = '127.0.0.1'\nunix_socket_directories = '/tmp'\n",
+    );
+    this.start();
+    this.reset();
+  }
+
+  /** Leaves the roles and an empty database. */
+  reset(): void {
+    const clear = "drop database if exists opd with (force); drop role if exists opd_writer, opd_reader;";
+    const passwords = Object.entries(PASSWORDS).map(([role, text]) => `alter role opd_${role} password '${text}';`);
+    this.sql([clear, readFileSync(ROLES, "utf8"), ...passwords].join("\n"), "postgres");
+  }
+
+  start(): void {
+    pgTool("pg_ctl", ["start", "-w", "-D", this.folder, "-l", `${this.folder}/log`, "-o", `-p ${this.port}`]);
+  }
+
+  /** As in a crash: no checkpoint and no goodbye. */
+  async kill(): Promise<void> {
+    const pid = Number.parseInt(readFileSync(`${this.folder}/postmaster.pid`, "utf8"), 10);
+    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").filter(Boolean).map(Number);
+    for (const each of [pid, ...children].filter(isAlive)) process.kill(each, "SIGKILL");
+    await until("PostgreSQL to end", () => ![pid, ...children].some(isAlive));
+    for (const lock of [`${this.folder}/postmaster.pid`, `/tmp/.s.PGSQL.${this.port}.lock`])
+      rmSync(lock, { force: true });
+  }
+
+  /** As the superuser. */
+  sql(text: string, database = "opd"): string {
+    return pgTool("psql", ["-qAtX", "-v", "ON_ERROR_STOP=1", "-p", String(this.port), database], text).trim();
+  }
+}
+
+/** Adds a database to the text of a settings file. */
+export function withDatabase(toml: string, address: string): string {
+  const section = `[directory]\ndatabase = "${address}"\n`;
+  return toml.includes("[directory]\n") ? toml.replace("[directory]\n", section) : `${toml}\n${section}`;
+}
