@@ -29,6 +29,7 @@ export const EXPORT_OPERATIONS: Definitions<"export"> = {
       at: v.optional(Count),
     }),
     may: (context) => seersOfAll(context, "r"),
+    needsAuthority: ({ at }) => at !== undefined,
     async read(context, { format, at, cell, base, ...input }) {
       const { db, now, settings } = context;
       const latest = await revisionOf(db);
