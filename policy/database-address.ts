@@ -47,7 +47,7 @@ export function readDatabaseAddress(text: string): DatabaseAddress | string {
       password: get("password") ?? (password && decodeURIComponent(password)),
       usesTls: mode !== "disable",
       files: { ca: get("sslrootcert"), cert: get("sslcert"), key: get("sslkey") },
-      place: `${servers.map(({ host, port }) => `${host}:${port}`).join(",")}/${database}`,
+      place: `${servers.map(({ host, port }) => `${host.includes(":") ? `[${host}]` : host}:${port}`).join(",")}/${database}`,
     };
   } catch {
     return MEND;

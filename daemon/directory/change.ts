@@ -41,14 +41,15 @@ export async function applyChange<Result extends { readonly summary: string }>(
 ): Promise<Result & Changed> {
   let undone: (Result & Changed) | undefined;
   try {
-    return await session.engine.write(async (db) => {
+    const attempt = async (db: Db): Promise<Result & Changed> => {
       const result = await changeWithin(session, db, options, change);
       // The daemon would not log it, and has told the caller to check.
       if (session.conversation.isAbandoned) throw new Error("the request was abandoned");
       if (result.revision !== null) return result;
       undone = result;
       throw new Error("nothing to commit");
-    });
+    };
+    return await session.engine.write(attempt, { isBrief: options.upload === undefined });
   } catch (error) {
     if (undone) return undone;
     throw error;

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { appendFileSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { isAlive } from "./processes.ts";
 import { until } from "./until.ts";
 
@@ -35,6 +35,10 @@ export class Postgres {
     this.folder = `/tmp/postgres-${port}`;
   }
 
+  get isRunning(): boolean {
+    return existsSync(`${this.folder}/postmaster.pid`);
+  }
+
   /** Starts a new server, set up as the manual says. */
   create(): void {
     rmSync(this.folder, { recursive: true, force: true });
@@ -45,6 +49,13 @@ export class Postgres {
     );
     this.start();
     this.reset();
+  }
+
+  /** Starts a new server that streams from another. */
+  createStandbyOf(primary: Postgres): void {
+    rmSync(this.folder, { recursive: true, force: true });
+    pgTool("pg_basebackup", ["-D", this.folder, "-p", String(primary.port), "-R", "--no-sync", "--checkpoint=fast"]);
+    this.start();
   }
 
   /** Leaves the roles and an empty database. */

@@ -6,6 +6,11 @@ import type { Value } from "./tables.ts";
 
 export type Db = Kysely<Schema>;
 
+export interface WriteOptions {
+  /** It never computes for long between statements, so a silence means that its host is gone. */
+  readonly isBrief?: boolean;
+}
+
 /** A database, with all that differs from one kind to another. */
 export interface Engine {
   /** For messages. It holds no credentials. */
@@ -14,7 +19,7 @@ export interface Engine {
   /** A transaction that sees one state throughout. */
   read<T>(work: (db: Db) => Promise<T>): Promise<T>;
   /** A transaction that waits for other writers, and is on disk when this returns. A throw undoes it. */
-  write<T>(work: (db: Db) => Promise<T>): Promise<T>;
+  write<T>(work: (db: Db) => Promise<T>, options?: WriteOptions): Promise<T>;
   version(db: Db): Promise<number>;
   setVersion(db: Db, version: number): Promise<void>;
   /** Whether changes are written to the journal. */

@@ -18,6 +18,11 @@ export async function contactOf(cache: Db): Promise<number> {
   return (await sql<{ contact: number }>`select contact from mirror`.execute(cache)).rows[0]?.contact ?? 0;
 }
 
+/** Whether it has been loaded from a database in which something had been changed. */
+export async function holdsSite(cache: Db): Promise<boolean> {
+  return (await contactOf(cache)) > 0 && (await revisionOf(cache)) > 0;
+}
+
 export async function setContact(cache: Db, contact: number): Promise<void> {
   await sql`update mirror set contact = ${contact}`.execute(cache);
 }

@@ -8,7 +8,7 @@ import { STORE_FILE } from "../../paths.ts";
 import type { DatabaseState } from "../../wire/protocol.ts";
 import { nowInSeconds, timeOf } from "../time.ts";
 import { type Db, type Engine, revisionOf } from "./engine.ts";
-import { catchUp, contactOf, isMirror, makeMirror, setContact } from "./mirror.ts";
+import { catchUp, contactOf, holdsSite, isMirror, makeMirror, setContact } from "./mirror.ts";
 import { PostgresEngine } from "./postgres/engine.ts";
 import type { SqliteEngine } from "./sqlite.ts";
 import { SqliteFile } from "./sqlite-file.ts";
@@ -28,6 +28,8 @@ export class Replica implements Store {
   #next: Promise<void> | undefined;
   #timer: NodeJS.Timeout | undefined;
   #mayWrite: boolean | undefined;
+  #wasIdle = false;
+  #wasOnStandby = false;
   #siteRevision = 0;
   #error: string | undefined;
 
@@ -107,13 +109,18 @@ export class Replica implements Store {
     return this.#next;
   }
 
-  #wasIdle = false;
-
   async #pass(): Promise<void> {
     this.#wakeIn(1000 * Math.min(POLL_SECONDS, (this.#maxStale ?? Number.POSITIVE_INFINITY) / 3));
     try {
       const cache = await this.#file.engine();
-      this.#mayWrite ??= await this.#site.prepare();
+      if (this.#mayWrite === undefined) {
+        // Making the tables anew would get in the way of a restore.
+        if (await cache.read(holdsSite))
+          await this.#site.follow(async (site) => {
+            if ((await this.#site.version(site)) === 0) throw this.#emptied();
+          });
+        this.#mayWrite = await this.#site.prepare();
+      }
       const began = nowInSeconds();
       const outcome = await this.#site.follow((site, isStandby) =>
         cache.write((db) => this.#follow(site, cache, db, isStandby, began)),
@@ -149,7 +156,15 @@ export class Replica implements Store {
     if (version > STORE_VERSION) throw newerStore(this.#site.place, version);
     if (version < STORE_VERSION)
       throw new Error(`${this.#site.place} is not set up for this version; start opd on a host that may write`);
+    await this.#site.requireWhole(site);
     this.#siteRevision = await revisionOf(site);
+    if (this.#siteRevision === 0 && (await holdsSite(db))) throw this.#emptied();
+    // What a standby said of this host's rights does not hold for a primary.
+    if (this.#wasOnStandby && !isStandby) {
+      this.#mayWrite = undefined;
+      this.#wakeIn(0);
+    }
+    this.#wasOnStandby = isStandby;
     // A standby may be behind the cache, and going back would return rights that were taken away.
     if (isStandby && this.#siteRevision < (await revisionOf(db)))
       throw new Error("only a standby answers, and it is behind this host");
@@ -157,6 +172,13 @@ export class Replica implements Store {
     const isLive = !isStandby || (await sql`select from pg_stat_wal_receiver`.execute(site)).rows.length > 0;
     await setContact(db, isLive ? began : Math.max(1, await contactOf(db)));
     return outcome;
+  }
+
+  /** More likely a mistake than a wish for every group on every host to vanish. */
+  #emptied(): Error {
+    return new Error(
+      `${this.#site.place} is empty, so this host keeps its cache; restore the database, or to start afresh stop opd and remove ${STORE_FILE}*`,
+    );
   }
 
   async #openCache(): Promise<SqliteEngine> {

@@ -28,6 +28,8 @@ export class Connection {
   readonly #address: DatabaseAddress;
   readonly #onNews: (() => void) | undefined;
   #open: Open | undefined;
+  #outages = 0;
+  #failure: Unreachable | undefined;
   #turn: Promise<unknown> = Promise.resolve();
 
   /** `onNews` is called when a change is announced, and when the connection is lost. */
@@ -74,9 +76,6 @@ export class Connection {
     if (this.#open) destroy(this.#open.client);
     this.#open = undefined;
   }
-
-  #outages = 0;
-  #failure: Unreachable | undefined;
 
   /** A connection that was kept may have died unnoticed, so that one gets a second try. */
   async #begin(statement: string): Promise<Open> {

@@ -3,7 +3,7 @@ import { type RawBuilder, sql } from "kysely";
 import type { DatabaseAddress } from "../../../../policy/database-address.ts";
 import { codeOf } from "../../../errors.ts";
 import { newerStore, STORE_VERSION } from "../../../groups/store-version.ts";
-import { type Db, type Engine, migrate } from "../engine.ts";
+import { type Db, type Engine, migrate, type WriteOptions } from "../engine.ts";
 import type { Table } from "../schema.ts";
 import { JOURNALED, SECRET, TABLE_NAMES, TABLES, type Value } from "../tables.ts";
 import { Connection, Unreachable } from "./connection.ts";
@@ -33,6 +33,7 @@ export class PostgresEngine implements Engine {
       has_table_privilege(to_regclass('state'), 'update'), has_schema_privilege(current_schema(), 'create')) as may`;
     if (!(await this.follow((db) => query.execute(db))).rows[0]?.may) return false;
     await migrate(this);
+    await this.read((db) => this.requireWhole(db));
     await this.write(async (db) => {
       await sql`create table if not exists writer_hosts (name text primary key)`.execute(db);
       await sql`insert into writer_hosts values (${hostname()}) on conflict do nothing`.execute(db);
@@ -41,6 +42,13 @@ export class PostgresEngine implements Engine {
       await sql.raw(`grant select on ${readable.join()} to ${READER_ROLE}`).execute(db);
     });
     return true;
+  }
+
+  /** A dump is loaded table by table, and its triggers come after all of its rows. */
+  async requireWhole(db: Db): Promise<void> {
+    const triggers = sql`select from pg_trigger where tgname = 'journal_update'`;
+    if ((await triggers.execute(db)).rows.length < JOURNALED.length)
+      throw new Error(`${this.place} is only partly restored; let the restore finish, or run it again`);
   }
 
   /** A read on the connection that listens. */
@@ -56,7 +64,7 @@ export class PostgresEngine implements Engine {
   }
 
   /** Writers on all hosts take turns on the one row of `state`, and each then sees all that came before. */
-  async write<T>(work: (db: Db) => Promise<T>): Promise<T> {
+  async write<T>(work: (db: Db) => Promise<T>, { isBrief }: WriteOptions = {}): Promise<T> {
     const inTurn = async (db: Db): Promise<T> => {
       // The read-only role could take an advisory lock too, so that serves only until there is a row.
       if ((await this.version(db)) === 0) await sql`select pg_advisory_xact_lock(${CREATING_SCHEMA})`.execute(db);
@@ -67,7 +75,7 @@ export class PostgresEngine implements Engine {
     };
     try {
       return await this.#work(() =>
-        this.#worker.transaction("begin isolation level read committed", inTurn, "notify opd; commit"),
+        this.#worker.transaction(isBrief ? BRIEF_CHANGE : CHANGE, inTurn, "notify opd; commit"),
       );
     } catch (error) {
       throw await this.#explained(error);
@@ -147,6 +155,9 @@ export class PostgresEngine implements Engine {
   }
 }
 
+const CHANGE = "begin isolation level read committed";
+// Less than lock_timeout, so that other writers outwait a host that was cut off while it held the lock.
+const BRIEF_CHANGE = `${CHANGE}; set local idle_in_transaction_session_timeout = '10s'`;
 const SNAPSHOT = "begin isolation level repeatable read read only";
 
 function unnested(width: number, rows: readonly (readonly Value[])[]): RawBuilder<unknown> {
