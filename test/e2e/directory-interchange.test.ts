@@ -1,14 +1,14 @@
 import { execFileSync } from "node:child_process";
 import { mkdtempSync } from "node:fs";
 import { expect, test } from "vitest";
-import { asRoot, discardDirectory } from "../host/directory.ts";
+import { asRoot } from "../host/directory.ts";
 import { writeFile } from "../host/files.ts";
 import { revision } from "../host/groups.ts";
 import { grpadmin, grpadminRefuses, grpadminScript } from "../host/grpadmin.ts";
 import { run } from "../host/run.ts";
 import { useDirectory } from "../host/use-directory.ts";
 
-const { daemon } = useDirectory({ policy: "go /usr/bin/true; groups=deployers\n" });
+const { startAfresh } = useDirectory({ policy: "go /usr/bin/true; groups=deployers\n" });
 
 const file = (name: string, ...lines: string[]): string => writeFile(`/tmp/${name}`, `${lines.join("\n")}\n`);
 const members = async (group: string): Promise<string[] | undefined> =>
@@ -110,8 +110,7 @@ test("export pdb round-trips, and grants nobody more", async () => {
   );
   const { text, notes } = await asRoot("export", { format: "pdb" });
   expect(notes.join("\n")).toMatch(/no ends.*temps\n.*no scopes.*temps\n.*no exclusions.*crew\n.*\n.*one owner.*temps/);
-  await discardDirectory(daemon);
-  await daemon.start();
+  await startAfresh();
   await grpadmin("root", `import ${writeFile("/tmp/all.pdb", text)}`);
   expect(await grpadmin("root", "export pdb")).toBe(text);
   expect([await members("temps"), await members("crew")]).toEqual([["alice", "mallory"], ["alice"]]);

@@ -37,5 +37,13 @@ export function useDirectory({ policy, settings }: { policy?: string; settings?:
     await answering();
   }
 
-  return { daemon, syslog, restartWith };
+  /** Restarts the daemon on an empty directory. */
+  async function startAfresh(): Promise<void> {
+    await discardDirectory(daemon);
+    if (ON_POSTGRES) emptyDatabase();
+    await daemon.start();
+    await answering();
+  }
+
+  return { daemon, syslog, restartWith, startAfresh };
 }
