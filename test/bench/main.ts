@@ -14,9 +14,10 @@ import { memory } from "./sections/memory.ts";
 import { nesting } from "./sections/nesting.ts";
 import { rules } from "./sections/rules.ts";
 import { scale } from "./sections/scale.ts";
+import { site } from "./sections/site.ts";
 import { token } from "./sections/token.ts";
 
-const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale, nesting };
+const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale, nesting, site };
 
 const wanted = process.argv.slice(2);
 if (!wanted.every((name) => Object.hasOwn(SECTIONS, name))) {

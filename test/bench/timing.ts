@@ -12,6 +12,7 @@ function quantile(values: number[], fraction: number): number {
 
 export const median = (values: number[]) => quantile(values, 0.5);
 export const percentile95 = (values: number[]) => quantile(values, 0.95);
+export const percentile99 = (values: number[]) => quantile(values, 0.99);
 
 /** Times one call from Node, which adds a few milliseconds. */
 export async function timeOnce(user: string, command: string[]): Promise<number> {
