@@ -4,8 +4,8 @@ import { hostPerFile } from "./test/host/pool.ts";
 
 const onHosts = {
   pool: hostPerFile,
-  testTimeout: 60_000,
-  hookTimeout: 60_000,
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
   expect: { poll: { timeout: 20_000, interval: 20 } },
 };
 

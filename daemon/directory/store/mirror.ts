@@ -2,7 +2,7 @@
 import { sql } from "kysely";
 import { copyStore } from "./copy.ts";
 import { type Db, type Engine, revisionOf } from "./engine.ts";
-import { changesAfter } from "./journal.ts";
+import { changesAfter, type RowChange } from "./journal.ts";
 import type { Table } from "./schema.ts";
 import { CACHED, keyOf, type Value } from "./tables.ts";
 
@@ -44,30 +44,32 @@ export async function catchUp(site: Db, engine: Engine, cache: Db): Promise<"cur
     await copyStore(site, engine, cache, CACHED);
     return "reloaded";
   }
-  for await (const page of changesAfter(site, have)) {
-    // Only the last state of each row matters, and removing first keeps unique columns from clashing.
-    const rows = new Map<Table, Map<string, { readonly key: Value[]; readonly row?: Value[] }>>();
-    for (const { table, before, after } of page) {
-      const changed = rows.get(table) ?? new Map();
-      if (before) changed.set(keyOf(table, before), { key: before });
-      if (after) changed.set(keyOf(table, after), { key: after, row: after });
-      rows.set(table, changed);
-    }
-    for (const [table, changed] of rows) {
-      await engine.deleteMany(
-        cache,
-        table,
-        [...changed.values()].map(({ key }) => key),
-      );
-      await engine.insertMany(
-        cache,
-        table,
-        [...changed.values()].flatMap(({ row }) => (row ? [row] : [])),
-      );
-    }
-  }
+  for await (const page of changesAfter(site, have)) await applyChanges(engine, cache, page);
   await cache.updateTable("state").set({ revision: want }).execute();
   return "followed";
+}
+
+export async function applyChanges(engine: Engine, cache: Db, page: readonly RowChange[]): Promise<void> {
+  // Only the last state of each row matters, and removing first keeps unique columns from clashing.
+  const rows = new Map<Table, Map<string, { readonly key: Value[]; readonly row?: Value[] }>>();
+  for (const { table, before, after } of page) {
+    const changed = rows.get(table) ?? new Map();
+    if (before) changed.set(keyOf(table, before), { key: before });
+    if (after) changed.set(keyOf(table, after), { key: after, row: after });
+    rows.set(table, changed);
+  }
+  for (const [table, changed] of rows) {
+    await engine.deleteMany(
+      cache,
+      table,
+      [...changed.values()].map(({ key }) => key),
+    );
+    await engine.insertMany(
+      cache,
+      table,
+      [...changed.values()].flatMap(({ row }) => (row ? [row] : [])),
+    );
+  }
 }
 
 export async function tokenAt(db: Db, revision: number): Promise<string | undefined> {

@@ -8,7 +8,7 @@ import { STORE_FILE } from "../../paths.ts";
 import type { DatabaseState } from "../../wire/protocol.ts";
 import { nowInSeconds, timeOf } from "../time.ts";
 import { type Db, type Engine, revisionOf } from "./engine.ts";
-import { catchUp, contactOf, holdsSite, isMirror, makeMirror, setContact } from "./mirror.ts";
+import { applyChanges, catchUp, contactOf, holdsSite, isMirror, makeMirror, setContact, tokenAt } from "./mirror.ts";
 import { PostgresEngine } from "./postgres/engine.ts";
 import type { SqliteEngine } from "./sqlite.ts";
 import { SqliteFile } from "./sqlite-file.ts";
@@ -122,9 +122,11 @@ export class Replica implements Store {
         this.#mayWrite = await this.#site.prepare();
       }
       const began = nowInSeconds();
-      const outcome = await this.#site.follow((site, isStandby) =>
-        cache.write((db) => this.#follow(site, cache, db, isStandby, began)),
-      );
+      const outcome =
+        (await this.#followQuickly(cache, began)) ??
+        (await this.#site.follow((site, isStandby) =>
+          cache.write((db) => this.#follow(site, cache, db, isStandby, began)),
+        ));
       this.#wasIdle = outcome === "current";
       if (this.#wasIdle) cache.probe();
       if (outcome === "reloaded") this.#events.note("info", `took a fresh snapshot of revision ${this.#siteRevision}`);
@@ -143,6 +145,22 @@ export class Replica implements Store {
       this.#events.changed(false);
       throw error;
     }
+  }
+
+  async #followQuickly(cache: Engine, began: number): Promise<"current" | "followed" | undefined> {
+    if (this.#siteRevision === 0 || this.#error || this.#wasOnStandby) return undefined;
+    return cache.write(async (db) => {
+      const have = await revisionOf(db);
+      const token = await tokenAt(db, have);
+      const news = token && (await this.#site.newsAfter(have, token));
+      if (!news) return undefined;
+      this.#siteRevision = news.revision;
+      await setContact(db, began);
+      if (news.revision === have) return "current";
+      await applyChanges(cache, db, news.changes);
+      await db.updateTable("state").set({ revision: news.revision }).execute();
+      return "followed";
+    });
   }
 
   async #follow(

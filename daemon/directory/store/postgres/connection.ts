@@ -72,6 +72,15 @@ export class Connection {
     return outcome;
   }
 
+  /** One prepared statement, with no transaction around it. It gives no rows unless a primary is connected and answers. */
+  askPrimary<Row>(statement: pg.QueryConfig): Promise<Row[]> {
+    const outcome = this.#turn.then(async () =>
+      this.#open && !this.#open.isStandby ? (await this.#query(this.#open, statement)).rows : [],
+    );
+    this.#turn = outcome.catch(() => {});
+    return outcome.catch(() => []);
+  }
+
   drop(): void {
     if (this.#open) destroy(this.#open.client);
     this.#open = undefined;
@@ -145,7 +154,7 @@ export class Connection {
     }
   }
 
-  async #query(open: Open, text: string, values?: readonly unknown[]): Promise<pg.QueryResult> {
+  async #query(open: Open, text: string | pg.QueryConfig, values?: readonly unknown[]): Promise<pg.QueryResult> {
     const waiting = { isOver: false };
     const timer = setTimeout(() => this.#watch(open, waiting), SUSPECT_MS);
     try {

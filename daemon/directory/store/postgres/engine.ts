@@ -7,6 +7,7 @@ import { type Db, type Engine, migrate, type WriteOptions } from "../engine.ts";
 import type { Table } from "../schema.ts";
 import { JOURNALED, SECRET, TABLE_NAMES, TABLES, type Value } from "../tables.ts";
 import { Connection, Unreachable } from "./connection.ts";
+import { type News, newsAfter } from "./news.ts";
 
 const READER_ROLE = "opd_reader";
 const CREATING_SCHEMA = 0x6f7064;
@@ -57,6 +58,10 @@ export class PostgresEngine implements Engine {
     // So that the primary is found again, and a promotion noticed.
     if (this.#follower.isStandby) this.#follower.drop();
     return outcome;
+  }
+
+  newsAfter(revision: number, token: string): Promise<News | undefined> {
+    return newsAfter(this.#follower, revision, token);
   }
 
   read<T>(work: (db: Db) => Promise<T>): Promise<T> {
