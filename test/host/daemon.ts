@@ -16,6 +16,11 @@ export class Daemon {
     return this.#current.pid;
   }
 
+  /** It goes on filling after the daemon has been stopped. */
+  get output(): Running["output"] {
+    return this.#current.output;
+  }
+
   get stderr(): string {
     return this.#current.output.stderr;
   }

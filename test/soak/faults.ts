@@ -1,0 +1,73 @@
+// What goes wrong during the soak. All of it happens on the throwaway host.
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Daemon } from "../host/daemon.ts";
+import { STATE } from "../host/directory.ts";
+import { writeFile } from "../host/files.ts";
+import { processesWith } from "../host/processes.ts";
+import type { Syslog } from "../host/syslog.ts";
+
+export const STUCK_UID = 7999;
+
+export function useSmallDisk(): void {
+  mkdirSync(STATE, { recursive: true });
+  execFileSync("mount", ["-t", "tmpfs", "-o", "size=128m,mode=700", "state", STATE]);
+}
+
+/** A name service that never answers about one uid. */
+export function hangOneLookUp(): void {
+  writeFile("/etc/nsswitch.conf", "passwd: files systemd\ngroup: files systemd\nshadow: files\n");
+  mkdirSync("/run/systemd/userdb", { recursive: true });
+  createServer((socket) =>
+    socket
+      .on("error", () => {})
+      .on("data", (call) => {
+        if (!call.includes(`"uid":${STUCK_UID}`)) socket.write('{"error":"io.systemd.UserDatabase.NoRecordFound"}\0');
+      }),
+  ).listen({ path: "/run/systemd/userdb/stuck", readableAll: true, writableAll: true });
+}
+
+function kill(pids: number[]): void {
+  for (const pid of pids) {
+    try {
+      process.kill(pid, "SIGKILL");
+    } catch {
+      // It has ended by itself.
+    }
+  }
+}
+
+async function fillDisk(): Promise<void> {
+  try {
+    writeFileSync(`${STATE}/filler`, Buffer.alloc(128 << 20));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ENOSPC") throw error;
+  }
+  await sleep(1500);
+  rmSync(`${STATE}/filler`);
+}
+
+export const residentMegabytes = (pid: number) =>
+  Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1024;
+
+/** `errors` collects what each daemon wrote to standard error, where records go while syslog is stalled. */
+export function faultsFor(daemon: Daemon, syslog: Syslog, errors: string[]): Record<string, () => Promise<void>> {
+  return {
+    async "the daemon killed"() {
+      const { output } = daemon;
+      await daemon.stop("SIGKILL");
+      await daemon.start();
+      errors.push(output.stderr);
+    },
+    "the directory killed": async () => kill(processesWith("opd-directory")),
+    "launchers killed": async () => kill(processesWith("launcher")),
+    "the disk filled": fillDisk,
+    async "syslog stalled"() {
+      await syslog.stall();
+      await sleep(2000);
+      await syslog.start();
+    },
+  };
+}
