@@ -15,11 +15,12 @@ PROGRAM := -fPIE $(if $(wildcard $(shell $(CC) -print-file-name=libc.a)),-static
 # Other names of the C client, which looks at the name that it was called by.
 ALIASES := $(addprefix dist/bin/,chgrpsh pag)
 # Each is client/NAME/main.ts.
-TOOLS := $(addprefix dist/bin/,grpadmin)
+TOOLS := $(addprefix dist/bin/,grpadmin gash)
 
 # What needs a library is built only where its headers are. The daemon says so when such a part is missing.
 has = $(shell $(CC) -E $(addprefix -include ,$(1)) -x c /dev/null >/dev/null 2>&1 && echo yes)
 OPTIONAL := $(if $(call has,security/pam_appl.h crypt.h),dist/native/authenticate dist/native/pam_opd.so) \
+	$(if $(call has,crypt.h),dist/native/crypt) \
 	$(if $(call has,gssapi/gssapi_ext.h),dist/native/kerberos)
 
 WIRE := $(wildcard native/wire/*)
@@ -50,6 +51,9 @@ dist/native/addon.node: $(wildcard native/addon/*) native/wire/rights.c Makefile
 
 dist/native/authenticate: native/pam/authenticate.c $(WIRE) Makefile
 	$(call link,-fPIE -pie,-lpam -lcrypt)
+
+dist/native/crypt: native/crypt/main.c Makefile
+	$(call link,-fPIE -pie,-lcrypt)
 
 dist/native/pam_opd.so: native/pam/module.c $(WIRE) Makefile
 	$(call link,-shared -fPIC -fvisibility=hidden,-lpam)

@@ -15,6 +15,8 @@ export const SETTINGS_FILE = "/etc/opd.toml";
 
 const LOG_HOST = 'write "udp://HOST:PORT" or "tcp://HOST:PORT"';
 
+const SMTP = 'write "smtp://HOST:PORT" or "smtps://HOST:PORT"';
+const MNEMONIC = "write the name of an entry in the op policy, in quotes";
 const COMMAND = 'write a program and its arguments, such as ["/usr/bin/make", "push"]';
 const GROUPS = 'write a list of names or gids, such as ["banned", 4242]';
 const SCOPE = 'write a lowercase word in quotes, such as "research"';
@@ -81,6 +83,20 @@ const Settings = section({
         "set folder too",
       ),
     ),
+    {},
+  ),
+  gash: v.optional(
+    section({
+      first_uid: v.optional(between(1, HIGHEST_ID), 30000),
+      removal_days: v.optional(between(0, 3650), 90),
+      fixed_names: v.optional(v.boolean("write true or false"), false),
+      require_token: v.optional(v.boolean("write true or false"), false),
+      smtp: v.optional(
+        v.pipe(v.string(SMTP), v.regex(/^smtps?:\/\/[^/@?#]+$/, SMTP), v.url(SMTP)),
+        "smtp://localhost:25",
+      ),
+      home_mnemonic: v.optional(v.pipe(v.string(MNEMONIC), v.regex(/^\w[\w.-]*$/, MNEMONIC))),
+    }),
     {},
   ),
   chgrpsh: v.optional(

@@ -5,7 +5,8 @@ import type { Changed } from "../wire/operations.ts";
 import type { ChangeContext, Context, Conversation } from "./context.ts";
 import { keepingActorBound } from "./mandatory.ts";
 import { idsOf } from "./principals.ts";
-import { isInGroup } from "./rights.ts";
+import { Refused } from "./refused.ts";
+import { isInactive, isInGroup } from "./rights.ts";
 import type { Db, Engine } from "./store/engine.ts";
 import { pagesOf } from "./store/pages.ts";
 import { ADMINISTRATORS } from "./store/schema.ts";
@@ -29,6 +30,8 @@ const LONGEST_SUMMARY = 200_000;
 export async function contextFor({ settings, actor, conversation }: Session, db: Db): Promise<Context> {
   const now = nowInSeconds();
   const actorId = (await idsOf(db, "user", [actor.name])).get(actor.name);
+  if (!actor.isAdministrator && (await isInactive(db, actorId)))
+    throw new Refused(`the account ${actor.name} is inactive`);
   const isAdministrator = actor.isAdministrator || (await isInGroup(db, actorId, ADMINISTRATORS.id, now));
   return { db, actor, actorId, isAdministrator, now, settings, conversation };
 }

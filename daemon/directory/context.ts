@@ -10,7 +10,7 @@ export interface Conversation {
   upload(bytes: number): Promise<Buffer>;
   progress(progress: Progress): void;
   /** Whether the op policy, which only root may read, gives this name anything. */
-  isSingledOut(what: "user" | "group", name: string): Promise<boolean>;
+  isSingledOut(what: "user" | "group" | "netgroup", name: string): Promise<boolean>;
 }
 
 /** One operation, inside its transaction. */

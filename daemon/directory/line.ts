@@ -59,7 +59,7 @@ export class Line implements Conversation {
     return whole;
   }
 
-  async isSingledOut(what: "user" | "group", name: string): Promise<boolean> {
+  async isSingledOut(what: "user" | "group" | "netgroup", name: string): Promise<boolean> {
     this.send({ kind: "singled out?", what, name });
     const reply = await this.receive();
     return reply?.kind !== "singled out" || reply.answer;

@@ -1,4 +1,5 @@
 // Walks over groups inside groups.
+import { sql } from "kysely";
 import type { Edge, Graph } from "../../policy/groups/cps.ts";
 import { GLOBAL } from "../../policy/groups/scope.ts";
 import { FOREVER } from "../../policy/groups/spans.ts";
@@ -6,6 +7,9 @@ import { append } from "../../policy/multimap.ts";
 import type { Db } from "./store/engine.ts";
 import { inPages } from "./store/pages.ts";
 import type { Schema } from "./store/schema.ts";
+
+/** Nobody is in an inactive group, though its list of members is kept. */
+const IS_ACTIVE = sql<boolean>`not exists (select 1 from inactive where principal_id = members.group_id)`;
 
 /** These principals and everyone inside them, however deep, whether or not the membership holds now. */
 export async function withEveryoneInside(db: Db, ids: readonly number[], only?: "groups"): Promise<number[]> {
@@ -52,7 +56,7 @@ export class GraphAbove implements Graph {
     for (let level = ids.filter((id) => !this.#edges.has(id)); level.length > 0; ) {
       for (const id of level) this.#edges.set(id, []);
       const members = await inPages(level, (page) =>
-        db.selectFrom("members").selectAll().where("member_id", "in", page).execute(),
+        db.selectFrom("members").selectAll().where("member_id", "in", page).where(IS_ACTIVE).execute(),
       );
       const barred = await inPages(level, (page) =>
         db.selectFrom("exclusions").selectAll().where("member_id", "in", page).execute(),

@@ -1,9 +1,11 @@
 // Keeps the table `cps` equal to what the memberships imply. Every change to them ends here.
+
 import { cpsOf } from "../../policy/groups/cps.ts";
 import { type Candidate, chooseLogins, MOST_LOGIN_GROUPS } from "../../policy/groups/logins.ts";
 import { FOREVER } from "../../policy/groups/spans.ts";
 import { groupBy } from "../../policy/multimap.ts";
 import type { ChangeContext } from "./context.ts";
+import { refuseLeavingDefault } from "./default-groups.ts";
 import { GraphAbove, withEveryoneInside } from "./nesting.ts";
 import { namesOf } from "./principals.ts";
 import { listed, Refused } from "./refused.ts";
@@ -46,6 +48,7 @@ export async function refresh(context: ChangeContext, changed: readonly number[]
     }
     await engine.deleteMany(db, "cps", stale);
     await engine.insertMany(db, "cps", fresh);
+    await refuseLeavingDefault(context, page);
     graph.forgetUsers(page);
     done += page.length;
     if (ids.length > USERS_AT_ONCE)

@@ -17,6 +17,13 @@ export async function isInGroup(db: Db, member: number | undefined, group: numbe
   return (await rows.where(holdsAt(now)).executeTakeFirst()) !== undefined;
 }
 
+export async function isInactive(db: Db, id: number | undefined): Promise<boolean> {
+  return (
+    id !== undefined &&
+    (await db.selectFrom("inactive").select("id").where("principal_id", "=", id).executeTakeFirst()) !== undefined
+  );
+}
+
 export function anyone(): void {}
 
 export function administrators(action: string): (context: Context) => void {
@@ -63,7 +70,7 @@ export function isOnlySelf({ actor }: Context, who: readonly string[]): boolean 
 }
 
 /** A name can be power in itself, on this host or another. */
-export async function mayTakeName(context: Context, what: "user" | "group", name: string): Promise<void> {
+export async function mayTakeName(context: Context, what: "user" | "group" | "netgroup", name: string): Promise<void> {
   if (context.isAdministrator) return;
   if (isReservedName(name) || (await context.conversation.isSingledOut(what, name))) {
     throw new Refused(`only an administrator may use the name ${shown(name)}; choose another`);

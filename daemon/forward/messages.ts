@@ -32,7 +32,7 @@ export const FromDirectory = v.variant("kind", [
   /** Part of the stream of frames for the client, which the daemon does not decode. */
   v.object({ kind: v.literal("relay"), bytes: v.instance(Buffer) }),
   v.object({ kind: v.literal("more") }),
-  v.object({ kind: v.literal("singled out?"), what: v.picklist(["user", "group"]), name: v.string() }),
+  v.object({ kind: v.literal("singled out?"), what: v.picklist(["user", "group", "netgroup"]), name: v.string() }),
   v.object({ kind: v.literal("changed"), revision: v.number(), summary: v.string() }),
   v.object({ kind: v.literal("refused"), reason: v.string(), status: v.picklist([1, 2]) }),
   v.object({ kind: v.literal("end") }),

@@ -19,7 +19,7 @@ import {
   usersNamed,
 } from "../principals.ts";
 import { Refused } from "../refused.ts";
-import { administrators, anyone, mayNest, maySee } from "../rights.ts";
+import { administrators, anyone, isInactive, mayNest, maySee } from "../rights.ts";
 import type { Db } from "../store/engine.ts";
 import { pagesOf } from "../store/pages.ts";
 import { Names, Text } from "./inputs.ts";
@@ -103,7 +103,8 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
       const [user = self] = input.who === undefined ? [] : await usersNamed(context, [input.who]);
       const guarded = await guardedBy(context, object);
       const entries = await applying(context, user.id, guarded);
-      const rights = "entry" in guarded ? await rightsOnEntry(context, user.id, guarded.entry) : netRights(entries);
+      const given = "entry" in guarded ? await rightsOnEntry(context, user.id, guarded.entry) : netRights(entries);
+      const rights = (await isInactive(context.db, user.id)) ? 0 : given;
       const wanted = parseRights(input.rights ?? "none") ?? 0;
       // An entry that applies through a group says that the user is in it.
       const hidden = user.id === context.actorId ? new Set() : await hiddenFromActor(context, "r");

@@ -1,7 +1,9 @@
 // Making, renaming, changing and deleting whole groups.
+
 import * as v from "valibot";
 import { GLOBAL } from "../../../policy/groups/scope.ts";
 import type { ChangeContext } from "../context.ts";
+import { refuseDeletingDefault } from "../default-groups.ts";
 import { allocateGid, retireName, whyGidIsTaken } from "../gids.ts";
 import { hostGroups } from "../host-names.ts";
 import { settleMandatory } from "../mandatory.ts";
@@ -117,6 +119,7 @@ export async function renameGroup(context: ChangeContext, group: OrdinaryGroup, 
 
 export async function deleteGroup(context: ChangeContext, group: OrdinaryGroup): Promise<void> {
   const { db } = context;
+  await refuseDeletingDefault(context, group);
   const inside = await db.selectFrom("members").select("member_id").where("group_id", "=", group.id).execute();
   await retireName(db, group.gid, group.name);
   await db.deleteFrom("principals").where("id", "=", group.id).execute();

@@ -8,6 +8,8 @@ export const Text = v.pipe(
   v.maxLength(4096),
   v.check((text) => !text.includes("\0"), "it holds a NUL byte"),
 );
+/** With a message of its own, since the usual one would quote the value. */
+export const Secret = v.custom<string>((value) => v.is(Text, value), "give it as text");
 export const SomeNames = v.pipe(v.array(Text), v.maxLength(20_000, "give at most 20,000 names at a time"));
 export const Names = v.pipe(SomeNames, v.minLength(1, "give at least one name"));
 export const Count = v.pipe(v.number(), v.safeInteger("give a whole number"), v.minValue(0));

@@ -11,6 +11,11 @@ import { LOGIN_OPERATIONS } from "./logins.ts";
 import { MEMBER_OPERATIONS } from "./members.ts";
 import { OWNER_OPERATIONS } from "./owners.ts";
 import { SHOW_OPERATIONS } from "./show.ts";
+import { KIND_OPERATIONS } from "./site.ts";
+import { SITE_EXPORT_OPERATIONS } from "./site-export.ts";
+import { SITE_IMPORT_OPERATIONS } from "./site-import.ts";
+import { SELF_OPERATIONS } from "./site-self.ts";
+import { UPKEEP_OPERATIONS } from "./site-upkeep.ts";
 import { SUBDOMAIN_OPERATIONS } from "./subdomain.ts";
 import { TRANSLATION_OPERATIONS } from "./translations.ts";
 
@@ -29,4 +34,9 @@ export const OPERATIONS: Definitions<OperationName> = {
   ...SUBDOMAIN_OPERATIONS,
   ...ACCESS_LIST_OPERATIONS,
   ...TRANSLATION_OPERATIONS,
+  ...KIND_OPERATIONS,
+  ...SELF_OPERATIONS,
+  ...UPKEEP_OPERATIONS,
+  ...SITE_EXPORT_OPERATIONS,
+  ...SITE_IMPORT_OPERATIONS,
 };

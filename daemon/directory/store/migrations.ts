@@ -1,3 +1,5 @@
+import { addSiteTables } from "./site-migration.ts";
+
 /** What the two databases spell differently. */
 export interface Spelling {
   /** After a table whose rows should be stored in the order of its key. */
@@ -90,4 +92,6 @@ export const MIGRATIONS: readonly ((spelling: Spelling) => readonly string[])[] 
     `create table passwords (
       user_id bigint primary key references principals on delete cascade, hash text not null) ${clustered}`,
   ],
+
+  addSiteTables,
 ];

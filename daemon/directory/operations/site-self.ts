@@ -1,0 +1,62 @@
+// What users ask about their own accounts, and root about a hash.
+import * as v from "valibot";
+import { LOCKED } from "../../../policy/site/model.ts";
+import type { SelfOperations } from "../../wire/operations.ts";
+import type { Context } from "../context.ts";
+import type { Definitions } from "../operation.ts";
+import { Refused } from "../refused.ts";
+import { administrators, anyone } from "../rights.ts";
+import { authorityOf } from "../site/authority.ts";
+import { loadAdmins } from "../site/load/people.ts";
+import { withoutId } from "../site/load/site.ts";
+import { announce } from "../site/notices.ts";
+import { crypt, setPassword } from "../site/passwords.ts";
+import { Secret, Text } from "./inputs.ts";
+
+export const SELF_OPERATIONS: Definitions<keyof SelfOperations> = {
+  "site.whoami": {
+    input: v.strictObject({ as: v.optional(Text) }),
+    may: anyone,
+    async read(context, { as }) {
+      const isSupergash = (await authorityOf(context, as)) === "supergash";
+      const [admin] = await loadAdmins(context.db, as ?? context.actor.name);
+      return { name: as ?? context.actor.name, isSupergash, admin: admin ? withoutId(admin) : null };
+    },
+  },
+
+  "user.password": {
+    input: v.strictObject({ old: Secret, password: Secret }),
+    may: anyone,
+    async change(context, { old, password }) {
+      const { name } = context.actor;
+      const stored = await hashOf(context, name);
+      if (!stored) throw new Refused(`${name} is not an account of the directory; use passwd`);
+      if ((await crypt(old, stored.hash)) !== stored.hash)
+        throw new Refused("the old password is wrong, and nothing was changed");
+      await setPassword(context, context.actorId ?? 0, password);
+      await announce(context, "user.password", `${name} has a new password`, `${name} changed their password.\n`, [
+        name,
+      ]);
+      return { summary: `changed the password of ${name}` };
+    },
+  },
+
+  "user.hash": {
+    input: v.strictObject({ name: Text }),
+    may: administrators("read a password hash"),
+    needsAuthority: () => true,
+    read: (context, { name }) => hashOf(context, name),
+  },
+};
+
+async function hashOf({ db }: Context, name: string): Promise<{ hash: string; changed: number } | null> {
+  const row = await db
+    .selectFrom("accounts")
+    .innerJoin("principals", "principals.id", "accounts.id")
+    .leftJoin("passwords", "passwords.user_id", "accounts.id")
+    .select(["hash", "password_time"])
+    .where("kind", "=", "user")
+    .where("name", "=", name)
+    .executeTakeFirst();
+  return row ? { hash: row.hash || LOCKED, changed: row.password_time } : null;
+}

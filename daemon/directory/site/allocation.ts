@@ -1,0 +1,150 @@
+// uids, gids and addresses. A freed one is handed out again only when the range has no other, and then with a warning.
+import { HIGHEST_ID } from "../../../policy/ids.ts";
+import { addressesIn, type Network } from "../../../policy/site/addresses.ts";
+import type { TypeRecord } from "../../../policy/site/model.ts";
+import { type Range, readRange } from "../../../policy/site/privileges.ts";
+import { reservedIds } from "../../groups/reserved-ids.ts";
+import type { ChangeContext } from "../context.ts";
+import { allocateGid } from "../gids.ts";
+import { hostGroups, onHost } from "../host-names.ts";
+import { Refused } from "../refused.ts";
+import type { Editing } from "./editing.ts";
+
+const AT_ONCE = 256;
+
+interface Pool<T> {
+  readonly what: string;
+  readonly candidates: Iterable<T>;
+  inUse(page: T[]): Promise<T[]>;
+  /** With a number that is lower for those freed earlier. */
+  freed(page: T[]): Promise<(readonly [T, number])[]>;
+  isHosts?(value: T): Promise<boolean>;
+}
+
+async function take<T>({ notes }: ChangeContext, pool: Pool<T>): Promise<T | undefined> {
+  const freed: (readonly [T, number])[] = [];
+  for (const page of chunks(pool.candidates)) {
+    const used = new Set(await pool.inUse(page));
+    if (used.size === page.length) continue;
+    const earlier = new Map(await pool.freed(page));
+    freed.push(...[...earlier].filter(([value]) => !used.has(value)));
+    for (const value of page)
+      if (!used.has(value) && !earlier.has(value) && !(await pool.isHosts?.(value))) return value;
+  }
+  for (const [value] of freed.sort((a, b) => a[1] - b[1])) {
+    if (await pool.isHosts?.(value)) continue;
+    notes.push(
+      `warning: the range is used up, so the ${pool.what} ${value} is used again; make sure that nothing still refers to it`,
+    );
+    return value;
+  }
+  return undefined;
+}
+
+function* chunks<T>(values: Iterable<T>): Generator<T[]> {
+  let page: T[] = [];
+  for (const value of values) {
+    if (page.push(value) < AT_ONCE) continue;
+    yield page;
+    page = [];
+  }
+  if (page.length > 0) yield page;
+}
+
+function* idsIn(range: Range | undefined, barred: (id: number) => Range | undefined): Generator<number> {
+  for (let id = range?.first ?? 1; id <= (range?.last ?? 0); id++) {
+    const gap = barred(id);
+    if (gap) id = gap.last;
+    else yield id;
+  }
+}
+
+async function freedValues(
+  { db }: ChangeContext,
+  kind: "uid" | "address",
+  page: string[],
+): Promise<[string, number][]> {
+  const rows = await db.selectFrom("retired").selectAll().where("kind", "=", kind).where("value", "in", page).execute();
+  return rows.map(({ value, revision }) => [value, revision]);
+}
+
+export async function free({ db, revision }: ChangeContext, kind: "uid" | "address", value: string): Promise<void> {
+  await db
+    .insertInto("retired")
+    .values({ kind, value, revision })
+    .onConflict((on) => on.columns(["kind", "value"]).doUpdateSet({ revision }))
+    .execute();
+}
+
+export async function noteIfFreed(context: ChangeContext, kind: "uid" | "address", value: string): Promise<void> {
+  if ((await freedValues(context, kind, [value])).length > 0)
+    context.notes.push(`warning: the ${kind} ${value} has been used before`);
+}
+
+export async function allocateUid(edit: Editing): Promise<number> {
+  const { db, admin, settings } = edit;
+  const reserved = reservedIds("uid", settings);
+  // Or a delegate would gain an account that supergash made for nobody in particular.
+  const delegated = admin
+    ? []
+    : (await db.selectFrom("admins").select("uids").execute()).flatMap(({ uids }) => readRange(uids) ?? []);
+  const range = admin ? readRange(admin.uids) : { first: settings.gash.first_uid, last: HIGHEST_ID };
+  const uid = await take(edit, {
+    what: "uid",
+    candidates: idsIn(range, (id) => reserved(id) ?? delegated.find(({ first, last }) => id >= first && id <= last)),
+    inUse: async (page) =>
+      (await db.selectFrom("accounts").select("uid").where("uid", "in", page).execute()).map((row) => row.uid),
+    freed: async (page) =>
+      (await freedValues(edit, "uid", page.map(String))).map(([value, when]) => [Number(value), when]),
+    isHosts: async (id) => (await onHost("user", [id]))[0] !== undefined,
+  });
+  if (uid === undefined)
+    throw new Refused(`no uid is free in ${admin?.uids || "your range"}; a full administrator can widen it`);
+  return uid;
+}
+
+export async function allocateGroupId(edit: Editing, name: string): Promise<number> {
+  const { db, admin, settings } = edit;
+  if (!admin) return allocateGid(edit, name);
+  const gid = await take(edit, {
+    what: "gid",
+    candidates: idsIn(readRange(admin.gids), reservedIds("gid", settings)),
+    inUse: async (page) =>
+      (await db.selectFrom("groups").select("gid").where("gid", "in", page).execute()).flatMap((row) => row.gid ?? []),
+    freed: async (page) =>
+      (await db.selectFrom("former_names").select("gid").where("gid", "in", page).execute()).map((row) => [
+        row.gid,
+        row.gid,
+      ]),
+    isHosts: async (id) => (await hostGroups(db, [id]))[0] !== undefined,
+  });
+  if (gid === undefined)
+    throw new Refused(`no gid is free in ${admin.gids || "your range"}; a full administrator can widen it`);
+  return gid;
+}
+
+/** `taken` are those that this change has given out already. */
+export async function allocateAddress(
+  edit: Editing,
+  networks: readonly Network[],
+  type: TypeRecord,
+  taken: readonly string[],
+): Promise<string> {
+  function* candidates(): Generator<string> {
+    for (const network of networks) yield* addressesIn(network, type.first, type.last);
+  }
+  const address = await take(edit, {
+    what: "address",
+    candidates: candidates(),
+    async inUse(page) {
+      const rows = await edit.db.selectFrom("interfaces").select("address").where("address", "in", page).execute();
+      return [...rows.map((row) => row.address), ...taken.filter((one) => page.includes(one))];
+    },
+    freed: (page) => freedValues(edit, "address", page),
+  });
+  if (address) return address;
+  const where = networks.map(({ name }) => name).join(", ");
+  throw new Refused(
+    `no address from ${type.first} to ${type.last} is free in ${where}; widen the type ${type.name}, or give the room another network`,
+  );
+}

@@ -1,0 +1,77 @@
+// On whose authority a gash command runs, and how far that reaches.
+import { shown } from "../../../policy/groups/names.ts";
+import type { AdminRecord, CommandSet, Kind, Mask } from "../../../policy/site/model.ts";
+import { COMMAND_SETS } from "../../../policy/site/model.ts";
+import { codeIn, isInRange, matchesMask, readRange } from "../../../policy/site/privileges.ts";
+import type { Context } from "../context.ts";
+import { Refused } from "../refused.ts";
+import { loadAdmins } from "./load/people.ts";
+import type { Stored } from "./load/rows.ts";
+
+export interface Delegate extends Stored<AdminRecord> {
+  /** Every name of the systems that they manage. */
+  readonly hosts: ReadonlySet<string>;
+  /** The accounts in their range of uids. */
+  readonly users: ReadonlySet<string>;
+}
+
+/** Supergash may do anything. Someone who is neither may edit nothing. */
+export type Authority = Delegate | "supergash" | "none";
+
+export async function authorityOf({ db, actor, isAdministrator }: Context, as: string | undefined): Promise<Authority> {
+  if (as !== undefined && !isAdministrator)
+    throw new Refused("only a full administrator may act for another; leave out --as");
+  if (as === undefined && isAdministrator) return "supergash";
+  const [admin] = await loadAdmins(db, as ?? actor.name);
+  if (!admin && as !== undefined) throw new Refused(`${shown(as)} is no administrator; see \`gash admin list\``);
+  if (!admin) return "none";
+  const hosts = await db
+    .selectFrom("managers")
+    .innerJoin("host_names", "host_names.system_id", "managers.system_id")
+    .select("name")
+    .where("user_id", "=", admin.id)
+    .execute();
+  const { first = 1, last = 0 } = readRange(admin.uids) ?? {};
+  const users = await db
+    .selectFrom("accounts")
+    .innerJoin("principals", "principals.id", "accounts.id")
+    .select("name")
+    .where("uid", ">=", first)
+    .where("uid", "<=", last)
+    .execute();
+  return { ...admin, hosts: new Set(hosts.map(({ name }) => name)), users: new Set(users.map(({ name }) => name)) };
+}
+
+export function hasCommands(authority: Authority, kind: Kind): boolean {
+  return authority === "supergash" || (authority !== "none" && authority.commands.some((set) => set === kind));
+}
+
+export function requireCommands(authority: Authority, kind: Kind): void {
+  if (hasCommands(authority, kind)) return;
+  if (!COMMAND_SETS.includes(kind as CommandSet)) throw new Refused(`only a full administrator may change a ${kind}`);
+  throw new Refused(`you have no right to the ${kind} commands; a full administrator can give it with \`gash admin\``);
+}
+
+export function isUnder(admin: AdminRecord, mask: Mask, name: string): boolean {
+  return name.length >= 3 && matchesMask(codeIn(name), admin[mask]);
+}
+
+export function mayEditGroup(
+  admin: AdminRecord,
+  { name, gid }: { readonly name: string; readonly gid: number | null },
+): boolean {
+  return gid !== null && isInRange(gid, admin.gids) && isUnder(admin, "groupMask", name);
+}
+
+export function netgroupMask(type: "user" | "system"): Mask {
+  return type === "user" ? "userNetgroupMask" : "systemNetgroupMask";
+}
+
+/** A new name starts with the administrator's code, or keeps the code that it had. */
+export function requireOwnCode(admin: AdminRecord | undefined, mask: Mask, name: string, former?: string): void {
+  if (!admin || (former !== undefined && codeIn(name) === codeIn(former))) return;
+  if (codeIn(name) !== admin.code)
+    throw new Refused(`your names start with your code ${admin.code}, and ${shown(name)} does not`);
+  if (!isUnder(admin, mask, name))
+    throw new Refused(`your ${mask} does not match your code ${admin.code}; ask a full administrator`);
+}

@@ -1,0 +1,66 @@
+// The one path of every create, modify and inactivate: find the authority, apply the kind's rules, and tell of it.
+import { describeFields, differences, fieldsChanged } from "../../../policy/site/differences.ts";
+import type { Values } from "../../../policy/site/fields.ts";
+import type { Kind } from "../../../policy/site/model.ts";
+import type { SiteChanged, SiteEdit } from "../../wire/operations.ts";
+import type { ChangeContext } from "../context.ts";
+import { Refused } from "../refused.ts";
+import { type Authority, authorityOf } from "./authority.ts";
+import { type Editing, find } from "./editing.ts";
+import { RULES } from "./kinds/table.ts";
+import { LOADERS, loadDomain, withoutId } from "./load/site.ts";
+import { announce } from "./notices.ts";
+import { isEditable, visibleSite } from "./visible.ts";
+
+export type Verb = "create" | "modify" | "inactivate";
+export type Request<K extends Kind> = SiteEdit & { readonly values: Values<K>; readonly days?: number };
+
+export async function editingAs(context: ChangeContext, authority: Authority): Promise<Editing> {
+  if (authority === "none") throw new Refused("you are no gash administrator");
+  const admin = authority === "supergash" ? undefined : authority;
+  const domain = (await loadDomain(context.db)).name;
+  return { ...context, isAdministrator: !admin, admin, domain, concerned: new Set(admin?.email ? [admin.email] : []) };
+}
+
+export async function changeSite<K extends Kind>(
+  context: ChangeContext,
+  kind: K,
+  verb: Verb,
+  { as, dryRun, values, days = context.settings.gash.removal_days, ...request }: Request<K>,
+): Promise<Pick<SiteChanged, "summary" | "changes">> {
+  const { db } = context;
+  const rules = RULES[kind];
+  const authority = await authorityOf(context, as);
+  const edit = await editingAs(context, authority);
+  const spell = (text: string): string => rules.spell?.(text, edit.domain) ?? text;
+  const old = verb === "create" ? undefined : await find(db, kind, spell(request.name));
+  const name = old?.name ?? spell(request.name);
+  if (old && !isEditable(authority, kind, old))
+    throw new Refused(`the ${kind} ${name} is not yours to change; \`gash ${kind} list\` shows those that are`);
+  const before = dryRun ? await visibleSite(context, authority) : undefined;
+
+  if (!old) await rules.create(edit, name, values);
+  else if (verb === "modify") await rules.modify(edit, old, values);
+  else await rules.inactivate(edit, old, days);
+
+  const newName = "rename" in values && typeof values.rename === "string" ? spell(values.rename) : name;
+  const [record] = await LOADERS[kind](db, newName);
+  const details = [
+    ...(newName === name ? [] : [`renamed to ${newName}`]),
+    ...(record ? describeFields(fieldsChanged(old ? withoutId(old) : {}, withoutId(record))) : []),
+    ...("password" in values ? ["new password"] : []),
+  ];
+  const done = record ? verb : "remove";
+  const headline = `${dryRun ? `would ${done}` : { create: "created", modify: "modified", inactivate: "inactivated", remove: "removed" }[done]} ${kind} ${name}`;
+  const summary = `${headline}${as ? ` for ${as}` : ""}${details.length > 0 ? `: ${details.join("; ")}` : ""}`;
+  edit.concerned.delete(context.actor.name);
+  await announce(
+    context,
+    `${kind}.${verb}`,
+    headline,
+    `${context.actor.name} ${headline}.\n\n${details.join("\n")}\n`,
+    edit.concerned,
+  );
+  if (!before) return { summary };
+  return { summary, changes: differences(before, await visibleSite(context, await authorityOf(context, as))) };
+}

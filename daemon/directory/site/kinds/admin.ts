@@ -1,0 +1,82 @@
+import { shown } from "../../../../policy/groups/names.ts";
+import type { Values } from "../../../../policy/site/fields.ts";
+import { type AdminRecord, COMMAND_SETS } from "../../../../policy/site/model.ts";
+import { privilegesBeyond, readRange } from "../../../../policy/site/privileges.ts";
+import { enrol, membersNamed } from "../../principals.ts";
+import { Refused } from "../../refused.ts";
+import { checked, checkedOrNull, type Editing, edited, type Rules, requireFree } from "../editing.ts";
+import { loadUsers } from "../load/people.ts";
+import type { Stored } from "../load/rows.ts";
+
+export const ADMIN: Rules<"admin"> = {
+  mayEdit: (admin, other) => admin.users.has(other.name) && privilegesBeyond(other, admin).length === 0,
+
+  async create(edit, name, values) {
+    await requireFree(edit.db, "admin", checked("user name", name));
+    if (edit.admin && !edit.admin.users.has(name))
+      throw new Refused(`${name} is not one of your users, so you cannot make them an administrator`);
+    if ((await loadUsers(edit.db, name))[0]?.active === false)
+      throw new Refused(`${name} is inactive; reactivate the account first`);
+    const [user = { id: 0, name }] = await enrol(edit, await membersNamed(edit, [name]));
+    const code = checked("code", values.code ?? "");
+    const masks = {
+      groupMask: code,
+      userNetgroupMask: code,
+      systemNetgroupMask: code,
+      aliasMask: code,
+      homemapMask: code,
+    };
+    await save(edit, { ...user, code, commands: [], uids: "", gids: "", ...masks, email: null }, values);
+  },
+
+  modify: save,
+
+  async inactivate({ db, concerned }, { id, name }) {
+    concerned.add(name);
+    await db.deleteFrom("admins").where("id", "=", id).execute();
+  },
+};
+
+function checkedRange(text: string): string {
+  const range = readRange(text);
+  if (text !== "" && !range)
+    throw new Refused(`${shown(text)} is no range; write the lowest and the highest, such as 2000-2999`);
+  return range ? `${range.first}-${range.last}` : "";
+}
+
+async function save(
+  edit: Editing,
+  old: Stored<AdminRecord>,
+  { commands: change, ...values }: Values<"admin">,
+): Promise<void> {
+  const { db } = edit;
+  const sets = edited(old.commands, change).next;
+  const unknown = sets.find((set) => set !== "all" && !COMMAND_SETS.some((known) => known === set));
+  if (unknown !== undefined)
+    throw new Refused(`there are no ${shown(unknown)} commands; choose from all, ${COMMAND_SETS.join(", ")}`);
+  const commands = COMMAND_SETS.filter((set) => sets.includes(set) || sets.includes("all"));
+  const next = { ...old, ...values, commands };
+  const row = {
+    code: checked("code", next.code),
+    commands: commands.join(),
+    uids: checkedRange(next.uids),
+    gids: checkedRange(next.gids),
+    group_mask: checked("mask", next.groupMask),
+    user_netgroup_mask: checked("mask", next.userNetgroupMask),
+    system_netgroup_mask: checked("mask", next.systemNetgroupMask),
+    alias_mask: checked("mask", next.aliasMask),
+    homemap_mask: checked("mask", next.homemapMask),
+    email: checkedOrNull("mail address", next.email ?? ""),
+  };
+  const beyond = edit.admin ? privilegesBeyond(next, edit.admin) : [];
+  if (beyond.length > 0) throw new Refused(`you cannot give what you do not hold: ${beyond.join(", ")}`);
+  const holder = await db.selectFrom("admins").select("id").where("code", "=", row.code).executeTakeFirst();
+  if (holder && holder.id !== old.id)
+    throw new Refused(`another administrator has the code ${row.code}; choose another`);
+  await db
+    .insertInto("admins")
+    .values({ id: old.id, ...row })
+    .onConflict((on) => on.column("id").doUpdateSet(row))
+    .execute();
+  edit.concerned.add(old.name);
+}

@@ -1,0 +1,43 @@
+import type { AliasRecord } from "../../../../policy/site/model.ts";
+import { matchesMask } from "../../../../policy/site/privileges.ts";
+import { Refused } from "../../refused.ts";
+import { checked, type Editing, find, type Rules } from "../editing.ts";
+import { addAlias, editAlias, renameAlias } from "../mail.ts";
+import { refuseTakeover } from "../takeover.ts";
+
+export const ALIAS: Rules<"alias"> = {
+  mayEdit: (admin, { name, type, code }) =>
+    type === "user" ? admin.users.has(name) : code !== null && matchesMask(code, admin.aliasMask),
+
+  async create(edit, name, { type = "list", ...values }) {
+    const { admin } = edit;
+    if (type !== "list" && type !== "external") throw new Refused("an alias's type is list or external");
+    if (admin && !matchesMask(admin.code, admin.aliasMask))
+      throw new Refused(`your aliasMask does not match your code ${admin.code}; ask a full administrator`);
+    await editAlias(edit, await addAlias(edit, { name: checked("alias name", name), type, code: admin?.code }), values);
+    await requireTargets(edit, name);
+  },
+
+  async modify(edit, alias, { rename = alias.name, ...values }) {
+    if (alias.type === "netgroup" || (alias.type === "user" && rename !== alias.name)) throw keptByGash(alias);
+    if (alias.type === "user") await refuseTakeover(edit, await find(edit.db, "user", alias.name));
+    await editAlias(edit, rename === alias.name ? alias : await renameAlias(edit, alias, rename, "drop"), values);
+    if (alias.type !== "user" && values.targets) await requireTargets(edit, rename);
+  },
+
+  async inactivate({ db }, alias) {
+    if (alias.type === "netgroup" || alias.type === "user") throw keptByGash(alias);
+    await db.deleteFrom("routes").where("target", "=", alias.name).execute();
+    await db.deleteFrom("aliases").where("id", "=", alias.id).execute();
+  },
+};
+
+function keptByGash({ name, type }: AliasRecord): Refused {
+  return new Refused(
+    `this alias follows the ${type} ${name}${type === "netgroup" ? "-u" : ""}; change that with \`gash ${type}\``,
+  );
+}
+
+async function requireTargets({ db }: Editing, name: string): Promise<void> {
+  if ((await find(db, "alias", name)).targets.length === 0) throw new Refused(`${name} needs at least one target`);
+}

@@ -1,0 +1,91 @@
+import { GLOBAL } from "../../../../policy/groups/scope.ts";
+import type { Values } from "../../../../policy/site/fields.ts";
+import type { GroupRecord } from "../../../../policy/site/model.ts";
+import { whyGidIsTaken } from "../../gids.ts";
+import { checkNameIsFree, insertGroup, ordinaryGroup, renameGroup } from "../../operations/groups.ts";
+import { addMembers, removeMembers } from "../../operations/members.ts";
+import { membersNamed, namesOf } from "../../principals.ts";
+import { refresh } from "../../refresh.ts";
+import { Refused } from "../../refused.ts";
+import { mayNest, mayTakeName } from "../../rights.ts";
+import { allocateGroupId } from "../allocation.ts";
+import { mayEditGroup, requireOwnCode } from "../authority.ts";
+import { checked, type Editing, edited, find, type Rules } from "../editing.ts";
+import type { Stored } from "../load/rows.ts";
+import { retire, revive } from "../retiring.ts";
+
+const FIXED_LENGTH = 6;
+
+export const GROUP: Rules<"group"> = {
+  mayEdit: mayEditGroup,
+
+  async create(edit, name, { gid: chosen, ...values }) {
+    if (chosen !== undefined && edit.admin)
+      throw new Refused("only a full administrator may choose a gid; leave out --gid");
+    await checkNewName(edit, name);
+    await checkNameIsFree(edit, name, chosen);
+    const taken = chosen === undefined ? undefined : await whyGidIsTaken(edit, chosen, name);
+    if (taken) throw new Refused(`gid ${chosen} ${taken}; choose another, or leave it out`);
+    await insertGroup(edit, { name, gid: chosen ?? (await allocateGroupId(edit, name)), scope: GLOBAL });
+    await editGroup(edit, await find(edit.db, "group", name), values);
+  },
+
+  async modify(edit, group, { rename, reactivate, ...values }) {
+    await editGroup(edit, group, values);
+    if (reactivate) {
+      await revive(edit, "principal_id", group);
+      await refresh(edit, [group.id]);
+    }
+    if (rename === undefined || rename === group.name) return;
+    // The policy may ban the old name.
+    await mayTakeName(edit, "group", group.name);
+    await checkNewName(edit, rename, group.name);
+    await renameGroup(edit, await ordinaryGroup(edit, group.name), rename);
+  },
+
+  async inactivate(edit, group, days) {
+    if ((await ordinaryGroup(edit, group.name)).mandatory)
+      throw new Refused(`${group.name} is mandatory, so inactivating it could lift a ban; see \`grpadmin setgrp\``);
+    const owners = await edit.db
+      .selectFrom("owners")
+      .select("owner_id")
+      .where("group_id", "=", group.id)
+      .where("owner_id", ">", 0)
+      .execute();
+    for (const name of (
+      await namesOf(
+        edit.db,
+        owners.map((row) => row.owner_id),
+      )
+    ).values())
+      edit.concerned.add(name);
+    await retire(edit, "principal_id", group, days);
+    await refresh(edit, [group.id]);
+  },
+};
+
+async function checkNewName(edit: Editing, name: string, former?: string): Promise<void> {
+  requireOwnCode(edit.admin, "groupMask", name, former);
+  if (edit.settings.gash.fixed_names && name.length !== FIXED_LENGTH)
+    throw new Refused(`group names have ${FIXED_LENGTH} characters here: a code, and three more`);
+  await mayTakeName(edit, "group", name);
+}
+
+async function editGroup(edit: Editing, record: Stored<GroupRecord>, values: Values<"group">): Promise<void> {
+  const group = await ordinaryGroup(edit, record.name);
+  const { added, removed } = edited(record.members, values.members);
+  const newcomers = await membersNamed(edit, added);
+  await mayNest(edit, newcomers);
+  if (added.length > 0) await addMembers(edit, group, newcomers, { scope: GLOBAL });
+  if (removed.length > 0) await removeMembers(edit, group, await membersNamed(edit, removed));
+  const details = {
+    accounting: checked("text", values.accounting) ?? record.accounting,
+    description: checked("text", values.description) ?? record.description,
+  };
+  if (details.accounting === record.accounting && details.description === record.description) return;
+  await edit.db
+    .insertInto("group_details")
+    .values({ id: group.id, ...details })
+    .onConflict((on) => on.column("id").doUpdateSet(details))
+    .execute();
+}

@@ -1,0 +1,109 @@
+import { sql } from "kysely";
+import type { ListEdit } from "../../../../policy/site/fields.ts";
+import type { NetgroupRecord } from "../../../../policy/site/model.ts";
+import { aliasOfNetgroup, qualified } from "../../../../policy/site/syntax.ts";
+import { enrol, usersNamed } from "../../principals.ts";
+import { Refused } from "../../refused.ts";
+import { mayTakeName } from "../../rights.ts";
+import { isUnder, netgroupMask, requireOwnCode } from "../authority.ts";
+import { checked, type Editing, edited, find, newIds, type Rules, requireFree } from "../editing.ts";
+import type { Stored } from "../load/rows.ts";
+import { addAlias, renameAlias } from "../mail.ts";
+import { retire, revive } from "../retiring.ts";
+
+type Netgroup = Stored<NetgroupRecord>;
+type Type = Netgroup["type"];
+
+function typeInName(name: string): Type | undefined {
+  return name.endsWith("-u") ? "user" : name.endsWith("-s") ? "system" : undefined;
+}
+
+export const NETGROUP: Rules<"netgroup"> = {
+  mayEdit: (admin, { name, type }) => isUnder(admin, netgroupMask(type), name),
+
+  async create(edit, name, values) {
+    const type = values.type ?? typeInName(name);
+    if (type !== "user" && type !== "system")
+      throw new Refused("end the name in -u for users or -s for systems, or give --type user or system");
+    await checkNewName(edit, name, type);
+    const id = await newIds(edit.db);
+    await edit.db.insertInto("netgroups").values({ id, name, type }).execute();
+    await keepAlias(edit, id, undefined, name);
+    await editMembers(edit, await find(edit.db, "netgroup", name), values.members);
+  },
+
+  async modify(edit, netgroup, { rename, reactivate, members }) {
+    await editMembers(edit, netgroup, members);
+    if (reactivate) await revive(edit, "netgroup_id", netgroup);
+    if (rename === undefined || rename === netgroup.name) return;
+    await checkNewName(edit, rename, netgroup.type, netgroup.name);
+    await edit.db.updateTable("netgroups").set({ name: rename }).where("id", "=", netgroup.id).execute();
+    await keepAlias(edit, netgroup.id, netgroup.name, rename);
+  },
+
+  inactivate: (edit, netgroup, days) => retire(edit, "netgroup_id", netgroup, days),
+};
+
+async function checkNewName(edit: Editing, name: string, type: Type, former?: string): Promise<void> {
+  checked("name", name);
+  if ((typeInName(name) ?? (edit.admin ? undefined : type)) !== type)
+    throw new Refused(`the name of a ${type} netgroup ends in -${type[0]}`);
+  if (/-ext\d*$/.test(name))
+    throw new Refused("names that end in -ext are kept for the parts of long netgroups; choose another");
+  if (edit.settings.gash.fixed_names && !/^...-[us]$/.test(name))
+    throw new Refused("netgroup names are a code and then -u or -s here");
+  requireOwnCode(edit.admin, netgroupMask(type), name, former);
+  await mayTakeName(edit, "netgroup", name);
+  await requireFree(edit.db, "netgroup", name);
+}
+
+async function keepAlias(edit: Editing, id: number, former: string | undefined, current: string): Promise<void> {
+  const [old, name] = [former && aliasOfNetgroup(former), aliasOfNetgroup(current)];
+  if (old && name) await renameAlias(edit, await find(edit.db, "alias", old), name, "drop");
+  else if (name) await addAlias(edit, { name, type: "netgroup", netgroup_id: id });
+  else await edit.db.deleteFrom("aliases").where("netgroup_id", "=", id).execute();
+}
+
+export async function editMembers(edit: Editing, netgroup: Netgroup, change: ListEdit | undefined): Promise<void> {
+  const { db, domain } = edit;
+  const spell = (item: string): string =>
+    netgroup.type === "system" && !item.startsWith("@") ? qualified(item, domain) : item;
+  const { added, removed } = edited(netgroup.members, change, spell);
+  for (const item of removed) {
+    const [table, id] = await memberRow(edit, netgroup, item);
+    await db.deleteFrom(table).where("netgroup_id", "=", netgroup.id).where("member_id", "=", id).execute();
+  }
+  for (const item of added) {
+    const [table, id] = await memberRow(edit, netgroup, item);
+    if (table === "netgroup_netgroups" && (await holds(edit, id, netgroup.id)))
+      throw new Refused(`${netgroup.name} would be inside itself through ${item}`);
+    await db
+      .insertInto(table)
+      .values({ netgroup_id: netgroup.id, member_id: id })
+      .onConflict((on) => on.doNothing())
+      .execute();
+  }
+}
+
+async function memberRow(
+  edit: Editing,
+  { name, type }: Netgroup,
+  item: string,
+): Promise<["netgroup_users" | "netgroup_systems" | "netgroup_netgroups", number]> {
+  if (item.startsWith("@")) {
+    const inner = await find(edit.db, "netgroup", item.slice(1));
+    if (inner.type !== type)
+      throw new Refused(`${name} holds ${type}s and ${inner.name} holds ${inner.type}s, and the two cannot be mixed`);
+    return ["netgroup_netgroups", inner.id];
+  }
+  if (type === "system") return ["netgroup_systems", (await find(edit.db, "system", item)).id];
+  const [user] = await enrol(edit, await usersNamed(edit, [checked("user name", item)]));
+  return ["netgroup_users", user?.id ?? 0];
+}
+
+async function holds({ db }: Editing, outer: number, inner: number): Promise<boolean> {
+  const query = sql`with recursive inside (id) as (
+      select id from netgroups where id = ${outer} union select member_id from netgroup_netgroups join inside on netgroup_id = inside.id)
+    select id from inside where id = ${inner}`;
+  return (await query.execute(db)).rows.length > 0;
+}

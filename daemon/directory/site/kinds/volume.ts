@@ -1,0 +1,75 @@
+import { shown } from "../../../../policy/groups/names.ts";
+import type { Values } from "../../../../policy/site/fields.ts";
+import type { VolumeRecord } from "../../../../policy/site/model.ts";
+import { qualified } from "../../../../policy/site/syntax.ts";
+import { listed, Refused } from "../../refused.ts";
+import { checked, type Editing, edited, find, newIds, type Rules, requireFree } from "../editing.ts";
+import type { Stored } from "../load/rows.ts";
+
+// Without these, whoever manages a file server could be root on each of its clients.
+const SAFE_OPTIONS = ["nosuid", "nodev"];
+const HARMLESS =
+  /^(ro|rw|soft|hard|intr|bg|tcp|udp|noexec|nosuid|nodev|noatime|(nfs)?vers=[\d.]+|(rsize|wsize|timeo|retrans|actimeo)=\d+|sec=krb5[ip]?)$/;
+
+function hostOf(location: string): string {
+  return location.slice(0, location.indexOf(":"));
+}
+
+export const VOLUME: Rules<"volume"> = {
+  mayEdit: (admin, { locations }) => locations.some((location) => admin.hosts.has(hostOf(location))),
+
+  async create(edit, name, values) {
+    await requireFree(edit.db, "volume", checked("name", name));
+    const row = { id: await newIds(edit.db), name, options: "" };
+    await edit.db.insertInto("volumes").values(row).execute();
+    await editVolume(edit, { ...row, locations: [] }, values);
+  },
+
+  async modify(edit, volume, { rename = volume.name, ...values }) {
+    await editVolume(edit, volume, values);
+    if (rename === volume.name) return;
+    await requireFree(edit.db, "volume", checked("name", rename));
+    await edit.db.updateTable("volumes").set({ name: rename }).where("id", "=", volume.id).execute();
+  },
+
+  async inactivate({ db }, { id, name }) {
+    const homes = await db
+      .selectFrom("homes")
+      .innerJoin("principals", "principals.id", "user_id")
+      .select("name")
+      .distinct()
+      .where("volume_id", "=", id)
+      .execute();
+    if (homes.length > 0)
+      throw new Refused(`${name} holds the homes of ${listed(homes.map((row) => row.name).sort())}; move them first`);
+    await db.deleteFrom("volumes").where("id", "=", id).execute();
+  },
+};
+
+async function editVolume(edit: Editing, volume: Stored<VolumeRecord>, values: Values<"volume">): Promise<void> {
+  const { db, admin, domain } = edit;
+  const { next, added } = edited(volume.locations, values.locations, (text) => {
+    const [, host, path] = /^([^:]+):(.*)$/s.exec(text) ?? [];
+    if (!host || !path || path.split("/").includes(".."))
+      throw new Refused(`${shown(text)} is no location; write host:/path, with no ..`);
+    return `${qualified(host, domain)}:${checked("path", path)}`;
+  });
+  if (next.length === 0) throw new Refused(`${volume.name} needs at least one location`);
+  for (const host of added.map(hostOf)) {
+    for (const manager of (await find(db, "system", host)).managers) edit.concerned.add(manager);
+    if (admin && !admin.hosts.has(host)) throw new Refused(`you do not manage ${host}; ask one of its managers`);
+  }
+  if (next.join() !== volume.locations.join()) {
+    await db.deleteFrom("locations").where("volume_id", "=", volume.id).execute();
+    const rows = next.map((text, position) => [volume.id, position, hostOf(text), text.slice(text.indexOf(":") + 1)]);
+    await edit.engine.insertMany(db, "locations", rows);
+  }
+  let options = checked("mount options", values.options?.replace(/^-/, "")) ?? volume.options;
+  if (admin && (added.length > 0 || options !== volume.options)) {
+    const words = options.split(",").filter(Boolean);
+    const risky = words.find((word) => !HARMLESS.test(word));
+    if (risky) throw new Refused(`only a full administrator may mount with ${risky}; give --options without it`);
+    options = [...new Set([...words, ...SAFE_OPTIONS])].join();
+  }
+  await db.updateTable("volumes").set({ options }).where("id", "=", volume.id).execute();
+}

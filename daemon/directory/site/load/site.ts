@@ -1,0 +1,74 @@
+import { groupBy } from "../../../../policy/multimap.ts";
+import { type DomainRecord, KINDS, type Kind, type Records, type Site } from "../../../../policy/site/model.ts";
+import type { Db } from "../../store/engine.ts";
+import { loadHomeMaps, loadSystems, loadVolumes } from "./machines.ts";
+import { loadAliases } from "./mail.ts";
+import { loadAdmins, loadGroups, loadNetgroups, loadUsers } from "./people.ts";
+import { byName, type Stored, wordsOf } from "./rows.ts";
+
+export type Loader<K extends Kind> = (db: Db, name?: string) => Promise<Stored<Records[K]>[]>;
+
+/** For the control tables, which are short and have no ids. */
+function whole<Record extends { readonly name: string }>(
+  load: (db: Db) => Promise<Record[]>,
+): (db: Db, name?: string) => Promise<Stored<Record>[]> {
+  return async (db, name) =>
+    (await load(db)).filter((one) => one.name === (name ?? one.name)).map((one) => ({ ...one, id: 0 }));
+}
+
+export async function loadDomain(db: Db): Promise<DomainRecord> {
+  const row = await db.selectFrom("domain").selectAll().executeTakeFirstOrThrow();
+  return {
+    name: row.name,
+    nameServers: wordsOf(row.name_servers),
+    hostmaster: row.hostmaster,
+    nisDomain: row.nis_domain,
+  };
+}
+
+export const LOADERS: { readonly [K in Kind]: Loader<K> } = {
+  user: loadUsers,
+  group: loadGroups,
+  netgroup: loadNetgroups,
+  system: loadSystems,
+  alias: loadAliases,
+  volume: loadVolumes,
+  homemap: loadHomeMaps,
+  admin: loadAdmins,
+  room: whole(async (db) => {
+    const networks = groupBy(
+      await db.selectFrom("room_networks").selectAll().orderBy("position").execute(),
+      (row) => row.room,
+    );
+    const rooms = await db.selectFrom("rooms").selectAll().execute();
+    return rooms.map(({ name }) => ({ name, networks: (networks.get(name) ?? []).map((row) => row.network) }));
+  }),
+  network: whole((db) => db.selectFrom("networks").selectAll().execute()),
+  type: whole(async (db) =>
+    (await db.selectFrom("system_types").selectAll().execute()).map((row) => ({
+      name: row.name,
+      first: row.first_host,
+      last: row.last_host,
+      dialIn: row.dial_in === 1,
+    })),
+  ),
+  shell: whole((db) => db.selectFrom("shells").select("path as name").execute()),
+  route: whole(async (db) => {
+    const routes = groupBy(await db.selectFrom("routes").selectAll().execute(), (row) => row.event);
+    return [...routes].map(([name, rows]) => ({ name, targets: rows.map((row) => row.target).sort() }));
+  }),
+  domain: whole(async (db) => [await loadDomain(db)]),
+};
+
+/** As it is shown. */
+export function withoutId<Record>({ id: _, ...record }: Stored<Record>): Record {
+  return record as Record;
+}
+
+/** The kinds that are not asked for are left empty. */
+export async function loadSite(db: Db, kinds: readonly Kind[] = KINDS): Promise<Site> {
+  const site: Partial<Record<Kind, readonly object[]>> = {};
+  for (const kind of KINDS)
+    site[kind] = kinds.includes(kind) ? byName<Stored<Records[Kind]>>(await LOADERS[kind](db)).map(withoutId) : [];
+  return site as Site;
+}

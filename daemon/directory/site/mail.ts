@@ -1,0 +1,139 @@
+// The names and targets of aliases, which users, lists and netgroups share.
+import { shown } from "../../../policy/groups/names.ts";
+import { isReservedName } from "../../../policy/groups/reserved-names.ts";
+import type { ListEdit } from "../../../policy/site/fields.ts";
+import type { AliasRecord } from "../../../policy/site/model.ts";
+import { hostOfAddress } from "../../../policy/site/syntax.ts";
+import { onHost } from "../host-names.ts";
+import { idsOf } from "../principals.ts";
+import { Refused } from "../refused.ts";
+import type { Db } from "../store/engine.ts";
+import type { Schema } from "../store/schema.ts";
+import { checked, type Editing, edited, find, newIds } from "./editing.ts";
+import { loadAliases } from "./load/mail.ts";
+import type { Stored } from "./load/rows.ts";
+
+// Certificate authorities take mail to these as proof of owning the domain.
+const ROLES = /^(postmaster|hostmaster|webmaster|abuse|security|noc|mailer-daemon)(\+.*)?$/;
+
+type Alias = Stored<AliasRecord>;
+
+async function claimName(edit: Editing, alias: number, written: string, isAccounts = false): Promise<void> {
+  const { db, admin } = edit;
+  const name = checked("alias name", written).toLowerCase();
+  const [holder] = await loadAliases(db, name);
+  if (holder?.id === alias) return;
+  if (holder) throw new Refused(`${shown(name)} is the mail name of ${holder.name} already; choose another`);
+  if (admin) {
+    const isSomeones = !isAccounts && ((await idsOf(db, "user", [name])).size > 0 || (await onHost("user", [name]))[0]);
+    if (isReservedName(name) || ROLES.test(name) || name.includes("+") || isSomeones)
+      throw new Refused(`only a full administrator may take the mail of ${shown(name)}; choose another name`);
+  }
+  await db.insertInto("mail_names").values({ name, alias_id: alias }).execute();
+}
+
+export async function addAlias(
+  edit: Editing,
+  row: Pick<Schema["aliases"], "name" | "type"> & Partial<Schema["aliases"]>,
+): Promise<Alias> {
+  const id = await newIds(edit.db);
+  const [holder] = await loadAliases(edit.db, row.name);
+  if (holder) throw new Refused(`${shown(row.name)} is the mail name of ${holder.name} already; choose another`);
+  await edit.db
+    .insertInto("aliases")
+    .values({ ...row, id })
+    .execute();
+  await claimName(edit, id, row.name, row.type === "user");
+  return { id, name: row.name, type: row.type, code: row.code ?? null, aliases: [], signature: null, targets: [] };
+}
+
+/** Gives it as it then is. */
+export async function renameAlias(edit: Editing, alias: Alias, name: string, old: "keep" | "drop"): Promise<Alias> {
+  const { db } = edit;
+  await claimName(edit, alias.id, name, alias.type === "user");
+  await db.updateTable("aliases").set({ name }).where("id", "=", alias.id).execute();
+  if (old === "drop" && alias.name.toLowerCase() !== name.toLowerCase())
+    await db.deleteFrom("mail_names").where("name", "=", alias.name.toLowerCase()).execute();
+  await db.updateTable("routes").set({ target: name }).where("target", "=", alias.name).execute();
+  return find(db, "alias", name);
+}
+
+export interface MailEdit {
+  readonly aliases?: ListEdit;
+  readonly signature?: string;
+  readonly targets?: ListEdit;
+}
+
+export async function editAlias(edit: Editing, alias: Alias, values: MailEdit): Promise<void> {
+  const { db } = edit;
+  const own = alias.name.toLowerCase();
+  const names = edited(alias.aliases, values.aliases, (name) => name.toLowerCase());
+  for (const name of names.removed) await db.deleteFrom("mail_names").where("name", "=", name).execute();
+  for (const name of names.added) await claimName(edit, alias.id, name);
+  const wanted = values.signature?.toLowerCase() ?? alias.signature ?? "";
+  const isNew = wanted !== (alias.signature ?? "");
+  if (wanted && isNew) await claimName(edit, alias.id, wanted);
+  const signature = wanted && wanted !== own && (isNew || names.next.includes(wanted)) ? wanted : null;
+  await db.updateTable("aliases").set({ signature }).where("id", "=", alias.id).execute();
+  if (values.targets) await setTargets(db, alias, edited(alias.targets, values.targets).next);
+}
+
+/** Any name of another alias is stored as that alias, so it follows renames and goes when the alias does. */
+export async function setTargets(db: Db, alias: Alias, targets: readonly string[]): Promise<void> {
+  if (targets.join() === alias.targets.join()) return;
+  await db.deleteFrom("alias_targets").where("alias_id", "=", alias.id).execute();
+  const seen = new Set<number>();
+  for (const [position, target] of targets.entries()) {
+    const other = target.includes("@") ? undefined : await find(db, "alias", checked("alias name", target));
+    if (other?.id === alias.id)
+      throw new Refused(`${alias.name} cannot be its own target; give an address with a host`);
+    if (other && seen.has(other.id)) continue;
+    if (other) seen.add(other.id);
+    const where = other
+      ? { target_id: other.id }
+      : { address: checked("mail address", target), host: hostOfAddress(target) };
+    await db
+      .insertInto("alias_targets")
+      .values({ alias_id: alias.id, position, ...where })
+      .execute();
+  }
+}
+
+/** Keeps addresses at a system in step with its new name, or with its removal. */
+export async function moveAddresses(db: Db, from: string, to: string | undefined): Promise<void> {
+  const moved = (address: string | null): string => `${address?.slice(0, address.lastIndexOf("@"))}@${to}`;
+  const isThere = (address: string | null): boolean =>
+    address?.includes("@") === true && hostOfAddress(address) === from;
+  if (to === undefined) await db.deleteFrom("alias_targets").where("host", "=", from).execute();
+  for (const { alias_id, position, address } of await db
+    .selectFrom("alias_targets")
+    .selectAll()
+    .where("host", "=", from)
+    .execute()) {
+    await db
+      .updateTable("alias_targets")
+      .set({ address: moved(address), host: to })
+      .where("alias_id", "=", alias_id)
+      .where("position", "=", position)
+      .execute();
+  }
+  for (const { id, email } of await db.selectFrom("admins").select(["id", "email"]).execute()) {
+    if (isThere(email))
+      await db
+        .updateTable("admins")
+        .set({ email: to ? moved(email) : null })
+        .where("id", "=", id)
+        .execute();
+  }
+  for (const { event, target } of (await db.selectFrom("routes").selectAll().execute()).filter((row) =>
+    isThere(row.target),
+  )) {
+    await db.deleteFrom("routes").where("event", "=", event).where("target", "=", target).execute();
+    if (to)
+      await db
+        .insertInto("routes")
+        .values({ event, target: moved(target) })
+        .onConflict((on) => on.doNothing())
+        .execute();
+  }
+}

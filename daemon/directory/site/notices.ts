@@ -1,0 +1,55 @@
+// Notices wait in the outbox, in the change's own transaction, so none is lost and no mail server can hold up a change.
+import { randomUUID } from "node:crypto";
+import type { ChangeContext } from "../context.ts";
+import type { Editing } from "./editing.ts";
+
+/** A name with no @ is in the site's domain. */
+export interface Mail {
+  readonly to: readonly string[];
+  readonly subject: string;
+  readonly text: string;
+}
+
+/** Arguments for op, from the mnemonic on. */
+export interface Errand {
+  readonly args: readonly string[];
+}
+
+type Posting = Pick<ChangeContext, "db" | "now">;
+
+export async function post({ db, now }: Posting, event: string, content: Mail | Errand): Promise<void> {
+  const kind = "args" in content ? "op" : "mail";
+  // Ids sort in the order of posting, which matters when a home is made and then moved.
+  const { last = null } =
+    (await db
+      .selectFrom("outbox")
+      .select((row) => row.fn.max("id").as("last"))
+      .executeTakeFirst()) ?? {};
+  const id = `${String(Number.parseInt(last ?? "0", 10) + 1).padStart(12, "0")}-${randomUUID()}`;
+  await db
+    .insertInto("outbox")
+    .values({ id, time: now, event, kind, content: JSON.stringify(content), next_try: now, tries: 0, error: null })
+    .execute();
+}
+
+/** Mails those whom the event is routed to, and those whom it concerns. */
+export async function announce(
+  context: Posting,
+  event: string,
+  subject: string,
+  text: string,
+  concerned: Iterable<string> = [],
+): Promise<void> {
+  const routes = await context.db
+    .selectFrom("routes")
+    .select("target")
+    .where("event", "in", [event, event.replace(/\..*/, ".*"), "*"])
+    .execute();
+  const to = [...new Set([...routes.map(({ target }) => target), ...concerned])].sort();
+  if (to.length > 0) await post(context, event, { to, subject: `[${event}] ${subject}`, text });
+}
+
+/** Where mail for whoever is acting goes. */
+export function addressOfActor({ admin, actor }: Editing): string {
+  return admin?.email ?? admin?.name ?? actor.name;
+}

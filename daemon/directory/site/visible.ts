@@ -1,0 +1,73 @@
+// What a caller is shown of the site.
+import { CONTROL_KINDS, type Kind, type Records, type Site } from "../../../policy/site/model.ts";
+import type { Listed, SiteQuery } from "../../wire/operations.ts";
+import { hiddenFromActor } from "../acls.ts";
+import type { Context } from "../context.ts";
+import { namesOf } from "../principals.ts";
+import { type Authority, authorityOf, hasCommands } from "./authority.ts";
+import { find } from "./editing.ts";
+import { RULES } from "./kinds/table.ts";
+import { byName } from "./load/rows.ts";
+import { LOADERS, loadDomain, loadSite, withoutId } from "./load/site.ts";
+
+const ALWAYS_LISTED: readonly Kind[] = ["volume", ...CONTROL_KINDS];
+
+export function isEditable<K extends Kind>(authority: Authority, kind: K, record: Records[K]): boolean {
+  return (
+    authority === "supergash" ||
+    (authority !== "none" && hasCommands(authority, kind) && RULES[kind].mayEdit(authority, record))
+  );
+}
+
+/** Without what access lists hide, others' personnel ids, and the privileges of those who are not the caller's to edit. */
+async function veiled(context: Context, authority: Authority, site: Site): Promise<Site> {
+  if (authority === "supergash") return site;
+  const ids = [...(await hiddenFromActor(context, "r")), ...(await hiddenFromActor(context, "l"))];
+  const hidden = new Set([...(await namesOf(context.db, ids))].map(([id, name]) => (id < 0 ? `%${name}` : name)));
+  const self = authority === "none" ? context.actor.name : authority.name;
+  return {
+    ...site,
+    user: site.user.map((user) => ({
+      ...user,
+      groups: hidden.has(user.name) ? [] : user.groups.filter((name) => !hidden.has(`%${name}`)),
+      personnelId: user.name === self || isEditable(authority, "user", user) ? user.personnelId : null,
+    })),
+    group: site.group.filter((group) => !hidden.has(`%${group.name}`) || isEditable(authority, "group", group)),
+    admin: site.admin.filter((admin) => admin.name === self || isEditable(authority, "admin", admin)),
+  };
+}
+
+export async function visibleSite(context: Context, authority: Authority): Promise<Site> {
+  return veiled(context, authority, await loadSite(context.db));
+}
+
+export async function list<K extends Kind>(
+  context: Context,
+  kind: K,
+  { name, search = "", all, as }: SiteQuery,
+): Promise<Listed<K>[]> {
+  const { db } = context;
+  const authority = await authorityOf(context, as);
+  const spelled = name === undefined ? undefined : (RULES[kind].spell?.(name, (await loadDomain(db)).name) ?? name);
+  const stored = spelled === undefined ? await LOADERS[kind](db) : [await find(db, kind, spelled)];
+  const site = await veiled(context, authority, { ...(await loadSite(db, [])), [kind]: byName(stored).map(withoutId) });
+  const words = search.toLowerCase().split(/\s+/).filter(Boolean);
+  const records: readonly Records[K][] = site[kind];
+  return records
+    .filter((record) => words.length === 0 || hasWords(record, words))
+    .map((record) => ({ ...record, editable: isEditable(authority, kind, record) }))
+    .filter(({ editable }) => editable || all || name !== undefined || ALWAYS_LISTED.includes(kind));
+}
+
+function hasWords(record: object, words: readonly string[]): boolean {
+  const textOf = (value: unknown): string =>
+    typeof value === "object"
+      ? Object.values(value ?? {})
+          .map(textOf)
+          .join("\n")
+      : typeof value === "boolean"
+        ? ""
+        : String(value);
+  const text = textOf(record).toLowerCase();
+  return words.every((word) => text.includes(word));
+}

@@ -1,0 +1,1 @@
+export type SiteExportOperations = Record<never, never>;

@@ -1,0 +1,1 @@
+export type SiteImportOperations = Record<never, never>;

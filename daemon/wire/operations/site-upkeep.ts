@@ -1,0 +1,1 @@
+export type UpkeepOperations = Record<never, never>;
