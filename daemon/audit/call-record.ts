@@ -45,8 +45,10 @@ export class CallRecord {
   noteRequest(request: Request): void {
     if ("args" in request) [this.tag, this.#asked] = [TAGS[request.kind], { args: request.args }];
     else if (request.kind !== "directory") this.#asked = { request: bytesOf(request.kind) };
-    else
-      [this.tag, this.#asked] = ["grpadmin", { operation: bytesOf(request.operation), input: wordsOf(request.input) }];
+    else {
+      this.tag = request.operation.includes(".") ? "gash" : "grpadmin";
+      this.#asked = { operation: bytesOf(request.operation), input: wordsOf(request.input) };
+    }
   }
 
   noteCaller({ user, process }: Caller): void {
@@ -103,12 +105,14 @@ export class CallRecord {
   }
 }
 
-/** The plain fields of an operation's input, as `name:value`. A password is never logged. */
+const SECRET = /password|^old$|personnel/i;
+
+/** The plain fields of an operation's input, as `name:value`. A password or personnel id is never logged. */
 function wordsOf(input: object): Bytes[] {
   const isPlain = (value: unknown): boolean => typeof value !== "object";
   return Object.entries(input)
     .filter(
-      ([name, value]) => !/password/i.test(name) && (Array.isArray(value) ? value.every(isPlain) : isPlain(value)),
+      ([name, value]) => !SECRET.test(name) && (Array.isArray(value) ? value.every(isPlain) : isPlain(value)),
     )
     .map(([name, value]) => bytesOf(`${name}:${value}`));
 }
