@@ -1,0 +1,45 @@
+import { LOCKED, NO_SHELL, type Site } from "../model.ts";
+import { whyNot } from "../syntax.ts";
+import { textOf } from "./lines.ts";
+
+export interface Password {
+  readonly name: string;
+  readonly hash: string | null;
+  /** In seconds since 1970, or 0 if unknown. */
+  readonly changed: number;
+  readonly active: boolean;
+}
+
+/** An inactive user has no shell, for the hosts that never see the shadow file. */
+export function passwdFile({ user }: Site): string {
+  return textOf(
+    user.map(({ name, uid, gid, fullName, office, phone, homePhone, home, shell, active }) => {
+      const details = [fullName, office, phone, homePhone].join().replace(/,+$/, "");
+      return [name, "x", uid, gid, details, home, active ? shell : NO_SHELL].join(":");
+    }),
+  );
+}
+
+/** A lock stops only passwords. The expiry stops keys too. */
+export function shadowFile(passwords: readonly Password[]): string {
+  return textOf(
+    passwords
+      .filter(({ name }) => !whyNot("user name", name))
+      .map(({ name, hash, changed, active }) => {
+        const usable = hash && !whyNot("password hash", hash) ? hash : LOCKED;
+        // Day 0 would demand a new password.
+        const day = Math.floor(changed / 86400) || "";
+        return active ? `${name}:${usable}:${day}::::::` : `${name}:${usable.replace(/^!?/, "!")}:${day}:::::1:`;
+      }),
+  );
+}
+
+export function peopleFile({ user }: Site, domain: string): string {
+  return textOf(
+    user
+      .filter(({ active }) => active)
+      .map((one) =>
+        [one.name, one.fullName, one.office, one.phone, `${one.signature ?? one.name}@${domain}`].join("\t"),
+      ),
+  );
+}

@@ -1,0 +1,23 @@
+/** NIS takes 1,024 bytes for a key and its value together. */
+export const NIS_RECORD = 1024;
+
+export function textOf(lines: readonly string[]): string {
+  return lines.length === 0 ? "" : `${lines.join("\n")}\n`;
+}
+
+/** ASCII words in runs that each fit the room, with a blank before each word. There is always one run. */
+export function runsOf(words: Iterable<string>, room: number): string[][] {
+  let run: string[] = [];
+  const runs = [run];
+  let used = 0;
+  for (const word of words) {
+    if (used > 0 && used + word.length + 1 > room) {
+      run = [];
+      runs.push(run);
+      used = 0;
+    }
+    run.push(word);
+    used += word.length + 1;
+  }
+  return runs;
+}
