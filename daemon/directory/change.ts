@@ -23,6 +23,8 @@ export interface ChangeOptions {
   readonly operation: string;
   readonly dryRun?: boolean;
   readonly upload?: Buffer;
+  /** The outbox is not journaled. A change to it alone is undone, unless this says how to keep it. */
+  readonly keepsOutbox?: "with history" | "without history";
 }
 
 const LONGEST_SUMMARY = 200_000;
@@ -45,10 +47,18 @@ export async function applyChange<Result extends { readonly summary: string }>(
   let undone: (Result & Changed) | undefined;
   try {
     const attempt = async (db: Db): Promise<Result & Changed> => {
-      const result = await changeWithin(session, db, options, change);
+      const result = await changeWithin(session, db, options, change, options.keepsOutbox === "with history");
       // The daemon would not log it, and has told the caller to check.
       if (session.conversation.isAbandoned) throw new Error("the request was abandoned");
       if (result.revision !== null) return result;
+      if (options.keepsOutbox && !options.dryRun) {
+        // Revisions have no gaps.
+        await db
+          .updateTable("state")
+          .set((state) => ({ revision: state("revision", "-", 1) }))
+          .execute();
+        return result;
+      }
       undone = result;
       throw new Error("nothing to commit");
     };

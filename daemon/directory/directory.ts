@@ -4,6 +4,7 @@ import type { Line } from "./line.ts";
 import { perform } from "./perform.ts";
 import { Publisher } from "./publisher.ts";
 import { Refused } from "./refused.ts";
+import { Courier } from "./site/upkeep/courier.ts";
 import { Alone } from "./store/alone.ts";
 import { describeStoreError, type Store, type StoreEvents } from "./store/store.ts";
 
@@ -15,6 +16,8 @@ export class Directory {
   readonly #settings: Settings;
   readonly #control: Line;
   readonly #publisher: Publisher;
+  /** One for mail and one for op, so that neither waits for the other. */
+  readonly #couriers: readonly Courier[];
   #reported = "";
 
   #revision: number | undefined;
@@ -40,6 +43,9 @@ export class Directory {
     this.#publisher = new Publisher(this.#store, settings, (text) =>
       control.send({ kind: "note", severity: "error", text }),
     );
+    const warn = (text: string): void => void control.send({ kind: "note", severity: "warning", text });
+    this.#couriers = (["mail", "op"] as const).map((kind) => new Courier(kind, this.#store, settings, warn));
+    this.#wakeCouriers();
     void this.#observe();
     // A restore changes the store from another process.
     setInterval(() => this.#observe(), LOOK_AGAIN_MS);
@@ -47,7 +53,8 @@ export class Directory {
 
   async serve(errand: Errand, line: Line): Promise<void> {
     try {
-      const { result, change } = await perform(this.#store, this.#settings, errand, line);
+      const { result, change, mayHavePosted } = await perform(this.#store, this.#settings, errand, line);
+      if (mayHavePosted) this.#wakeCouriers();
       if (change) {
         line.send({ kind: "changed", ...change });
         await this.#store.catchUp(change.revision);
@@ -63,7 +70,12 @@ export class Directory {
   }
 
   async stop(): Promise<void> {
+    await Promise.all(this.#couriers.map((courier) => courier.stop()));
     await this.#store.close();
+  }
+
+  #wakeCouriers(): void {
+    for (const courier of this.#couriers) courier.wake();
   }
 
   /** Tells the daemon and the publisher when the store's state has changed. */

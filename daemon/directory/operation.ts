@@ -1,5 +1,6 @@
 import type * as v from "valibot";
 import type { Changed, InputOf, OperationName, ResultOf } from "../wire/operations.ts";
+import type { ChangeOptions } from "./change.ts";
 import type { ChangeContext, Context } from "./context.ts";
 
 interface Guarded<Input> {
@@ -13,10 +14,12 @@ export interface Reading<Input, Result> extends Guarded<Input> {
   readonly grants?: true;
   /** For what no cache holds: the journal, and password hashes. */
   needsAuthority?(input: Input): boolean;
-  read(context: Context, input: Input): Promise<Result>;
+  /** It reads the authority where this host may write, and so can see the outbox, and elsewhere the cache. */
+  readonly prefersAuthority?: true;
+  read(context: Context, input: Input, isAuthority?: boolean): Promise<Result>;
 }
 
-export interface Changing<Input, Result> extends Guarded<Input> {
+export interface Changing<Input, Result> extends Guarded<Input>, Pick<ChangeOptions, "keepsOutbox"> {
   /** How many bytes the client is to send, once it is known to be allowed to. */
   uploadSize?(input: Input): number;
   change(context: ChangeContext, input: Input): Promise<Omit<Result, "revision" | "notes">>;

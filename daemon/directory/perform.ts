@@ -9,11 +9,14 @@ import type { Context, Conversation } from "./context.ts";
 import type { Changing, Reading } from "./operation.ts";
 import { OPERATIONS } from "./operations/table.ts";
 import { Refused } from "./refused.ts";
+import { writableAuthority } from "./site/upkeep/outbox.ts";
 import type { Engine } from "./store/engine.ts";
 import type { Store } from "./store/store.ts";
 
 export interface Performed {
   readonly result: unknown;
+  /** Whether there may be something new in the outbox. */
+  readonly mayHavePosted?: boolean;
   readonly change?: { readonly revision: number; readonly summary: string };
 }
 
@@ -50,8 +53,11 @@ export async function perform(
   if ("read" in definition) {
     if (definition.grants && (await store.state()).database?.isStale)
       throw new Refused("this host has been out of touch with the database for too long to say");
-    const engine = await (definition.needsAuthority?.(input) ? store.authority() : store.local());
-    return { result: await readAllowed(engine, (context) => definition.read(context, input)) };
+    const authority = definition.needsAuthority?.(input)
+      ? await store.authority()
+      : definition.prefersAuthority && (await writableAuthority(store));
+    const engine = authority ?? (await store.local());
+    return { result: await readAllowed(engine, (context) => definition.read(context, input, engine === authority)) };
   }
 
   const session = sessionOn(await store.authority());
@@ -60,12 +66,14 @@ export async function perform(
   const upload =
     size === undefined ? undefined : await conversation.upload(await readAllowed(session.engine, async () => size));
   const dryRun = v.is(v.object({ dryRun: v.literal(true) }), input);
-  const result = await applyChange(session, { operation, dryRun, upload }, async (context) => {
+  const { keepsOutbox } = definition;
+  const result = await applyChange(session, { operation, dryRun, upload, keepsOutbox }, async (context) => {
     await definition.may(context, input);
     return definition.change(context, input);
   });
   return {
     result,
+    mayHavePosted: result.revision !== null || keepsOutbox !== undefined,
     change: result.revision === null ? undefined : { revision: result.revision, summary: result.summary },
   };
 }

@@ -17,7 +17,12 @@ export interface Errand {
 
 type Posting = Pick<ChangeContext, "db" | "now">;
 
-export async function post({ db, now }: Posting, event: string, content: Mail | Errand): Promise<void> {
+export async function post(
+  { db, now }: Posting,
+  event: string,
+  content: Mail | Errand,
+  notBefore: number = now,
+): Promise<void> {
   const kind = "args" in content ? "op" : "mail";
   // Ids sort in the order of posting, which matters when a home is made and then moved.
   const { last = null } =
@@ -28,8 +33,30 @@ export async function post({ db, now }: Posting, event: string, content: Mail | 
   const id = `${String(Number.parseInt(last ?? "0", 10) + 1).padStart(12, "0")}-${randomUUID()}`;
   await db
     .insertInto("outbox")
-    .values({ id, time: now, event, kind, content: JSON.stringify(content), next_try: now, tries: 0, error: null })
+    .values({
+      id,
+      time: now,
+      event,
+      kind,
+      content: JSON.stringify(content),
+      next_try: notBefore,
+      tries: 0,
+      error: null,
+    })
     .execute();
+}
+
+export async function recipientsOf(
+  { db }: Posting,
+  event: string,
+  concerned: Iterable<string> = [],
+): Promise<string[]> {
+  const routes = await db
+    .selectFrom("routes")
+    .select("target")
+    .where("event", "in", [event, event.replace(/\..*/, ".*"), "*"])
+    .execute();
+  return [...new Set([...routes.map(({ target }) => target), ...concerned])].sort();
 }
 
 /** Mails those whom the event is routed to, and those whom it concerns. */
@@ -40,12 +67,7 @@ export async function announce(
   text: string,
   concerned: Iterable<string> = [],
 ): Promise<void> {
-  const routes = await context.db
-    .selectFrom("routes")
-    .select("target")
-    .where("event", "in", [event, event.replace(/\..*/, ".*"), "*"])
-    .execute();
-  const to = [...new Set([...routes.map(({ target }) => target), ...concerned])].sort();
+  const to = await recipientsOf(context, event, concerned);
   if (to.length > 0) await post(context, event, { to, subject: `[${event}] ${subject}`, text });
 }
 

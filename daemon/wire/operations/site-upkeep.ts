@@ -28,7 +28,7 @@ export interface Waiting {
 
 export interface Pending {
   readonly removals: readonly Removal[];
-  /** Null unless the caller is a full administrator. */
+  /** Null unless the caller is a full administrator, on a host that may write. */
   readonly outbox: readonly Waiting[] | null;
 }
 

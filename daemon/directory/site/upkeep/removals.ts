@@ -1,0 +1,69 @@
+// The removals that inactivating has scheduled.
+import type { Removal } from "../../../wire/operations.ts";
+import type { ChangeContext, Context } from "../../context.ts";
+import { deleteGroup, ordinaryGroup } from "../../operations/groups.ts";
+import { Refused } from "../../refused.ts";
+import type { Db } from "../../store/engine.ts";
+import { timeOf } from "../../time.ts";
+import { authorityOf } from "../authority.ts";
+import { find } from "../editing.ts";
+import { removeUser } from "../kinds/user.ts";
+import { wordsOf } from "../load/rows.ts";
+import { LOADERS } from "../load/site.ts";
+import { isEditable } from "../visible.ts";
+
+export interface Scheduled {
+  readonly id: number;
+  readonly due: number;
+  readonly remindAt: number | null;
+  readonly removal: Removal;
+}
+
+/** Soonest first. What was imported as inactive has no date, and is not among them. */
+export async function scheduled(db: Db): Promise<Scheduled[]> {
+  const rows = await db
+    .selectFrom("inactive as i")
+    .leftJoin("principals as p", "p.id", "i.principal_id")
+    .leftJoin("netgroups as n", "n.id", "i.netgroup_id")
+    .selectAll("i")
+    .select(["p.kind", "p.name", "n.name as netgroup"])
+    .orderBy("i.due")
+    .orderBy("i.id")
+    .execute();
+  return rows.flatMap(({ id, due, remind_at, kind, notify, error, ...row }): Scheduled[] => {
+    const name = row.name ?? row.netgroup;
+    if (due === null || name === null) return [];
+    const removal: Removal = { kind: kind ?? "netgroup", name, due: timeOf(due), notify: wordsOf(notify), error };
+    return [{ id, due, remindAt: remind_at, removal }];
+  });
+}
+
+export async function editableRemovals(context: Context, as: string | undefined): Promise<Removal[]> {
+  const authority = await authorityOf(context, as);
+  const editable: Removal[] = [];
+  for (const { removal } of authority === "none" ? [] : await scheduled(context.db)) {
+    const { kind, name } = removal;
+    if (
+      authority === "supergash" ||
+      (await LOADERS[kind](context.db, name)).some((one) => isEditable(authority, kind, one))
+    )
+      editable.push(removal);
+  }
+  return editable;
+}
+
+/** Its row of `inactive` goes with it, in the same transaction, so it cannot happen twice. */
+export async function remove(context: ChangeContext, { kind, name }: Removal): Promise<void> {
+  const { db } = context;
+  if (kind === "user") return removeUser(context, await find(db, "user", name));
+  if (kind === "group") {
+    const group = await ordinaryGroup(context, name);
+    if (group.mandatory)
+      throw new Refused(`${name} has become mandatory, so removing it could lift a ban; see \`grpadmin setgrp\``);
+    return deleteGroup(context, group);
+  }
+  const { id } = await find(db, "netgroup", name);
+  const alias = db.selectFrom("aliases").select("name").where("netgroup_id", "=", id);
+  await db.deleteFrom("routes").where("target", "in", alias).execute();
+  await db.deleteFrom("netgroups").where("id", "=", id).execute();
+}

@@ -1,0 +1,345 @@
+import { readFileSync, rmSync } from "node:fs";
+import { createServer, type Socket } from "node:net";
+import { createInterface } from "node:readline";
+import Database from "better-sqlite3";
+import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
+import { asRoot, STORE } from "../host/directory.ts";
+import { writeFile } from "../host/files.ts";
+import { DOMAIN, smallSite } from "../host/gash.ts";
+import { addressOf, pgTool, type Role, withDatabase } from "../host/postgres.ts";
+import { run } from "../host/run.ts";
+import { SiteHost } from "../host/site.ts";
+import { until } from "../host/until.ts";
+import { useDirectory } from "../host/use-directory.ts";
+
+const ON_POSTGRES = process.env.OPD_TEST_STORE === "postgresql";
+const PORT = 2525;
+const SETTINGS = `[gash]\nsmtp = "smtp://localhost:${PORT}"\n`;
+const POLICY = "homedir /bin/sh /run/homedir.sh $*; users=opd confined=allow\n";
+
+const smtp = {
+  got: [] as { to: string[]; head: string; body: string }[],
+  unknown: new Set<string>(),
+  isDown: false,
+  /** While there is a list, callers wait in it for their greeting. */
+  held: undefined as Socket[] | undefined,
+};
+
+const listener = createServer((socket) => {
+  const say = (line: string) => void socket.write(`${line}\r\n`);
+  let [to, data]: [string[], string[] | undefined] = [[], undefined];
+  createInterface({ input: socket, crlfDelay: Infinity })
+    .on("error", () => {})
+    .on("line", (line) => {
+      const recipient = /^RCPT TO:<(.*)>/.exec(line)?.[1];
+      if (data && line !== ".") return void data.push(line);
+      if (data) {
+        const blank = data.indexOf("");
+        const body = data.slice(blank + 1).join("\n");
+        smtp.got.push({ to, head: data.slice(0, blank).join("\n"), body: body.replaceAll("=\n", "") });
+        [to, data] = [[], undefined];
+      } else if (line === "DATA") {
+        data = [];
+        return say("354 go on");
+      } else if (recipient && smtp.unknown.has(recipient)) return say("550 no such user");
+      else if (recipient) to.push(recipient);
+      say("250 ok");
+    });
+  if (smtp.held) smtp.held.push(socket);
+  else say(smtp.isDown ? "421 closed for repairs" : "220 hello");
+});
+beforeAll(() => new Promise<void>((resolve) => listener.listen(PORT, "127.0.0.1", resolve)));
+afterAll(() => void listener.close());
+
+function release(): void {
+  for (const socket of smtp.held ?? []) socket.write("220 hello\r\n");
+  smtp.held = undefined;
+}
+
+/** Behind the directory's back, and with its constraints off. */
+function tamper(statements: string): void {
+  if (ON_POSTGRES) {
+    pgTool("psql", ["-qX", "-v", "ON_ERROR_STOP=1", "opd"], `set session_replication_role = replica; ${statements}`);
+    return;
+  }
+  new Database(STORE).exec(`pragma foreign_keys = off; ${statements}`).close();
+}
+
+const outbox = async () => (await asRoot("site.pending", {})).outbox ?? [];
+const drained = () => until("an empty outbox", async () => (await outbox()).length === 0);
+const failure = (kind = "mail") =>
+  until("a failure", async () => (await outbox()).find((one) => one.kind === kind && one.error));
+const mailed = (event: string) => smtp.got.filter(({ head }) => head.includes(`Subject: [${event}]`));
+const history = () => asRoot("history", {});
+const addUser = (name: string, group = "omgall", as?: string) =>
+  asRoot("user.create", { name, group, fullName: name, as });
+const names = (list: readonly { name: string }[]) => list.map(({ name }) => name);
+
+function useSmallSite(settings = SETTINGS) {
+  const host = useDirectory({ policy: POLICY, settings });
+  let isMade = false;
+  beforeEach(async () => {
+    release();
+    smtp.isDown = false;
+    smtp.unknown.clear();
+    writeFile(
+      "/run/homedir.sh",
+      'test ! -e /run/full || { echo disk full >&2; exit 3; }; echo "$OP_USER $*" >>/run/homes',
+      0o644,
+    );
+    if (!isMade) await smallSite();
+    isMade = true;
+    await drained();
+    smtp.got.length = 0;
+  });
+  return host;
+}
+
+describe("the outbox", () => {
+  const { restartWith } = useSmallSite(`${SETTINGS}home_mnemonic = "homedir"\n`);
+
+  test("mails an event to its route, with bare names in the site's domain", async () => {
+    await asRoot("route.create", { name: "shell.*", targets: ["olga", "desk@Other.Example"] });
+    await asRoot("shell.create", { name: "/bin/a" });
+    await drained();
+    expect(smtp.got).toMatchObject([
+      { to: ["desk@other.example", `olga@${DOMAIN}`], body: expect.stringContaining("root created shell /bin/a") },
+    ]);
+  });
+
+  test("keeps mail through a server's failure and a restart, and backs off", async () => {
+    smtp.isDown = true;
+    await asRoot("shell.create", { name: "/bin/b" });
+    const kept = await failure();
+    expect(kept).toMatchObject({ tries: 1, error: expect.stringContaining("closed for repairs") });
+    expect(Date.parse(kept.nextTry)).toBeGreaterThanOrEqual(Date.parse(kept.time) + 30_000);
+    expect(await asRoot("site.check", {})).toEqual([
+      { severity: "warning", text: expect.stringContaining("mail is stuck") },
+    ]);
+    await restartWith(`${SETTINGS}home_mnemonic = "homedir"\n`);
+    smtp.isDown = false;
+    await asRoot("site.retry", {});
+    await drained();
+    expect(mailed("shell.create")).toHaveLength(1);
+  });
+
+  test("a silent server holds up no change and no op, and a claimed message is left alone", async () => {
+    smtp.held = [];
+    await asRoot("shell.create", { name: "/bin/c" });
+    await until("the courier to call", () => smtp.held?.length === 1);
+    await addUser("quick");
+    await until("the home", () => readFileSync("/run/homes", "utf8").includes("quick"));
+    const [claimed] = await outbox();
+    await asRoot("site.retry", {});
+    await expect(asRoot("site.discard", { id: claimed?.id ?? "" })).rejects.toThrow("being tried");
+    expect((await outbox())[0]).toEqual(claimed);
+  });
+
+  test("a rejected recipient is tried alone, holds up no other mail, and can be discarded", async () => {
+    smtp.unknown.add("desk@other.example");
+    await asRoot("shell.create", { name: "/bin/d" });
+    const { id, what, error } = await failure();
+    expect([what.includes("olga"), error]).toEqual([false, expect.stringContaining("no such user")]);
+    await asRoot("site.retry", {});
+    await until("a second try", async () => (await failure()).tries === 2);
+    await asRoot("user.modify", { name: "olga", office: "12" });
+    await until("other mail", () => mailed("user.modify").length === 1);
+    expect(mailed("shell.create").map(({ to }) => to)).toEqual([[`olga@${DOMAIN}`]]);
+    await asRoot("site.discard", { id });
+    expect((await history()).filter(({ summary }) => summary.startsWith("discarded"))).toHaveLength(1);
+  });
+
+  test("an abandoned claim is taken up, and no text becomes a header or a recipient", async () => {
+    const mail = {
+      to: ["olga", "a@b.example>\r\nBcc: <c@d.example"],
+      subject: "x\r\nBcc: e@f.example",
+      text: ".\r\nRSET\n",
+    };
+    tamper(`insert into outbox values ('1-a', 1, 'a.b', 'mail', '${JSON.stringify(mail)}', 1, 1, null)`);
+    await asRoot("site.retry", {});
+    expect((await failure()).error).toContain("is no mail address");
+    expect(smtp.got).toEqual([
+      { to: [`olga@${DOMAIN}`], head: expect.not.stringMatching(/^Bcc/im), body: expect.stringContaining("..\nRSET") },
+    ]);
+    await asRoot("site.discard", { id: "1-a" });
+  });
+
+  test("runs op in order, even after a failure", async () => {
+    rmSync("/run/homes");
+    writeFile("/run/full", "", 0o644);
+    await addUser("ann", "omgall", "olga");
+    expect((await failure("op")).error).toBe("op homedir ended with status 3: disk full");
+    rmSync("/run/full");
+    await asRoot("user.modify", { name: "ann", rename: "anne" });
+    await until("the mail", () => mailed("user.modify").length === 1);
+    await asRoot("site.retry", {});
+    await drained();
+    expect(readFileSync("/run/homes", "utf8")).toBe(
+      "opd create ann 20001 20000 - files.example.org:/export/homes/ann\n" +
+        "opd move anne 20001 20000 files.example.org:/export/homes/ann files.example.org:/export/homes/anne\n",
+    );
+  });
+
+  test("a flood of alerts makes two messages and no history", async () => {
+    await asRoot("route.create", { name: "password.failed", targets: ["olga"] });
+    const before = await history();
+    await asRoot("site.alert", { event: "password.failed", text: "first\nforged" });
+    await drained();
+    for (let count = 0; count < 105; count++) await asRoot("site.alert", { event: "password.failed", text: "again" });
+    expect(await outbox()).toHaveLength(1);
+    await asRoot("site.retry", {});
+    await drained();
+    const [first, rest] = mailed("password.failed");
+    expect(first?.body).toContain("first\\x0aforged");
+    expect([rest?.head.includes("105 alerts"), rest?.body.match(/again/g)?.length]).toEqual([true, 100]);
+    expect(await history()).toEqual(before);
+    const { revision } = await asRoot("shell.create", { name: "/bin/e" });
+    expect(revision).toBe(Math.max(...before.map((one) => one.revision)) + 1);
+  });
+});
+
+describe("nightly", () => {
+  useSmallSite();
+
+  test("mails a report on a quiet night, and adds no history", async () => {
+    expect((await asRoot("site.nightly", {})).notes.join()).toContain("mailed to nobody");
+    await asRoot("route.create", { name: "site.nightly", targets: ["root"] });
+    const before = await history();
+    await asRoot("site.nightly", { dryRun: true });
+    const report = "nothing was due\n0 errors, 0 warnings";
+    expect(await run("root", ["gash", "nightly", "--if-writer"])).toMatchObject({ status: 0, stdout: `${report}\n` });
+    await drained();
+    expect(mailed("site.nightly")).toMatchObject([{ to: [`root@${DOMAIN}`], body: report }]);
+    expect(await history()).toEqual(before);
+  });
+
+  test("removes what is due once, users before their groups", async () => {
+    await asRoot("group.create", { name: "old" });
+    await asRoot("netgroup.create", { name: "old-u" });
+    await addUser("gone", "old");
+    await addUser("later", "omgall", "olga");
+    await asRoot("netgroup.inactivate", { name: "old-u", days: 0 });
+    await asRoot("user.inactivate", { name: "gone", days: 0 });
+    await asRoot("group.inactivate", { name: "old", days: 0 });
+    await asRoot("user.inactivate", { name: "later", as: "olga" });
+    tamper("update inactive set due = 1 where principal_id < 0");
+    expect((await asRoot("site.nightly", { dryRun: true })).report).toContain("would remove user gone");
+    const runs = await Promise.all([1, 2, 3].map(() => asRoot("site.nightly", {})));
+    expect(runs.flatMap(({ removed, failed }) => names([...removed, ...failed]))).toEqual(["gone", "old", "old-u"]);
+    expect(names(await asRoot("user.list", {}))).toEqual(["later", "olga"]);
+    expect(names(await asRoot("alias.list", {}))).toEqual(["later", "olga"]);
+    expect(names(await asRoot("group.list", {}))).toEqual(["omgall"]);
+    await drained();
+    expect(mailed("user.remove")).toHaveLength(1);
+    expect(await asRoot("site.check", {})).toEqual([]);
+  });
+
+  test("reminds once a week", async () => {
+    expect((await asRoot("site.nightly", {})).reminded).toEqual([]);
+    tamper("update inactive set remind_at = remind_at - 22 * 86400");
+    expect(names((await asRoot("site.nightly", {})).reminded)).toEqual(["later"]);
+    expect((await asRoot("site.nightly", {})).reminded).toEqual([]);
+    await drained();
+    expect(mailed("user.remind").map(({ to }) => to)).toEqual([[`olga@${DOMAIN}`]]);
+  });
+
+  test("keeps and reports a removal that fails, and makes the others", async () => {
+    for (const name of ["ban", "spare"]) {
+      await asRoot("group.create", { name });
+      await asRoot("group.inactivate", { name, days: 0 });
+    }
+    tamper("update groups set marked = 1, mandatory = 1 where id = (select id from principals where name = 'ban')");
+    const { status, stdout } = await run("root", ["gash", "nightly"]);
+    expect([status, stdout]).toEqual([
+      1,
+      expect.stringMatching(/^removed group spare\ncould not remove group ban: .*mandatory/),
+    ]);
+    expect((await run("root", ["gash", "pending"])).stdout).toMatch(/^group +ban .*mandatory.*\nuser +later /m);
+  });
+
+  test("shows administrators their own removals, and others nothing", async () => {
+    expect(await asRoot("site.pending", { as: "olga" })).toMatchObject({ removals: [{ name: "later" }], outbox: null });
+    const [pending, ...refused] = await Promise.all(
+      [["pending", "--json"], ["nightly"], ["check"], ["retry"], ["discard", "1"]].map((words) =>
+        run("alice", ["gash", ...words]),
+      ),
+    );
+    expect(JSON.parse(pending?.stdout ?? "")).toEqual({ removals: [], outbox: null });
+    for (const one of refused)
+      expect(one).toMatchObject({ status: 1, stderr: expect.stringContaining("only an administrator") });
+  });
+
+  if (ON_POSTGRES) {
+    async function startHost(role: Role): Promise<SiteHost> {
+      const host = new SiteHost(role, withDatabase(SETTINGS, addressOf([5432], role)));
+      onTestFinished(() => host.stop());
+      await host.start();
+      return host;
+    }
+
+    test("two hosts remove once and mail once, and one that may only read stands by", async () => {
+      const [writer, reader] = await Promise.all([startHost("writer"), startHost("reader")]);
+      await asRoot("user.inactivate", { name: "later", days: 0 });
+      await drained();
+      smtp.held = [];
+      const runs = await Promise.all([asRoot("site.nightly", {}), writer.call("site.nightly", {})]);
+      expect(runs.flatMap(({ removed }) => names(removed))).toEqual(["later"]);
+      await until("both couriers to call", () => smtp.held?.length === 2);
+      release();
+      await drained();
+      expect([mailed("user.remove").length, mailed("site.nightly").length]).toEqual([1, 2]);
+      expect((await reader.call("site.pending", {})).outbox).toBeNull();
+      expect(await reader.run("root", ["gash", "nightly", "--if-writer"])).toMatchObject({ status: 0, stdout: "" });
+    });
+  }
+});
+
+describe("check", () => {
+  useSmallSite();
+  const expectLines = (text: string, severity: string, wanted: string[]) => {
+    for (const one of wanted) expect(text).toMatch(new RegExp(`^${severity}: .*${one}`, "m"));
+  };
+
+  test("only warns of untidy data", async () => {
+    await asRoot("alias.create", { name: "ping", targets: ["olga"] });
+    await asRoot("alias.create", { name: "pong", targets: ["ping"] });
+    await asRoot("alias.modify", { name: "ping", targets: ["pong"] });
+    tamper(`insert into rooms values ('attic'); delete from homes; update systems set room = 'B202';
+      insert into aliases values (900, 'void', 'list', 'zzz', null, null, null); insert into mail_names values ('void', 900)`);
+    const { status, stdout } = await run("root", ["gash", "check"]);
+    expectLines(stdout, "warning", [
+      "code zzz",
+      "attic has no network",
+      "olga has no home",
+      "void has no targets",
+      "ping -> pong -> ping",
+      "192.0.2.10 .* B202",
+    ]);
+    expect([status, stdout]).toEqual([0, expect.stringContaining("0 errors, 6 warnings")]);
+  });
+
+  test("fails on a damaged store, and so does the night's report", async () => {
+    for (const name of ["nomail", "nogroup", "awake"]) await addUser(name);
+    await asRoot("user.modify", { name: "awake", password: "a long enough secret" });
+    await asRoot("netgroup.create", { name: "omg-u", members: ["olga"] });
+    const idOf = (name: string) => `(select id from principals where name = '${name}')`;
+    tamper(`delete from host_names; delete from rooms where name = 'B202'; delete from aliases where name = 'nomail';
+      delete from cps where member_id = ${idOf("nogroup")}; update netgroups set type = 'system';
+      insert into inactive values (901, ${idOf("awake")}, null, null, null, '', null);
+      update homemaps set includes = 'auto.home.lost'; update accounts set office = 'a\nb' where id = ${idOf("olga")}`);
+    const { status, stdout } = await run("root", ["gash", "check"]);
+    expectLines(stdout, "error", [
+      "locations.host refers to files.example.org",
+      "systems.room refers to B202",
+      "nomail has no mail alias",
+      "nogroup is not in their default group",
+      "omg-u mixes",
+      "awake is inactive, but has a password",
+      "awake is inactive, but has the shell",
+      "includes auto.home.lost",
+      "olga has a line break",
+    ]);
+    expect(status).toBe(1);
+    expect((await asRoot("site.nightly", {})).report).toContain(stdout);
+  });
+});
