@@ -2,6 +2,7 @@ import type { AuditLog } from "./audit/log.ts";
 import type { ProcessFacts } from "./caller/process.ts";
 import type { DirectorySupervisor } from "./forward/supervisor.ts";
 import type { Groups } from "./groups/groups.ts";
+import type { Users } from "./groups/users.ts";
 import type { Launchers } from "./launch/launchers.ts";
 import type { Limit } from "./launch/plan.ts";
 import type { Accounts } from "./op/accounts.ts";
@@ -16,6 +17,7 @@ export interface Daemon {
   readonly log: AuditLog;
   readonly policy: PolicyFiles;
   readonly groups: Groups;
+  readonly users: Users;
   readonly accounts: Accounts;
   readonly directory: DirectorySupervisor;
   readonly pags: Pags;

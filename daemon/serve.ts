@@ -12,6 +12,7 @@ import type { Daemon } from "./daemon.ts";
 import { messageOf } from "./errors.ts";
 import { DirectorySupervisor } from "./forward/supervisor.ts";
 import { Groups } from "./groups/groups.ts";
+import { Users } from "./groups/users.ts";
 import { Launchers } from "./launch/launchers.ts";
 import { cleanLimits } from "./launch/resource-limits.ts";
 import { type Accounts, liveAccounts } from "./op/accounts.ts";
@@ -85,6 +86,7 @@ async function assemble(stopping: AbortSignal): Promise<Daemon> {
   const directory = new DirectorySupervisor(settings, log);
   await directory.start();
   const groups = new Groups(settings);
+  const users = new Users(groups);
   const accounts = liveAccounts(groups);
   const policy = new PolicyFiles((changed) => logPolicy(log, accounts, changed));
   await policy.current();
@@ -92,11 +94,12 @@ async function assemble(stopping: AbortSignal): Promise<Daemon> {
   return {
     stopping,
     pags,
-    tokens: new Tokens(pags),
+    tokens: new Tokens(pags, users),
     settings,
     log,
     policy,
     groups,
+    users,
     accounts,
     directory,
     launchers,

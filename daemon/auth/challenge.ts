@@ -1,6 +1,7 @@
 import type { Bytes } from "../../policy/bytes.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import type { Caller } from "../caller/caller.ts";
+import type { Account } from "../groups/users.ts";
 
 /** Where the client gets the answers to prompts. */
 export type Answers = "terminal" | "stdin" | "none";
@@ -18,6 +19,8 @@ export type Challenge = PasswordChallenge | { readonly method: "kerberos" };
 /** Who has just authenticated. */
 export interface Proof {
   readonly kind: "proof";
+  /** As it was when the proof was complete. */
+  readonly account?: Account;
   readonly user: Bytes;
   /** Present when it was an entry's own password that was given, which says nothing about the user. */
   readonly hash?: Bytes;

@@ -8,7 +8,7 @@ import { readPrincipal } from "../../policy/kerberos.ts";
 import { printable } from "../../policy/printable.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import type { Caller } from "../caller/caller.ts";
-import { findUser } from "../names.ts";
+import type { Users } from "../groups/users.ts";
 import type { Call } from "../server/act.ts";
 import { askClient } from "./ask-client.ts";
 import type { Proof } from "./challenge.ts";
@@ -30,7 +30,7 @@ export async function proveTicket(call: Call, caller: Caller): Promise<Proof | R
   const who = readPrincipal(principal ?? "", realm);
   if (who.kind === "refused") return who;
   const user = bytesOf(who.user);
-  const objection = await objectionToAccount(caller, user, who.isAdministrator);
+  const objection = await objectionToAccount(call.daemon.users, caller, user, who.isAdministrator);
   return (
     objection ?? { kind: "proof", user, principal, isAdministrator: who.isAdministrator, seconds: Number(seconds) }
   );
@@ -49,8 +49,13 @@ function check(keytab: string, nonce: string, proof: Buffer): Promise<string> {
 }
 
 /** A ticket does not show that an account has been locked here. An administrator's principal needs no account. */
-async function objectionToAccount(caller: Caller, user: Bytes, isAdministrator: boolean): Promise<Refusal | undefined> {
-  const account = await findUser(user);
+async function objectionToAccount(
+  users: Users,
+  caller: Caller,
+  user: Bytes,
+  isAdministrator: boolean,
+): Promise<Refusal | undefined> {
+  const [account] = await users.find([user]);
   if (!account) return isAdministrator ? undefined : refusal(`${printable(user)} has no account here`);
   if (account.uid === 0 || account.name !== user)
     return refusal(`a Kerberos ticket cannot stand for ${printable(account.name)}`);

@@ -1,8 +1,10 @@
+import { hostname } from "node:os";
 import { bytesOf } from "../../policy/bytes.ts";
 import { quoted } from "../../policy/printable.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import { UNLOGGED } from "../audit/call-record.ts";
 import type { Caller } from "../caller/caller.ts";
+import { askDirectory } from "../forward/ask-directory.ts";
 import type { Call } from "../server/act.ts";
 import type { Reply } from "../wire/protocol.ts";
 import { askClient } from "./ask-client.ts";
@@ -11,6 +13,7 @@ import { consultPam, hasPam, type PamPeer } from "./pam.ts";
 import { Throttle } from "./throttle.ts";
 
 const TRIES = 3;
+const ALERT_SECONDS = 20;
 const throttle = new Throttle();
 
 export async function provePassword(
@@ -45,6 +48,8 @@ export async function provePassword(
     }
     // A guess counts even if its maker does not stay for the answer.
     if (hasGuessed) throttle.failed(caller.uid, hash ?? user);
+    const isWrong = hasGuessed && (outcome.kind !== "failed" || outcome.stage !== "account");
+    if (isWrong && daemon.settings.gash.require_token) reportWrongPassword(caller, challenge);
     if (hasGuessed || outcome.kind === "failed") {
       const reason = bytesOf(outcome.kind === "failed" ? outcome.why : "left unfinished");
       if (!(await record.unproven({ as: user, attempt, reason }))) return UNLOGGED;
@@ -56,4 +61,11 @@ export async function provePassword(
     if (attempt < TRIES) tell("Sorry, try again.");
   }
   return refusal(`the password was wrong ${TRIES} times`);
+}
+
+/** Nothing waits for this, and the audit log has the failure whether or not it arrives. */
+function reportWrongPassword(caller: Caller, { user, hash }: PasswordChallenge): void {
+  const who = caller.user ? quoted(caller.user.name) : `uid ${caller.uid}`;
+  const text = `${who} gave a wrong password for ${hash ? "an op entry" : quoted(user)} on ${hostname()}`;
+  askDirectory("site.alert", { event: "password.failed", text }, ALERT_SECONDS).catch(() => {});
 }

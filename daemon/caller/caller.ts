@@ -1,8 +1,9 @@
 import { closeSync, constants, openSync } from "node:fs";
 import { Ask, native, type Peer } from "../../native/addon.ts";
-import type { Identity, User } from "../../policy/identity.ts";
+import type { Identity } from "../../policy/identity.ts";
 import type { Gid, Uid } from "../../policy/ids.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
+import type { Account, Users } from "../groups/users.ts";
 import { userFrom } from "../names.ts";
 import type { Channel } from "../server/channel.ts";
 import { pin } from "./pin.ts";
@@ -13,13 +14,13 @@ export interface Caller extends Identity {
   readonly kind: "caller";
   readonly pid: number;
   /** Undefined for a uid with no account. */
-  readonly user: User | undefined;
+  readonly user: Account | undefined;
   readonly process: ProcessFacts;
   /** An open /proc/PID, which goes on naming this process only. Whoever receives the caller closes it. */
   readonly folder: number;
 }
 
-export type Member = Caller & { readonly user: User };
+export type Member = Caller & { readonly user: Account };
 
 export function hasAccount(caller: Caller): caller is Member {
   return caller.user !== undefined;
@@ -27,7 +28,7 @@ export function hasAccount(caller: Caller): caller is Member {
 
 const GONE = refusal("the process that connected has gone, or is not visible to the daemon");
 
-export async function identify(channel: Channel, peer: Peer): Promise<Caller | Refusal> {
+export async function identify(users: Users, channel: Channel, peer: Peer): Promise<Caller | Refusal> {
   const pidfd = peer.pid > 0 ? await pin(channel, peer) : undefined;
   if (pidfd === undefined) return GONE;
   let folder: number | undefined;
@@ -36,13 +37,14 @@ export async function identify(channel: Channel, peer: Peer): Promise<Caller | R
     if (native.hasExited(pidfd)) return GONE;
     folder = openSync(`/proc/${peer.pid}`, constants.O_RDONLY | constants.O_DIRECTORY);
     const [account, ...answers] = await native.ask([[Ask.userById, peer.uid, ""], ...processQuestions(folder)]);
+    const user = await users.ofCaller(peer.uid, userFrom(account));
     if (native.hasExited(pidfd)) return GONE;
     const process = processFacts(answers);
     const identity = { uid: peer.uid as Uid, gid: peer.gid as Gid, groups: peer.groups as readonly Gid[] };
     // A process that connects and then runs a setuid program must not lend us that program's directory or limits.
     const isUnchanged = process.uids.every((id) => id === peer.uid) && process.gids.every((id) => id === peer.gid);
     outcome = isUnchanged
-      ? { kind: "caller", ...identity, pid: peer.pid, user: userFrom(account), process, folder }
+      ? { kind: "caller", ...identity, pid: peer.pid, user, process, folder }
       : refusal("your real and effective ids differ, as in a setuid program; make them equal first");
     return outcome;
   } finally {

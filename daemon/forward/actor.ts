@@ -4,18 +4,30 @@ import { quoted } from "../../policy/printable.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import type { Caller } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
-import { findUser } from "../names.ts";
+import { inactive } from "../groups/users.ts";
 import type { Actor } from "./messages.ts";
 
+const NEED_NO_TOKEN = ["site.whoami", "user.password"];
+const NO_TOKEN = refusal(
+  "gash needs a login here, which ends after five idle minutes; run `pag login -e gash`, or `pag login` inside a PAG",
+);
+
 /** Whom a caller acts as in the directory: whoever last logged in to their PAG, or else themselves. */
-export async function actorFor({ tokens }: Daemon, caller: Caller): Promise<Actor | Refusal> {
+export async function actorFor(
+  { tokens, users, settings }: Daemon,
+  caller: Caller,
+  operation: string,
+): Promise<Actor | Refusal> {
   if (!caller.user) return refusal(`uid ${caller.uid} has no account`);
   const token = (await tokens.of(caller)).find(({ source }) => source !== "prompt");
+  const needsToken = settings.gash.require_token && operation.includes(".") && !NEED_NO_TOKEN.includes(operation);
+  if (needsToken && caller.uid !== ROOT && !(token && tokens.useForGash(token))) return NO_TOKEN;
   if (token?.isAdministrator) return { name: textOf(token.user), principal: token.principal, isAdministrator: true };
-  const user = token ? await findUser(token.user) : caller.user;
+  const [user] = token ? await users.find([token.user]) : [caller.user];
   if (!user)
     return refusal(
       `your token is for ${quoted(token?.user ?? caller.user.name)}, who has no account now; run pag logout`,
     );
+  if (user.isInactive) return inactive(user);
   return { name: textOf(user.name), isAdministrator: user.uid === ROOT };
 }

@@ -10,6 +10,7 @@ import { type Gid, HIGHEST_ID } from "../../policy/ids.ts";
 import { codeOf, messageOf } from "../errors.ts";
 import { STATE_FOLDER, STORE_FILE } from "../paths.ts";
 import type { Settings } from "../settings.ts";
+import { CachedAccounts } from "./cached-accounts.ts";
 import { isStale, LOST, NEVER_LOADED } from "./freshness.ts";
 import { newerStore, ORPHANED_CACHE, STORE_VERSION } from "./store-version.ts";
 
@@ -45,6 +46,7 @@ const BUSY_MS = 2000;
 
 /** The directory's groups at one moment. With no store, it is empty. */
 export class Snapshot {
+  readonly accounts: CachedAccounts;
   readonly #rows: (query: string, values: object) => unknown[];
   readonly #here: { readonly scope: string; readonly now: number };
 
@@ -54,6 +56,7 @@ export class Snapshot {
   constructor(rows: (query: string, values: object) => unknown[], scope: string, isStale: () => boolean) {
     this.#isStale = isStale;
     this.#rows = rows;
+    this.accounts = new CachedAccounts(rows, isStale);
     this.#here = { scope, now: Math.floor(Date.now() / 1000) };
   }
 

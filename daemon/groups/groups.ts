@@ -29,18 +29,18 @@ export interface Question {
 type Key = Bytes | number;
 
 export class Groups {
-  readonly #settings: Settings;
+  readonly settings: Settings;
   readonly cache: GroupCache;
 
   constructor(settings: Settings) {
-    this.#settings = settings;
+    this.settings = settings;
     this.cache = new GroupCache(settings);
   }
 
   /** By name or gid. Throws if a source that could change the answer cannot be read. */
   async find(keys: readonly Key[], { user, withFile = false }: Question = {}): Promise<(KnownGroup | undefined)[]> {
     if (keys.length === 0) return [];
-    const reserved = reservedIds("gid", this.#settings);
+    const reserved = reservedIds("gid", this.settings);
     const file = currentGroupAll();
     const { hosts, gids } = await this.#askHost(keys, user);
 
@@ -81,7 +81,7 @@ export class Groups {
 
   /** Those of the directory's groups that count on this host. */
   async trusted(groups: readonly CachedGroup[]): Promise<(CachedGroup & { readonly isHosts: boolean })[]> {
-    const here = groups.filter(({ scope }) => appearsIn(scope, this.#settings.directory.scope));
+    const here = groups.filter(({ scope }) => appearsIn(scope, this.settings.directory.scope));
     const known = await this.find(here.map(({ name }) => name));
     return here.flatMap((group, index) => {
       const { name, gid, managed, isHosts = false } = known[index] ?? {};

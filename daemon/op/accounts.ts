@@ -3,7 +3,9 @@ import { type Bytes, bytesOf } from "../../policy/bytes.ts";
 import type { Group, User } from "../../policy/identity.ts";
 import { type Gid, ROOT } from "../../policy/ids.ts";
 import type { Groups } from "../groups/groups.ts";
-import { findUsers, gidsOf, netgroupsOf } from "../names.ts";
+import { inDirectoryNetgroup } from "../groups/netgroups.ts";
+import { type Account, Users } from "../groups/users.ts";
+import { gidsOf, netgroupsOf } from "../names.ts";
 
 export interface MemberGroup extends Group {
   /** Of the user that was asked about. */
@@ -17,7 +19,7 @@ export interface MemberGroup extends Group {
 export interface Accounts {
   host(): Bytes;
   /** By name or id. */
-  users(keys: readonly (Bytes | number)[]): Promise<readonly (User | undefined)[]>;
+  users(keys: readonly (Bytes | number)[]): Promise<readonly (Account | undefined)[]>;
   groups(keys: readonly (Bytes | number)[], user?: User): Promise<readonly (MemberGroup | undefined)[]>;
   allGroupsOf(user: User): Promise<readonly Group[]>;
   /** The groups that a login would get. */
@@ -27,11 +29,11 @@ export interface Accounts {
 }
 
 /** The host's name service and the directory, as they are at each question. */
-export function liveAccounts(groups: Groups): Accounts {
-  const host = (): Bytes => bytesOf(hostname());
+export function liveAccounts(groups: Groups, host = (): Bytes => bytesOf(hostname())): Accounts {
+  const users = new Users(groups);
   return {
     host,
-    users: findUsers,
+    users: (keys) => users.find(keys),
     groups: (keys, user) => groups.find(keys, { user }),
     allGroupsOf: (user) => groups.allOf(user),
     async loginGids(user) {
@@ -39,6 +41,11 @@ export function liveAccounts(groups: Groups): Accounts {
       const managed = user.uid === ROOT ? [] : await groups.loginsOf(user.name);
       return [...new Set([...(await gidsOf(user)), ...managed.map(({ gid }) => gid)])];
     },
-    netgroupsOf: (user, names) => netgroupsOf(user.name, host(), names),
+    async netgroupsOf(user, names) {
+      const held = await netgroupsOf(user.name, host(), names);
+      for (const name of names.filter((each) => !held.includes(each)))
+        if ((await inDirectoryNetgroup(groups.cache, name, user.name)).length > 0) held.push(name);
+      return held;
+    },
   };
 }

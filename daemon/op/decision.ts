@@ -2,7 +2,7 @@
 // a policy's tests all come here. It has no effects.
 
 import type { Bytes } from "../../policy/bytes.ts";
-import type { Identity, User } from "../../policy/identity.ts";
+import type { Identity } from "../../policy/identity.ts";
 import { type Admission, admit } from "../../policy/op/admission.ts";
 import { environmentFor, variableIn } from "../../policy/op/environment.ts";
 import type { Policy } from "../../policy/op/policy.ts";
@@ -10,13 +10,14 @@ import type { Rule } from "../../policy/op/rule.ts";
 import { printable } from "../../policy/printable.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import { messageOf } from "../errors.ts";
+import type { Account } from "../groups/users.ts";
 import type { Accounts } from "./accounts.ts";
 import { checkArguments } from "./match.ts";
 import { personFor } from "./membership.ts";
 import { type Target, targetOf } from "./target.ts";
 
 export interface Asker extends Identity {
-  readonly user: User;
+  readonly user: Account;
   /** What confines the caller and not the daemon. */
   readonly confinement?: string;
 }
@@ -54,6 +55,7 @@ export async function decide(
 ): Promise<Decision> {
   const rule = policy.rules.get(mnemonic);
   if (!rule) return { kind: "stranger", rule, cause: "no working entry has this mnemonic" };
+  if (asker.user.isInactive) return { kind: "stranger", rule, cause: "the account is inactive" };
   let admission: Admission;
   try {
     admission = admit(rule, await personFor(accounts, asker.user, [rule]));

@@ -24,6 +24,6 @@ export async function tokenEarned(
   proof: Proof,
 ): Promise<(() => void) | undefined> {
   const pag = proof.hash === undefined && caller.uid !== ROOT ? await pags.of(caller) : 0;
-  const token = { pag, uid: caller.uid, user: proof.user, source: "prompt" } as const;
+  const token = { pag, uid: caller.uid, user: proof.user, account: proof.account, source: "prompt" } as const;
   return pag === 0 ? undefined : () => tokens.grant(token, settings.pag.prompt_token_seconds, caller.pid);
 }

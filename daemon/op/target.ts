@@ -18,6 +18,7 @@ export async function targetOf(accounts: Accounts, rule: Rule, caller: Identity)
   const [user] = await accounts.users([key]);
   const uid = typeof key === "number" ? (key as Uid) : user?.uid;
   if (uid === undefined) return isOff(rule, `there is no user ${quoted(key as Bytes)}`);
+  if (user?.isInactive) return isOff(rule, `the account ${quoted(user.name)} is inactive`);
   const who = { kind: "target", user, uid } as const;
 
   switch (rule.gid.kind) {

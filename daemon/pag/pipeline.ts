@@ -9,7 +9,6 @@ import { type Challenge, type Proof, passwordChallenge } from "../auth/challenge
 import { type Caller, hasAccount, type Member } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import { objectionToMirroring } from "../launch/as-caller.ts";
-import { findUser } from "../names.ts";
 import type { CommandRequest, Verdict } from "../server/verdict.ts";
 import { type Invocation, readInvocation } from "./invocation.ts";
 import { planInNewPag } from "./new-pag.ts";
@@ -36,14 +35,14 @@ export async function judgePag(daemon: Daemon, caller: Caller, request: CommandR
       return {
         kind: "print",
         text: showTokens(
-          tokens.all().filter(({ uid }) => caller.uid === ROOT || uid === caller.uid),
+          (await tokens.all()).filter(({ uid }) => caller.uid === ROOT || uid === caller.uid),
           asJson,
         ),
       };
     case "logout":
       if (call.user === undefined) tokens.discard(caller.uid, [pag, ANY_PAG]);
       else if (caller.uid === ROOT || call.user === caller.user.name)
-        tokens.revoke(call.user, (await findUser(call.user))?.uid);
+        tokens.revoke(call.user, (await daemon.users.find([call.user]))[0]?.uid);
       else return refusal("only root may log out another user");
       return { kind: "print", text: "", event: "logged-out", fields: { pag, args: request.args } };
     case "new": {
@@ -51,7 +50,7 @@ export async function judgePag(daemon: Daemon, caller: Caller, request: CommandR
       return { kind: "run", plan: started.plan, fields: { pag: started.pag, args: request.args } };
     }
     case "login": {
-      const challenge = objectionToLogin(daemon, caller, call, pag) ?? (await challengeFor(caller, call));
+      const challenge = objectionToLogin(daemon, caller, call, pag) ?? (await challengeFor(daemon, caller, call));
       if ("reason" in challenge) return challenge;
       return { kind: "authenticate", challenge, next: (proof) => logIn(daemon, caller, call, request, pag, proof) };
     }
@@ -78,11 +77,12 @@ function objectionToLogin(
 }
 
 async function challengeFor(
+  { users }: Daemon,
   caller: Member,
   { flags, user = caller.user.name }: Invocation,
 ): Promise<Challenge | Refusal> {
   if (flags.has("--kerberos")) return { method: "kerberos" };
-  const account = whyBadName("user", textOf(user)) ? undefined : await findUser(user);
+  const [account] = whyBadName("user", textOf(user)) ? [] : await users.find([user]);
   if (!account) return refusal(`there is no user ${excerpt(user)}`);
   return passwordChallenge(caller, flags.has("-S") ? "stdin" : "terminal", account.name);
 }
@@ -105,6 +105,7 @@ async function logIn(
     pag,
     uid: caller.uid,
     user,
+    account: proof.account,
     source: principal ? "kerberos" : "login",
     principal,
     isAdministrator,

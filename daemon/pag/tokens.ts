@@ -2,6 +2,7 @@ import { uptime } from "node:os";
 import type { Bytes } from "../../policy/bytes.ts";
 import type { Identity } from "../../policy/identity.ts";
 import type { Uid } from "../../policy/ids.ts";
+import type { Account, Users } from "../groups/users.ts";
 import { census } from "./census.ts";
 import type { Pags } from "./pags.ts";
 
@@ -13,6 +14,8 @@ export interface Token {
   readonly uid: Uid;
   /** Who authenticated. */
   readonly user: Bytes;
+  /** Theirs, as it was then. The token ends if the directory changes its password or its name, or inactivates it. */
+  readonly account?: Account;
   readonly source: "login" | "kerberos" | "prompt";
   readonly principal?: string;
   readonly isAdministrator?: boolean;
@@ -24,9 +27,10 @@ export interface HeldToken extends Token {
 
 interface Entry {
   readonly token: Token;
-  /** These two are by the time since boot, which counts sleep and cannot be set. */
+  /** These three are by the time since boot, which counts sleep and cannot be set. */
   readonly granted: number;
   readonly expires: number;
+  usedForGash?: number;
   /** A process that was last seen in the PAG. */
   witness?: number;
 }
@@ -34,15 +38,18 @@ interface Entry {
 const SWEEP_MS = 2000;
 /** A token for `pag login -e` is there before its process is, and the launcher waits 10 seconds for a client. */
 const GRACE_SECONDS = 15;
+const GASH_IDLE_SECONDS = 300;
 const MOST_PER_UID = 2000;
 
 /** Who has authenticated, for which tree of processes. Held in memory only, so a restart ends them all. */
 export class Tokens {
   readonly #pags: Pags;
+  readonly #users: Users;
   readonly #byUid = new Map<Uid, Entry[]>();
   #isSweepDue = false;
 
-  constructor(pags: Pags) {
+  constructor(pags: Pags, users: Users) {
+    this.#users = users;
     this.#pags = pags;
   }
 
@@ -63,11 +70,31 @@ export class Tokens {
   async of(caller: Identity): Promise<HeldToken[]> {
     const pag = this.#byUid.has(caller.uid) ? await this.#pags.of(caller) : 0;
     const held = living(this.#byUid.get(caller.uid) ?? []);
-    return [pag, ANY_PAG].flatMap((wanted) => (wanted === 0 ? [] : held.filter((token) => token.pag === wanted)));
+    return this.#stillGood(
+      [pag, ANY_PAG].flatMap((wanted) => (wanted === 0 ? [] : held.filter((token) => token.pag === wanted))),
+    );
   }
 
-  all(): HeldToken[] {
-    return living([...this.#byUid.values()].flat());
+  all(): Promise<HeldToken[]> {
+    return this.#stillGood(living([...this.#byUid.values()].flat()));
+  }
+
+  /** False if this login has been idle for too long. Otherwise its idle time starts again. */
+  useForGash({ uid, pag, user, source }: Token): boolean {
+    const entry = this.#byUid
+      .get(uid)
+      ?.find(({ token }) => token.pag === pag && token.user === user && token.source === source);
+    const now = uptime();
+    if (!entry || now - (entry.usedForGash ?? entry.granted) > GASH_IDLE_SECONDS) return false;
+    entry.usedForGash = now;
+    return true;
+  }
+
+  async #stillGood(tokens: readonly HeldToken[]): Promise<HeldToken[]> {
+    const now = await this.#users.withStanding(tokens.map(({ account }) => account));
+    return tokens.filter(
+      ({ account }, index) => !now[index]?.isInactive && now[index]?.passwordRevision === account?.passwordRevision,
+    );
   }
 
   discard(uid: Uid, pags: readonly number[]): void {

@@ -6,6 +6,7 @@ import type { Caller } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import { messageOf } from "../errors.ts";
 import { forward } from "../forward/forward.ts";
+import { inactive } from "../groups/users.ts";
 import { forwardCookie } from "../op/xauth.ts";
 import type { Reply } from "../wire/protocol.ts";
 import type { Channel } from "./channel.ts";
@@ -44,7 +45,14 @@ async function authenticate(
   const proof = await ticket.whileAuthenticating(() =>
     challenge.method === "password" ? provePassword(call, caller, challenge) : proveTicket(call, caller),
   );
-  return proof.kind === "refused" ? { ...proof, fields } : ticket.inTurn(() => next(proof));
+  if (proof.kind === "refused") return { ...proof, fields };
+  return ticket.inTurn(async () => {
+    // Either account may have changed during the wait for a person.
+    const [own, proven] = await call.daemon.users.find([caller.uid, proof.user]);
+    if (own?.name !== caller.user?.name) return { ...refusal("your account has just changed; try again"), fields };
+    const barred = [own, proven].find((account) => account?.isInactive);
+    return barred ? { ...inactive(barred), fields } : next({ ...proof, account: proven });
+  });
 }
 
 async function carryOut(

@@ -23,7 +23,7 @@ export async function route(
     case "chgrpsh":
       return judgeChgrpsh(daemon, caller, request);
     case "directory": {
-      const actor = await actorFor(daemon, caller);
+      const actor = await actorFor(daemon, caller, request.operation);
       if ("reason" in actor) return actor;
       return { kind: "forward", errand: { actor, operation: request.operation, input: request.input } };
     }

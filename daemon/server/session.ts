@@ -5,6 +5,7 @@ import { refusal } from "../../policy/refusal.ts";
 import { CallRecord } from "../audit/call-record.ts";
 import { identify } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
+import { inactive } from "../groups/users.ts";
 import { LIMITS } from "../limits.ts";
 import { judgeLogin } from "../pag/new-pag.ts";
 import { act, type Call, failure } from "./act.ts";
@@ -32,10 +33,13 @@ export async function serveConnection(daemon: Daemon, fd: number): Promise<void>
     if (request.kind === "refused") return request;
     record.noteRequest(request);
     if (request.kind === "login") return judgeLogin(daemon, record.peer, request.args);
-    const caller = await identify(channel, record.peer);
+    const caller = await identify(daemon.users, channel, record.peer);
     if (caller.kind === "refused") return caller;
     call.caller = caller;
     record.noteCaller(caller);
+    // These two only ask, and get their usual answers.
+    const isQuestion = request.kind === "status" || request.kind === "allowed";
+    if (caller.user?.isInactive && !isQuestion) return inactive(caller.user);
     return route(daemon, caller, request);
   }
 

@@ -1,4 +1,5 @@
 // The accounts that a policy is checked against: this host's, or those in files that describe another.
+
 import { hostname } from "node:os";
 import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
 import { memberErrors, membersOf, readGroupFile } from "../../policy/groups/group-file.ts";
@@ -7,9 +8,10 @@ import { type Gid, ROOT } from "../../policy/ids.ts";
 import { describeProblem, type Problem } from "../../policy/problem.ts";
 import { Groups } from "../groups/groups.ts";
 import { localNames } from "../local-names.ts";
-import { findGroups, findUsers, gidsOf, netgroupsOf } from "../names.ts";
+import { findGroups, gidsOf, netgroupsOf } from "../names.ts";
 import { type Accounts, liveAccounts } from "../op/accounts.ts";
 import { readSettings } from "../settings.ts";
+import { findShownUsers } from "./host-listing.ts";
 import { inNetgroup, readNetgroupFile } from "./netgroup-file.ts";
 import { readPasswdFile } from "./passwd-file.ts";
 import { readInput } from "./read-input.ts";
@@ -42,13 +44,14 @@ export async function accountsFor(options: AccountOptions): Promise<CheckAccount
       : valid(readNetgroupFile(options.netgroup, readInput(options.netgroup))).netgroups;
   // Only root can read the settings and the directory's groups.
   const usesDirectory = !users && !groups && process.geteuid?.() === 0;
+  const live = usesDirectory ? liveAccounts(new Groups(await readSettings()), () => host) : undefined;
   return {
-    ...(usesDirectory ? liveAccounts(new Groups(await readSettings())) : (groups?.source ?? HOST_GROUPS)),
+    ...(live ?? groups?.source ?? HOST_GROUPS),
     host: () => host,
-    users: users ? finder(users, ({ uid }) => uid) : findUsers,
-    netgroupsOf: async ({ name: user }, names) => {
-      if (netgroups) return names.filter((name) => inNetgroup(netgroups, name, user, host));
-      return netgroupsOf(user, host, names);
+    users: users ? finder(users, ({ uid }) => uid) : (live?.users ?? findShownUsers),
+    netgroupsOf: async (user, names) => {
+      if (netgroups) return names.filter((name) => inNetgroup(netgroups, name, user.name, host));
+      return live ? live.netgroupsOf(user, names) : netgroupsOf(user.name, host, names);
     },
     names: (what) => (what === "user" ? users : groups?.all)?.map(({ name }) => textOf(name)) ?? localNames(what),
   };

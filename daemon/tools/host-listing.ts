@@ -1,8 +1,10 @@
 // The host's account databases in bulk. The addon only answers about one name at a time.
+
 import { spawnSync } from "node:child_process";
 import { type Bytes, textOf } from "../../policy/bytes.ts";
 import type { Group, User } from "../../policy/identity.ts";
 import { type Gid, parseId, type Uid } from "../../policy/ids.ts";
+import { findUsers } from "../names.ts";
 
 export interface ListedGroup extends Group {
   readonly members: readonly Bytes[];
@@ -10,8 +12,17 @@ export interface ListedGroup extends Group {
 
 const NOT_FOUND = 2;
 
-export function listUsers(): User[] {
-  return getent("passwd").flatMap((line) => {
+/** For those who cannot read the cache: the host's users, and the directory's as the name service shows them. */
+export async function findShownUsers(keys: readonly (Bytes | number)[]): Promise<(User | undefined)[]> {
+  const hosts = await findUsers(keys);
+  const missing = keys.filter((_, index) => !hosts[index]).map((key) => String(key) as Bytes);
+  const shown = missing.length > 0 ? listUsers(missing.filter((key) => !key.includes("\0"))) : [];
+  return keys.map((key, index) => hosts[index] ?? shown.find(({ name, uid }) => key === name || key === uid));
+}
+
+/** With no keys, all that the databases will list. */
+export function listUsers(keys: readonly Bytes[] = []): User[] {
+  return getent("passwd", keys).flatMap((line) => {
     const [name, , uidText = "", gidText = "", , home, shell] = line.split(":") as Bytes[];
     const [uid, gid] = [parseId(uidText), parseId(gidText)];
     if (!name || uid === undefined || gid === undefined || home === undefined || shell === undefined) return [];

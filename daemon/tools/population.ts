@@ -6,20 +6,23 @@ import type { Gid } from "../../policy/ids.ts";
 import { append } from "../../policy/multimap.ts";
 import { type Admission, admit, covers, type Person, plainNames } from "../../policy/op/admission.ts";
 import type { Rule } from "../../policy/op/rule.ts";
-import { GroupCache } from "../groups/cache.ts";
+import type { GroupCache } from "../groups/cache.ts";
 import { Groups } from "../groups/groups.ts";
+import { inDirectoryNetgroup } from "../groups/netgroups.ts";
+import { Users } from "../groups/users.ts";
 import { findGroups } from "../names.ts";
 import { type Accounts, liveAccounts } from "../op/accounts.ts";
 import { bannedGroupsOf, groupsClearOf } from "../op/membership.ts";
 import { DEFAULT_SETTINGS, readSettings } from "../settings.ts";
 import { DirectoryListing } from "./directory-listing.ts";
-import { listGroups, listNetgroup, listUsers } from "./host-listing.ts";
+import { findShownUsers, listGroups, listNetgroup, listUsers } from "./host-listing.ts";
 
 export interface Site {
   readonly accounts: Accounts;
   readonly directory: DirectoryListing;
-  /** Only root can read it. */
+  /** Only root can read these two. */
   readonly cache: GroupCache | undefined;
+  readonly users?: Users;
 }
 
 export interface Population {
@@ -34,8 +37,8 @@ export interface Population {
 export async function thisSite(): Promise<Site> {
   const directory = new DirectoryListing();
   if (process.geteuid?.() === 0) {
-    const settings = await readSettings();
-    return { accounts: liveAccounts(new Groups(settings)), directory, cache: new GroupCache(settings) };
+    const known = new Groups(await readSettings());
+    return { accounts: liveAccounts(known), directory, cache: known.cache, users: new Users(known) };
   }
   async function groups(keys: readonly (Bytes | number)[]): Promise<(Group | undefined)[]> {
     const hosts = await findGroups(keys);
@@ -47,7 +50,11 @@ export async function thisSite(): Promise<Site> {
     );
     return keys.map((key, index) => hosts[index] ?? managed.get(key));
   }
-  return { accounts: { ...liveAccounts(new Groups(DEFAULT_SETTINGS)), groups }, directory, cache: undefined };
+  return {
+    accounts: { ...liveAccounts(new Groups(DEFAULT_SETTINGS)), groups, users: findShownUsers },
+    directory,
+    cache: undefined,
+  };
 }
 
 export function admittedBy(rule: Rule, { people }: Population): Map<Bytes, Admission> {
@@ -62,11 +69,12 @@ export function admittedBy(rule: Rule, { people }: Population): Map<Bytes, Admis
 export async function populationFor(site: Site, rules: readonly Rule[]): Promise<Population> {
   const here = { host: site.accounts.host(), now: Date.now() / 1000 };
   const { groups, isOpenToNewGroups } = await matchingGroups(site, rules, here);
-  const netgroups = [...new Set(rules.flatMap((rule) => rule.netgroups))].map((name) => ({
-    name,
-    members: new Set(listNetgroup(name, here.host)),
-  }));
-  const users = await usersWith(site.accounts, [
+  const netgroups: { name: Bytes; members: ReadonlySet<Bytes> }[] = [];
+  for (const name of new Set(rules.flatMap((rule) => rule.netgroups))) {
+    const managed = site.cache ? await inDirectoryNetgroup(site.cache, name) : [];
+    netgroups.push({ name, members: new Set([...listNetgroup(name, here.host), ...managed]) });
+  }
+  const users = await usersWith(site, [
     ...rules.flatMap((rule) => rule.users).flatMap((element) => plainNames(element, here.host) ?? []),
     ...groups.flatMap(({ listed, managed }) => [...listed, ...(managed ?? [])]),
     ...netgroups.flatMap(({ members }) => [...members]),
@@ -100,7 +108,12 @@ export async function populationFor(site: Site, rules: readonly Rule[]): Promise
     people: people.sort((a, b) => (a.user.name < b.user.name ? -1 : 1)),
     managed,
     isOpenToNewGroups,
-    notes: isApproximate ? ["members of the directory's groups are counted in every scope; root sees this host's"] : [],
+    notes: [
+      ...(isApproximate ? ["members of the directory's groups are counted in every scope; root sees this host's"] : []),
+      ...(!site.cache && netgroups.some(({ members }) => members.size === 0)
+        ? ["only root sees the members of the directory's netgroups"]
+        : []),
+    ],
   };
 }
 
@@ -146,15 +159,23 @@ async function matchingGroups(
   return { groups, isOpenToNewGroups: live.some((element) => isMissing(plainNames(element, here.host))) };
 }
 
-/** All who are listed, and those of these names that have an account without being listed. */
-async function usersWith(accounts: Accounts, names: readonly Bytes[]): Promise<Map<Bytes, User>> {
+/** All who are listed, and those of these names that have an account without being listed. None is inactive. */
+async function usersWith({ accounts, users: known }: Site, names: readonly Bytes[]): Promise<Map<Bytes, User>> {
   const users = new Map(
     listUsers()
       .reverse()
       .map((user) => [user.name, user]),
   );
+  try {
+    // The name service does not list these if `userdb` is off.
+    for await (const page of known?.pages() ?? []) for (const user of page) users.set(user.name, user);
+  } catch {
+    // As for the daemon, a store that cannot be read has no accounts.
+  }
   const unlisted = [...new Set(names)].filter((name) => name !== "" && !users.has(name));
   for (const user of await accounts.users(unlisted)) if (user) users.set(user.name, user);
+  for (const user of (await known?.withStanding([...users.values()])) ?? [])
+    if (user?.isInactive) users.delete(user.name);
   return users;
 }
 

@@ -1,4 +1,5 @@
-// What the host's name service is told. All of it comes from the cache, through the same checks as op and chgrpsh.
+// What the host's name service is told. All but a hash comes from the cache, through the same checks as op and chgrpsh.
+
 import * as v from "valibot";
 import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
 import type { Group } from "../../policy/identity.ts";
@@ -7,6 +8,7 @@ import type { Daemon } from "../daemon.ts";
 import type { CachedGroup } from "../groups/cache.ts";
 import { pagName } from "../pag/pags.ts";
 import { USERDB_SERVICE } from "../paths.ts";
+import { userRecords } from "./user-records.ts";
 
 const Id = v.nullish(v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(HIGHEST_ID)));
 const Name = v.nullish(v.pipe(v.string(), v.excludes("\0"), v.transform(bytesOf)));
@@ -19,18 +21,16 @@ export const Parameters = v.object({
 });
 export type Parameters = v.InferOutput<typeof Parameters>;
 
-/** The replies to one call, a page at a time. */
-export type Method = (daemon: Daemon, parameters: Parameters) => AsyncGenerator<readonly object[]>;
+/** The replies to one call, a page at a time. `peer` is the uid that asks. */
+export type Method = (daemon: Daemon, parameters: Parameters, peer: number) => AsyncGenerator<readonly object[]>;
 
 const PAGE = 200;
 
-export const METHODS: ReadonlyMap<string, Method> = new Map([
+export const METHODS: ReadonlyMap<string, Method> = new Map<string, Method>([
   ["io.systemd.UserDatabase.GetUserRecord", userRecords],
   ["io.systemd.UserDatabase.GetGroupRecord", groupRecords],
   ["io.systemd.UserDatabase.GetMemberships", memberships],
 ]);
-
-async function* userRecords(): AsyncGenerator<readonly object[]> {}
 
 async function* groupRecords(daemon: Daemon, { gid, groupName }: Parameters): AsyncGenerator<readonly object[]> {
   // Members are sent only as memberships: the client asks for those anyway.

@@ -1,5 +1,5 @@
 // systemd's user database interface, through which nss-systemd shows the directory to getent, id and login.
-// Every look-up on the host waits for this, so it answers from the cache alone, and gives up rather than be slow.
+// Every look-up on the host waits for this, so it answers from the cache, and gives up rather than be slow.
 import { mkdirSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import * as v from "valibot";
@@ -48,7 +48,7 @@ async function serveConnection(daemon: Daemon, fd: number): Promise<void> {
       const arrived = await ticket.receiveRequest(channel);
       isOpen =
         arrived.kind === "frame" &&
-        (await answer(daemon, ticket, v.parse(Call, JSON.parse(String(arrived.body))), send));
+        (await answer(daemon, ticket, peer.uid, v.parse(Call, JSON.parse(String(arrived.body))), send));
     }
   } finally {
     await channel.closeAside();
@@ -59,12 +59,13 @@ async function serveConnection(daemon: Daemon, fd: number): Promise<void> {
 async function answer(
   daemon: Daemon,
   ticket: Ticket,
+  peer: number,
   { method, parameters, more }: v.InferOutput<typeof Call>,
   send: (replies: readonly object[]) => Promise<boolean>,
 ): Promise<boolean> {
   const fail = (error: string): Promise<boolean> =>
     send([{ error: `io.systemd.UserDatabase.${error}`, parameters: {} }]);
-  const pages = METHODS.get(method)?.(daemon, parameters);
+  const pages = METHODS.get(method)?.(daemon, parameters, peer);
   if (!pages) return send([{ error: "org.varlink.service.MethodNotFound", parameters: { method } }]);
   if (parameters.service !== USERDB_SERVICE) return fail("BadService");
 

@@ -1,0 +1,29 @@
+import * as v from "valibot";
+import { decodeBody, FrameSplitter } from "../wire/frames.ts";
+import { Link } from "./link.ts";
+
+const AS_ROOT = { name: "root", isAdministrator: true } as const;
+const Result = v.object({ kind: v.literal("result"), value: v.unknown() });
+
+/** A small question of the daemon's own. Undefined if it is refused or not answered in time. Check what it gives. */
+export async function askDirectory(operation: string, input: object, seconds: number): Promise<unknown> {
+  const deadline = performance.now() + seconds * 1000;
+  const link = await Link.open(seconds);
+  if (!link) return undefined;
+  try {
+    link.send({ kind: "perform", actor: AS_ROOT, operation, input });
+    while (performance.now() < deadline) {
+      const message = await link.receive((deadline - performance.now()) / 1000);
+      if (message?.kind === "changed") continue;
+      if (message?.kind !== "relay") break;
+      const frames = new FrameSplitter();
+      frames.push(message.bytes);
+      const body = frames.next();
+      const reply = body && decodeBody(body, 100);
+      return v.is(Result, reply) ? reply.value : undefined;
+    }
+    return undefined;
+  } finally {
+    link.close();
+  }
+}

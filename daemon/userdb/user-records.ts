@@ -1,0 +1,53 @@
+import * as v from "valibot";
+import { textOf } from "../../policy/bytes.ts";
+import { ROOT } from "../../policy/ids.ts";
+import { LOCKED } from "../../policy/site/model.ts";
+import { whyNot } from "../../policy/site/syntax.ts";
+import type { Daemon } from "../daemon.ts";
+import { askDirectory } from "../forward/ask-directory.ts";
+import type { DirectoryAccount } from "../groups/users.ts";
+import { USERDB_SERVICE } from "../paths.ts";
+import type { Parameters } from "./records.ts";
+
+const HASH_SECONDS = 1;
+const Hashed = v.object({ hash: v.string() });
+
+export async function* userRecords(
+  { users }: Daemon,
+  { uid, userName }: Parameters,
+  peer: number,
+): AsyncGenerator<readonly object[]> {
+  const key = userName ?? uid ?? undefined;
+  if (key === undefined) {
+    for await (const page of users.pages()) yield page.map((account) => recordOf(account));
+    return;
+  }
+  const [account] = await users.inDirectory([key]);
+  if (!account || account.uid !== (uid ?? account.uid)) return;
+  // A shadow look-up is always by name, so no other needs to wait for the directory.
+  yield [recordOf(account, peer === ROOT && userName ? await hashOf(account) : undefined)];
+}
+
+/** Without a hash the record is still whole, so that a key or a ticket passes PAM's account check. */
+async function hashOf({ name, isInactive }: DirectoryAccount): Promise<string> {
+  if (isInactive) return LOCKED;
+  const answer = await askDirectory("user.hash", { name: textOf(name) }, HASH_SECONDS).catch(() => undefined);
+  return v.is(Hashed, answer) && !whyNot("password hash", answer.hash) ? answer.hash : LOCKED;
+}
+
+function recordOf(account: DirectoryAccount, hash?: string): object {
+  const details = [account.full_name, account.office, account.phone, account.home_phone];
+  const record = {
+    userName: textOf(account.name),
+    uid: account.uid,
+    gid: account.gid,
+    realName: details.join().replace(/,+$/, "") || undefined,
+    homeDirectory: textOf(account.home),
+    shell: textOf(account.shell),
+    locked: account.isInactive,
+    service: USERDB_SERVICE,
+    disposition: "regular",
+    privileged: hash === undefined ? undefined : { hashedPassword: [hash] },
+  };
+  return { record, incomplete: hash === undefined };
+}
