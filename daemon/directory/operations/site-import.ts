@@ -1,4 +1,52 @@
+import * as v from "valibot";
 import type { SiteImportOperations } from "../../wire/operations.ts";
 import type { Definitions } from "../operation.ts";
+import { administrators } from "../rights.ts";
+import { importSite } from "../site/import/site.ts";
+import { announce } from "../site/notices.ts";
+import { Files, totalSize, uploadedFiles } from "./import.ts";
+import { Text } from "./inputs.ts";
 
-export const SITE_IMPORT_OPERATIONS: Definitions<keyof SiteImportOperations> = {};
+const COUNTED = [
+  ["accounts", "user", "users"],
+  ["groups", "group", "groups"],
+  ["members", "membership", "memberships"],
+  ["netgroups", "netgroup", "netgroups"],
+  ["netgroup_users", "user in a netgroup", "users in netgroups"],
+  ["netgroup_systems", "system in a netgroup", "systems in netgroups"],
+  ["netgroup_netgroups", "nested netgroup", "nested netgroups"],
+  ["systems", "system", "systems"],
+  ["mail_names", "mail name", "mail names"],
+  ["alias_targets", "mail target", "mail targets"],
+  ["volumes", "volume", "volumes"],
+  ["homemaps", "home map", "home maps"],
+  ["homes", "home", "homes"],
+  ["admins", "administrator", "administrators"],
+  ["rooms", "room", "rooms"],
+  ["networks", "network", "networks"],
+  ["system_types", "type", "types"],
+] as const;
+
+export const SITE_IMPORT_OPERATIONS: Definitions<keyof SiteImportOperations> = {
+  "site.import": {
+    input: v.strictObject({
+      files: v.pipe(
+        Files,
+        v.check((files) => new Set(files.map(({ name }) => name)).size === files.length, "name each file once"),
+      ),
+      domain: Text,
+      dryRun: v.optional(v.boolean()),
+    }),
+    may: administrators("import a site"),
+    uploadSize: totalSize,
+    async change(context, { domain, dryRun, ...input }) {
+      const counts = await importSite(context, uploadedFiles(context, input), domain);
+      const tally = COUNTED.map(([table, one, many]) => ({ one, many, count: counts.get(table) ?? 0 }));
+      const parts = tally.flatMap(({ one, many, count }) => (count > 0 ? `${count} ${count === 1 ? one : many}` : []));
+      const summary = `${dryRun ? "would import" : "imported"} ${parts.join(", ") || "nothing new"}`;
+      if (parts.length > 0)
+        await announce(context, "site.import", "imported files", `${context.actor.name} ${summary}.\n`);
+      return { summary, added: Object.fromEntries(tally.map(({ many, count }) => [many, count])) };
+    },
+  },
+};

@@ -1,0 +1,125 @@
+import { shown, whyBadName } from "../../../../policy/groups/names.ts";
+import { GLOBAL } from "../../../../policy/groups/scope.ts";
+import type { Account } from "../../../../policy/site/import/accounts.ts";
+import type { Group } from "../../../../policy/site/import/groups.ts";
+import { where } from "../../../../policy/site/import/lines.ts";
+import { reservedIds } from "../../../groups/reserved-ids.ts";
+import { hostGroups } from "../../host-names.ts";
+import { addPrincipals, type Principal, selectGroups } from "../../principals.ts";
+import { refresh } from "../../refresh.ts";
+import type { Importing } from "./importing.ts";
+import type { People } from "./users.ts";
+
+export interface KnownGroup extends Principal {
+  /** Whether an active account can have it as its default group. */
+  readonly isOpen: boolean;
+}
+
+/** Gives every group that the directory then has, by gid. */
+export async function importGroups(
+  context: Importing,
+  lines: readonly Group[],
+  accounts: readonly Account[],
+): Promise<Map<number | null, KnownGroup>> {
+  const { db, report, rows } = context;
+  const stored = await selectGroups(db);
+  const reserved = reservedIds("gid", context.settings);
+  const retired = new Set((await db.selectFrom("former_names").select("gid").execute()).map(({ gid }) => gid));
+  const holders = new Map<string | number | null, { name: string; gid: number | null; source: string }>();
+  const hold = (name: string, gid: number | null, source: string): void =>
+    void holders.set(name, { name, gid, source }).set(gid, { name, gid, source });
+  for (const { name, gid } of stored) hold(name, gid, "the directory");
+
+  const nameless = groupsForStrayGids(accounts, new Set([...stored, ...lines].map(({ gid }) => gid)));
+  const fresh: Group[] = [];
+  for (const group of [...lines, ...nameless]) {
+    const { at, name, gid } = group;
+    const other = [holders.get(name), holders.get(gid)].find((one) => one && (one.name !== name || one.gid !== gid));
+    const range = reserved(gid);
+    const why = range ? `gid ${gid} is ${range.why}` : whyBadName("group", name);
+    if (why) {
+      if (!nameless.has(group)) report.skip(at, `the group ${shown(name)}`, why);
+    } else if (other) {
+      report.error(
+        at,
+        `${name} has gid ${gid}, but ${other.source} has ${other.name} with gid ${other.gid}; change one`,
+      );
+    } else if (holders.has(name)) continue;
+    else if (retired.has(gid)) report.skip(at, `the group ${name}`, `gid ${gid} belonged to a group that was deleted`);
+    else {
+      hold(name, gid, where(at));
+      fresh.push(group);
+    }
+  }
+
+  const hosts = await hostGroups(
+    db,
+    fresh.flatMap(({ name, gid }) => [name, gid]),
+  );
+  const wanted = fresh.filter(({ at, name, gid }, index) => {
+    const other = hosts.slice(2 * index, 2 * index + 2).find((one) => one && (one.name !== name || one.id !== gid));
+    if (other) report.skip(at, `the group ${name}`, `this host has ${other.name} with gid ${other.id}`);
+    return !other;
+  });
+  const made = await addPrincipals(
+    context,
+    "group",
+    wanted.map(({ name }) => name),
+  );
+  for (const [index, group] of wanted.entries()) {
+    const { at, name, gid, accounting, description } = group;
+    const id = made[index]?.id ?? 0;
+    rows.add("groups", { id, gid, scope: GLOBAL, marked: 0, mandatory: 0, creator_id: null });
+    if (accounting || description) rows.add("group_details", { id, accounting, description });
+    if (!group.active) rows.addInactive(id);
+    if (nameless.has(group)) report.warn(at, `no group has gid ${gid}, so it is made as ${name}`);
+    context.touched.set(id, name);
+  }
+  await rows.write();
+  const inactive = new Set((await db.selectFrom("inactive").selectAll().execute()).map((row) => row.principal_id));
+  return new Map(
+    (await selectGroups(db)).map(({ gid, id, name, scope }) => [
+      gid,
+      { id, name, isOpen: scope === GLOBAL && !inactive.has(id) },
+    ]),
+  );
+}
+
+function groupsForStrayGids(accounts: readonly Account[], known: Set<number | null>): Set<Group> {
+  const groups = new Set<Group>();
+  for (const { at, gid } of accounts) {
+    if (known.has(gid)) continue;
+    known.add(gid);
+    groups.add({ at, name: `gid${gid}`, gid, members: [], accounting: "", description: "", active: true });
+  }
+  return groups;
+}
+
+export async function importMemberships(
+  context: Importing,
+  lines: readonly Group[],
+  groups: ReadonlyMap<number | null, KnownGroup>,
+  people: People,
+): Promise<void> {
+  const { db, rows, revision } = context;
+  // One that is there stays as it is, even if it has lapsed or holds in one scope: a stale file must not widen it.
+  const stored = await db.selectFrom("members").select(["group_id", "member_id"]).execute();
+  const held = new Set(stored.map((row) => `${row.group_id} ${row.member_id}`));
+  const changed = new Set(people.newAccounts.map(({ id }) => id));
+  function join(group: Principal, member_id: number | undefined): void {
+    if (member_id === undefined || held.has(`${group.id} ${member_id}`)) return;
+    held.add(`${group.id} ${member_id}`);
+    rows.add("members", { group_id: group.id, member_id, scope: GLOBAL, until: null, added_in: revision });
+    changed.add(member_id);
+    context.touched.set(group.id, group.name);
+  }
+
+  for (const { id, group } of people.newAccounts) join(group, id);
+  for (const { at, name, gid, members } of lines) {
+    const group = groups.get(gid);
+    if (group?.name !== name) continue;
+    for (const member of members) join(group, await people.idOf(member, at, `in ${name}`));
+  }
+  await rows.write();
+  await refresh(context, [...changed]);
+}

@@ -1,0 +1,160 @@
+import { shown } from "../../../../policy/groups/names.ts";
+import { append } from "../../../../policy/multimap.ts";
+import type { Alias } from "../../../../policy/site/import/aliases-info.ts";
+import type { Place } from "../../../../policy/site/import/lines.ts";
+import { aliasOfNetgroup, hostOfAddress, whyNot } from "../../../../policy/site/syntax.ts";
+import { listed } from "../../refused.ts";
+import type { Schema } from "../../store/schema.ts";
+import { loadAliases } from "../load/mail.ts";
+import type { Importing } from "./importing.ts";
+import type { NewNetgroup } from "./netgroups.ts";
+import type { People } from "./users.ts";
+
+type Row = Schema["aliases"];
+
+/** Who has each mail name, in lowercase. */
+class MailNames {
+  readonly owners = new Map<string, Row>();
+  readonly made = new Set<Row>();
+  private readonly context: Importing;
+
+  constructor(context: Importing) {
+    this.context = context;
+  }
+
+  get(name: string): Row | undefined {
+    return this.owners.get(name.toLowerCase());
+  }
+
+  make(at: Place, fields: Pick<Row, "name" | "type"> & Partial<Row>): Row | undefined {
+    const { report, rows } = this.context;
+    const holder = this.get(fields.name);
+    if (holder) return report.error(at, `${fields.name} is the mail name of ${describe(holder)} already; change one`);
+    const row = { id: rows.nextId++, code: null, signature: null, user_id: null, netgroup_id: null, ...fields };
+    this.made.add(row);
+    this.claim(at, row, row.name.toLowerCase());
+    return row;
+  }
+
+  claim(at: Place, row: Row, name: string): void {
+    const { report, rows } = this.context;
+    const holder = this.owners.get(name);
+    if (holder === row || !report.accepts(at, `a name of ${row.name}`, "alias name", name)) return;
+    if (holder) report.error(at, `${name} is the mail name of ${describe(holder)} already; change one`);
+    else {
+      this.owners.set(name, row);
+      rows.add("mail_names", { name, alias_id: row.id });
+    }
+  }
+}
+
+function describe({ type, name }: Row): string {
+  return type === "netgroup" ? `the netgroup ${name}-u` : `the ${type === "user" ? "user" : "alias"} ${name}`;
+}
+
+export async function importMail(
+  context: Importing,
+  aliases: readonly Alias[],
+  people: People,
+  netgroups: readonly NewNetgroup[],
+): Promise<void> {
+  const { db, report, rows } = context;
+  const names = new MailNames(context);
+  const stored = new Map((await db.selectFrom("aliases").selectAll().execute()).map((row) => [row.id, row]));
+  for (const { name, alias_id } of await db.selectFrom("mail_names").selectAll().execute()) {
+    const row = stored.get(alias_id);
+    if (row) names.owners.set(name, row);
+  }
+  const targets = await db.selectFrom("alias_targets").select("alias_id").distinct().execute();
+  const forwarded = new Set(targets.map((row) => row.alias_id));
+  for (const { at, id, name } of people.newAccounts) names.make(at, { name, type: "user", user_id: id });
+  for (const { at, id, ...netgroup } of netgroups) {
+    const name = aliasOfNetgroup(netgroup.name);
+    if (name) names.make(at, { name, type: "netgroup", netgroup_id: id });
+  }
+
+  const filling = new Map<Row, Alias>();
+  const kept: Alias[] = [];
+  for (const alias of withSomewhereToGo(context, aliases, names)) {
+    const { at, name, type, code } = alias;
+    const holder = names.get(name);
+    const isSame = holder?.name.toLowerCase() === name.toLowerCase();
+    if (type === "user" && !(isSame && people.accounts.has(holder.name)))
+      report.skip(at, `the alias of ${name}`, "there is no such account");
+    else if (holder && filling.has(holder)) report.error(at, `the alias ${name} is defined twice; keep one`);
+    else if (isSame && holder.type === "user" && type === "user" && !forwarded.has(holder.id))
+      filling.set(holder, alias);
+    else if (holder && (isSame ? holder.type !== "user" || type === "user" : stored.has(holder.id))) kept.push(alias);
+    else {
+      const row = names.make(at, { name, type, code });
+      if (row) filling.set(row, alias);
+    }
+  }
+  for (const [row, { at, aliases: others, signature }] of filling) {
+    for (const name of others) names.claim(at, row, name);
+    if (row.signature || !signature || signature === row.name.toLowerCase() || names.get(signature) !== row) continue;
+    row.signature = signature;
+    if (!names.made.has(row)) await db.updateTable("aliases").set({ signature }).where("id", "=", row.id).execute();
+  }
+  for (const row of names.made) rows.add("aliases", row);
+  for (const [row, alias] of filling) addTargets(context, row, alias, names);
+  await rows.write();
+  await noteWhatIsLost(context, kept, names);
+}
+
+/** Leaves out a list that would have no target, and in turn the lists that lead only to it. */
+function withSomewhereToGo({ report }: Importing, aliases: readonly Alias[], names: MailNames): Alias[] {
+  const valid = aliases.filter(({ at, name }) => report.accepts(at, "an alias", "alias name", name));
+  const senders = new Map<string, Alias[]>();
+  const live = new Set<Alias>();
+  for (const alias of valid) {
+    if (names.get(alias.name)) live.add(alias);
+    for (const target of alias.targets) {
+      if (names.get(target) || !whyNot("mail address", target)) live.add(alias);
+      else append(senders, target.toLowerCase(), alias);
+    }
+  }
+  for (const { name, aliases: others } of live)
+    for (const one of [name.toLowerCase(), ...others]) for (const sender of senders.get(one) ?? []) live.add(sender);
+  const why = "none of its targets is an address or another alias; pipes, files and includes are not taken";
+  return valid.filter((alias) => live.has(alias) || report.skip(alias.at, `the alias ${alias.name}`, why));
+}
+
+function addTargets({ report, rows, domain }: Importing, row: Row, { at, targets }: Alias, names: MailNames): void {
+  const seen = new Set<string | number>();
+  for (const written of targets) {
+    // A backslash asks for the mailbox itself, with no further forwarding.
+    const bare = written.replace(/^\\/, "");
+    const isOwn = names.get(bare) === row;
+    if (isOwn && row.type === "user" && targets.length === 1) continue;
+    const target = isOwn && row.type === "user" ? `${row.name}@${domain}` : bare;
+    const other = target.includes("@") || isOwn ? undefined : names.get(target);
+    if (!other && whyNot("mail address", target)) {
+      const why = whyNot("alias name", target)
+        ? "only addresses and aliases are taken, not pipes, files or includes"
+        : `it is ${isOwn ? "the alias itself" : "no user or alias"}`;
+      report.skip(at, `${shown(written)} as a target of ${row.name}`, why);
+    } else if (!seen.has(other?.id ?? target)) {
+      if (target !== written) report.warn(at, `the target ${shown(written)} of ${row.name} becomes ${target}`);
+      const place = other ? { address: null, host: null } : { address: target, host: hostOfAddress(target) };
+      rows.add("alias_targets", { alias_id: row.id, position: seen.size, target_id: other?.id ?? null, ...place });
+      seen.add(other?.id ?? target);
+    }
+  }
+}
+
+/** For aliases that the directory has already, or keeps for a netgroup. */
+async function noteWhatIsLost({ db, report }: Importing, kept: readonly Alias[], names: MailNames): Promise<void> {
+  if (kept.length === 0) return;
+  const current = new Map((await loadAliases(db)).map((alias) => [alias.id, alias]));
+  for (const { at, name, targets, aliases } of kept) {
+    const row = names.get(name);
+    const has = new Set([row?.name, ...(current.get(row?.id ?? 0)?.targets ?? [])]);
+    const lost = [
+      ...targets.filter((target) => !has.has(names.get(target)?.name ?? target)),
+      ...aliases.filter((other) => names.get(other) !== row),
+    ];
+    const why = row?.type === "netgroup" ? `it follows ${describe(row)}` : "the directory has it already";
+    if (lost.length > 0) report.skip(at, `${listed(lost)} in the alias ${name}`, why);
+  }
+}

@@ -1,0 +1,132 @@
+import { shown, whyBadName } from "../../../../policy/groups/names.ts";
+import { ACCOUNT_DETAILS, type Account } from "../../../../policy/site/import/accounts.ts";
+import { type Place, where } from "../../../../policy/site/import/lines.ts";
+import { whyNot } from "../../../../policy/site/syntax.ts";
+import { reservedIds } from "../../../groups/reserved-ids.ts";
+import { enrol, type Principal } from "../../principals.ts";
+import { ANONYMOUS } from "../../store/schema.ts";
+import { loadUsers } from "../load/people.ts";
+import type { KnownGroup } from "./groups.ts";
+import { hostUsers } from "./host-users.ts";
+import { type Importing, noteDifferences } from "./importing.ts";
+
+export interface People {
+  readonly newAccounts: readonly (Principal & { readonly at: Place; readonly group: Principal })[];
+  /** Old and new, without those whose name the files give to someone else. */
+  readonly accounts: ReadonlyMap<string, { readonly id: number; readonly active: boolean }>;
+  /** An account, or a user whom the directory or this host knows. Anyone else is reported as skipped in that role. */
+  idOf(name: string, at: Place, role: string): Promise<number | undefined>;
+}
+
+const NOBODY = new Set([65534, 65535]);
+
+/** Rule 10, and what a passwd file can hold. */
+export function usableAccounts({ report, settings }: Importing, lines: readonly Account[]): Account[] {
+  const reserved = reservedIds("uid", settings);
+  return lines.filter(({ at, name, uid, home, shell }) => {
+    const range = NOBODY.has(uid) ? { why: "nobody's" } : reserved(uid);
+    const why =
+      (range && `uid ${uid} is ${range.why}`) ??
+      whyNot("user name", name) ??
+      (name === ANONYMOUS.name ? "the name is the directory's own" : undefined) ??
+      ((whyNot("path", home) ?? whyNot("path", shell)) && "its home or its shell is no plain absolute path");
+    if (why) report.skip(at, `the user ${shown(name)}`, why);
+    return !why;
+  });
+}
+
+export async function importUsers(
+  context: Importing,
+  usable: readonly Account[],
+  groups: ReadonlyMap<number | null, KnownGroup>,
+  names: { readonly defined: readonly string[]; readonly mentioned: readonly string[] },
+): Promise<People> {
+  const { db, report, rows, now, revision } = context;
+  const stored = await loadUsers(db);
+  const accounts = new Map(stored.map(({ name, id, active }) => [name, { id, active }]));
+  const fresh = await withoutClashes(context, usable, stored, groups);
+  const principals = await db.selectFrom("principals").select(["id", "name"]).where("kind", "=", "user").execute();
+  const ids = new Map(principals.filter(({ id }) => id !== ANONYMOUS.id).map(({ name, id }) => [name, id]));
+  const made = await enrol(
+    context,
+    fresh.map(({ name }) => ({ name, id: ids.get(name) })),
+  );
+  const newAccounts = fresh.map(({ at, name, uid, group, hash, active, ...account }, index) => {
+    const id = made[index]?.id ?? 0;
+    if (ids.has(name))
+      report.warn(at, `the directory knew the name ${name}, and the account has its groups and rights`);
+    ids.set(name, id);
+    accounts.set(name, { id, active });
+    rows.add("accounts", {
+      id,
+      uid,
+      group_id: group.id,
+      full_name: account.fullName,
+      office: account.office,
+      phone: account.phone,
+      home_phone: account.homePhone,
+      home: account.home === `/home/${name}` ? null : account.home,
+      shell: account.shell,
+      personnel_id: null,
+      password_time: account.changed ?? now,
+      password_revision: revision,
+    });
+    if (hash !== undefined) rows.add("passwords", { user_id: id, hash });
+    if (!active) rows.addInactive(id);
+    return { at, id, name, group };
+  });
+  await rows.write();
+
+  // The rights of a skipped account must not pass to whoever has its name here.
+  const imported = new Set(usable.map(({ name }) => name).filter((name) => accounts.has(name)));
+  const skipped = new Set(names.defined.filter((name) => !imported.has(name)));
+  for (const name of skipped) accounts.delete(name);
+  const strangers = [...new Set(names.mentioned)].filter((name) => !ids.has(name) && !whyBadName("user", name));
+  const onThisHost = new Set((await hostUsers(strangers)).map((user) => user?.name));
+
+  async function idOf(name: string, at: Place, role: string): Promise<number | undefined> {
+    if (skipped.has(name)) return report.skip(at, `${shown(name)} ${role}`, "that account was skipped");
+    if (!ids.has(name) && onThisHost.has(name) && name !== ANONYMOUS.name)
+      for (const user of await enrol(context, [{ name, id: undefined }])) ids.set(name, user.id);
+    return ids.get(name) ?? report.skip(at, `${shown(name)} ${role}`, "there is no such user");
+  }
+  return { newAccounts, accounts, idOf };
+}
+
+async function withoutClashes(
+  { db, report }: Importing,
+  lines: readonly Account[],
+  stored: readonly Omit<Account, "at" | "hash" | "changed">[],
+  groups: ReadonlyMap<number | null, KnownGroup>,
+): Promise<(Account & { readonly group: Principal })[]> {
+  const holders = new Map<string | number, (typeof stored)[number] & { readonly at?: Place }>();
+  for (const user of stored) holders.set(user.name, user).set(user.uid, user);
+  const fresh = lines.filter((account) => {
+    const { at, name, uid } = account;
+    const same = holders.get(name);
+    const other = [same, holders.get(uid)].find((one) => one && (one.name !== name || one.uid !== uid));
+    const source = other?.at ? where(other.at) : "the directory";
+    if (other)
+      report.error(at, `${name} has uid ${uid}, but ${source} has ${other.name} with uid ${other.uid}; change one`);
+    else if (same?.at) report.skip(at, `the user ${name}`, `${where(same.at)} defines it first`);
+    else if (same) noteDifferences(report, at, `the user ${name}`, ACCOUNT_DETAILS, same, account);
+    else holders.set(name, account).set(uid, account);
+    return !other && !same;
+  });
+
+  const retired = await db.selectFrom("retired").select("value").where("kind", "=", "uid").execute();
+  const freed = new Set(retired.map(({ value }) => Number(value)));
+  const hosts = await hostUsers(fresh.flatMap(({ name, uid }) => [name, uid]));
+  return fresh.flatMap((account, index) => {
+    const { at, name, uid, gid } = account;
+    const skip = (why: string): [] => report.skip(at, `the user ${name}`, why) ?? [];
+    const other = hosts.slice(2 * index, 2 * index + 2).find((one) => one && (one.name !== name || one.id !== uid));
+    const group = groups.get(gid);
+    if (other) return skip(`this host has ${other.name} with uid ${other.id}`);
+    if (freed.has(uid)) return skip(`uid ${uid} belonged to an account that was removed`);
+    if (!group) return skip(`the directory cannot hold its default group, gid ${gid}; give it another`);
+    if (account.active && !group.isOpen)
+      return report.error(at, `${name}'s default group ${group.name} is inactive or not global; give another`) ?? [];
+    return { ...account, group };
+  });
+}

@@ -1,0 +1,87 @@
+// An ordinary aliases file, and the signatures that an export writes beside it.
+import type { SourceFile } from "../../groups/import-plan.ts";
+import { shown } from "../../groups/names.ts";
+import { isReservedName } from "../../groups/reserved-names.ts";
+import { type Alias, targetsIn } from "./aliases-info.ts";
+import { linesOf, type Place, type Report, where } from "./lines.ts";
+
+interface Entry {
+  readonly at: Place;
+  readonly name: string;
+  targets: string[];
+  readonly aliases: string[];
+  signature?: string;
+}
+
+// These outlast whoever reads them today.
+const ROLES = /^(postmaster|hostmaster|webmaster|abuse|security|noc|mailer-daemon)$/;
+
+/** The keys of `users` are in lowercase. A name that only leads to one user or list becomes another name of it. */
+export function readAliases(
+  file: SourceFile,
+  signatures: SourceFile | undefined,
+  users: ReadonlySet<string>,
+  report: Report,
+): Alias[] {
+  const entries = readEntries(file, report);
+  const signed = signatures ? readSignatures(signatures, report) : new Map<string, never>();
+  const moved = adoptGashSignatures(entries, users);
+  const targeted = new Set([...entries.values()].flatMap(({ targets }) => targets.map((one) => one.toLowerCase())));
+  for (const [key, entry] of [...entries]) {
+    const only = entry.targets.length === 1 ? (entry.targets[0]?.toLowerCase() ?? "") : "";
+    const main = moved.get(only) ?? only;
+    const standsAlone = users.has(key) || targeted.has(key) || signed.has(key);
+    const isRole = (ROLES.test(key) || isReservedName(key)) && signed.get(main)?.signature !== key;
+    if (standsAlone || isRole || !(users.has(main) || entries.has(main))) continue;
+    const owner = entries.get(main) ?? { at: entry.at, name: main, targets: [], aliases: [] };
+    entries.set(main, owner).delete(key);
+    owner.aliases.push(key);
+  }
+  for (const [key, { at, signature }] of signed) {
+    const entry = entries.get(key);
+    if (entry?.aliases.includes(signature)) entry.signature = signature;
+    else report.skip(at, `the signature of ${shown(key)}`, "the aliases file does not give it that name");
+  }
+  return [...entries].map(([key, { signature = null, ...entry }]) => {
+    const type = users.has(key) ? "user" : signature ? "external" : "list";
+    return { ...entry, type, code: null, signature };
+  });
+}
+
+function readEntries(file: SourceFile, report: Report): Map<string, Entry> {
+  const entries = new Map<string, Entry>();
+  for (const { at, text } of linesOf(file, report, { continuedBy: "indent" })) {
+    const [, written, rest = ""] = /^([^:]*):(.*)$/s.exec(text) ?? [];
+    const name = written?.trim().replace(/^"(.*)"$/, "$1") ?? "";
+    const first = entries.get(name.toLowerCase());
+    if (text.startsWith("+")) report.skip(at, "a + line", "it refers to NIS; import the map's own source");
+    else if (!name) report.error(at, "this is no alias; write name: target, target");
+    else if (first) report.skip(at, shown(name), `its first definition, at ${where(first.at)}, is the one that counts`);
+    else entries.set(name.toLowerCase(), { at, name, targets: targetsIn(rest.replace(/\s#.*/s, "")), aliases: [] });
+  }
+  return entries;
+}
+
+function readSignatures(file: SourceFile, report: Report): Map<string, { at: Place; signature: string }> {
+  return new Map(
+    linesOf(file, report).flatMap(({ at, text }) => {
+      const [, name, signature] = /^(\S+)\s+([^\s@]+)@\S+$/.exec(text.toLowerCase()) ?? [];
+      if (name && signature) return [[name, { at, signature }] as const];
+      return report.skip(at, "a signature", "write a name, and then its address") ?? [];
+    }),
+  );
+}
+
+/** GASH wrote `user: signature` and `signature: user@host`. Gives the user of each such signature. */
+function adoptGashSignatures(entries: Map<string, Entry>, users: ReadonlySet<string>): Map<string, string> {
+  const moved = new Map<string, string>();
+  for (const [key, entry] of entries) {
+    const signature = entry.targets.length === 1 ? (entry.targets[0]?.toLowerCase() ?? "") : "";
+    const targets = users.has(key) && !users.has(signature) ? entries.get(signature)?.targets : undefined;
+    if (!targets?.some((target) => target.toLowerCase().startsWith(`${key}@`) || target === `\\${key}`)) continue;
+    entries.delete(signature);
+    moved.set(signature, key);
+    Object.assign(entry, { targets, signature, aliases: [signature] });
+  }
+  return moved;
+}
