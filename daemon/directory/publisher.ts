@@ -5,7 +5,9 @@ import { promisify } from "node:util";
 import { codeOf, messageOf } from "../errors.ts";
 import { replaceFile } from "../files/replace.ts";
 import type { Settings } from "../settings.ts";
+import { ExportFolder } from "../wire/export-folder.ts";
 import { groupFiles } from "./group-files.ts";
+import { loadFiles, loadShadow, usesGash } from "./site/files.ts";
 import type { Db } from "./store/engine.ts";
 import type { Store } from "./store/store.ts";
 import { nowInSeconds } from "./time.ts";
@@ -24,6 +26,8 @@ export class Publisher {
   #isDue = false;
   /** True at first, since the last process may have died between the files and the command. */
   #owesCommand = true;
+  /** So that what stays wrong is logged once, not after each change. */
+  #complaints: readonly string[] = [];
   #timer: NodeJS.Timeout | undefined;
 
   constructor(store: Store, settings: Settings, complain: (text: string) => void) {
@@ -46,7 +50,8 @@ export class Publisher {
       this.#isDue = false;
       try {
         wakeAt = await (await this.#store.local()).read((db) => this.#write(db, folder));
-        await this.#distribute(folder);
+        // The group files go out even if gash's cannot be written.
+        await this.#writeSite(folder).finally(() => this.#distribute(folder));
       } catch (error) {
         const mend = codeOf(error) === "EACCES" || codeOf(error) === "EROFS" ? "; let the account opd write there" : "";
         this.#complain(
@@ -82,6 +87,39 @@ export class Publisher {
       .limit(1)
       .executeTakeFirst();
     return (next?.until ?? Number.POSITIVE_INFINITY) * 1000;
+  }
+
+  async #writeSite(path: string): Promise<void> {
+    const folder = new ExportFolder(path);
+    const local = await this.#store.local();
+    const site = await local.read(async (db) => (folder.isInUse || (await usesGash(db)) ? loadFiles(db) : undefined));
+    if (!site) return;
+    // Without the authority the last shadow file stays, and the rest is still brought up to date.
+    const [shadow] = await Promise.allSettled([this.#shadow()]);
+    const files: Record<string, string | undefined> = {
+      ...site.files,
+      ...(shadow.status === "fulfilled" ? shadow.value : { shadow: undefined }),
+    };
+    const foreign = folder.foreign(Object.keys(files));
+    for (const name of foreign) delete files[name];
+    const complaints = [
+      ...site.notes,
+      ...foreign.map((name) => `${name} is not published, since opd did not write the one that is there; move it away`),
+    ];
+    for (const text of complaints)
+      if (!this.#complaints.includes(text)) this.#complain(`publishing to ${path}: ${text}`);
+    this.#complaints = complaints;
+
+    const owed = this.#owesCommand;
+    // A failure may come after some files have changed.
+    this.#owesCommand = true;
+    const { written, removed } = folder.update(files);
+    this.#owesCommand = owed || written.length + removed.length > 0;
+    if (shadow.status === "rejected") throw shadow.reason;
+  }
+
+  async #shadow(): Promise<{ shadow?: string }> {
+    return (await this.#store.authority()).read((db) => loadShadow(db, this.#settings));
   }
 
   async #distribute(folder: string): Promise<void> {

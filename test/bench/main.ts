@@ -10,13 +10,14 @@ import { Syslog } from "../host/syslog.ts";
 import { ONE_RULE, type Section } from "./section.ts";
 import { call } from "./sections/call.ts";
 import { chgrpsh } from "./sections/chgrpsh.ts";
+import { gash } from "./sections/gash.ts";
 import { memory } from "./sections/memory.ts";
 import { nesting } from "./sections/nesting.ts";
 import { rules } from "./sections/rules.ts";
 import { scale } from "./sections/scale.ts";
 import { token } from "./sections/token.ts";
 
-const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale, nesting };
+const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale, nesting, gash };
 
 const wanted = process.argv.slice(2);
 if (!wanted.every((name) => Object.hasOwn(SECTIONS, name))) {

@@ -1,4 +1,31 @@
+import * as v from "valibot";
 import type { SiteExportOperations } from "../../wire/operations.ts";
+import { hiddenFromActor } from "../acls.ts";
+import { groupFiles } from "../group-files.ts";
 import type { Definitions } from "../operation.ts";
+import { Refused } from "../refused.ts";
+import { loadFiles, loadShadow } from "../site/files.ts";
+import { revisionOf } from "../store/engine.ts";
 
-export const SITE_EXPORT_OPERATIONS: Definitions<keyof SiteExportOperations> = {};
+export const SITE_EXPORT_OPERATIONS: Definitions<keyof SiteExportOperations> = {
+  "site.export": {
+    input: v.strictObject({ shadow: v.optional(v.boolean()) }),
+    async may(context, { shadow }) {
+      if (shadow && !context.isAdministrator) throw new Refused("only a full administrator may export the shadow file");
+      // A file with a group left out would look like one in which the group is empty.
+      if ((await hiddenFromActor(context, "r")).size > 0)
+        throw new Refused("an access list hides part of the directory from you, so you cannot export it");
+    },
+    needsAuthority: ({ shadow }) => shadow === true,
+    async read({ db, now, settings }, { shadow }) {
+      const { scope } = settings.directory;
+      const site = await loadFiles(db);
+      const { group, elsewhere } = await groupFiles(db, scope, now);
+      const secret = shadow ? await loadShadow(db, settings) : {};
+      const notes = [...site.notes];
+      if (elsewhere > 0) notes.push(`this is scope ${scope}, which leaves out ${elsewhere} of the groups`);
+      if (shadow && !("shadow" in secret)) notes.push("there is no shadow file, since this host may not read hashes");
+      return { revision: await revisionOf(db), files: { ...site.files, group, ...secret }, notes };
+    },
+  },
+};

@@ -5,15 +5,13 @@ const LONGEST_SUFFIX = "-ext999999".length;
 
 export function netgroupFile(site: Site, nisDomain: string): string {
   const netgroups = new Set(site.netgroup.map(({ name }) => name));
-  const known = {
-    user: new Set(site.user.filter(({ active }) => active).map(({ name }) => name)),
-    system: new Set(site.system.map(({ name }) => name)),
-  };
+  const users = new Set(site.user.filter(({ active }) => active).map(({ name }) => name));
+  const systems = new Set(site.system.map(({ name }) => name));
 
   function wordsOf({ type, members, active }: NetgroupRecord): string[] {
     return (active ? members : []).flatMap((member) => {
       if (member.startsWith("@")) return netgroups.has(member.slice(1)) ? member.slice(1) : [];
-      if (!known[type].has(member)) return [];
+      if (!(type === "user" ? users : systems).has(member)) return [];
       // An empty field would match everyone.
       return type === "user" ? `(-,${member},${nisDomain})` : `(${member},-,${nisDomain})`;
     });

@@ -1,0 +1,36 @@
+// What the directory holds, read for the files that gash writes.
+import { sql } from "kysely";
+import { shadowFile } from "../../../policy/site/export/accounts.ts";
+import { EXPORTED_KINDS, type SiteFiles, siteFiles } from "../../../policy/site/export/files.ts";
+import type { Settings } from "../../settings.ts";
+import type { Db } from "../store/engine.ts";
+import { byName } from "./load/rows.ts";
+import { loadSite } from "./load/site.ts";
+
+/** All but `group` and `shadow`. */
+export async function loadFiles(db: Db): Promise<SiteFiles> {
+  const zones = await db.selectFrom("zones").selectAll().execute();
+  return siteFiles(await loadSite(db, EXPORTED_KINDS), new Map(zones.map(({ name, serial }) => [name, serial])));
+}
+
+/** From the authority, since no cache has the hashes. Nothing on a host that may only read the directory. */
+export async function loadShadow(db: Db, settings: Settings): Promise<{ shadow?: string }> {
+  if (settings.directory.database) {
+    const { rows } = await sql`select 1 where has_table_privilege('passwords', 'select')`.execute(db);
+    if (rows.length === 0) return {};
+  }
+  const rows = await db
+    .selectFrom("accounts as a")
+    .innerJoin("principals as p", "p.id", "a.id")
+    .leftJoin("passwords", "passwords.user_id", "a.id")
+    .leftJoin("inactive", "inactive.principal_id", "a.id")
+    .select(["p.name", "hash", "password_time as changed", "inactive.id as inactivation"])
+    .execute();
+  return { shadow: shadowFile(byName(rows).map((row) => ({ ...row, active: row.inactivation === null }))) };
+}
+
+export async function usesGash(db: Db): Promise<boolean> {
+  for (const table of ["accounts", "netgroups", "systems", "aliases", "volumes"] as const)
+    if (await db.selectFrom(table).select("id").limit(1).executeTakeFirst()) return true;
+  return false;
+}
