@@ -14,7 +14,7 @@ export function optionIn(word: string): { readonly spelling: string; readonly at
 /** The value of each parameter that the words give, by its key. */
 export function readArguments(command: Command, words: readonly string[]): Record<string, unknown> {
   const parameters = parametersOf(command);
-  const texts = sortWords(command.name, parameters, words);
+  const texts = sortWords(command, parameters, words);
   const values: Record<string, unknown> = {};
   for (const one of parameters) {
     const given = texts.get(one);
@@ -22,6 +22,11 @@ export function readArguments(command: Command, words: readonly string[]): Recor
     else if (one.parameter.required) throw new UsageError(`${command.name} needs ${usageOf(one)}`);
   }
   return values;
+}
+
+/** The spelling is as `optionIn` gives it. */
+export function optionNamed(parameters: readonly Spelled[], spelling: string): Spelled | undefined {
+  return parameters.find((one) => optionIn(one.spelling)?.spelling === spelling);
 }
 
 /** The operand that a word would be, after so many others. */
@@ -33,7 +38,7 @@ export function operandAt(parameters: readonly Spelled[], index: number): Spelle
   return operands[index] ?? (takesMore ? last : undefined);
 }
 
-function sortWords(name: string, parameters: readonly Spelled[], words: readonly string[]): Map<Spelled, string[]> {
+function sortWords(command: Command, parameters: readonly Spelled[], words: readonly string[]): Map<Spelled, string[]> {
   const texts = new Map<Spelled, string[]>();
   const unread = words.toReversed();
   let operands = 0;
@@ -45,7 +50,7 @@ function sortWords(name: string, parameters: readonly Spelled[], words: readonly
       continue;
     }
     const option = optionsEnded ? undefined : optionIn(word);
-    const one = option ? findOption(name, parameters, option.spelling) : operandAt(parameters, operands++);
+    const one = option ? findOption(command, parameters, option.spelling) : operandAt(parameters, operands++);
     if (!one)
       throw new UsageError(`${shown(word)} is one word too many${mendForExtra(parameters, texts, previous, word)}`);
     if (!texts.has(one)) texts.set(one, []);
@@ -55,11 +60,12 @@ function sortWords(name: string, parameters: readonly Spelled[], words: readonly
   return texts;
 }
 
-function findOption(name: string, parameters: readonly Spelled[], spelling: string): Spelled {
-  const found = parameters.find((one) => one.spelling === spelling);
+function findOption({ name, dashes = "-" }: Command, parameters: readonly Spelled[], spelling: string): Spelled {
+  const found = optionNamed(parameters, spelling);
   if (found) return found;
-  const known = [...parameters.map((one) => one.spelling).filter(optionIn), "-json", "-help"];
-  throw new UsageError(`${name} has no option ${shown(spelling)}${suggestion(spelling, known)}`);
+  const known = [...parameters.map((one) => one.spelling).filter(optionIn), `${dashes}json`, `${dashes}help`];
+  const typed = dashes + spelling.slice(1);
+  throw new UsageError(`${name} has no option ${shown(typed)}${suggestion(typed, known)}`);
 }
 
 function takeValue({ spelling, parameter }: Spelled, attached: string | undefined, unread: string[]): string {

@@ -29,10 +29,24 @@ export interface Output {
   readonly status?: number;
 }
 
+export interface Question {
+  readonly prompt: string;
+  /** Not shown as it is typed. */
+  readonly secret?: boolean;
+  readonly offers?: Value<unknown>["offers"];
+}
+
+/** Gives the line that was typed, and throws if the person gives up. */
+export type Ask = (question: Question) => Promise<string>;
+
 export interface Session {
   /** Unless it is "arguments", standard input is taken. */
   readonly source: "arguments" | "script" | "prompt";
   readonly json: boolean;
+  /** Only when standard input is a terminal. */
+  readonly ask?: Ask;
+  /** Only when it is not. In a script, this takes the line after the command. */
+  readonly nextLine?: () => Promise<string | undefined>;
 }
 
 type Parameters = Readonly<Record<string, Parameter>>;
@@ -40,8 +54,14 @@ type ValuesOf<P extends Parameters> = { readonly [Key in keyof P]: P[Key] extend
 
 /** One entry in a program's table. Parsing, help and completion all follow from it. */
 export interface Command<P extends Parameters = Parameters> {
+  /** One word, or two: `user create`. */
   readonly name: string;
+  readonly shortName?: string;
   readonly summary: string;
+  /** What follows the name in the usage, for a command with too many options to list there. */
+  readonly synopsis?: string;
+  /** Taken from the program. */
+  readonly dashes?: Program["dashes"];
   /** Operands in their order. An option is spelled as its key: `dryRun` is `-dry-run`. */
   readonly parameters: P;
   run(values: ValuesOf<P>, session: Session): Promise<Output>;
@@ -51,6 +71,10 @@ export interface Program {
   readonly name: string;
   readonly summary: string;
   readonly sections: readonly { readonly title: string; readonly commands: readonly Command[] }[];
+  /** How options are shown. Either way may be typed. */
+  readonly dashes?: "-" | "--";
+  /** How long its prompt waits for a key before it ends, if there is a limit. */
+  idleSeconds?(): Promise<number | undefined>;
 }
 
 /** Only ties the types of `run` to the parameters. */
@@ -79,7 +103,7 @@ export function optional<T>(parameter: Parameter<T>): Parameter<T | undefined> {
 }
 
 export function commandsOf(program: Program): readonly Command[] {
-  return program.sections.flatMap((section) => section.commands);
+  return program.sections.flatMap((section) => section.commands).map((entry) => ({ ...entry, dashes: program.dashes }));
 }
 
 export interface Spelled {
@@ -89,12 +113,17 @@ export interface Spelled {
   readonly parameter: Parameter;
 }
 
-export function parametersOf({ parameters }: Command): readonly Spelled[] {
+/** `dry-run` for `dryRun`. */
+export function hyphenated(key: string): string {
+  return key.replace(/[A-Z]/g, "-$&").toLowerCase();
+}
+
+export function parametersOf({ parameters, dashes = "-" }: Command): readonly Spelled[] {
   return Object.entries(parameters).map(([key, parameter]) => {
     if (parameter.kind === "operand" || parameter.kind === "rest") {
       return { key, parameter, spelling: parameter.value.placeholder };
     }
-    return { key, parameter, spelling: `-${key.replace(/[A-Z]/g, "-$&").toLowerCase()}` };
+    return { key, parameter, spelling: dashes + hyphenated(key) };
   });
 }
 
@@ -104,6 +133,7 @@ export function usageOf({ spelling, parameter }: Spelled): string {
 }
 
 export function synopsisOf(entry: Command): string {
+  if (entry.synopsis) return `${entry.name} ${entry.synopsis}`;
   const parts = parametersOf(entry).map((one) => (one.parameter.required ? usageOf(one) : `[${usageOf(one)}]`));
   return [entry.name, ...parts].join(" ");
 }

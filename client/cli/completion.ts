@@ -1,6 +1,7 @@
 import { setTimeout } from "node:timers/promises";
-import { operandAt, optionIn } from "./arguments.ts";
-import { commandsOf, type Program, parametersOf, type Spelled, type Value } from "./command.ts";
+import { operandAt, optionIn, optionNamed } from "./arguments.ts";
+import { type Program, parametersOf, type Spelled, type Value } from "./command.ts";
+import { commandIn, firstWords, secondWords } from "./command-names.ts";
 import { requestOf } from "./execute.ts";
 import { splitWords } from "./words.ts";
 
@@ -13,6 +14,11 @@ const PATIENCE_MS = 1500;
 export async function complete(program: Program, line: string): Promise<Completions> {
   const partial = /\S*$/.exec(line)?.[0] ?? "";
   return completeWord(program, splitWords(line.slice(0, line.length - partial.length)), partial);
+}
+
+/** For the answer to a question, which may be a list. */
+export function completeAnswer(offers: Value<unknown>["offers"], line: string): Promise<Completions> {
+  return offered({ offers, isList: true }, /\S*$/.exec(line)?.[0] ?? "");
 }
 
 /** Nothing, for a completion that fails or is slow. */
@@ -32,24 +38,31 @@ export async function completionsForShell(program: Program, words: readonly stri
 }
 
 async function completeWord(program: Program, before: readonly string[], partial: string): Promise<Completions> {
-  const [name, ...words] = requestOf(before).words;
-  const commands = commandsOf(program);
-  const names = commands.map((command) => command.name);
-  if (name === undefined) return among([...names, "help", "quit"], partial);
-  if (name === "help") return among(words.length === 0 ? names : [], partial);
-  const command = commands.find((one) => one.name === name);
-  if (!command) return among([], partial);
+  const typed = requestOf(before).words;
+  if (typed.length === 0) return among([...firstWords(program), "help", "quit"], partial);
+  const isHelp = typed[0] === "help";
+  const called = isHelp ? undefined : commandIn(program, typed);
+  if (!called) {
+    const [first, ...more] = typed.slice(isHelp ? 1 : 0);
+    if (first === undefined) return among(firstWords(program), partial);
+    return among(more.length === 0 ? secondWords(program, first) : [], partial);
+  }
 
+  const { command, words } = called;
   const parameters = parametersOf(command);
   const option = optionIn(partial);
-  if (option?.attached !== undefined) return offered(valueFor(named(parameters, option.spelling)), option.attached);
+  if (option?.attached !== undefined)
+    return offered(valueFor(optionNamed(parameters, option.spelling)), option.attached);
   const value = partial.startsWith("-") ? undefined : expectedValue(parameters, words, partial);
   if (value) return offered(value, partial);
 
   const used = words.map((word) => optionIn(word)?.spelling);
-  const unused = parameters.map((one) => one.spelling).filter((one) => optionIn(one) && !used.includes(one));
+  const unused = parameters
+    .flatMap((one) => optionIn(one.spelling)?.spelling ?? [])
+    .filter((one) => !used.includes(one));
   const options = partial.length > 1 ? [...unused, "-json", "-help"] : unused;
-  return among(partial.startsWith("--") ? options.map((one) => `-${one}`) : options, partial);
+  const isLong = partial.startsWith("--") || (command.dashes === "--" && partial.length <= 1);
+  return among(isLong ? options.map((one) => `-${one}`) : options, partial);
 }
 
 function expectedValue(
@@ -61,7 +74,7 @@ function expectedValue(
   let awaited: Value<unknown> | undefined;
   for (const [index, word] of words.entries()) {
     const option = optionIn(word);
-    if (option) awaited = valueFor(named(parameters, option.spelling));
+    if (option) awaited = valueFor(optionNamed(parameters, option.spelling));
     else if (!awaited) operands++;
     const text = option ? option.attached : word;
     if (text !== undefined && !awaited?.continues?.(text, words[index + 1] ?? partial)) awaited = undefined;
@@ -69,15 +82,14 @@ function expectedValue(
   return awaited ?? valueFor(operandAt(parameters, operands));
 }
 
-function named(parameters: readonly Spelled[], spelling: string): Spelled | undefined {
-  return parameters.find((one) => one.spelling === spelling);
-}
-
 function valueFor(one: Spelled | undefined): Value<unknown> | undefined {
   return one?.parameter.kind === "flag" ? undefined : one?.parameter.value;
 }
 
-async function offered(value: Value<unknown> | undefined, partial: string): Promise<Completions> {
+async function offered(
+  value: Pick<Value<unknown>, "offers" | "isList"> | undefined,
+  partial: string,
+): Promise<Completions> {
   const typed = value?.isList ? partial.slice(partial.lastIndexOf(",") + 1) : partial;
   return among((await value?.offers?.(typed)) ?? [], typed, value?.isList);
 }

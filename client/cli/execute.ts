@@ -1,6 +1,7 @@
 import { shown } from "../../policy/groups/names.ts";
 import { optionIn, readArguments } from "./arguments.ts";
-import { type Command, commandsOf, type Program, type Session, synopsisOf } from "./command.ts";
+import { type Program, type Session, synopsisOf } from "./command.ts";
+import { type Called, commandIn, firstWords, secondWords } from "./command-names.ts";
 import { print, printAside } from "./output.ts";
 import { suggestion, UsageError } from "./usage-error.ts";
 
@@ -34,17 +35,19 @@ export function requestOf(typed: readonly string[]): Request {
 
 /** Carries out one command, prints what it gave, and returns its exit status. A failure is thrown. */
 export async function execute(program: Program, request: Request, session: Session): Promise<number> {
-  const [name, ...words] = request.words;
+  const [name] = request.words;
   if (request.version || request.help || name === undefined || name === "help") {
-    const { commandHelp, programHelp, version } = await import("./help.ts");
-    const topic = name === "help" ? words[0] : name;
+    const { commandHelp, familyHelp, programHelp, version } = await import("./help.ts");
+    const words = request.words.slice(name === "help" ? 1 : 0);
+    const [topic] = words;
     if (request.version) print(version(program));
     else if (topic === undefined || topic === "help" || topic === "quit") print(programHelp(program));
-    else print(commandHelp(program, findCommand(program, topic)));
+    else if (words.length === 1 && secondWords(program, topic).length > 0) print(familyHelp(program, topic));
+    else print(commandHelp(program, findCommand(program, words).command));
     return 0;
   }
 
-  const command = findCommand(program, name);
+  const { command, words } = findCommand(program, request.words);
   try {
     const output = await command.run(readArguments(command, words), session);
     if (request.json || session.json) {
@@ -63,16 +66,21 @@ export async function execute(program: Program, request: Request, session: Sessi
   }
 }
 
-function findCommand(program: Program, name: string): Command {
-  const commands = commandsOf(program);
-  const found = commands.find((command) => command.name === name);
+function findCommand(program: Program, words: readonly string[]): Called {
+  const found = commandIn(program, words);
   if (found) return found;
+  const [name = "", second] = words;
+  const seconds = secondWords(program, name);
+  if (seconds.length > 0) {
+    const mend = second === undefined ? "" : `, not ${shown(second)}${suggestion(second, seconds)}`;
+    throw new UsageError(`${name} needs one of ${seconds.join(", ")} after it${mend}`);
+  }
   const hint = `; \`${program.name} help\` lists the commands`;
   const option = optionIn(name);
   if (option) {
     const mend = suggestion(option.spelling, Object.keys(COMMON), hint);
     throw new UsageError(`a command must come before ${shown(name)}${mend}`);
   }
-  const names = [...commands.map((command) => command.name), "help"];
+  const names = [...firstWords(program), "help"];
   throw new UsageError(`there is no command ${shown(name)}${suggestion(name, names, hint)}`);
 }

@@ -30,6 +30,12 @@ export async function* linesOf(input: AsyncIterable<Buffer>): AsyncGenerator<str
   yield* split(Buffer.concat(held));
 }
 
+/** Each call gives one more line, or undefined at the end. */
+export function lineReader(input: AsyncIterable<Buffer>): () => Promise<string | undefined> {
+  const lines = linesOf(input);
+  return async () => (await lines.next()).value;
+}
+
 function looksWide(start: Buffer): boolean {
   return /^(?:fffe|feff)/.test(start.toString("hex", 0, 2)) || start.subarray(0, 4).includes(0);
 }

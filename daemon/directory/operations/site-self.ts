@@ -20,7 +20,12 @@ export const SELF_OPERATIONS: Definitions<keyof SelfOperations> = {
     async read(context, { as }) {
       const isSupergash = (await authorityOf(context, as)) === "supergash";
       const [admin] = await loadAdmins(context.db, as ?? context.actor.name);
-      return { name: as ?? context.actor.name, isSupergash, admin: admin ? withoutId(admin) : null };
+      return {
+        name: as ?? context.actor.name,
+        isSupergash,
+        admin: admin ? withoutId(admin) : null,
+        requiresToken: context.settings.gash.require_token,
+      };
     },
   },
 

@@ -43,7 +43,12 @@ export interface SelfOperations {
   /** What the caller may do in gash. */
   "site.whoami": Operation<
     ActingAs,
-    { readonly name: string; readonly isSupergash: boolean; readonly admin: AdminRecord | null }
+    {
+      readonly name: string;
+      readonly isSupergash: boolean;
+      readonly admin: AdminRecord | null;
+      readonly requiresToken: boolean;
+    }
   >;
   /** The caller's own. */
   "user.password": Operation<{ readonly old: string; readonly password: string }, Changed>;

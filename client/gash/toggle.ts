@@ -1,0 +1,19 @@
+import type { ListEdit } from "../../policy/site/fields.ts";
+import { qualified } from "../../policy/site/syntax.ts";
+
+/** What is typed is removed if the list has it, and otherwise added. It may be as short as it may be in an option. */
+export function toggle(key: string, current: readonly string[], typed: readonly string[], hostsIn?: string): ListEdit {
+  function spellings(item: string): string[] {
+    if (hostsIn) return [item, item.replace(/^[^:]+/, (host) => qualified(host, hostsIn))];
+    if (key === "includes") return [item, item.replace(/^\+?(auto\.home\.)?/, "auto.home.")];
+    return [key === "aliases" ? item.toLowerCase() : item];
+  }
+  function isNamed(entry: string, item: string): boolean {
+    const handles = key === "interfaces" ? entry.split(" ") : key === "homes" ? entry.split("=", 1) : [];
+    return [entry, ...handles].some((one) => spellings(item).includes(one));
+  }
+  return {
+    add: typed.filter((item) => !current.some((entry) => isNamed(entry, item))),
+    remove: current.filter((entry) => typed.some((item) => isNamed(entry, item))),
+  };
+}
