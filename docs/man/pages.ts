@@ -14,6 +14,7 @@ export const PAGES: readonly Page[] = [
   { name: "op", section: 1, source: "op.md", summary: "run an operation that the policy allows you" },
   { name: "chgrpsh", section: 1, source: "chgrpsh.md", summary: "run a command with groups removed and added" },
   { name: "grpadmin", section: 1, source: "grpadmin.md", summary: "manage groups, their members and their owners" },
+  { name: "gash", section: 1, source: "gash.md", summary: "manage a site's users, groups, systems, mail and volumes" },
   { name: "pag", section: 1, source: "pag.md", summary: "tie credentials to a tree of processes" },
   { name: "op.access", section: 5, source: "policy.md", summary: "who may run what with op", files: ["/etc/op.access", "/etc/op.access.d/*.access"] },
   { name: "op.conf", section: 5, source: "op-conf.md", summary: "the policy in the dialect of op 1.2x to 1.34", files: ["/etc/op.conf", "/etc/op.d/*.conf"] },
