@@ -69,6 +69,7 @@ test.each<[string, (user: { name: string; uid: number; gid: number }) => unknown
   ["a field holds a colon", ({ uid }) => edit(`update accounts set shell = '/bin/sh:x' where uid = ${uid}`)],
 ])("rule 10: an account is ignored if %s", async (_, spoil) => {
   const user = await account();
+  expect(await getent("root", "-s", "systemd", "passwd", user.name)).toContain(user.name);
   spoil(user);
   expect(await getent("root", "-s", "systemd", "passwd", user.name)).toBe("");
   expect(await getent("root", "-s", "systemd", "passwd")).not.toContain(`${user.name}:`);
