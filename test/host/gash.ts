@@ -1,6 +1,11 @@
+import { expect } from "vitest";
+import type { InputOf, OperationName } from "../../daemon/wire/operations.ts";
+import { KINDS, type Kind, type Records, type Site } from "../../policy/site/model.ts";
 import { asRoot } from "./directory.ts";
+import { succeeds } from "./outcomes.ts";
 
 export const DOMAIN = "example.org";
+export const NO_MASKS = { groupMask: "", userNetgroupMask: "", systemNetgroupMask: "", aliasMask: "", homemapMask: "" };
 
 /** Two rooms, two types, a file server with a volume, and the administrator olga, whose code is omg. */
 export async function smallSite(): Promise<void> {
@@ -15,4 +20,50 @@ export async function smallSite(): Promise<void> {
   await asRoot("user.create", { name: "olga", fullName: "Olga Example", group: "omgall", uid: 20000 });
   const ranges = { uids: "20000-20099", gids: "20000-20099" };
   await asRoot("admin.create", { name: "olga", code: "omg", commands: ["all"], ...ranges });
+}
+
+/** A second administrator beside olga: pat, whose code is phy, with the group phyall and ids from 21000. */
+export async function addPhysics(): Promise<void> {
+  await asRoot("group.create", { name: "phyall", gid: 21000 });
+  await asRoot("user.create", { name: "pat", fullName: "Pat Example", group: "phyall", uid: 21000, volume: "homes" });
+  await asRoot("admin.create", {
+    name: "pat",
+    code: "phy",
+    commands: ["all"],
+    uids: "21000-21099",
+    gids: "21000-21099",
+  });
+}
+
+/** Undefined if there is none of exactly that name. */
+export async function recordOf<K extends Kind>(kind: K, name: string): Promise<Records[K] | undefined> {
+  const records = (await asRoot(`${kind as Kind}.list`, {})) as readonly object[] as readonly Records[K][];
+  return records.find((record) => record.name === name);
+}
+
+export async function wholeSite(kinds: readonly Kind[] = KINDS): Promise<Site> {
+  const lists = kinds.map(async (kind) => [kind, await asRoot(`${kind}.list`, {})]);
+  return Object.fromEntries(await Promise.all(lists));
+}
+
+/** Gives the reason for which a call is refused. */
+export async function refusal(call: Promise<unknown>): Promise<string> {
+  const outcome = await call.catch((error: unknown) => error);
+  expect(outcome).toMatchObject({ code: expect.stringMatching(/^(refused|usage)$/) });
+  return (outcome as Error).message;
+}
+
+const CALLER = `
+  const { callDirectory } = await import(process.argv[1]);
+  const answers = [];
+  for (const [operation, input] of JSON.parse(process.argv[2]))
+    answers.push(await callDirectory(operation, input).then((value) => ({ value }), (error) => ({ error: error.message })));
+  console.log(JSON.stringify(answers));`;
+
+export type Call = { [Name in OperationName]: readonly [Name, InputOf<Name>] }[OperationName];
+
+/** Makes the calls in turn, from one process of that user's. */
+export async function callsBy(user: string, ...calls: Call[]): Promise<{ value?: unknown; error?: string }[]> {
+  const script = ["--input-type=module", "-e", CALLER, "/run/project/dist/daemon/wire/call.js", JSON.stringify(calls)];
+  return JSON.parse(await succeeds(user, ["node", ...script]));
 }

@@ -25,10 +25,10 @@ const VALUES: Readonly<Record<Field["type"], v.GenericSchema>> = {
 
 function changing<K extends Kind>(kind: K, verb: Verb): Changing<Request<K>, SiteChanged> {
   const fields = verb === "inactivate" ? [] : fieldsOf(kind, verb);
-  const entries = fields.map(([key, { type, required }]) => [
-    key,
-    required && verb === "create" ? VALUES[type] : v.optional(VALUES[type]),
-  ]);
+  const entries = fields.map(([key, { type, required }]) => {
+    const schema = key === "personnelId" ? Secret : VALUES[type];
+    return [key, required && verb === "create" ? schema : v.optional(schema)];
+  });
   const days = verb === "inactivate" ? v.pipe(Count, v.maxValue(MOST_DAYS)) : v.never("only inactivate takes days");
   const common = { name: Text, as: v.optional(Text), dryRun: v.optional(v.boolean()), days: v.optional(days) };
   return {

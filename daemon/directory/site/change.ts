@@ -19,7 +19,8 @@ export async function editingAs(context: ChangeContext, authority: Authority): P
   if (authority === "none") throw new Refused("you are no gash administrator");
   const admin = authority === "supergash" ? undefined : authority;
   const domain = (await loadDomain(context.db)).name;
-  return { ...context, isAdministrator: !admin, admin, domain, concerned: new Set(admin?.email ? [admin.email] : []) };
+  const concerned = new Set(admin?.email ? [admin.email] : []);
+  return { ...context, actorId: admin?.id ?? context.actorId, isAdministrator: !admin, admin, domain, concerned };
 }
 
 export async function changeSite<K extends Kind>(
@@ -62,5 +63,5 @@ export async function changeSite<K extends Kind>(
     edit.concerned,
   );
   if (!before) return { summary };
-  return { summary, changes: differences(before, await visibleSite(context, await authorityOf(context, as))) };
+  return { summary, changes: differences(before, await visibleSite(context, authority)) };
 }

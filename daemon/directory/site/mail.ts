@@ -25,8 +25,12 @@ async function claimName(edit: Editing, alias: number, written: string, isAccoun
   if (holder?.id === alias) return;
   if (holder) throw new Refused(`${shown(name)} is the mail name of ${holder.name} already; choose another`);
   if (admin) {
-    const isSomeones = !isAccounts && ((await idsOf(db, "user", [name])).size > 0 || (await onHost("user", [name]))[0]);
-    if (isReservedName(name) || ROLES.test(name) || name.includes("+") || isSomeones)
+    // Mail ignores case and accounts do not, so the account Ann has no claim to the mail of ann.
+    const others = [name, written].filter((one) => !isAccounts || one !== written);
+    const isSomeones = (await idsOf(db, "user", others)).size > 0 || (await onHost("user", others)).some(Boolean);
+    const routes = await db.selectFrom("routes").select("target").execute();
+    const getsNotices = routes.some(({ target }) => [name, `${name}@${edit.domain}`].includes(target.toLowerCase()));
+    if (isReservedName(name) || ROLES.test(name) || name.includes("+") || isSomeones || getsNotices)
       throw new Refused(`only a full administrator may take the mail of ${shown(name)}; choose another name`);
   }
   await db.insertInto("mail_names").values({ name, alias_id: alias }).execute();

@@ -2,30 +2,39 @@
 import { sql } from "kysely";
 import { isReservedName } from "../../../policy/groups/reserved-names.ts";
 import { RIGHT } from "../../../policy/groups/rights.ts";
+import { GLOBAL } from "../../../policy/groups/scope.ts";
+import type { AdminRecord } from "../../../policy/site/model.ts";
 import { privilegesBeyond } from "../../../policy/site/privileges.ts";
-import { entryRights } from "../acls.ts";
+import { applying, rightsOnEntry } from "../acls.ts";
 import type { Context } from "../context.ts";
 import type { Principal } from "../principals.ts";
 import { Refused } from "../refused.ts";
 import { ADMINISTRATORS } from "../store/schema.ts";
 import { type Delegate, isUnder, mayEditGroup } from "./authority.ts";
+import { CHANGING, groupsDeniedTo } from "./bans.ts";
 import type { Editing } from "./editing.ts";
+import { hostGroupsListing } from "./host-groups.ts";
 import { loadAdmins } from "./load/people.ts";
-
-const CHANGING = RIGHT.i | RIGHT.d | RIGHT.w | RIGHT.a;
 
 export async function refuseTakeover(edit: Editing, user: Principal): Promise<void> {
   const { admin } = edit;
   if (!admin || admin.id === user.id) return;
-  for (const look of [inGash, byName, inGroups, overEntries, inNetgroups]) {
+  for (const look of [inGash, byName, inGroups, asOwner, inAccessLists, inNetgroups]) {
     const power = await look(edit, admin, user);
     if (power) throw new Refused(`${user.name} has authority that you lack (${power}); ask a full administrator`);
   }
 }
 
+/** Also the groups that `other` could change, and an access list keeps `admin` from changing. */
+export async function gashPowersBeyond(context: Context, admin: Delegate, other: AdminRecord): Promise<string[]> {
+  const denied = (await groupsDeniedTo(context, admin.id)).filter((group) => mayEditGroup(other, group));
+  return [...privilegesBeyond(other, admin), ...denied.map(({ name }) => `the group ${name}`)];
+}
+
 type Power = Promise<string | undefined>;
 
-async function inGash({ db }: Context, admin: Delegate, user: Principal): Power {
+async function inGash(context: Context, admin: Delegate, user: Principal): Power {
+  const { db } = context;
   const [theirs] = await loadAdmins(db, user.name);
   const systems = await db
     .selectFrom("managers")
@@ -36,88 +45,111 @@ async function inGash({ db }: Context, admin: Delegate, user: Principal): Power 
   const system = systems.find(({ name }) => !admin.hosts.has(name));
   const creates = await db.selectFrom("creators").select("prefix").where("user_id", "=", user.id).executeTakeFirst();
   return (
-    (theirs && privilegesBeyond(theirs, admin)[0]) ??
+    (theirs && (await gashPowersBeyond(context, admin, theirs))[0]) ??
     (system && `the system ${system.name}`) ??
     (creates && "the right to create groups")
   );
 }
 
-async function byName({ conversation }: Context, _: Delegate, { name }: Principal): Power {
-  return isReservedName(name) || (await conversation.isSingledOut("user", name))
-    ? "the name is reserved, or in the op policy"
-    : undefined;
+/** Whether the op policy or the host's own programs give this name anything, or ban it. */
+async function isPowerful({ conversation }: Context, what: "user" | "group", name: string): Promise<boolean> {
+  return isReservedName(name) || conversation.isSingledOut(what, name);
 }
 
-/** Being in an ordinary group is no authority, or no help desk could reset a student's password. */
-async function inGroups(context: Context, admin: Delegate, user: Principal): Power {
-  const mine = await standing(context, admin.id);
-  const theirs = await standing(context, user.id);
-  const isBeyond = (group: Group, held: readonly Group[]): boolean =>
-    !mayEditGroup(admin, group) && !held.some(({ id }) => id === group.id);
-  if (theirs.within.some(({ id }) => id === ADMINISTRATORS.id)) return ADMINISTRATORS.name;
-  const owned = theirs.owned.find((group) => isBeyond(group, mine.owned));
-  if (owned) return `owning ${owned.name}`;
-  for (const { name } of theirs.within.filter((group) => isBeyond(group, mine.lasting))) {
-    if (isReservedName(name) || (await context.conversation.isSingledOut("group", name))) return `the group ${name}`;
-  }
-  return undefined;
+async function byName(context: Context, _: Delegate, { name }: Principal): Power {
+  return (await isPowerful(context, "user", name)) ? "the name is reserved, or in the op policy" : undefined;
+}
+
+/**
+ * The user, and every group that they are listed in at any depth. Exclusions and inactive groups are ignored, since
+ * whoever can put the user into an excluded group could hide a power, take the account, and bring the power back.
+ */
+function reachOf({ now }: Context, user: number): ReturnType<typeof sql> {
+  return sql`(with recursive above (id) as (
+      select id from principals where id = ${user}
+      union select group_id from members join above on member_id = above.id where until is null or until > ${now})
+    select id from above)`;
+}
+
+/** The user, and the groups that they are in for good and on every host. */
+function holdOf({ now }: Context, user: number): ReturnType<typeof sql> {
+  return sql`(select id from principals where id = ${user} union select group_id from cps
+    where member_id = ${user} and since <= ${now} and until is null and scope = ${GLOBAL})`;
 }
 
 interface Group extends Principal {
   readonly gid: number | null;
 }
 
-async function standing({ db, now }: Context, user: number): Promise<Record<"within" | "lasting" | "owned", Group[]>> {
-  const groups = db
-    .selectFrom("groups")
-    .innerJoin("principals", "principals.id", "groups.id")
-    .select(["groups.id", "name", "gid"]);
-  const held = db
-    .selectFrom("cps")
-    .select("cps.group_id")
-    .where("member_id", "=", user)
-    .where((is) => is.or([is("until", "is", null), is("until", ">", now)]));
-  const owned = db
-    .selectFrom("owners")
-    .select("owners.group_id")
-    .where((is) => is.or([is("owner_id", "=", user), is("owner_id", "in", held)]));
-  return {
-    within: await groups.where("groups.id", "in", held).execute(),
-    lasting: await groups
-      .where(
-        "groups.id",
-        "in",
-        held.where("since", "<=", now).where("until", "is", null).where("cps.scope", "=", "global"),
-      )
-      .execute(),
-    owned: await groups.where("groups.id", "in", owned).execute(),
-  };
+async function groupsAmong({ db }: Context, ids: ReturnType<typeof sql>): Promise<Group[]> {
+  const query = sql<Group>`select g.id, name, gid from groups g join principals p on p.id = g.id where g.id in ${ids}`;
+  return (await query.execute(db)).rows;
 }
 
-async function overEntries(context: Context, admin: Delegate, user: Principal): Power {
-  const mine = await entryRights(context, admin.id);
-  const beyond = [...(await entryRights(context, user.id))].some(
-    ([entry, rights]) => entry !== user.id && rights & CHANGING & ~(mine.get(entry) ?? 0),
+/** Being in an ordinary group is no authority, or no help desk could reset a student's password. */
+async function inGroups(context: Context, admin: Delegate, user: Principal): Power {
+  const theirs = await groupsAmong(context, reachOf(context, user.id));
+  if (theirs.some(({ id }) => id === ADMINISTRATORS.id)) return ADMINISTRATORS.name;
+  const addsMembers = admin.commands.includes("user") || admin.commands.includes("group");
+  const denied = await groupsDeniedTo(context, admin.id);
+  const editable = theirs.filter(
+    (group) => addsMembers && mayEditGroup(admin, group) && !denied.some(({ id }) => id === group.id),
   );
-  return beyond ? "an access list lets them change a user or group" : undefined;
+  const mine = new Set(
+    [...editable, ...(await groupsAmong(context, holdOf(context, admin.id)))].map(({ name }) => name),
+  );
+  const beyond = theirs.map(({ name }) => name).filter((name) => !mine.has(name));
+  const onHost = (await hostGroupsListing(user.name)).filter((name) => !mine.has(name));
+  const mineOnHost = onHost.length > 0 ? await hostGroupsListing(admin.name) : [];
+  for (const name of [...beyond, ...onHost.filter((one) => !mineOnHost.includes(one))]) {
+    if (await isPowerful(context, "group", name)) return `the group ${name}`;
+  }
+  return undefined;
+}
+
+/** A mask is less than ownership, which can lift an exclusion and name other owners. */
+async function asOwner(context: Context, admin: Delegate, user: Principal): Power {
+  const ownedBy = (owners: ReturnType<typeof sql>): Promise<Group[]> =>
+    groupsAmong(context, sql`(select group_id from owners where owner_id in ${owners})`);
+  const theirs = await ownedBy(reachOf(context, user.id));
+  if (theirs.length === 0) return undefined;
+  const mine = await ownedBy(holdOf(context, admin.id));
+  const denied = await groupsDeniedTo(context, admin.id);
+  const group = theirs.find(({ id }) => !mine.some((one) => one.id === id) || denied.some((one) => one.id === id));
+  return group && `owning ${group.name}`;
+}
+
+/** On another program's object, only the right to change the list counts. */
+async function inAccessLists(context: Context, admin: Delegate, user: Principal): Power {
+  const query = sql<{ object: string | null; entry_id: number | null; rights: number }>`
+    select object, entry_id, rights.rights from acls join rights on acl_id = acls.id
+    where negative = 0 and principal_id in ${reachOf(context, user.id)}`;
+  for (const { object, entry_id: id, rights } of (await query.execute(context.db)).rows) {
+    if (object !== null && rights & RIGHT.a) {
+      const mine = (await applying(context, admin.id, { object })).filter((row) => row.rights & RIGHT.a);
+      if (mine.length === 0 || mine.some(({ negative }) => negative)) return "they may change an access list";
+    }
+    if (id === null || id === user.id || !(rights & CHANGING)) continue;
+    if (rights & CHANGING & ~(await rightsOnEntry(context, admin.id, { id, name: "" })))
+      return "an access list lets them change a user or group";
+  }
+  return undefined;
 }
 
 async function inNetgroups({ db, conversation }: Context, admin: Delegate, user: Principal): Power {
-  async function holding(id: number): Promise<string[]> {
+  async function holding(id: number, only?: "active"): Promise<string[]> {
+    const counts = only ? sql`not exists (select 1 from inactive i where i.netgroup_id = m.netgroup_id)` : sql`1 = 1`;
     const query = sql<{ name: string }>`with recursive above (id) as (
-        select netgroup_id from netgroup_users where member_id = ${id}
-        union select netgroup_id from netgroup_netgroups join above on member_id = above.id)
+        select netgroup_id from netgroup_users m where member_id = ${id} and ${counts}
+        union select netgroup_id from netgroup_netgroups m join above on member_id = above.id where ${counts})
       select name from netgroups join above on above.id = netgroups.id`;
     return (await query.execute(db)).rows.map(({ name }) => name);
   }
-  const mine = await holding(admin.id);
+  const addsMembers = admin.commands.includes("user") || admin.commands.includes("netgroup");
+  const mine = await holding(admin.id, "active");
   for (const name of await holding(user.id)) {
-    if (
-      !isUnder(admin, "userNetgroupMask", name) &&
-      !mine.includes(name) &&
-      (await conversation.isSingledOut("netgroup", name))
-    )
-      return `the netgroup ${name}`;
+    if (mine.includes(name) || (addsMembers && isUnder(admin, "userNetgroupMask", name))) continue;
+    if (await conversation.isSingledOut("netgroup", name)) return `the netgroup ${name}`;
   }
   return undefined;
 }

@@ -7,6 +7,7 @@ import { Refused } from "../../refused.ts";
 import { checked, checkedOrNull, type Editing, edited, type Rules, requireFree } from "../editing.ts";
 import { loadUsers } from "../load/people.ts";
 import type { Stored } from "../load/rows.ts";
+import { gashPowersBeyond, refuseTakeover } from "../takeover.ts";
 
 export const ADMIN: Rules<"admin"> = {
   mayEdit: (admin, other) => admin.users.has(other.name) && privilegesBeyond(other, admin).length === 0,
@@ -31,9 +32,10 @@ export const ADMIN: Rules<"admin"> = {
 
   modify: save,
 
-  async inactivate({ db, concerned }, { id, name }) {
-    concerned.add(name);
-    await db.deleteFrom("admins").where("id", "=", id).execute();
+  async inactivate(edit, other) {
+    await refuseTakeover(edit, other);
+    edit.concerned.add(other.name);
+    await edit.db.deleteFrom("admins").where("id", "=", other.id).execute();
   },
 };
 
@@ -50,6 +52,8 @@ async function save(
   { commands: change, ...values }: Values<"admin">,
 ): Promise<void> {
   const { db } = edit;
+  // Commands bring to life what the user holds already, such as being a system's manager.
+  await refuseTakeover(edit, old);
   const sets = edited(old.commands, change).next;
   const unknown = sets.find((set) => set !== "all" && !COMMAND_SETS.some((known) => known === set));
   if (unknown !== undefined)
@@ -68,7 +72,7 @@ async function save(
     homemap_mask: checked("mask", next.homemapMask),
     email: checkedOrNull("mail address", next.email ?? ""),
   };
-  const beyond = edit.admin ? privilegesBeyond(next, edit.admin) : [];
+  const beyond = edit.admin ? await gashPowersBeyond(edit, edit.admin, next) : [];
   if (beyond.length > 0) throw new Refused(`you cannot give what you do not hold: ${beyond.join(", ")}`);
   const holder = await db.selectFrom("admins").select("id").where("code", "=", row.code).executeTakeFirst();
   if (holder && holder.id !== old.id)

@@ -188,6 +188,10 @@ export const DOMAIN: Rules<"domain"> = {
     const hostmaster = checkedOrNull("mail address", values.hostmaster ?? old.hostmaster ?? "");
     const nis_domain = checkedOrNull("name", values.nisDomain ?? old.nisDomain) ?? "";
     await db.updateTable("domain").set({ name, name_servers: servers.join(), hostmaster, nis_domain }).execute();
+    const systems = name === old.name ? [] : await db.selectFrom("systems").select("name").execute();
+    const left = systems.map((row) => row.name).filter((host) => isInDomain(host, old.name) && !isInDomain(host, name));
+    if (left.length > 0)
+      edit.notes.push(`warning: ${listed(left.sort())} will not be in the new zone; rename each with \`gash system\``);
     if (name !== old.name || servers.join() !== old.nameServers.join() || hostmaster !== old.hostmaster)
       await raiseAllSerials(edit, name);
   },

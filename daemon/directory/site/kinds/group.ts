@@ -10,6 +10,7 @@ import { Refused } from "../../refused.ts";
 import { mayNest, mayTakeName } from "../../rights.ts";
 import { allocateGroupId } from "../allocation.ts";
 import { mayEditGroup, requireOwnCode } from "../authority.ts";
+import { refuseIfDenied, refuseIfInPolicy, requireRightToRemove } from "../bans.ts";
 import { checked, type Editing, edited, find, type Rules } from "../editing.ts";
 import type { Stored } from "../load/rows.ts";
 import { retire, revive } from "../retiring.ts";
@@ -33,12 +34,13 @@ export const GROUP: Rules<"group"> = {
   async modify(edit, group, { rename, reactivate, ...values }) {
     await editGroup(edit, group, values);
     if (reactivate) {
+      await refuseIfDenied(edit, group, "i");
       await revive(edit, "principal_id", group);
       await refresh(edit, [group.id]);
     }
     if (rename === undefined || rename === group.name) return;
-    // The policy may ban the old name.
-    await mayTakeName(edit, "group", group.name);
+    await refuseIfDenied(edit, group, "w");
+    await refuseIfInPolicy(edit, "group", group.name);
     await checkNewName(edit, rename, group.name);
     await renameGroup(edit, await ordinaryGroup(edit, group.name), rename);
   },
@@ -46,6 +48,8 @@ export const GROUP: Rules<"group"> = {
   async inactivate(edit, group, days) {
     if ((await ordinaryGroup(edit, group.name)).mandatory)
       throw new Refused(`${group.name} is mandatory, so inactivating it could lift a ban; see \`grpadmin setgrp\``);
+    await refuseIfDenied(edit, group, "d");
+    await refuseIfInPolicy(edit, "group", group.name);
     const owners = await edit.db
       .selectFrom("owners")
       .select("owner_id")
@@ -76,6 +80,8 @@ async function editGroup(edit: Editing, record: Stored<GroupRecord>, values: Val
   const { added, removed } = edited(record.members, values.members);
   const newcomers = await membersNamed(edit, added);
   await mayNest(edit, newcomers);
+  if (added.length > 0) await refuseIfDenied(edit, group, "i");
+  if (removed.length > 0) await requireRightToRemove(edit, group);
   if (added.length > 0) await addMembers(edit, group, newcomers, { scope: GLOBAL });
   if (removed.length > 0) await removeMembers(edit, group, await membersNamed(edit, removed));
   const details = {
@@ -83,6 +89,7 @@ async function editGroup(edit: Editing, record: Stored<GroupRecord>, values: Val
     description: checked("text", values.description) ?? record.description,
   };
   if (details.accounting === record.accounting && details.description === record.description) return;
+  await refuseIfDenied(edit, group, "w");
   await edit.db
     .insertInto("group_details")
     .values({ id: group.id, ...details })

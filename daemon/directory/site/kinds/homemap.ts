@@ -13,8 +13,10 @@ type HomeMap = Stored<HomeMapRecord>;
 
 const PREFIX = "auto.home.";
 
+const spell = (name: string): string => name.replace(/^(auto\.home\.)+/, "");
+
 export const HOMEMAP: Rules<"homemap"> = {
-  spell: (name) => name.replace(/^auto\.home\./, ""),
+  spell,
   // The entries of one's own users can be edited in any map.
   mayEdit: () => true,
 
@@ -25,7 +27,8 @@ export const HOMEMAP: Rules<"homemap"> = {
     await editMap(edit, { id, name, homes: [], includes: [] }, values);
   },
 
-  async modify(edit, map, { rename = map.name, ...values }) {
+  async modify(edit, map, { rename: written = map.name, ...values }) {
+    const rename = spell(written);
     await editMap(edit, map, values);
     if (rename === map.name) return;
     requireWholeMap(edit, map, "rename");

@@ -6,6 +6,7 @@ import { enrol, usersNamed } from "../../principals.ts";
 import { Refused } from "../../refused.ts";
 import { mayTakeName } from "../../rights.ts";
 import { isUnder, netgroupMask, requireOwnCode } from "../authority.ts";
+import { refuseIfInPolicy } from "../bans.ts";
 import { checked, type Editing, edited, find, newIds, type Rules, requireFree } from "../editing.ts";
 import type { Stored } from "../load/rows.ts";
 import { addAlias, renameAlias } from "../mail.ts";
@@ -28,7 +29,7 @@ export const NETGROUP: Rules<"netgroup"> = {
     await checkNewName(edit, name, type);
     const id = await newIds(edit.db);
     await edit.db.insertInto("netgroups").values({ id, name, type }).execute();
-    await keepAlias(edit, id, undefined, name);
+    await keepAlias(edit, id, name);
     await editMembers(edit, await find(edit.db, "netgroup", name), values.members);
   },
 
@@ -36,9 +37,10 @@ export const NETGROUP: Rules<"netgroup"> = {
     await editMembers(edit, netgroup, members);
     if (reactivate) await revive(edit, "netgroup_id", netgroup);
     if (rename === undefined || rename === netgroup.name) return;
+    await refuseIfInPolicy(edit, "netgroup", netgroup.name);
     await checkNewName(edit, rename, netgroup.type, netgroup.name);
     await edit.db.updateTable("netgroups").set({ name: rename }).where("id", "=", netgroup.id).execute();
-    await keepAlias(edit, netgroup.id, netgroup.name, rename);
+    await keepAlias(edit, netgroup.id, rename);
   },
 
   inactivate: (edit, netgroup, days) => retire(edit, "netgroup_id", netgroup, days),
@@ -57,9 +59,10 @@ async function checkNewName(edit: Editing, name: string, type: Type, former?: st
   await requireFree(edit.db, "netgroup", name);
 }
 
-async function keepAlias(edit: Editing, id: number, former: string | undefined, current: string): Promise<void> {
-  const [old, name] = [former && aliasOfNetgroup(former), aliasOfNetgroup(current)];
-  if (old && name) await renameAlias(edit, await find(edit.db, "alias", old), name, "drop");
+async function keepAlias(edit: Editing, id: number, netgroup: string): Promise<void> {
+  const old = await edit.db.selectFrom("aliases").select("name").where("netgroup_id", "=", id).executeTakeFirst();
+  const name = aliasOfNetgroup(netgroup);
+  if (old && name) await renameAlias(edit, await find(edit.db, "alias", old.name), name, "drop");
   else if (name) await addAlias(edit, { name, type: "netgroup", netgroup_id: id });
   else await edit.db.deleteFrom("aliases").where("netgroup_id", "=", id).execute();
 }

@@ -2,6 +2,7 @@
 import { isInDomain } from "../../../../policy/site/dns.ts";
 import type { SystemRecord } from "../../../../policy/site/model.ts";
 import { Refused } from "../../refused.ts";
+import type { Db } from "../../store/engine.ts";
 import type { Schema } from "../../store/schema.ts";
 import { checked, type Editing } from "../editing.ts";
 import type { Stored } from "../load/rows.ts";
@@ -31,6 +32,13 @@ export function nameRows({ id, name, aliases, interfaces }: System): Schema["hos
   ];
 }
 
+async function getsMail(db: Db, host: string): Promise<boolean> {
+  if (await db.selectFrom("alias_targets").select("host").where("host", "=", host).executeTakeFirst()) return true;
+  const routes = await db.selectFrom("routes").select("target as address").execute();
+  const admins = await db.selectFrom("admins").select("email as address").execute();
+  return [...routes, ...admins].some(({ address }) => address?.toLowerCase().endsWith(`@${host}`));
+}
+
 export async function checkNames({ db, admin, domain }: Editing, system: System): Promise<void> {
   const seen = new Set<string>();
   for (const { name, is_alias } of nameRows(system)) {
@@ -45,6 +53,8 @@ export async function checkNames({ db, admin, domain }: Editing, system: System)
     if (is_alias && name === domain) throw new Refused(`${domain} itself cannot be an alias; name an interface so`);
     if (admin && !holder && (name === domain || !isInDomain(name, domain) || WELL_KNOWN.test(name)))
       throw new Refused(`only a full administrator may give the name ${name}; choose another in ${domain}`);
+    if (admin && !holder && (await getsMail(db, name)))
+      throw new Refused(`mail is forwarded to ${name} already, so only a full administrator may give that name`);
   }
 }
 

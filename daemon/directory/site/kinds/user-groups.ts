@@ -7,19 +7,21 @@ import { addMembers, removeMembers } from "../../operations/members.ts";
 import { groupNamed, type Principal } from "../../principals.ts";
 import { Refused } from "../../refused.ts";
 import { mayEditGroup } from "../authority.ts";
+import { refuseIfDenied, requireRightToRemove } from "../bans.ts";
 import { type Editing, edited, find } from "../editing.ts";
 import type { Stored } from "../load/rows.ts";
 import { editMembers, NETGROUP } from "./netgroup.ts";
 
-function requireGroup({ admin }: Editing, group: Pick<OrdinaryGroup, "name"> & { readonly gid: number | null }): void {
-  if (admin && !mayEditGroup(admin, group))
+async function requireRightToAdd(edit: Editing, group: OrdinaryGroup): Promise<void> {
+  if (edit.admin && !mayEditGroup(edit.admin, group))
     throw new Refused(`${group.name} is not one of your groups; ask its owner or administrator`);
+  await refuseIfDenied(edit, group, "i");
 }
 
 /** A default group is held for good and on every host, so it is one of the administrator's own. Gives its id. */
 export async function joinDefaultGroup(edit: Editing, user: Principal, name: string): Promise<number> {
   const group = await ordinaryGroup(edit, name);
-  requireGroup(edit, group);
+  await requireRightToAdd(edit, group);
   if (group.scope !== GLOBAL)
     throw new Refused(`${group.name} exists only in scope ${group.scope}; choose another default group`);
   await addMembers(edit, group, [user], { scope: GLOBAL, until: null });
@@ -51,13 +53,13 @@ export async function editMemberships(
   const groups = edited(user.groups, values.groups);
   for (const name of groups.added.filter((one) => one !== primary.name)) {
     const group = await ordinaryGroup(edit, name);
-    requireGroup(edit, group);
+    await requireRightToAdd(edit, group);
     await addMembers(edit, group, [user], { scope: GLOBAL });
   }
   // A whole list need not repeat the default group.
   for (const name of groups.removed.filter((one) => one !== primary.name || !Array.isArray(values.groups))) {
     const group = await groupNamed(edit, name);
-    if (group.mandatory) requireGroup(edit, group);
+    await requireRightToRemove(edit, group);
     await removeMembers(edit, group, [user]);
   }
 

@@ -10,8 +10,10 @@ import { refresh } from "../../refresh.ts";
 import { listed, Refused } from "../../refused.ts";
 import { mayTakeName } from "../../rights.ts";
 import { allocateUid, free, noteIfFreed } from "../allocation.ts";
+import { refuseIfInPolicy } from "../bans.ts";
 import { checked, checkedOrNull, type Editing, find, isEmptyEdit, type Rules, requireFree } from "../editing.ts";
 import { followUser, setHome } from "../homes.ts";
+import { hostGroupsListing } from "../host-groups.ts";
 import { loadAliases } from "../load/mail.ts";
 import type { Stored } from "../load/rows.ts";
 import { addAlias, editAlias, renameAlias, setTargets } from "../mail.ts";
@@ -72,8 +74,7 @@ export const USER: Rules<"user"> = {
   async inactivate(edit, user, days) {
     const { db } = edit;
     await refuseTakeover(edit, user);
-    if (user.id === edit.actorId || user.id === edit.admin?.id)
-      throw new Refused("you cannot inactivate yourself; ask another administrator");
+    if (user.id === edit.actorId) throw new Refused("you cannot inactivate yourself; ask another administrator");
     if (user.active) {
       for (const address of user.email) edit.concerned.add(address);
       await takeFromHolder(edit, user, addressOfActor(edit));
@@ -92,6 +93,9 @@ async function checkNewName(edit: Editing, name: string, uid: number | undefined
   const [hosts] = await onHost("user", [name]);
   if (hosts && hosts.id !== uid)
     throw new Refused(`this host has a user ${name} already, with uid ${hosts.id}; choose another name`);
+  const [group] = edit.admin ? await hostGroupsListing(name) : [];
+  if (group)
+    throw new Refused(`this host's group ${group} lists ${name}, whose rights would pass on; choose another name`);
   const known = (await idsOf(edit.db, "user", [name])).get(name);
   if (known !== undefined && (edit.admin || known < 1000))
     throw new Refused(
@@ -153,8 +157,11 @@ async function editAccount(edit: Editing, user: User, values: Values<"user">): P
 /** Everything else refers to the user by id. */
 async function renameUser(edit: Editing, user: User, name: string): Promise<void> {
   const { db } = edit;
-  // The old name may be banned, or be the same person's on this host.
-  await mayTakeName(edit, "user", user.name);
+  await refuseIfInPolicy(edit, "user", user.name);
+  const listing = edit.admin ? await hostGroupsListing(user.name) : [];
+  const published = await idsOf(db, "group", listing);
+  const left = listing.find((group) => !published.has(group));
+  if (left) throw new Refused(`this host's own group ${left} lists ${user.name}; ask a full administrator`);
   if ((await onHost("user", [user.name]))[0])
     throw new Refused(`this host has ${user.name} in its own files too; remove that account first`);
   await requireFree(db, "user", name);
@@ -194,10 +201,12 @@ async function transferUser(edit: Editing, user: User, to: string): Promise<void
 
 async function reactivateUser(edit: Editing, user: User, values: Values<"user">): Promise<void> {
   const { db } = edit;
-  await revive(edit, "principal_id", user);
-  if (values.password === undefined) throw new Refused("a reactivated account needs a new password; add --password");
+  if (!user.active && values.password === undefined)
+    throw new Refused("a reactivated account needs a new password; add --password");
   const group_id = await joinDefaultGroup(edit, user, values.group ?? user.group);
   await db.updateTable("accounts").set({ shell: USUAL_SHELL, group_id }).where("id", "=", user.id).execute();
+  // Only now, since the old default group may have gone meanwhile.
+  await revive(edit, "principal_id", user);
   await setTargets(db, await find(db, "alias", user.name), []);
   await refresh(edit, [user.id]);
 }
