@@ -177,6 +177,22 @@ describe("on a terminal", () => {
     expect(await hashOf("fay")).toMatch(/^\$/);
   });
 
+  test("with no field given, all are asked for, and a lone choice is the default", async () => {
+    const terminal = await Terminal.open("root");
+    await terminal.enter("gash cua hal");
+    await converse(
+      terminal,
+      [/full name: /, "Hal"],
+      [/group \(.*\): /, "omgall"],
+      [/groups \(.*\): /, "?"],
+      [/other groups.*\): /s, "omgone,omgtwo"],
+      [/netgroups.*: /, "."],
+      [/volume \[homes\]: /, ""],
+    );
+    expect(await terminal.prompt()).toContain("created user hal");
+    expect(await user("hal")).toMatchObject({ groups: ["omgall", "omgone", "omgtwo"], volume: "homes" });
+  });
+
   test("in the shell, lists toggle, ^C cancels, inactivating is confirmed, and answers stay out of the history", async () => {
     await asRoot("user.create", { name: "gus", fullName: "Gus", group: "omgall", groups: ["omgone"] });
     await asRoot("netgroup.create", { name: "omg-s", members: ["files"] });
