@@ -5,7 +5,8 @@ import type { Changed } from "../wire/operations.ts";
 import type { ChangeContext, Context, Conversation } from "./context.ts";
 import { keepingActorBound } from "./mandatory.ts";
 import { idsOf } from "./principals.ts";
-import { isInGroup } from "./rights.ts";
+import { Refused } from "./refused.ts";
+import { isInactive, isInGroup } from "./rights.ts";
 import type { Db, Engine } from "./store/engine.ts";
 import { pagesOf } from "./store/pages.ts";
 import { ADMINISTRATORS } from "./store/schema.ts";
@@ -22,6 +23,8 @@ export interface ChangeOptions {
   readonly operation: string;
   readonly dryRun?: boolean;
   readonly upload?: Buffer;
+  /** The outbox is not journaled. A change to it alone is undone, unless this says how to keep it. */
+  readonly keepsOutbox?: "with history" | "without history";
 }
 
 const LONGEST_SUMMARY = 200_000;
@@ -29,6 +32,8 @@ const LONGEST_SUMMARY = 200_000;
 export async function contextFor({ settings, actor, conversation }: Session, db: Db): Promise<Context> {
   const now = nowInSeconds();
   const actorId = (await idsOf(db, "user", [actor.name])).get(actor.name);
+  if (!actor.isAdministrator && (await isInactive(db, actorId)))
+    throw new Refused(`the account ${actor.name} is inactive`);
   const isAdministrator = actor.isAdministrator || (await isInGroup(db, actorId, ADMINISTRATORS.id, now));
   return { db, actor, actorId, isAdministrator, now, settings, conversation };
 }
@@ -42,10 +47,18 @@ export async function applyChange<Result extends { readonly summary: string }>(
   let undone: (Result & Changed) | undefined;
   try {
     const attempt = async (db: Db): Promise<Result & Changed> => {
-      const result = await changeWithin(session, db, options, change);
+      const result = await changeWithin(session, db, options, change, options.keepsOutbox === "with history");
       // The daemon would not log it, and has told the caller to check.
       if (session.conversation.isAbandoned) throw new Error("the request was abandoned");
       if (result.revision !== null) return result;
+      if (options.keepsOutbox && !options.dryRun) {
+        // Revisions have no gaps.
+        await db
+          .updateTable("state")
+          .set((state) => ({ revision: state("revision", "-", 1) }))
+          .execute();
+        return result;
+      }
       undone = result;
       throw new Error("nothing to commit");
     };

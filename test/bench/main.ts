@@ -10,6 +10,7 @@ import { Syslog } from "../host/syslog.ts";
 import { ONE_RULE, type Section } from "./section.ts";
 import { call } from "./sections/call.ts";
 import { chgrpsh } from "./sections/chgrpsh.ts";
+import { gash } from "./sections/gash.ts";
 import { memory } from "./sections/memory.ts";
 import { nesting } from "./sections/nesting.ts";
 import { rules } from "./sections/rules.ts";
@@ -17,7 +18,7 @@ import { scale } from "./sections/scale.ts";
 import { site } from "./sections/site.ts";
 import { token } from "./sections/token.ts";
 
-const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale, nesting, site };
+const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale, nesting, site, gash };
 
 const wanted = process.argv.slice(2);
 if (!wanted.every((name) => Object.hasOwn(SECTIONS, name))) {
