@@ -9,6 +9,7 @@ import type { PolicyFiles } from "./op/policy-files.ts";
 import type { Pags } from "./pag/pags.ts";
 import type { Tokens } from "./pag/tokens.ts";
 import type { Settings } from "./settings.ts";
+import type { SignIns } from "./web/sign-ins.ts";
 
 /** The parts of the running daemon. */
 export interface Daemon {
@@ -20,6 +21,8 @@ export interface Daemon {
   readonly directory: DirectorySupervisor;
   readonly pags: Pags;
   readonly tokens: Tokens;
+  /** `page` is there while the web page holds its address. */
+  readonly web: { page?: SignIns };
   readonly stopping: AbortSignal;
   readonly launchers: Launchers;
   /** The daemon's own process when it started, which is what a launcher inherits. */

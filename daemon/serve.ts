@@ -92,6 +92,7 @@ async function assemble(stopping: AbortSignal): Promise<Daemon> {
   return {
     stopping,
     pags,
+    web: {},
     tokens: new Tokens(pags),
     settings,
     log,

@@ -17,6 +17,7 @@ const LOG_HOST = 'write "udp://HOST:PORT" or "tcp://HOST:PORT"';
 
 const SMTP = 'write "smtp://HOST:PORT" or "smtps://HOST:PORT"';
 const MNEMONIC = "write the name of an entry in the op policy, in quotes";
+const HEADER = 'write the name of a header, such as "X-Remote-User"';
 const COMMAND = 'write a program and its arguments, such as ["/usr/bin/make", "push"]';
 const GROUPS = 'write a list of names or gids, such as ["banned", 4242]';
 const SCOPE = 'write a lowercase word in quotes, such as "research"';
@@ -97,6 +98,10 @@ const Settings = section({
       ),
       home_mnemonic: v.optional(v.pipe(v.string(MNEMONIC), v.regex(/^\w[\w.-]*$/, MNEMONIC))),
     }),
+    {},
+  ),
+  web: v.optional(
+    section({ user_header: v.optional(v.pipe(v.string(HEADER), v.regex(/^[A-Za-z][A-Za-z0-9-]*$/, HEADER))) }),
     {},
   ),
   chgrpsh: v.optional(

@@ -3,6 +3,7 @@ import { CREATORS, GROUPS, PEOPLE } from "./commands/changes.ts";
 import { FILES } from "./commands/files.ts";
 import { ACCESS_LISTS, NESTING } from "./commands/protection.ts";
 import { QUERIES } from "./commands/queries.ts";
+import { WEB } from "./commands/web.ts";
 
 export const GRPADMIN: Program = {
   name: "grpadmin",
@@ -15,5 +16,6 @@ export const GRPADMIN: Program = {
     { title: "Access lists and foreign ids", commands: ACCESS_LISTS },
     { title: "The right to create groups", commands: CREATORS },
     { title: "Group files", commands: FILES },
+    { title: "In a browser", commands: WEB },
   ],
 };

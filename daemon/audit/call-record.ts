@@ -111,9 +111,7 @@ const SECRET = /password|^old$|personnel/i;
 function wordsOf(input: object): Bytes[] {
   const isPlain = (value: unknown): boolean => typeof value !== "object";
   return Object.entries(input)
-    .filter(
-      ([name, value]) => !SECRET.test(name) && (Array.isArray(value) ? value.every(isPlain) : isPlain(value)),
-    )
+    .filter(([name, value]) => !SECRET.test(name) && (Array.isArray(value) ? value.every(isPlain) : isPlain(value)))
     .map(([name, value]) => bytesOf(`${name}:${value}`));
 }
 

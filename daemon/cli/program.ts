@@ -16,6 +16,15 @@ export async function runProgram(): Promise<void> {
     .command("serve")
     .description("run the daemon in the foreground, as root")
     .action(async () => (await import("../serve.ts")).serve());
+  program
+    .command("web")
+    .description("serve the web page, as the account opd-web")
+    .option("--listen <address>", "ADDRESS:PORT, or the path of a Unix socket", "127.0.0.1:8640")
+    .option("--url <url>", "the address that people open, behind a proxy or with TLS")
+    .option("--tls-cert <file>", "a certificate chain in PEM")
+    .option("--tls-key <file>", "its key")
+    // biome-ignore lint/style/noRestrictedImports: this process becomes the page, and is never the daemon
+    .action(async (options) => (await import("../../client/web/serve.ts")).serveWeb(options));
   addCheck(program);
   program
     .command("explain")

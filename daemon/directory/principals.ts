@@ -71,21 +71,27 @@ export async function groupNamed(context: Context, name: string): Promise<GroupR
   return group;
 }
 
-/** Each name must be known to the directory or have an account on this host. */
-export async function usersNamed({ db }: Context, written: readonly string[]): Promise<Named[]> {
+/** Those of these names that the directory knows or that have an account on this host, each with its proper spelling. */
+export async function spellingsOf(db: Db, written: readonly string[]): Promise<Map<string, string>> {
   const known = await idsOf(db, "user", written);
-  const strangers = [...new Set(written)].filter((name) => !known.has(name));
-  const plausible = strangers.filter((name) => !whyBadName("user", name));
-  const accounts = await onHost("user", plausible);
+  const plausible = [...new Set(written)].filter((name) => !known.has(name) && !whyBadName("user", name));
+  const spellings = new Map([...known.keys()].map((name) => [name, name]));
   // A name service may ignore case. Its own spelling is the one that callers will have.
-  const spelling = new Map(plausible.map((name, index) => [name, accounts[index]?.name]));
+  for (const [index, account] of (await onHost("user", plausible)).entries()) {
+    if (account && !whyBadName("user", account.name)) spellings.set(plausible[index] ?? "", account.name);
+  }
+  return spellings;
+}
+
+export async function usersNamed({ db }: Context, written: readonly string[]): Promise<Named[]> {
+  const spellings = await spellingsOf(db, written);
   await refuseUnknown(
     db,
     "user",
-    strangers.filter((name) => whyBadName("user", spelling.get(name) ?? "")),
+    [...new Set(written)].filter((name) => !spellings.has(name)),
   );
-  const names = [...new Set(written.map((name) => spelling.get(name) ?? name))];
-  const ids = strangers.length > 0 ? await idsOf(db, "user", names) : known;
+  const names = [...new Set(written.map((name) => spellings.get(name) ?? name))];
+  const ids = await idsOf(db, "user", names);
   return names.map((name) => ({ name, id: ids.get(name) }));
 }
 

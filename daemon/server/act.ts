@@ -24,6 +24,7 @@ export interface Call {
 /** Logs a verdict and carries it out. Gives the last reply, unless a launcher or the directory has the last word. */
 export async function act(call: Call, verdict: Verdict): Promise<Reply | undefined> {
   if (verdict.kind === "authenticate") return act(call, await authenticate(call, verdict).catch(failure));
+  if (verdict.kind === "converse") return act(call, await verdict.run(call).catch(failure));
   const outcome = await carryOut(call, verdict).catch(failure);
   if (outcome?.kind !== "refused") return outcome;
   await call.record.refused(outcome, verdict.fields);
@@ -49,14 +50,16 @@ async function authenticate(
 
 async function carryOut(
   call: Call,
-  verdict: Exclude<Verdict, { kind: "authenticate" }>,
+  verdict: Exclude<Verdict, { kind: "authenticate" | "converse" }>,
 ): Promise<Reply | Refusal | undefined> {
   const { daemon, channel, ticket, record } = call;
   switch (verdict.kind) {
     case "refused":
       return verdict;
     case "result":
-      if (verdict.fields) await record.answered(verdict.event, verdict.fields);
+      if (verdict.fields && !(await record.answered(verdict.event, verdict.fields)) && verdict.onceLogged)
+        return UNLOGGED;
+      verdict.onceLogged?.();
       return { kind: "result", value: verdict.value };
     case "print": {
       const tooMuch = ticket.charge(verdict.text.length);

@@ -10,6 +10,9 @@ const Words = v.pipe(
   v.transform((list): readonly Bytes[] => list.map(fromBuffer)),
 );
 
+const Short = v.pipe(v.string(), v.maxLength(512), v.excludes("\0"));
+const WEB = { kind: v.literal("web") };
+
 // A request never says who sends it, and fields that are not listed here are dropped.
 const Request = v.variant("kind", [
   v.object({ kind: v.picklist(["op", "chgrpsh", "pag"]), args: Words, env: Words }),
@@ -20,7 +23,16 @@ const Request = v.variant("kind", [
     kind: v.literal("directory"),
     operation: v.pipe(v.string(), v.maxLength(64)),
     input: v.custom<object>(isSmallMap),
+    token: v.optional(Short),
   }),
+  v.variant("action", [
+    v.object({ ...WEB, action: v.literal("link") }),
+    v.object({ ...WEB, action: v.literal("attend"), url: v.pipe(Short, v.url()), isSocket: v.boolean() }),
+    v.object({ ...WEB, action: v.literal("redeem"), link: Short }),
+    v.object({ ...WEB, action: v.literal("password"), user: Short, password: Short }),
+    v.object({ ...WEB, action: v.literal("vouch"), user: Short }),
+    v.object({ ...WEB, action: v.picklist(["mnemonics", "sign out"]), token: Short }),
+  ]),
   v.object({ kind: v.literal("status") }),
 ]);
 

@@ -5,6 +5,7 @@ import { actorFor } from "../forward/actor.ts";
 import { judgeOp, judgeWhetherAllowed } from "../op/pipeline.ts";
 import { judgePag } from "../pag/pipeline.ts";
 import { statusOf } from "../status.ts";
+import { actorByToken, judgeWeb } from "../web/pipeline.ts";
 import type { Request } from "./requests.ts";
 import type { Verdict } from "./verdict.ts";
 
@@ -23,10 +24,15 @@ export async function route(
     case "chgrpsh":
       return judgeChgrpsh(daemon, caller, request);
     case "directory": {
-      const actor = await actorFor(daemon, caller);
+      const actor =
+        request.token === undefined
+          ? await actorFor(daemon, caller)
+          : await actorByToken(daemon, caller, request.token, request.operation);
       if ("reason" in actor) return actor;
       return { kind: "forward", errand: { actor, operation: request.operation, input: request.input } };
     }
+    case "web":
+      return judgeWeb(daemon, caller, request);
     case "status":
       return { kind: "result", value: await statusOf(daemon, caller) };
   }

@@ -5,6 +5,7 @@ import type { Challenge, Proof } from "../auth/challenge.ts";
 import type { Errand } from "../forward/forward.ts";
 import type { Plan } from "../launch/plan.ts";
 import type { CookieErrand } from "../op/xauth.ts";
+import type { Call } from "./act.ts";
 
 /** What is to be done about a request. Reaching it has no effect: the session logs it first, and then acts. */
 export type Verdict = (
@@ -18,6 +19,8 @@ export type Verdict = (
     }
   /** After the wait for a person, the decision is made again. */
   | { readonly kind: "authenticate"; readonly challenge: Challenge; next(proof: Proof): Promise<Verdict> }
+  /** For a wait that must not hold up the caller's other decisions. */
+  | { readonly kind: "converse"; run(call: Call): Promise<Verdict> }
   | { readonly kind: "forward"; readonly errand: Errand }
   | { readonly kind: "print"; readonly text: string; readonly status?: 0 | 1 }
   | { readonly kind: "result"; readonly value: unknown }

@@ -20,6 +20,9 @@ export interface CallOptions {
   readonly socket?: string;
   /** Sent only if the daemon asks for it. */
   readonly upload?: Uint8Array;
+  /** The sign-in token of the person whom the web page acts for. */
+  readonly token?: string;
+  readonly onAttending?: (reply: Reply & { kind: "attending" }) => void;
   readonly onProgress?: (progress: Progress) => void;
 }
 
@@ -30,7 +33,10 @@ export function callDirectory<Name extends OperationName>(
 ): Promise<ResultOf<Name>> {
   // JSON drops the fields that are undefined, which MessagePack would send as nil.
   const request = { kind: "directory", operation, input: JSON.parse(JSON.stringify(input)) };
-  return call(request, options) as Promise<ResultOf<Name>>;
+  return call(
+    options?.token === undefined ? request : Object.assign(request, { token: options.token }),
+    options,
+  ) as Promise<ResultOf<Name>>;
 }
 
 /** Sends one request to the daemon and gives its result. */
@@ -59,6 +65,8 @@ export function call(request: { readonly kind: string }, options: CallOptions = 
         unsent = unsent.subarray(LARGEST_CHUNK);
       } else if (reply?.kind === "progress") {
         options.onProgress?.(reply);
+      } else if (reply?.kind === "attending") {
+        options.onAttending?.(reply);
       } else if (reply?.kind === "result") {
         resolve(reply.value);
         socket.destroy();

@@ -22,6 +22,8 @@ export type Reply =
   /** The client sends the next `chunk` of its upload, of at most 1 MiB; an empty one at the end. */
   | { readonly kind: "more" }
   | ({ readonly kind: "progress" } & Progress)
+  /** To the web page, which keeps the connection open. */
+  | { readonly kind: "attending"; readonly userHeader: string | null }
   /** The client prints the notice on standard error. From here on a launcher has the connection. */
   | { readonly kind: "granted"; readonly notice: string; readonly linkKeyring: boolean };
 

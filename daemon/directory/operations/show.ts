@@ -6,7 +6,15 @@ import type { Membership } from "../../wire/operations.ts";
 import { hiddenFromActor } from "../acls.ts";
 import type { Context } from "../context.ts";
 import type { Definitions } from "../operation.ts";
-import { groupsNamed, label, type Named, type Principal, selectGroups, usersNamed } from "../principals.ts";
+import {
+  groupsNamed,
+  label,
+  type Named,
+  type Principal,
+  selectGroups,
+  spellingsOf,
+  usersNamed,
+} from "../principals.ts";
 import { anyone, maySee } from "../rights.ts";
 import { holdsAt } from "../store/conditions.ts";
 import { each } from "../store/pages.ts";
@@ -16,7 +24,7 @@ import { Names, SomeNames, Text } from "./inputs.ts";
 const MOST_COMPLETIONS = 500;
 const SomeUsers = v.strictObject({ users: v.optional(SomeNames) });
 
-type Shown = "showgrps" | "showmembers" | "showowners" | "listugrps" | "listowned" | "complete";
+type Shown = "showgrps" | "showmembers" | "showowners" | "listugrps" | "listowned" | "findusers" | "complete";
 
 export const SHOW_OPERATIONS: Definitions<Shown> = {
   showgrps: {
@@ -89,6 +97,20 @@ export const SHOW_OPERATIONS: Definitions<Shown> = {
           .execute();
         return { user: name, groups: (await visibleOf(context, id, rows)).map((row) => row.name) };
       }),
+  },
+
+  findusers: {
+    input: v.strictObject({ names: SomeNames }),
+    may: anyone,
+    async read({ db }, { names }) {
+      const exact = await spellingsOf(db, names);
+      // Spreadsheets and mail programs put capitals in.
+      const folded = await spellingsOf(
+        db,
+        names.filter((name) => !exact.has(name)).map((name) => name.toLowerCase()),
+      );
+      return names.map((name) => exact.get(name) ?? folded.get(name.toLowerCase()) ?? null);
+    },
   },
 
   complete: {

@@ -90,6 +90,8 @@ export interface GroupOperations {
   showcreators: Operation<Record<string, never>, readonly Creator[]>;
   /** Oldest first; a limit keeps the newest. */
   history: Operation<{ readonly group?: string; readonly limit?: number }, readonly HistoryEntry[]>;
+  /** For each name, the user's own spelling of it, or null if there is no such user. */
+  findusers: Operation<{ readonly names: readonly string[] }, readonly (string | null)[]>;
   /** Names that start so, for completion. */
   complete: Operation<{ readonly what: "group" | "user"; readonly prefix: string }, readonly string[]>;
 

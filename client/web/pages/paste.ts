@@ -1,0 +1,75 @@
+// A class list: pasted, previewed, and then applied.
+import { html } from "hono/html";
+import { readClassList } from "../../../policy/groups/class-list.ts";
+import { UsageError } from "../../cli/usage-error.ts";
+import type { Html, Route } from "../parts/layout.ts";
+import { card, field, form, groupPath, table, tag } from "../parts/widgets.ts";
+import type { Visit } from "../visit.ts";
+import { openGroup, showGroup } from "./group-frame.ts";
+import { lastDay, lastDayField } from "./members.ts";
+
+const MOST_NAMES = 20_000;
+const MOST_ROWS = 1000;
+const LONGEST_NAME = 200;
+
+export const PASTE_ROUTES: readonly Route[] = [
+  [
+    "GET",
+    "/groups/:group/paste",
+    async (visit) => showGroup(visit, await openGroup(visit, visit.param("group")), "Members", pasting(visit)),
+  ],
+  ["POST", "/groups/:group/paste", preview],
+];
+
+function pasting(visit: Visit): Html {
+  const hint =
+    "From a spreadsheet or a mail: user names or addresses, with commas, semicolons, tabs or lines between them. A header row is fine.";
+  const fields = [
+    field("list", "The list", { type: "lines", required: true, value: visit.raw("list"), hint }),
+    lastDayField(visit),
+    html`<div class="buttons"><button>Preview</button></div>`,
+  ];
+  return card("Paste a class list", form(visit, groupPath(visit.param("group"), "/paste"), {}, fields, "column"));
+}
+
+async function preview(visit: Visit): Promise<Response> {
+  const group = await openGroup(visit, visit.param("group"));
+  const { names, duplicates, column, addresses } = readClassList(visit.raw("list") ?? "");
+  if (names.length > MOST_NAMES) throw new UsageError("that is over 20,000 names; paste it in parts");
+  lastDay(visit);
+  const asked = names.map((name) => name.slice(0, LONGEST_NAME).replaceAll("\0", " "));
+  const [found, [listing]] = await Promise.all([
+    visit.ask("findusers", { names: asked }),
+    visit.ask("showmembers", { groups: [group.name] }),
+  ]);
+  const members = new Set(listing?.members.map(({ name }) => name));
+  const entries = asked.map((written, at) => {
+    const user = found[at];
+    return { written, user, rank: !user ? 0 : members.has(user) ? 2 : 1 };
+  });
+  const newcomers = [...new Set(entries.flatMap(({ user, rank }) => (rank === 1 && user ? user : [])))];
+  const count = (rank: number): number => entries.filter((entry) => entry.rank === rank).length;
+  const marks = [tag("unknown", "bad"), tag("will be added", "good"), tag("a member already")];
+  const rows = entries
+    .toSorted((a, b) => a.rank - b.rank)
+    .slice(0, MOST_ROWS)
+    .map(({ written, user, rank }) => [user ?? written, addresses.get(written), marks[rank]]);
+  const apply = html`<button>Add ${newcomers.length} ${newcomers.length === 1 ? "person" : "people"}</button>`;
+  return showGroup(visit, group, "Members", [
+    card("Preview", [
+      html`<p>${newcomers.length} to add, ${count(2)} in the group already, ${count(0)} unknown and left out${duplicates > 0 && `, ${duplicates} repeated`}.
+        ${column && `The names are from the column “${column}”.`} ${addresses.size > 0 && "An address is taken for the user before its @, so check those from elsewhere."} Nothing has changed yet.</p>`,
+      newcomers.length > 0 &&
+        form(
+          visit,
+          groupPath(group.name, "/add"),
+          { who: newcomers.join(), until: visit.text("until") },
+          apply,
+          "buttons",
+        ),
+      table(["Name", "From", "Outcome"], rows, "There are no names in that."),
+      entries.length > MOST_ROWS && html`<p class="soft">And ${entries.length - MOST_ROWS} more.</p>`,
+    ]),
+    pasting(visit),
+  ]);
+}

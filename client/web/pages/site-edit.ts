@@ -1,0 +1,115 @@
+// Editing one of gash's records: the form, a preview of all that would change, and then the change.
+import { randomUUID } from "node:crypto";
+import { html } from "hono/html";
+import type { SiteChanged, SiteEdit } from "../../../daemon/wire/operations.ts";
+import { type Difference, spellValue } from "../../../policy/site/differences.ts";
+import type { Kind } from "../../../policy/site/model.ts";
+import { UsageError } from "../../cli/usage-error.ts";
+import { type Content, problem, type Route, sentence, show } from "../parts/layout.ts";
+import { card, field, form, isRefusal, table, tag, when } from "../parts/widgets.ts";
+import { shortened, type Visit } from "../visit.ts";
+import { controls, type Entries, entriesOfForm, entriesOfRecord, inputOf, type Verb } from "./site-form.ts";
+import { kindOf, LOOKS, labelOf, valueIn } from "./site-kinds.ts";
+
+const MOST_CHANGES = 300;
+
+export const SITE_EDIT_ROUTES: readonly Route[] = [
+  ["GET", "/site/:kind/create", (visit) => editPage(visit, "create")],
+  ["GET", "/site/:kind/modify", (visit) => editPage(visit, "modify")],
+  ["POST", "/site/:kind/create", (visit) => submit(visit, "create")],
+  ["POST", "/site/:kind/modify", (visit) => submit(visit, "modify")],
+  ["POST", "/site/:kind/inactivate", inactivate],
+];
+
+async function editPage(visit: Visit, verb: Verb, typed?: Entries, why?: string): Promise<Response> {
+  const kind = kindOf(visit);
+  const name = visit.text("name");
+  const [record] = verb === "modify" ? await visit.ask(`${kind}.list`, { name }) : [];
+  const entries = typed ?? (record ? entriesOfRecord(kind, record) : {});
+  const isActive = valueIn(record, "active") !== false;
+  const removal = valueIn(record, "removal");
+  const earlier = Object.fromEntries(Object.entries(entries).filter(([key]) => key.startsWith("was-")));
+  const fields = [
+    verb === "create" && field("name", "Name", { required: true, value: name }),
+    await controls(visit, kind, verb, entries, isActive),
+    html`<div class="buttons"><button>Preview</button><a class="button quiet" href="${visit.link(`/site/${kind}`)}">Cancel</a></div>`,
+  ];
+  const retiring = html`<button class="quiet">Preview ${valueIn(record, "active") ? "inactivating" : "removing"} it</button>`;
+  const lead = record && [
+    labelOf(LOOKS[kind].one),
+    !isActive && tag("inactive", "bad"),
+    typeof removal === "string" && [" to be removed on ", when(removal)],
+  ];
+  const page = { title: record?.name ?? `New ${LOOKS[kind].one}`, section: "Site", lead };
+  return show(visit, why ? { ...page, status: 403, notice: problem(why) } : page, [
+    card("Details", form(visit, `/site/${kind}/${verb}`, { name: record?.name, ...earlier }, fields)),
+    record &&
+      isActive &&
+      kind !== "domain" &&
+      card("Take it out of use", form(visit, `/site/${kind}/inactivate`, { name: record.name }, retiring, "buttons")),
+  ]);
+}
+
+async function submit(visit: Visit, verb: Verb): Promise<Response> {
+  const kind = kindOf(visit);
+  const entries = entriesOfForm(visit, kind, verb);
+  const step = visit.text("step");
+  if (step === "edit") return editPage(visit, verb, entries);
+  // It is asked for last, so that it is never written into a page.
+  const setsPassword = kind === "user" && (entries["set-password"] === "yes" || entries.reactivate === "yes");
+  const password = setsPassword ? { password: step === "apply" ? visit.raw("password") : randomUUID() } : {};
+  try {
+    const input: SiteEdit = {
+      ...inputOf(kind, verb, entries),
+      ...password,
+      name: visit.text("name"),
+      dryRun: step !== "apply",
+    };
+    const outcome = await visit.ask(`${kind}.${verb}`, input);
+    if (step === "apply") return visit.done(outcome, visit.link(`/site/${kind}`));
+    const asking = setsPassword && field("password", "The new password", { type: "password", required: true });
+    const buttons = html`<div class="buttons"><button name="step" value="apply">Confirm</button><button class="quiet" name="step" value="edit" formnovalidate>Back to the form</button></div>`;
+    return await preview(
+      visit,
+      outcome,
+      form(visit, `/site/${kind}/${verb}`, { ...entries, name: input.name }, [asking, buttons]),
+    );
+  } catch (error) {
+    if (isRefusal(error) || error instanceof UsageError) return editPage(visit, verb, entries, error.message);
+    throw error;
+  }
+}
+
+async function inactivate(visit: Visit): Promise<Response> {
+  const kind: Kind = kindOf(visit);
+  const name = visit.text("name");
+  const isConfirmed = visit.text("step") === "apply";
+  const outcome = await visit.ask(`${kind}.inactivate`, { name, dryRun: !isConfirmed });
+  if (isConfirmed) return visit.done(outcome, visit.link(`/site/${kind}`));
+  const buttons = html`<button class="danger" name="step" value="apply">Confirm</button><a class="button quiet" href="${visit.link(`/site/${kind}/modify`, { name })}">Cancel</a>`;
+  return preview(visit, outcome, form(visit, `/site/${kind}/inactivate`, { name }, buttons, "buttons"));
+}
+
+function changeRow({ kind, name, action, fields }: Difference): Content[] {
+  const part = (value: unknown): string => shortened(spellValue(value));
+  const lines = fields.map(
+    ({ field: key, before, after }) =>
+      html`<div>${labelOf(key)}: ${part(before) && html`<del>${part(before)}</del>`} ${part(after) && html`<ins>${part(after)}</ins>`}</div>`,
+  );
+  return [
+    [name, action === "add" && tag("new", "good"), action === "remove" && tag("gone", "bad")],
+    LOOKS[kind].one,
+    lines,
+  ];
+}
+
+function preview(visit: Visit, { summary, notes, changes = [] }: SiteChanged, confirming: Content): Promise<Response> {
+  return show(visit, { title: "Check before you confirm", section: "Site", lead: "Nothing has changed yet." }, [
+    card("What would change", [
+      [shortened(summary), ...notes].map((line) => html`<p>${sentence(line)}</p>`),
+      table(["Name", "Kind", "Changes"], changes.slice(0, MOST_CHANGES).map(changeRow), "No record would change."),
+      changes.length > MOST_CHANGES && html`<p class="soft">And ${changes.length - MOST_CHANGES} more.</p>`,
+    ]),
+    confirming,
+  ]);
+}

@@ -1,0 +1,143 @@
+// From gash's table of fields to a form, and from the form back to an operation's input.
+import { spellValue } from "../../../policy/site/differences.ts";
+import { type Field, fieldsOf } from "../../../policy/site/fields.ts";
+import type { Kind } from "../../../policy/site/model.ts";
+import { UsageError } from "../../cli/usage-error.ts";
+import type { Content } from "../parts/layout.ts";
+import { checkbox, field, unlessRefused } from "../parts/widgets.ts";
+import type { Visit } from "../visit.ts";
+import { labelOf, valueIn } from "./site-kinds.ts";
+
+const MOST_CHOICES = 300;
+/** A longer list is not shown, and is changed by adding and removing. */
+const MOST_LINES = 200;
+/** Those in which the order means something. */
+const ORDERED = ["includes", "managers", "locations", "networks", "interfaces", "nameServers"];
+
+export type Verb = "create" | "modify";
+
+/** The fields of a form as text. `was-KEY` holds what a field had, so that only what was edited is sent. */
+export type Entries = Record<string, string | undefined>;
+
+export function entriesOfRecord(kind: Kind, record: object): Entries {
+  return Object.fromEntries(
+    fieldsOf(kind, "modify").flatMap(([key, { type }]) => {
+      const value = valueIn(record, key === "rename" ? "name" : key);
+      if (Array.isArray(value) && value.length > MOST_LINES)
+        return [
+          [`add-${key}`, ""],
+          [`remove-${key}`, ""],
+        ];
+      const shown =
+        key === "interfaces" && Array.isArray(value)
+          ? value.map((one) => ({
+              ...one,
+              name: one.name ?? (one.aliases.length > 0 ? valueIn(record, "name") : null),
+            }))
+          : value;
+      const text = Array.isArray(shown)
+        ? shown.map(spellValue).join("\n")
+        : type === "flag"
+          ? value
+            ? "yes"
+            : ""
+          : spellValue(value);
+      return [
+        [key, text],
+        [`was-${key}`, text],
+      ];
+    }),
+  );
+}
+
+export function entriesOfForm(visit: Visit, kind: Kind, verb: Verb): Entries {
+  const keys = fieldsOf(kind, verb).flatMap(([key, { type }]) =>
+    type === "password" ? [] : [key, `was-${key}`, `add-${key}`, `remove-${key}`],
+  );
+  return Object.fromEntries([...keys, "set-password"].map((key) => [key, visit.raw(key)?.replaceAll("\r", "").trim()]));
+}
+
+function linesOf(text = ""): string[] {
+  return text
+    .split(/[\n,]/)
+    .map((line) => line.trim())
+    .filter(Boolean);
+}
+
+export function inputOf(kind: Kind, verb: Verb, entries: Entries): Record<string, unknown> {
+  return Object.fromEntries(
+    fieldsOf(kind, verb).flatMap(([key, { type }]): [string, unknown][] => {
+      const [text = "", was = ""] = [entries[key], entries[`was-${key}`]];
+      if (entries[`add-${key}`] || entries[`remove-${key}`])
+        return [[key, { add: linesOf(entries[`add-${key}`]), remove: linesOf(entries[`remove-${key}`]) }]];
+      if (text === was) return [];
+      if (type === "number" && !/^\d+$/.test(text)) throw new UsageError(`${labelOf(key)} takes a whole number`);
+      if (type !== "list") return [[key, type === "number" ? Number(text) : type === "flag" ? text === "yes" : text]];
+      const [now, before] = [linesOf(text), linesOf(was)];
+      // Not the whole list, which would undo what someone else has done since the form was opened.
+      const change = {
+        add: now.filter((item) => !before.includes(item)),
+        remove: before.filter((item) => !now.includes(item)),
+      };
+      return [[key, ORDERED.includes(key) || verb === "create" ? now : change]];
+    }),
+  );
+}
+
+async function choicesFor({ ask }: Visit, { choices }: Field): Promise<readonly string[] | undefined> {
+  if (typeof choices !== "string") return choices;
+  if (choices === "user") return undefined;
+  const records: readonly { readonly name: string }[] | undefined = await ask(`${choices}.list`, {}).catch(
+    unlessRefused,
+  );
+  return records?.slice(0, MOST_CHOICES).map(({ name }) => name);
+}
+
+export async function controls(
+  visit: Visit,
+  kind: Kind,
+  verb: Verb,
+  entries: Entries,
+  isActive: boolean,
+): Promise<Content[]> {
+  const shown: Content[] = [];
+  for (const [key, spec] of fieldsOf(kind, verb)) {
+    const [label, about] = [
+      key === "rename" ? "Name" : labelOf(key),
+      spec.about.charAt(0).toUpperCase() + spec.about.slice(1),
+    ];
+    const value = entries[key];
+    if ((key === "reactivate" && isActive) || (/^[ug]id$/.test(key) && !visit.me.isSupergash)) continue;
+    if (spec.type === "password")
+      shown.push(checkbox("set-password", "Set a password, in the next step", entries["set-password"] === "yes"));
+    else if (spec.type === "flag") shown.push(checkbox(key, about, value === "yes"));
+    else if (entries[`add-${key}`] !== undefined) {
+      for (const how of ["add", "remove"])
+        shown.push(
+          field(`${how}-${key}`, `${label} to ${how}`, { type: "lines", value: entries[`${how}-${key}`], hint: about }),
+        );
+    } else if (spec.type === "list") {
+      const words = typeof spec.choices === "object" ? `: ${spec.choices.join(", ")}` : "";
+      shown.push(
+        field(key, label, {
+          type: "lines",
+          value,
+          required: spec.required && verb === "create",
+          hint: `${about}${words}. One on each line.`,
+        }),
+      );
+    } else {
+      const required = spec.required && verb === "create";
+      shown.push(
+        field(key, label, {
+          type: spec.type,
+          value,
+          required,
+          hint: key === "rename" ? "Change it to rename" : about,
+          choices: await choicesFor(visit, spec),
+        }),
+      );
+    }
+  }
+  return shown;
+}

@@ -1,0 +1,102 @@
+// Every value in an `html` template is escaped, and nothing here uses `raw`.
+import type { Context } from "hono";
+import { html } from "hono/html";
+import type { ContentfulStatusCode } from "hono/utils/http-status";
+import { derive, type Notice, type Visit } from "../visit.ts";
+
+export type Html = ReturnType<typeof html>;
+export type Content = Html | string | number | false | null | undefined | readonly Content[];
+export type Route = readonly [method: "GET" | "POST", path: string, page: (visit: Visit) => Promise<Response>];
+
+export interface Page {
+  readonly title: string;
+  readonly section?: string;
+  readonly lead?: Content;
+  readonly status?: ContentfulStatusCode;
+  readonly notice?: Notice;
+}
+
+export function sentence(text: string): Content {
+  const parts = text
+    .replace(
+      /^(added|created|deleted|modified|inactivated|removed|renamed|would|there|that|this|only|you|your|the|a|an|no|give|too|something|another|nobody|every)\b/,
+      (word) => word.charAt(0).toUpperCase() + word.slice(1),
+    )
+    .split("`");
+  return parts.map((part, index) => (index % 2 ? html`<code>${part}</code>` : part));
+}
+
+export function noticeBox(notice: Notice | undefined): Content {
+  return (
+    notice &&
+    html`<div class="notice ${notice.kind}" role="${notice.kind === "done" ? "status" : "alert"}">${notice.lines.map((line) => html`<p>${sentence(line)}</p>`)}</div>`
+  );
+}
+
+export function problem(message: string): Notice {
+  return { kind: "problem", lines: message.split("\n") };
+}
+
+export function formCheck({ token }: Visit): Html {
+  return html`<input type="hidden" name="check" value="${derive(token, "form")}">`;
+}
+
+function navigation(visit: Visit, current: string | undefined): Html {
+  const { me } = visit;
+  const administers = me.isSupergash || me.admin !== null;
+  const places = [
+    ["Mine", "/"],
+    ["Groups", "/groups"],
+    ...(me.isSupergash ? [["Access lists", "/access"]] : []),
+    ...(administers
+      ? [
+          ["Site", "/site"],
+          ["Pending", "/pending"],
+        ]
+      : []),
+  ];
+  return html`<nav aria-label="Main">${places.map(([name, path = ""]) => html`<a href="${visit.link(path)}" aria-current="${name === current ? "page" : "false"}">${name}</a>`)}</nav>
+    <form method="post" action="${visit.link("/sign-out")}" class="who">${formCheck(visit)}<span>${me.name}</span><button class="quiet">Sign out</button></form>`;
+}
+
+export async function render(
+  context: Context,
+  visit: Visit | undefined,
+  page: Page,
+  content: Content,
+): Promise<Response> {
+  const document = html`<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${page.title} · opd</title><link rel="stylesheet" href="/style.css"><link rel="icon" href="data:,"></head>
+<body><a class="skip" href="#main">Skip to the content</a>
+<header><div><a class="brand" href="${visit?.link("/") ?? "/"}">opd</a>${visit && navigation(visit, page.section)}</div></header>
+<main id="main"><h1>${page.title}</h1>${page.lead && html`<p class="lead">${page.lead}</p>`}
+${noticeBox(page.notice ?? visit?.takeNotice())}${content}</main></body></html>`;
+  return context.html(await document, page.status ?? 200);
+}
+
+export function show(visit: Visit, page: Page, content: Content): Promise<Response> {
+  return render(visit.context, visit, page, content);
+}
+
+export function problemPage(
+  context: Context,
+  visit: Visit | undefined,
+  status: ContentfulStatusCode,
+  message: string,
+): Promise<Response> {
+  const title = status === 404 ? "Not found" : status >= 500 ? "That did not work" : "Not done";
+  const referrer = URL.canParse(context.req.header("referer") ?? "")
+    ? new URL(context.req.header("referer") ?? "")
+    : undefined;
+  const back =
+    visit && referrer?.pathname.startsWith(`${visit.base}/`)
+      ? referrer.pathname + referrer.search
+      : (visit?.link("/") ?? "/");
+  return render(
+    context,
+    visit,
+    { title, status, notice: problem(message) },
+    html`<p><a class="button" href="${back}">Go back</a></p>`,
+  );
+}

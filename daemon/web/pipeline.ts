@@ -1,0 +1,164 @@
+// Signing in to the web page. The page has no authority of its own: it holds people's tokens, for the directory alone.
+import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
+import { whyBadName } from "../../policy/groups/names.ts";
+import type { User } from "../../policy/identity.ts";
+import { ROOT } from "../../policy/ids.ts";
+import { usage } from "../../policy/op/arguments.ts";
+import { printable } from "../../policy/printable.ts";
+import { type Refusal, refusal } from "../../policy/refusal.ts";
+import type { Caller } from "../caller/caller.ts";
+import type { Daemon } from "../daemon.ts";
+import type { Actor } from "../forward/messages.ts";
+import { findUser } from "../names.ts";
+import { rulesOpenTo } from "../op/list.ts";
+import type { Call } from "../server/act.ts";
+import type { Verdict } from "../server/verdict.ts";
+import type { Reply } from "../wire/protocol.ts";
+import { type Link, type Mnemonic, SIGNED_OUT, type SignedIn, WEB_ACCOUNT, type WebRequest } from "../wire/web.ts";
+import { checkPassword, WRONG } from "./password.ts";
+import { LINK_SECONDS, type Method, type SignIn, SignIns } from "./sign-ins.ts";
+
+const GASH_IDLE_MS = 300_000;
+const NOT_THE_PAGE = refusal(`only the account ${WEB_ACCOUNT} may do that`);
+const NO_PAGE = refusal("the web page is not running; as root, start it with `systemctl start opd-web` or `opd web`");
+
+export async function judgeWeb(daemon: Daemon, caller: Caller, request: WebRequest): Promise<Verdict> {
+  if (request.action === "link") return issueLink(daemon, caller);
+  if (!(await isThePage(caller))) return NOT_THE_PAGE;
+  if (request.action === "attend")
+    return { kind: "converse", run: (call) => attend(call, new SignIns(new URL(request.url), request.isSocket)) };
+  const { page } = daemon.web;
+  if (!page) return NO_PAGE;
+  switch (request.action) {
+    case "redeem": {
+      const link = page.find("link", request.link);
+      if (link) page.end(request.link);
+      const user = link && (await accountOf(daemon, link));
+      return user
+        ? signIn(page, user, "link")
+        : refusal("this link has been used, or is too old; run `grpadmin web` for another");
+    }
+    case "password": {
+      if (page.url.protocol !== "https:")
+        return refusal("a password is taken only over TLS; sign in with `grpadmin web`");
+      if (whyBadName("user", request.user)) return WRONG;
+      return {
+        kind: "converse",
+        async run(call) {
+          const user = await personNamed(daemon, request.user);
+          // Root's password is never tried from the network, and the failure looks like any other.
+          const failure = await checkPassword(
+            call,
+            caller,
+            bytesOf(user ? request.user : `${request.user}:`),
+            request.password,
+          );
+          return failure ?? (user ? signIn(page, user, "password") : WRONG);
+        },
+      };
+    }
+    case "vouch": {
+      if (!daemon.settings.web.user_header || !page.isSocket)
+        return refusal("a user header counts only over a Unix socket, and with user_header under [web]");
+      const user = await personNamed(daemon, request.user);
+      return user ? signIn(page, user, "proxy") : refusal("the proxy names no person who has an account here");
+    }
+    case "sign out":
+      if (page.find("session", request.token)) page.end(request.token);
+      return { kind: "result", value: null };
+    case "mnemonics": {
+      const session = page.find("session", request.token);
+      const rules = await rulesOpenTo(
+        daemon.accounts,
+        session && (await accountOf(daemon, session)),
+        await daemon.policy.current(),
+      );
+      const value = rules.map(
+        (rule): Mnemonic => ({
+          usage: usage(rule),
+          help: rule.help ? printable(rule.help.replace(/\s+/g, " ") as Bytes) : null,
+        }),
+      );
+      return { kind: "result", value };
+    }
+  }
+}
+
+/** Whom the page acts for in one directory operation. */
+export async function actorByToken(
+  daemon: Daemon,
+  caller: Caller,
+  token: string,
+  operation: string,
+): Promise<Actor | Refusal> {
+  if (!(await isThePage(caller))) return NOT_THE_PAGE;
+  const session = daemon.web.page?.find("session", token);
+  const user = session && (await accountOf(daemon, session));
+  if (!session || !user) return refusal(`${SIGNED_OUT}; sign in again`);
+  const isGuarded = daemon.settings.gash.require_token && user.uid !== ROOT;
+  if (isGuarded && session.method !== "link" && Date.now() - session.lastUse > GASH_IDLE_MS) {
+    daemon.web.page?.end(token);
+    return refusal(`${SIGNED_OUT} after five idle minutes; sign in again`);
+  }
+  if (isGuarded && session.method === "link" && operation.includes(".") && operation !== "site.whoami")
+    return refusal("gash needs your password here; sign in with it, and not with a link");
+  session.lastUse = Date.now();
+  return { name: textOf(user.name), isAdministrator: user.uid === ROOT };
+}
+
+/** By the host's own databases, so that the directory cannot name the page. */
+async function isThePage({ uid }: Caller): Promise<boolean> {
+  return uid === (await findUser(bytesOf(WEB_ACCOUNT)))?.uid;
+}
+
+/** Looked up afresh, so that a session ends with its account, and does not pass to another of that name. */
+async function accountOf({ accounts }: Daemon, { user, uid }: Pick<SignIn, "user" | "uid">): Promise<User | undefined> {
+  const [account] = await accounts.users([user]);
+  return account?.uid === uid ? account : undefined;
+}
+
+/** No system account, and so never root. */
+async function personNamed({ accounts, settings }: Daemon, name: string): Promise<User | undefined> {
+  const [user] = whyBadName("user", name) ? [] : await accounts.users([bytesOf(name)]);
+  return user && user.name === bytesOf(name) && user.uid >= settings.directory.id_floor ? user : undefined;
+}
+
+/** For the caller's own account, whatever tokens their PAG holds: the session would outlive those. */
+function issueLink({ web: { page } }: Daemon, { user, uid }: Caller): Verdict {
+  if (!user) return refusal(`uid ${uid} has no account`);
+  if (!page) return NO_PAGE;
+  const { secret, keep } = page.draft("link", user, "link");
+  const value: Link = { url: `${page.url.origin}/link/${secret}`, seconds: LINK_SECONDS };
+  return { kind: "result", value, event: "issued", fields: { link: bytesOf(page.url.origin) }, onceLogged: keep };
+}
+
+function signIn(page: SignIns, user: User, method: Method): Verdict {
+  const { secret, keep } = page.draft("session", user, method);
+  const value: SignedIn = { token: secret };
+  return {
+    kind: "result",
+    value,
+    event: "logged-in",
+    fields: { as: user.name, by: bytesOf(method) },
+    onceLogged: keep,
+  };
+}
+
+async function attend({ daemon, channel }: Call, page: SignIns): Promise<Verdict> {
+  const { web, stopping, settings } = daemon;
+  if (web.page) return refusal(`a web page is running already, at ${web.page.url.origin}`);
+  const leave = (): void => channel.interrupt({ kind: "end" });
+  web.page = page;
+  stopping.addEventListener("abort", leave);
+  try {
+    void channel.send({
+      kind: "attending",
+      userHeader: (page.isSocket && settings.web.user_header) || null,
+    } satisfies Reply);
+    if (!stopping.aborted) await channel.receive({ admit: () => refusal("nothing more is expected") });
+    return { kind: "result", value: null };
+  } finally {
+    web.page = undefined;
+    stopping.removeEventListener("abort", leave);
+  }
+}
