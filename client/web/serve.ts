@@ -1,9 +1,10 @@
 // `opd web`: takes the address, gives up root, and only then tells the daemon that links may be given out.
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, chownSync, lstatSync, readFileSync, rmSync } from "node:fs";
+import { lstatSync, readFileSync, rmSync } from "node:fs";
 import { createServer, type Server } from "node:http";
 import { createServer as createTlsServer } from "node:https";
+import { connect } from "node:net";
 import { userInfo } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { getRequestListener } from "@hono/node-server";
@@ -28,12 +29,14 @@ export async function serveWeb(options: WebOptions): Promise<void> {
   const isSocket = options.listen.startsWith("/");
   const place: Place = { url: publicUrl(options, isSocket), userHeader: null };
   const server = makeServer(options).on("request", getRequestListener(createApp(place).fetch));
-  await bind(server, options.listen, account);
-  if (process.getuid?.() === 0) {
+  const isRoot = process.getuid?.() === 0;
+  // The group first, so that a socket is born with it: a chown by path could be led astray.
+  if (isRoot) {
     process.setgroups?.([]);
     process.setgid?.(account.gid);
-    process.setuid?.(account.uid);
   }
+  await bind(server, options.listen);
+  if (isRoot) process.setuid?.(account.uid);
   await attend(place, isSocket);
 }
 
@@ -58,10 +61,11 @@ function webAccount(): Account {
   throw new Error(`there is no account ${WEB_ACCOUNT}; \`opd setup\` creates it`);
 }
 
-function publicUrl({ listen, url, tlsCert }: WebOptions, isSocket: boolean): URL {
+function publicUrl({ listen, url, tlsCert, tlsKey }: WebOptions, isSocket: boolean): URL {
+  if (!tlsCert !== !tlsKey) throw new Error("give both --tls-cert and --tls-key");
   if (isSocket && !url) throw new Error("with a Unix socket, give the proxy's address with --url");
   const own = `${tlsCert ? "https" : "http"}://${listen}`;
-  if (!isSocket && !(/:\d+$/.test(listen) && URL.canParse(own)))
+  if (!isSocket && !(/^[^/@?#]+:[1-9]\d*$/.test(listen) && URL.canParse(own)))
     throw new Error("write --listen as ADDRESS:PORT, or as the path of a socket");
   const isLoopback = !isSocket && /^(127\.[\d.]+|\[::1\])$/.test(new URL(own).hostname);
   // With a name such as localhost, someone else could hold the same port at its other address.
@@ -72,14 +76,15 @@ function publicUrl({ listen, url, tlsCert }: WebOptions, isSocket: boolean): URL
     throw new Error("write --url as https://HOST or https://HOST:PORT");
   if (/^(0\.0\.0\.0|\[::\])$/.test(parsed.hostname))
     throw new Error("give the address that people will open with --url");
-  if (parsed.protocol === "http:" && !isSocket && parsed.origin !== new URL(own).origin)
-    throw new Error("without TLS, the page's address is the one that it listens at; leave out --url");
+  if (tlsCert && parsed.protocol !== "https:") throw new Error("with TLS, --url begins with https://");
+  // While the page is down, any local user could take the port, and the proxy would bring them passwords.
+  if (!tlsCert && !isSocket && parsed.origin !== new URL(own).origin)
+    throw new Error("without TLS, leave out --url; behind a proxy, give --listen the path of a socket");
   return parsed;
 }
 
 function makeServer({ tlsCert, tlsKey }: WebOptions): Server {
-  if (!tlsCert && !tlsKey) return createServer();
-  if (!tlsCert || !tlsKey) throw new Error("give both --tls-cert and --tls-key");
+  if (!tlsCert || !tlsKey) return createServer();
   try {
     return createTlsServer({ cert: readFileSync(tlsCert), key: readFileSync(tlsKey) });
   } catch (error) {
@@ -87,10 +92,11 @@ function makeServer({ tlsCert, tlsKey }: WebOptions): Server {
   }
 }
 
-async function bind(server: Server, listen: string, { uid, gid }: Account): Promise<void> {
+async function bind(server: Server, listen: string): Promise<void> {
   const isSocket = listen.startsWith("/");
-  process.umask(0o077);
-  if (isSocket && lstatSync(listen, { throwIfNoEntry: false })?.isSocket()) rmSync(listen);
+  // Whoever can connect can send a user header, so a socket is for its owner and group alone.
+  process.umask(0o117);
+  if (isSocket && (await isAbandoned(listen))) rmSync(listen);
   const at = listen.lastIndexOf(":");
   server.listen(
     isSocket
@@ -100,15 +106,23 @@ async function bind(server: Server, listen: string, { uid, gid }: Account): Prom
   await once(server, "listening").catch((error) =>
     Promise.reject(new Error(`cannot listen at ${listen}: ${causeOf(error)}`)),
   );
-  if (!isSocket) return;
-  // Whoever can connect can send a user header, so the proxy's account is put in this group.
-  chownSync(listen, uid, gid);
-  chmodSync(listen, 0o660);
 }
 
-/** Never settles, unless the daemon refuses. When the daemon restarts, everyone signs in again. */
+async function isAbandoned(path: string): Promise<boolean> {
+  if (!lstatSync(path, { throwIfNoEntry: false })?.isSocket()) return false;
+  const probe = connect(path);
+  const failure = await once(probe, "connect").then(
+    () => undefined,
+    (error: NodeJS.ErrnoException) => error.code,
+  );
+  probe.destroy();
+  return failure === "ECONNREFUSED";
+}
+
+/** Never settles, unless the daemon refuses at the start. When the daemon restarts, everyone signs in again. */
 async function attend(place: Place, isSocket: boolean): Promise<void> {
   const request: WebRequest = { kind: "web", action: "attend", url: place.url.origin, isSocket };
+  let hasAttended = false;
   for (let said = ""; ; await sleep(RETRY_MS)) {
     const say = (text: string): void => {
       if (text !== said) console.error(`opd: ${text}`);
@@ -116,12 +130,13 @@ async function attend(place: Place, isSocket: boolean): Promise<void> {
     };
     await call(request, {
       onAttending({ userHeader }) {
+        hasAttended = true;
         place.userHeader = userHeader;
         say(`the web page is at ${place.url.origin}; \`grpadmin web\` signs you in`);
       },
     }).catch((error) => {
-      if (!(error instanceof OpdError) || error.code === "refused") throw error;
-      say("waiting for the daemon");
+      if (!(error instanceof OpdError) || (error.code === "refused" && !hasAttended)) throw error;
+      say(error.code === "refused" ? error.message : "waiting for the daemon");
     });
   }
 }

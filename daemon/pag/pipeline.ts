@@ -42,9 +42,10 @@ export async function judgePag(daemon: Daemon, caller: Caller, request: CommandR
       };
     case "logout":
       if (call.user === undefined) tokens.discard(caller.uid, [pag, ANY_PAG]);
-      else if (caller.uid === ROOT || call.user === caller.user.name)
+      else if (caller.uid === ROOT || call.user === caller.user.name) {
+        daemon.web.page?.endAllOf(call.user);
         tokens.revoke(call.user, (await findUser(call.user))?.uid);
-      else return refusal("only root may log out another user");
+      } else return refusal("only root may log out another user");
       return { kind: "print", text: "", event: "logged-out", fields: { pag, args: request.args } };
     case "new": {
       const started = await planInNewPag(daemon, caller, { args: call.command ?? [], env: request.env });

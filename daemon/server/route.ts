@@ -5,7 +5,7 @@ import { actorFor } from "../forward/actor.ts";
 import { judgeOp, judgeWhetherAllowed } from "../op/pipeline.ts";
 import { judgePag } from "../pag/pipeline.ts";
 import { statusOf } from "../status.ts";
-import { actorByToken, judgeWeb } from "../web/pipeline.ts";
+import { actorByToken, judgeWeb, objectionToPage } from "../web/pipeline.ts";
 import type { Request } from "./requests.ts";
 import type { Verdict } from "./verdict.ts";
 
@@ -14,6 +14,8 @@ export async function route(
   caller: Caller,
   request: Exclude<Request, { kind: "login" }>,
 ): Promise<Verdict> {
+  const objection = objectionToPage(caller, request);
+  if (objection) return objection;
   switch (request.kind) {
     case "op":
       return judgeOp(daemon, caller, request);

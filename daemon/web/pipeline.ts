@@ -12,6 +12,7 @@ import type { Actor } from "../forward/messages.ts";
 import { findUser } from "../names.ts";
 import { rulesOpenTo } from "../op/list.ts";
 import type { Call } from "../server/act.ts";
+import type { Request } from "../server/requests.ts";
 import type { Verdict } from "../server/verdict.ts";
 import type { Reply } from "../wire/protocol.ts";
 import { type Link, type Mnemonic, SIGNED_OUT, type SignedIn, WEB_ACCOUNT, type WebRequest } from "../wire/web.ts";
@@ -46,13 +47,8 @@ export async function judgeWeb(daemon: Daemon, caller: Caller, request: WebReque
         kind: "converse",
         async run(call) {
           const user = await personNamed(daemon, request.user);
-          // Root's password is never tried from the network, and the failure looks like any other.
-          const failure = await checkPassword(
-            call,
-            caller,
-            bytesOf(user ? request.user : `${request.user}:`),
-            request.password,
-          );
+          const guess = { name: bytesOf(request.user), password: request.password, isPerson: user !== undefined };
+          const failure = await checkPassword(call, caller, guess);
           return failure ?? (user ? signIn(page, user, "password") : WRONG);
         },
       };
@@ -63,16 +59,16 @@ export async function judgeWeb(daemon: Daemon, caller: Caller, request: WebReque
       const user = await personNamed(daemon, request.user);
       return user ? signIn(page, user, "proxy") : refusal("the proxy names no person who has an account here");
     }
-    case "sign out":
-      if (page.find("session", request.token)) page.end(request.token);
-      return { kind: "result", value: null };
-    case "mnemonics": {
+    case "sign out": {
       const session = page.find("session", request.token);
-      const rules = await rulesOpenTo(
-        daemon.accounts,
-        session && (await accountOf(daemon, session)),
-        await daemon.policy.current(),
-      );
+      if (!session) return { kind: "result", value: null };
+      page.end(request.token);
+      return { kind: "result", value: null, event: "logged-out", fields: { as: session.user } };
+    }
+    case "mnemonics": {
+      const held = await holderOf(daemon, request.token);
+      if ("reason" in held) return held;
+      const rules = await rulesOpenTo(daemon.accounts, held.user, await daemon.policy.current());
       const value = rules.map(
         (rule): Mnemonic => ({
           usage: usage(rule),
@@ -92,18 +88,36 @@ export async function actorByToken(
   operation: string,
 ): Promise<Actor | Refusal> {
   if (!(await isThePage(caller))) return NOT_THE_PAGE;
-  const session = daemon.web.page?.find("session", token);
-  const user = session && (await accountOf(daemon, session));
-  if (!session || !user) return refusal(`${SIGNED_OUT}; sign in again`);
-  const isGuarded = daemon.settings.gash.require_token && user.uid !== ROOT;
-  if (isGuarded && session.method !== "link" && Date.now() - session.lastUse > GASH_IDLE_MS) {
-    daemon.web.page?.end(token);
-    return refusal(`${SIGNED_OUT} after five idle minutes; sign in again`);
-  }
-  if (isGuarded && session.method === "link" && operation.includes(".") && operation !== "site.whoami")
+  const held = await holderOf(daemon, token);
+  if ("reason" in held) return held;
+  const { session, user } = held;
+  if (isGuarded(daemon, user) && session.method === "link" && operation.includes(".") && operation !== "site.whoami")
     return refusal("gash needs your password here; sign in with it, and not with a link");
   session.lastUse = Date.now();
   return { name: textOf(user.name), isAdministrator: user.uid === ROOT };
+}
+
+/** Whatever the policy gives to everyone, a page that has been taken over gets nothing without someone's token. */
+export function objectionToPage({ user }: Caller, request: Request): Refusal | undefined {
+  if (user?.name !== WEB_ACCOUNT) return undefined;
+  const isItsJob =
+    request.kind === "web" ? request.action !== "link" : request.kind === "directory" && request.token !== undefined;
+  return isItsJob ? undefined : refusal(`the account ${WEB_ACCOUNT} acts only for people who have signed in`);
+}
+
+async function holderOf(daemon: Daemon, token: string): Promise<{ session: SignIn; user: User } | Refusal> {
+  const { page } = daemon.web;
+  const session = page?.find("session", token);
+  const user = session && (await accountOf(daemon, session));
+  const isIdle =
+    user && isGuarded(daemon, user) && session.method !== "link" && Date.now() - session.lastUse > GASH_IDLE_MS;
+  if (user && !isIdle) return { session, user };
+  if (session) page?.end(token);
+  return refusal(`${SIGNED_OUT}${isIdle ? " after five idle minutes" : ""}; sign in again`);
+}
+
+function isGuarded({ settings }: Daemon, { uid }: User): boolean {
+  return settings.gash.require_token && uid !== ROOT;
 }
 
 /** By the host's own databases, so that the directory cannot name the page. */

@@ -24,10 +24,12 @@ describe("opd setup", () => {
   test("creates what is missing, says so, and then has nothing to do", async () => {
     await discardDirectory(daemon);
     removeUser("opd");
+    removeUser("opd-web");
     rmSync("/etc/op.access");
     const said = await succeeds("root", ["opd", "setup"]);
     for (const made of ["account opd", "/var/lib/opd", "/etc/op.access", "opd.service", "opd.socket"])
       expect(said).toContain(made);
+    for (const made of ["account opd-web", "opd-web.service"]) expect(said).toContain(made);
     expect(statSync("/var/lib/opd").uid).toBe(uidOf("opd"));
     const unit = readFileSync("/usr/local/lib/systemd/system/opd.service", "utf8");
     expect(/^ExecStart=(\S+) (\S+)/m.exec(unit)?.slice(1).map(existsSync)).toEqual([true, true]);
