@@ -34,7 +34,7 @@ function pasting(visit: Visit): Html {
 
 async function preview(visit: Visit): Promise<Response> {
   const group = await openGroup(visit, visit.param("group"));
-  const { names, duplicates, column, addresses } = readClassList(visit.raw("list") ?? "");
+  const { names, duplicates, blanks, column, addresses } = readClassList(visit.raw("list") ?? "");
   if (names.length > MOST_NAMES) throw new UsageError("that is over 20,000 names; paste it in parts");
   lastDay(visit);
   const asked = names.map((name) => name.slice(0, LONGEST_NAME).replaceAll("\0", " "));
@@ -58,7 +58,7 @@ async function preview(visit: Visit): Promise<Response> {
   return showGroup(visit, group, "Members", [
     card("Preview", [
       html`<p>${newcomers.length} to add, ${count(2)} in the group already, ${count(0)} unknown and left out${duplicates > 0 && `, ${duplicates} repeated`}.
-        ${column && `The names are from the column “${column}”.`} ${addresses.size > 0 && "An address is taken for the user before its @, so check those from elsewhere."} Nothing has changed yet.</p>`,
+        ${column && `The names are from the column “${column}”${blanks > 0 ? `, which is empty in ${blanks} of the rows` : ""}.`} ${addresses.size > 0 && "An address is taken for the user before its @, so check those from elsewhere."} ${visit.text("until") && `The last day of those added will be ${visit.text("until")}.`} Nothing has changed yet.</p>`,
       newcomers.length > 0 &&
         form(
           visit,
