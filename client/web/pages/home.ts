@@ -5,7 +5,19 @@ import type { GroupInfo, Membership, Why } from "../../../daemon/wire/operations
 import type { Mnemonic } from "../../../daemon/wire/web.ts";
 import { MOST_LOGIN_GROUPS } from "../../../policy/groups/logins.ts";
 import { type Content, type Route, render, show } from "../parts/layout.ts";
-import { card, empty, form, groupLink, groupPath, paged, table, tag, unlessRefused, when } from "../parts/widgets.ts";
+import {
+  card,
+  empty,
+  ending,
+  form,
+  groupLink,
+  groupPath,
+  paged,
+  table,
+  tag,
+  unlessRefused,
+  when,
+} from "../parts/widgets.ts";
 import { askDaemon, type Visit } from "../visit.ts";
 import { COOKIE } from "./sign-in.ts";
 
@@ -90,7 +102,7 @@ function row(
       : first?.by
         ? ["Added by ", first.by, first.time && [" on ", when(first.time)]]
         : "You are a direct member",
-    when(until),
+    ending(until),
     form(visit, "/login-group", { group: name, login: login ? "no" : "yes" }, toggle, "inline"),
     above.length === 0 &&
       !group?.mandatory &&

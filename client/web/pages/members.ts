@@ -6,16 +6,17 @@ import type { Html, Route } from "../parts/layout.ts";
 import {
   action,
   card,
+  ending,
   field,
   form,
   groupLink,
   groupPath,
+  lastDayOf,
   matching,
   paged,
   searchBox,
   table,
   tag,
-  when,
 } from "../parts/widgets.ts";
 import type { Visit } from "../visit.ts";
 import { openGroup, showGroup } from "./group-frame.ts";
@@ -53,14 +54,14 @@ async function members(visit: Visit): Promise<Response> {
       scope !== "global" && tag(scope),
       excluded.includes(who) && tag("excluded", "bad"),
     ],
-    when(until) ?? html`<span class="soft">No end</span>`,
+    ending(until),
     group.may("d") && [
-      html`<a class="button quiet" href="${visit.link(path("/end"), { who, scope })}" aria-label="Set end for ${who}">Set end</a> `,
+      html`<a class="button quiet" href="${visit.link(path("/end"), { who, scope, until: until ? lastDayOf(until) : undefined })}" aria-label="Set end for ${who}">Set end</a> `,
       action(visit, path("/remove"), { who, scope, q: visit.text("q"), page: visit.text("page") }, "Remove", who),
     ],
   ]);
   const adding = [
-    field("who", "Names", { required: true, hint: "With commas between them; %name is a group" }),
+    field("who", "Names", { required: true, hint: "Such as ann, bob, %group" }),
     lastDayField(visit),
     html`<div class="buttons"><button>Add</button><a class="button quiet" href="${visit.link(path("/paste"))}">Paste a class list</a></div>`,
   ];

@@ -31,7 +31,7 @@ header nav a[aria-current="page"], .tabs a[aria-current="page"] { color: var(--t
 .who { margin-left: auto; display: flex; align-items: center; gap: 0.75rem; }
 
 main { padding-bottom: 4rem; }
-h1 { font-size: 1.7rem; letter-spacing: -0.02em; margin: 1.75rem 0 1rem; }
+h1 { font-size: 1.7rem; line-height: 1.25; letter-spacing: -0.02em; margin: 1.75rem 0 1rem; }
 h2 { font-size: 1.05rem; margin: 0; }
 .lead { margin: -0.75rem 0 1rem; }
 .card { background: var(--card); border: 1px solid var(--line); border-radius: 12px; padding: 1rem 1.25rem; margin-bottom: 1.25rem; }
@@ -40,7 +40,9 @@ h2 { font-size: 1.05rem; margin: 0; }
 .head, .pager { justify-content: space-between; }
 .head { margin-bottom: 0.5rem; }
 .pager { margin-top: 0.75rem; }
-.search { flex-wrap: nowrap; }
+.search { flex-wrap: nowrap; max-width: 100%; }
+.buttons .quiet { padding-block: 0.4rem; }
+.buttons + table { margin-top: 1rem; }
 .empty { text-align: center; padding: 1.25rem 0; }
 .notice { border-radius: 10px; padding: 0.25rem 1rem; margin-bottom: 1.25rem; border: 1px solid; }
 .notice p { margin: 0.5rem 0; }
@@ -56,7 +58,7 @@ h2 { font-size: 1.05rem; margin: 0; }
 table { width: 100%; border-collapse: collapse; }
 th { font-size: 0.8rem; font-weight: 600; text-align: left; }
 th, td { padding: 0.5rem 1rem 0.5rem 0; overflow-wrap: break-word; }
-td { border-top: 1px solid var(--line); }
+td { border-top: 1px solid var(--line); vertical-align: baseline; }
 td[data-label=""] { text-align: right; padding-right: 0; white-space: nowrap; }
 time { white-space: nowrap; }
 del { color: var(--bad); }
@@ -73,17 +75,19 @@ input, textarea { background: var(--page); color: inherit; border: 1px solid var
 .inline { display: inline; }
 .fields { display: grid; grid-template-columns: repeat(auto-fill, minmax(16rem, 1fr)); gap: 0.9rem 1.25rem; }
 .column { display: grid; gap: 0.9rem; max-width: 40rem; }
-.buttons, .check { grid-column: 1 / -1; }
+.buttons { grid-column: 1 / -1; }
+.check { align-self: center; }
 .field label { display: block; font-weight: 600; font-size: 0.9rem; }
 .field input, .field textarea { width: 100%; }
-.field small { display: block; }
+.field textarea { display: block; resize: vertical; }
+.field small { display: block; margin-top: 0.2rem; line-height: 1.35; }
 .switch { width: 2.9rem; height: 1.6rem; padding: 2px; border-radius: 1rem; background: var(--edge); vertical-align: middle; }
 .switch::before { content: ""; display: block; height: 100%; aspect-ratio: 1; border-radius: 50%; background: var(--card); }
 .switch[aria-checked="true"] { background: var(--accent); }
 .switch[aria-checked="true"]::before { margin-left: auto; }
 .switch:disabled { opacity: 0.45; cursor: not-allowed; }
 
-.nesting { display: block; width: 100%; max-width: 46rem; margin: 1rem auto; }
+.nesting { display: block; max-width: 100%; height: auto; margin: 1rem auto; }
 .nesting rect { fill: var(--tint); stroke: var(--accent); }
 .nesting text { fill: var(--text); text-anchor: middle; font-size: 14px; }
 .nesting .self rect { fill: var(--accent); }
@@ -96,8 +100,11 @@ input, textarea { background: var(--page); color: inherit; border: 1px solid var
 
 @media (max-width: 40rem) {
   header nav { order: 1; width: 100%; }
-  header nav a { padding: 0.5rem; }
-  .who { padding-top: 0.5rem; }
+  header nav, .tabs { justify-content: flex-start; font-size: 0.875rem; }
+  header nav a, .tabs a { padding: 0.6rem 0.35rem; }
+  .card { padding-inline: 1rem; }
+  .search, .search input { width: 100%; }
+  .brand, .who { padding-top: 0.5rem; }
   thead, td:empty { display: none; }
   tr { display: block; border-top: 1px solid var(--line); padding: 0.5rem 0; }
   td { display: block; border: 0; padding: 0.15rem 0; overflow-wrap: anywhere; }

@@ -110,6 +110,17 @@ export function when(time: Time | null): Content {
   return time && html`<time datetime="${time}">${localTime(time).slice(0, -3)}</time>`;
 }
 
+/** The day on which something still holds, where it ends at midnight. */
+export function lastDayOf(end: Time): string {
+  return localTime(new Date(Date.parse(end) - 1000).toISOString()).slice(0, 10);
+}
+
+/** Someone who chose June 30 as the last day should not read July 1. */
+export function ending(end: Time | null): Content {
+  if (!end) return html`<span class="soft">No end</span>`;
+  return localTime(end).endsWith("00:00:00") ? html`<time datetime="${end}">${lastDayOf(end)}</time>` : when(end);
+}
+
 export function groupPath(name: string, rest = ""): string {
   return `/groups/${encodeURIComponent(name.replace(/^%/, ""))}${rest}`;
 }
