@@ -94,6 +94,7 @@ async function assemble(stopping: AbortSignal): Promise<Daemon> {
   return {
     stopping,
     pags,
+    web: {},
     tokens: new Tokens(pags, users),
     settings,
     log,

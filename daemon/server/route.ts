@@ -5,6 +5,7 @@ import { actorFor } from "../forward/actor.ts";
 import { judgeOp, judgeWhetherAllowed } from "../op/pipeline.ts";
 import { judgePag } from "../pag/pipeline.ts";
 import { statusOf } from "../status.ts";
+import { actorByToken, judgeWeb, objectionToPage } from "../web/pipeline.ts";
 import type { Request } from "./requests.ts";
 import type { Verdict } from "./verdict.ts";
 
@@ -13,6 +14,8 @@ export async function route(
   caller: Caller,
   request: Exclude<Request, { kind: "login" }>,
 ): Promise<Verdict> {
+  const objection = objectionToPage(caller, request);
+  if (objection) return objection;
   switch (request.kind) {
     case "op":
       return judgeOp(daemon, caller, request);
@@ -23,10 +26,15 @@ export async function route(
     case "chgrpsh":
       return judgeChgrpsh(daemon, caller, request);
     case "directory": {
-      const actor = await actorFor(daemon, caller, request.operation);
+      const actor =
+        request.token === undefined
+          ? await actorFor(daemon, caller, request.operation)
+          : await actorByToken(daemon, caller, request.token, request.operation);
       if ("reason" in actor) return actor;
       return { kind: "forward", errand: { actor, operation: request.operation, input: request.input } };
     }
+    case "web":
+      return judgeWeb(daemon, caller, request);
     case "status":
       return { kind: "result", value: await statusOf(daemon, caller) };
   }

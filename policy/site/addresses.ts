@@ -1,6 +1,9 @@
 // Internet and Ethernet addresses, each with one spelling.
 import ipaddr from "ipaddr.js";
 
+/** Of the host numbers that a system type can hand out. */
+export const HIGHEST_HOST = 0xffffff;
+
 export interface Network {
   /** `192.0.2.0/24` */
   readonly name: string;

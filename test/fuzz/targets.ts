@@ -1,10 +1,12 @@
 // No reader may throw, and what it says about bad input must be safe to print.
+
 import assert from "node:assert";
 import { readRequest } from "../../daemon/server/requests.ts";
 import { encodeFrame } from "../../daemon/wire/frames.ts";
 import { bytesOf } from "../../policy/bytes.ts";
 import { readDatabaseAddress } from "../../policy/database-address.ts";
 import { linkCell } from "../../policy/groups/cell-links.ts";
+import { readClassList } from "../../policy/groups/class-list.ts";
 import { memberErrors, readGroupFile } from "../../policy/groups/group-file.ts";
 import { readPasswdIds } from "../../policy/groups/passwd-ids.ts";
 import { readPdb } from "../../policy/groups/pdb-reader.ts";
@@ -14,6 +16,8 @@ import { commandLine, usage } from "../../policy/op/arguments.ts";
 import { parseConfFiles } from "../../policy/op/conf/parse.ts";
 import { combine, type Policy } from "../../policy/op/policy.ts";
 import { describeProblem, type Problem } from "../../policy/problem.ts";
+import { Report } from "../../policy/site/import/lines.ts";
+import { readSiteFiles } from "../../policy/site/import/site-files.ts";
 import { mergeCookies } from "../../policy/xauthority.ts";
 
 export interface Target {
@@ -42,6 +46,36 @@ const cell = (read: typeof readPdb) => (input: Buffer) => {
   const { entries, problems } = read("file", input);
   printable([...problems, ...linkCell(entries).problems]);
 };
+
+const SITE_FILES = {
+  user_info: "ann:$6$a$b:5000:5000:Ann,A1 X,555:/home/ann:/bin/sh:id\n",
+  group_info: "omgall:ZzZz:5000:ann,bob:acct:All of us\n",
+  aliases_info: "ann:sig, an:ann@h.example.org\n<omg>ext:e:x@example.net\n:omg:list:ann, ext\n",
+  hosts_info:
+    "h.example.org, e0, www : ann : A1 : pc : m : m : os : \n>e0, h.example.org, : 192.0.2.2 : 8-0-20-1b-d7-23\n",
+  netgroup: "omg-u other-u (-,ann,) \\\n (-,bob,d)\nomg-s (h,-,)\n",
+  "auto.vol": "homes -rw,soft h,g(2):/export/homes g:/x\n",
+  "auto.home.default": "ann homes\nbob h:/export/homes/&\n+auto.home.lab\n",
+  internet_assignment: "pc:10:99\nslip:254:250:y\n",
+  networks_by_room: "A1 [192.0.2] | 2001:db8::/64\n",
+  admin_info: "ann:x:omg:255:5000:5999:5000:5999:om*:omg:omg:*:omg:a@example.org\n",
+  passwd: "ann:x:5000:5000:Ann:/home/ann:/bin/sh\n",
+  aliases: 'staff: ann, "bob"\n\tcy@example.org\nlog: |/bin/cat, :include:/x\n',
+  hosts: "192.0.2.1 h.example.org h # c\n2001:db8::1 h\n",
+};
+
+function readAsEachSiteFile(content: Buffer): void {
+  for (const name of [...Object.keys(SITE_FILES), "shadow", "group", "ethers"]) {
+    const companion = { shadow: "passwd" as const, ethers: "hosts" as const }[name];
+    const files = [
+      { name, content },
+      ...(companion ? [{ name: companion, content: Buffer.from(SITE_FILES[companion]) }] : []),
+    ];
+    const report = new Report();
+    readSiteFiles(files, report, { domain: "example.org", now: 0, users: ["ann"] });
+    printable(report.problems);
+  }
+}
 
 export const TARGETS: Record<string, Target> = {
   "op.access": {
@@ -75,6 +109,11 @@ export const TARGETS: Record<string, Target> = {
       "ann\t500\n\t( -300 )\n\t( -300 500 )\n\t( + (777 -1) )\n\t( - )\n\t;\nann:friends\t-300\t500\n\t( )\n\t( -300 )\n\t( 500 )\n\t( + (500 3) )\n\t( - (501 1) )\n\t;\n",
     ],
     read: cell(readPdb),
+  },
+  "gash's files": { samples: Object.values(SITE_FILES), read: readAsEachSiteFile },
+  "class list": {
+    samples: ['Name\tLogin\n"A, B"\tann\n', "To: Ann <ann@example.org>; bob, cy\r\n"],
+    read: (input) => assert(readClassList(input.toString()).names.every((name) => !name.includes("\n"))),
   },
   Xauthority: {
     samples: ["\x01\0\0\x04host\0\x010\0\x12MIT-MAGIC-COOKIE-1\0\x04abcd"],

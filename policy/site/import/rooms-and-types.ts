@@ -1,14 +1,13 @@
 // networks_by_room and internet_assignment.
+
 import type { SourceFile } from "../../groups/import-plan.ts";
 import { shown } from "../../groups/names.ts";
-import { readNetwork } from "../addresses.ts";
+import { HIGHEST_HOST, readNetwork } from "../addresses.ts";
 import type { RoomRecord, TypeRecord } from "../model.ts";
 import { fieldsIn, linesOf, type Place, type Report } from "./lines.ts";
 
 export type Room = RoomRecord & { readonly at: Place };
 export type SystemType = TypeRecord & { readonly at: Place };
-
-const HIGHEST_HOST = 0xffffff;
 
 /** GASH knew this one by its name. */
 export function isDialIn(type: string): boolean {

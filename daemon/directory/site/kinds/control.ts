@@ -1,6 +1,7 @@
 // What GASH kept in hand-edited control files. Only a full administrator changes these.
+
 import { shown } from "../../../../policy/groups/names.ts";
-import { readNetwork } from "../../../../policy/site/addresses.ts";
+import { HIGHEST_HOST, readNetwork } from "../../../../policy/site/addresses.ts";
 import { isInDomain } from "../../../../policy/site/dns.ts";
 import type { ListEdit } from "../../../../policy/site/fields.ts";
 import type { RoomRecord, RouteRecord, TypeRecord } from "../../../../policy/site/model.ts";
@@ -8,8 +9,6 @@ import { qualified } from "../../../../policy/site/syntax.ts";
 import { listed, Refused } from "../../refused.ts";
 import { checked, checkedOrNull, type Editing, edited, type Rules, requireFree } from "../editing.ts";
 import { raiseAllSerials } from "../zones.ts";
-
-const HIGHEST_HOST = 0xffffff;
 
 const mayEdit = (): boolean => false;
 
