@@ -88,6 +88,10 @@ $(TOOLS): dist/bin/%: dist/client/%/bundle.js
 
 lint-c:
 	clang-format --dry-run --Werror $(C_FILES)
+	for file in $(filter native/%.c,$(C_FILES)); do \
+		gcc -std=c11 -D_GNU_SOURCE -DVERSION='""' -Inative -isystem $(NODE_HEADERS) -fanalyzer -Werror \
+			-c -o /dev/null $$file || exit; \
+	done
 
 format-c:
 	clang-format -i $(C_FILES)

@@ -16,9 +16,21 @@ import { nesting } from "./sections/nesting.ts";
 import { rules } from "./sections/rules.ts";
 import { scale } from "./sections/scale.ts";
 import { site } from "./sections/site.ts";
+import { throughput } from "./sections/throughput.ts";
 import { token } from "./sections/token.ts";
 
-const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale, nesting, site, gash };
+const SECTIONS: Record<string, Section> = {
+  call,
+  throughput,
+  rules,
+  memory,
+  chgrpsh,
+  token,
+  scale,
+  nesting,
+  site,
+  gash,
+};
 
 const wanted = process.argv.slice(2);
 if (!wanted.every((name) => Object.hasOwn(SECTIONS, name))) {
