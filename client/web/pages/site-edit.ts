@@ -8,7 +8,7 @@ import { UsageError } from "../../cli/usage-error.ts";
 import { type Content, problem, type Route, sentence, show } from "../parts/layout.ts";
 import { card, field, form, isRefusal, table, tag, when } from "../parts/widgets.ts";
 import { shortened, type Visit } from "../visit.ts";
-import { controls, type Entries, entriesOfForm, entriesOfRecord, inputOf, type Verb } from "./site-form.ts";
+import { controls, type Entries, entriesOfForm, entriesOfRecord, inputOf, type Verb, withLabels } from "./site-form.ts";
 import { kindOf, LOOKS, labelOf, valueIn } from "./site-kinds.ts";
 
 const MOST_CHANGES = 300;
@@ -41,7 +41,7 @@ async function editPage(visit: Visit, verb: Verb, typed?: Entries, why?: string)
     typeof removal === "string" && [" to be removed on ", when(removal)],
   ];
   const page = { title: record?.name ?? `New ${LOOKS[kind].one}`, section: "Site", lead };
-  return show(visit, why ? { ...page, status: 403, notice: problem(why) } : page, [
+  return show(visit, why ? { ...page, status: 403, notice: problem(withLabels(kind, verb, why)) } : page, [
     card("Details", form(visit, `/site/${kind}/${verb}`, { name: record?.name, ...earlier }, fields)),
     record &&
       isActive &&

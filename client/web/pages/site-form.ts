@@ -57,6 +57,15 @@ export function entriesOfForm(visit: Visit, kind: Kind, verb: Verb): Entries {
   return Object.fromEntries([...keys, "set-password"].map((key) => [key, visit.raw(key)?.replaceAll("\r", "").trim()]));
 }
 
+/** The directory's refusals name gash's flags, and here those are fields. */
+export function withLabels(kind: Kind, verb: Verb, message: string): string {
+  const labels = fieldsOf(kind, verb).map(([key]) => labelOf(key));
+  return message.replace(/(?<= )--([a-z-]+)/g, (flag, words: string) => {
+    const label = labels.find((one) => one.toLowerCase() === words.replaceAll("-", " "));
+    return label ? `“${label}”` : flag;
+  });
+}
+
 function linesOf(text = ""): string[] {
   return text
     .split(/[\n,]/)
