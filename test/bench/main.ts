@@ -15,8 +15,9 @@ import { nesting } from "./sections/nesting.ts";
 import { rules } from "./sections/rules.ts";
 import { scale } from "./sections/scale.ts";
 import { token } from "./sections/token.ts";
+import { web } from "./sections/web.ts";
 
-const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale, nesting };
+const SECTIONS: Record<string, Section> = { call, rules, memory, chgrpsh, token, scale, nesting, web };
 
 const wanted = process.argv.slice(2);
 if (!wanted.every((name) => Object.hasOwn(SECTIONS, name))) {
