@@ -18,6 +18,7 @@ import { scale } from "./sections/scale.ts";
 import { site } from "./sections/site.ts";
 import { throughput } from "./sections/throughput.ts";
 import { token } from "./sections/token.ts";
+import { web } from "./sections/web.ts";
 
 const SECTIONS: Record<string, Section> = {
   call,
@@ -30,6 +31,7 @@ const SECTIONS: Record<string, Section> = {
   nesting,
   site,
   gash,
+  web,
 };
 
 const wanted = process.argv.slice(2);
