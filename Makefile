@@ -75,13 +75,20 @@ define script
 	ln -sf ../$(1) $@
 endef
 
-dist/bin/opd: dist/.compiled
+dist/bin/opd: dist/daemon/directory/bundle.js
 	$(call script,daemon/main.js)
 
 # Loading a tool's modules one by one takes longer than starting Node does.
 dist/client/%/bundle.js: dist/.compiled
 	node_modules/.bin/esbuild $(@D)/main.js --bundle --platform=node --format=esm --log-level=warning \
 		--external:./dist/native/addon.js --outfile=$@
+
+# So does the directory's, while calls wait for it. What only some sites need stays in parts of its own.
+dist/daemon/directory/bundle.js: dist/.compiled
+	rm -f $(@D)/part-*.js
+	node_modules/.bin/esbuild $(@D)/main.js --bundle --splitting --platform=node --format=esm --log-level=warning \
+		$(addprefix --external:,./dist/native/addon.js better-sqlite3 pg nodemailer ipaddr.js) \
+		--outdir=$(@D) --entry-names=bundle --chunk-names=part-[hash]
 
 $(TOOLS): dist/bin/%: dist/client/%/bundle.js
 	$(call script,client/$*/bundle.js)

@@ -13,7 +13,7 @@ import type { DirectoryState } from "../wire/protocol.ts";
 import { Link } from "./link.ts";
 import { adoptStore, directoryAccount, prepareStateFolder } from "./state-folder.ts";
 
-const PROGRAM = fileURLToPath(new URL("../directory/main.js", import.meta.url));
+const PROGRAM = fileURLToPath(new URL("../directory/bundle.js", import.meta.url));
 const LONGEST_PAUSE_MS = 5000;
 
 /** Keeps the directory process running, without root. The daemon holds its socket, so requests wait out a restart. */

@@ -1,17 +1,16 @@
 import { execFile } from "node:child_process";
-import { fileURLToPath } from "node:url";
 import { codeOf } from "../../errors.ts";
 import type { ChangeContext } from "../context.ts";
+import { CRYPT } from "../programs.ts";
 import { Refused } from "../refused.ts";
 
-const PROGRAM = fileURLToPath(new URL("../../../native/crypt", import.meta.url));
 const SHORTEST = 8;
 const LONGEST_BYTES = 511;
 
 /** Undefined if the setting is no hash, as with a locked account's. */
 export function crypt(password: string, setting = ""): Promise<string | undefined> {
   return new Promise((resolve, reject) => {
-    const child = execFile(PROGRAM, { env: {}, timeout: 10_000 }, (error, hash) => {
+    const child = execFile(CRYPT, { env: {}, timeout: 10_000 }, (error, hash) => {
       if (codeOf(error) === "ENOENT")
         reject(new Refused("this opd cannot hash passwords; install libcrypt-dev and build it again"));
       else resolve(error ? undefined : hash);

@@ -1,15 +1,14 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { fileURLToPath } from "node:url";
+import { OP } from "../../programs.ts";
 import type { Errand } from "../notices.ts";
 import type { Failure } from "./outbox.ts";
 
-const PROGRAM = fileURLToPath(new URL("../../../../bin/op", import.meta.url));
 const KEPT_OF_ERRORS = 800;
 
 /** As this process's own account, so the policy decides. The entry's `timeout=` is its only limit. */
 export async function runOp({ args }: Errand): Promise<Failure | undefined> {
-  const op = spawn(PROGRAM, ["-n", ...args], { cwd: "/", env: {}, stdio: ["ignore", "ignore", "pipe"] });
+  const op = spawn(OP, ["-n", ...args], { cwd: "/", env: {}, stdio: ["ignore", "ignore", "pipe"] });
   let errors = "";
   op.stderr.setEncoding("utf8").on("data", (text) => {
     errors = (errors + text).slice(-KEPT_OF_ERRORS);
