@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { isAlive } from "./processes.ts";
+import { isAlive, killAll } from "./processes.ts";
 import { until } from "./until.ts";
 
 const ROLES = new URL("../../systemd/postgresql/roles.sql", import.meta.url);
@@ -73,7 +73,7 @@ export class Postgres {
   async kill(): Promise<void> {
     const pid = Number.parseInt(readFileSync(`${this.folder}/postmaster.pid`, "utf8"), 10);
     const children = readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").filter(Boolean).map(Number);
-    for (const each of [pid, ...children].filter(isAlive)) process.kill(each, "SIGKILL");
+    killAll([pid, ...children]);
     await until("PostgreSQL to end", () => ![pid, ...children].some(isAlive));
     for (const lock of [`${this.folder}/postmaster.pid`, `/tmp/.s.PGSQL.${this.port}.lock`])
       rmSync(lock, { force: true });

@@ -29,3 +29,14 @@ export function processesWith(word: string): number[] {
     .map(Number)
     .filter((pid) => pid > 0 && commandLine(pid).includes(word));
 }
+
+/** Some may end by themselves meanwhile. */
+export function killAll(pids: number[]): void {
+  for (const pid of pids) {
+    try {
+      process.kill(pid, "SIGKILL");
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "ESRCH") throw error;
+    }
+  }
+}

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Daemon } from "../host/daemon.ts";
 import { STATE } from "../host/directory.ts";
 import { writeFile } from "../host/files.ts";
-import { processesWith } from "../host/processes.ts";
+import { killAll, processesWith } from "../host/processes.ts";
 import type { Syslog } from "../host/syslog.ts";
 
 export const STUCK_UID = 7999;
@@ -27,16 +27,6 @@ export function hangOneLookUp(): void {
         if (!call.includes(`"uid":${STUCK_UID}`)) socket.write('{"error":"io.systemd.UserDatabase.NoRecordFound"}\0');
       }),
   ).listen({ path: "/run/systemd/userdb/stuck", readableAll: true, writableAll: true });
-}
-
-function kill(pids: number[]): void {
-  for (const pid of pids) {
-    try {
-      process.kill(pid, "SIGKILL");
-    } catch {
-      // It has ended by itself.
-    }
-  }
 }
 
 async function fillDisk(): Promise<void> {
@@ -61,8 +51,8 @@ export function faultsFor(daemon: Daemon, syslog: Syslog, errors: string[]): Rec
       await daemon.start();
       errors.push(output.stderr);
     },
-    "the directory killed": async () => kill(processesWith("opd-directory")),
-    "launchers killed": async () => kill(processesWith("launcher")),
+    "the directory killed": async () => killAll(processesWith("opd-directory")),
+    "launchers killed": async () => killAll(processesWith("launcher")),
     "the disk filled": fillDisk,
     async "syslog stalled"() {
       await syslog.stall();
