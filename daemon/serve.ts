@@ -39,8 +39,9 @@ export async function serve(): Promise<void> {
   if (process.getuid?.() !== 0) throw new Error("the daemon must run as root");
   // Without a listener, SIGUSR1 opens Node's debugger on a port that every local user can reach.
   process.on("SIGUSR1", () => {}).on("SIGHUP", () => {});
-  // A call leaves almost nothing alive, so a larger young generation would only be resident memory.
+  // A call leaves almost nothing alive, so a larger heap would only be resident memory.
   setFlagsFromString("--semi-space-growth-factor=1");
+  setFlagsFromString("--optimize-for-size");
   native.forbidCoreDumps();
   process.umask(0o022);
   process.chdir("/");

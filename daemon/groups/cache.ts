@@ -118,6 +118,7 @@ export class Snapshot {
 export class GroupCache {
   readonly #settings: Settings["directory"];
   #open: { readonly db: Sqlite.Database; readonly inode: number } | undefined;
+  #schema: { readonly version: unknown; readonly isMirror: boolean } | undefined;
   #contact = NEVER_LOADED;
   readonly #statements = new Map<string, Sqlite.Statement>();
 
@@ -162,11 +163,21 @@ export class GroupCache {
       this.#close();
       return null;
     }
-    const isMirror = this.#prepared(db, "select 1 from sqlite_schema where name = 'mirror'").get() !== undefined;
+    const isMirror = this.#isMirror(db);
     if (isMirror && !this.#settings.database) throw new Error(`${STORE_FILE} ${ORPHANED_CACHE}`);
     this.#contact = isMirror ? Number(this.#prepared(db, "select contact from mirror").pluck().get()) : NEVER_LOADED;
     if (this.#contact === LOST) throw new Error("the cache was damaged, and has not been loaded again yet");
     return db;
+  }
+
+  /** Looking means reading the whole schema, so it is done only when that has changed. */
+  #isMirror(db: Sqlite.Database): boolean {
+    const version = this.#prepared(db, "pragma schema_version").pluck().get();
+    if (!this.#schema || this.#schema.version !== version) {
+      const isMirror = this.#prepared(db, "select 1 from sqlite_schema where name = 'mirror'").get() !== undefined;
+      this.#schema = { version, isMirror };
+    }
+    return this.#schema.isMirror;
   }
 
   #connect(file: Stats): Sqlite.Database {
@@ -195,6 +206,7 @@ export class GroupCache {
 
   #close(): void {
     this.#statements.clear();
+    this.#schema = undefined;
     this.#open?.db.close();
     this.#open = undefined;
   }
