@@ -113,7 +113,10 @@ export const TARGETS: Record<string, Target> = {
   "gash's files": { samples: Object.values(SITE_FILES), read: readAsEachSiteFile },
   "class list": {
     samples: ['Name\tLogin\n"A, B"\tann\n', "To: Ann <ann@example.org>; bob, cy\r\n"],
-    read: (input) => assert(readClassList(input.toString()).names.every((name) => !name.includes("\n"))),
+    read(input) {
+      const { names } = readClassList(input.toString());
+      assert(!names.includes("") && new Set(names).size === names.length);
+    },
   },
   Xauthority: {
     samples: ["\x01\0\0\x04host\0\x010\0\x12MIT-MAGIC-COOKIE-1\0\x04abcd"],
