@@ -2,6 +2,7 @@
 
 import { shown } from "../../policy/groups/names.ts";
 import { isReservedName } from "../../policy/groups/reserved-names.ts";
+import type { Right } from "../../policy/groups/rights.ts";
 import { ALL_RIGHTS, parseRights } from "../../policy/groups/rights.ts";
 import { entryRights, hiddenFromActor, rightsOnEntry } from "./acls.ts";
 import type { Context } from "./context.ts";
@@ -75,4 +76,10 @@ export async function mayTakeName(context: Context, what: "user" | "group" | "ne
   if (isReservedName(name) || (await context.conversation.isSingledOut(what, name))) {
     throw new Refused(`only an administrator may use the name ${shown(name)}; choose another`);
   }
+}
+
+/** A file with a group left out would look like one in which the group is empty. */
+export async function seersOfAll(context: Context, right: Right): Promise<void> {
+  if ((await hiddenFromActor(context, right)).size > 0)
+    throw new Refused("an access list hides part of the directory from you, so you cannot export it");
 }

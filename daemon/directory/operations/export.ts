@@ -1,13 +1,11 @@
 import * as v from "valibot";
 import { membersOf, readGroupFile } from "../../../policy/groups/group-file.ts";
 import { isLdapBase, writeLdif } from "../../../policy/groups/ldif.ts";
-import type { Right } from "../../../policy/groups/rights.ts";
 import { GLOBAL } from "../../../policy/groups/scope.ts";
-import { hiddenFromActor } from "../acls.ts";
-import type { Context } from "../context.ts";
 import { groupFiles } from "../group-files.ts";
 import type { Definitions } from "../operation.ts";
 import { listed, Refused } from "../refused.ts";
+import { seersOfAll } from "../rights.ts";
 import { revisionOf } from "../store/engine.ts";
 import { Past } from "../store/journal.ts";
 import { exportPdb } from "./export-pdb.ts";
@@ -77,10 +75,4 @@ function ldifOf(groupFile: string, base: string, notes: string[]): string {
     notes.push(`LDAP's memberUid holds only ASCII, so these users are left out: ${listed(leftOut)}`);
   if (alike.length > 0) notes.push(`LDAP ignores case, so these groups have their gids in their DNs: ${listed(alike)}`);
   return text;
-}
-
-/** A file with a group left out would look like one in which the group is empty. */
-async function seersOfAll(context: Context, right: Right): Promise<void> {
-  if ((await hiddenFromActor(context, right)).size > 0)
-    throw new Refused("an access list hides part of the directory from you, so you cannot export it");
 }

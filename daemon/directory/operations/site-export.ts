@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import type { SiteExportOperations } from "../../wire/operations.ts";
-import { hiddenFromActor } from "../acls.ts";
 import { groupFiles } from "../group-files.ts";
 import type { Definitions } from "../operation.ts";
 import { Refused } from "../refused.ts";
+import { seersOfAll } from "../rights.ts";
 import { loadFiles, loadShadow } from "../site/files.ts";
 import { revisionOf } from "../store/engine.ts";
 
@@ -12,9 +12,7 @@ export const SITE_EXPORT_OPERATIONS: Definitions<keyof SiteExportOperations> = {
     input: v.strictObject({ shadow: v.optional(v.boolean()) }),
     async may(context, { shadow }) {
       if (shadow && !context.isAdministrator) throw new Refused("only a full administrator may export the shadow file");
-      // A file with a group left out would look like one in which the group is empty.
-      if ((await hiddenFromActor(context, "r")).size > 0)
-        throw new Refused("an access list hides part of the directory from you, so you cannot export it");
+      await seersOfAll(context, "r");
     },
     needsAuthority: ({ shadow }) => shadow === true,
     async read({ db, now, settings }, { shadow }) {
