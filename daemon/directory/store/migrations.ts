@@ -1,4 +1,5 @@
 import { addSiteTables } from "./site-migration.ts";
+import { addTrustedNameTables } from "./trusted-name-tables.ts";
 
 /** What the two databases spell differently. */
 export interface Spelling {
@@ -94,4 +95,6 @@ export const MIGRATIONS: readonly ((spelling: Spelling) => readonly string[])[] 
   ],
 
   addSiteTables,
+
+  (spelling) => [...addTrustedNameTables(spelling)],
 ];

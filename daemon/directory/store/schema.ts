@@ -1,10 +1,11 @@
 import type { SiteSchema } from "./site-schema.ts";
+import type { TrustedNameSchema } from "./trusted-name-tables.ts";
 
 /** Both databases hold truth values as 0 and 1, and times as seconds since 1970. */
 type Flag = number;
 
 /** The tables as the latest migration leaves them. Columns are in the order of the database. */
-export interface Schema extends SiteSchema {
+export interface Schema extends SiteSchema, TrustedNameSchema {
   /** One row. Updating it first makes writers take turns, so revisions have no gaps. */
   state: { revision: number };
   /** The next of each kind of number that is never reused. */

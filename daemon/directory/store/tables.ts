@@ -1,4 +1,5 @@
 import type { Schema, Table } from "./schema.ts";
+import { TRUSTED_NAME_TABLES } from "./trusted-name-tables.ts";
 
 interface Layout<Row> {
   /** In the order of the database, which the journal follows. */
@@ -86,6 +87,7 @@ export const TABLES: { readonly [Name in Table]: Layout<Schema[Name]> } = {
   homes: { key: 2, columns: ["map_id", "user_id", "volume_id"] },
   inactive: { key: 1, columns: ["id", "principal_id", "netgroup_id", "due", "remind_at", "notify", "error"] },
   outbox: { key: 1, columns: ["id", "time", "event", "kind", "content", "next_try", "tries", "error"] },
+  ...TRUSTED_NAME_TABLES,
 };
 
 export const TABLE_NAMES = Object.keys(TABLES) as Table[];
