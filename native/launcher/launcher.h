@@ -67,6 +67,12 @@ bool read_identities(struct frame *frame, struct plan *plan);
 bool become(const struct identity *who);
 bool enter_as(int directory, const struct plan *plan);
 
+// descendants.c
+bool adopt_orphans(void);
+void reap_orphans(pid_t command);
+void signal_descendants(int number);
+void kill_descendants(void);
+
 // Each of these returns NULL, or what went wrong.
 const char *take_surroundings(const struct plan *plan, struct surroundings *around);
 // The pid and time namespaces, which apply only to children.

@@ -27,6 +27,7 @@ static void run(const struct plan *plan, struct outcome *outcome) {
   if (!failure) failure = accept_streams(plan, &streams);
   if (!failure) failure = close_keyring(plan);
   if (!failure) failure = enter_for_children(&around);
+  if (!failure && plan->timeout_ms && !adopt_orphans()) failure = "its time limit cannot be kept";
   if (!failure && pipe2(failures, O_CLOEXEC | O_NONBLOCK) == 0)
     command = start_command(plan, &around, &streams, failures[1]);
   if (command < 0) {

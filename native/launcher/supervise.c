@@ -72,9 +72,8 @@ static bool has_ended(struct job *job, struct outcome *outcome) {
 static int enforce_timeout(struct job *job) {
   if (job->deadline == 0) return -1;
   if (now_ms() >= job->deadline) {
-    kill(-job->command, job->timed_out ? SIGKILL : SIGTERM);
-    if (job->timed_out) kill(job->command, SIGKILL);
-    kill(-job->command, SIGCONT);
+    signal_descendants(job->timed_out ? SIGKILL : SIGTERM);
+    signal_descendants(SIGCONT);
     job->deadline = now_ms() + GRACE_MS;
     job->timed_out = true;
   }
@@ -95,6 +94,7 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
     poll(waits, 2, wake_client(&job) || waits[0].fd < 0 ? RETRY_MS : patience);
     struct signalfd_siginfo ignored;
     while (waits[0].revents && read(waits[0].fd, &ignored, sizeof ignored) > 0) continue;
+    if (job.deadline) reap_orphans(command);
     if (waits[1].revents && !obey_client(&job)) {
       waits[1].fd = -1;
       job.unanswered_stops = 0;
@@ -104,7 +104,6 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
   } while (!has_ended(&job, outcome));
 
   if (job.timed_out) {
-    kill(-command, SIGKILL);
     snprintf(outcome->failure, sizeof outcome->failure, "the command timed out after %lld s",
              (long long)plan->timeout_ms / 1000);
   }
@@ -115,4 +114,5 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
   for (int64_t began = now_ms(); now_ms() - began < CLIENT_TIMEOUT_MS && wake_client(&job);)
     if (poll(&waits[1], 1, RETRY_MS) > 0 && !obey_client(&job)) break;
   waitpid(command, NULL, 0);
+  if (job.timed_out) kill_descendants();
 }

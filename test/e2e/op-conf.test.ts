@@ -67,6 +67,24 @@ over /bin/true; users=bob/200101011230,alice/20010101\n`);
   });
 });
 
+test("a timeout ends what the command started in another group or session, and what was orphaned", async () => {
+  const script = writeFile(
+    "/etc/scatter",
+    `#!/bin/bash -m
+    sleep 600 & echo $!
+    setsid -f sh -c 'trap "" TERM; echo $$; exec sleep 600'
+    (setsid sh -c 'trap "touch /tmp/told; exit" TERM; echo $$; sleep 600 & wait' &)
+    trap 'until [ -e /tmp/told ]; do :; done; exit' TERM
+    wait\n`,
+    0o755,
+  );
+  writePolicy(`x ${script}; users=bob timeout=2 $PATH=/usr/bin\n`);
+  const { stdout, stderr } = await run("bob", ["op", "x"]);
+  expect(stderr).toContain("timed out");
+  expect(stdout.trim().split("\n").map(Number).map(isAlive)).toEqual([false, false, false]);
+  expect(existsSync("/tmp/told")).toBe(true);
+});
+
 test("a timeout ends the command and its children, even one that ignores SIGTERM", async () => {
   writePolicy(`x /bin/sh -c 'trap "" TERM; /bin/sleep 600 & echo $!; wait'; users=bob timeout=1\n`);
   const { signal, stdout, stderr } = await run("bob", ["op", "x"]);
