@@ -31,7 +31,7 @@ TOOLS := $(addprefix dist/bin/,grpadmin gash)
 
 # What needs a library is built only where its headers are. The daemon says so when such a part is missing.
 has = $(shell $(CC) -E $(addprefix -include ,$(1)) -x c /dev/null >/dev/null 2>&1 && echo yes)
-OPTIONAL := $(if $(call has,security/pam_appl.h crypt.h),dist/native/authenticate dist/native/pam_opd.so) \
+OPTIONAL := $(if $(call has,security/pam_appl.h crypt.h),$(addprefix dist/native/,authenticate account pam_opd.so)) \
 	$(if $(call has,crypt.h),dist/native/crypt) \
 	$(if $(call has,gssapi/gssapi_ext.h),dist/native/kerberos)
 
@@ -64,6 +64,9 @@ dist/native/addon.node: $(wildcard native/addon/*) native/wire/rights.c Makefile
 
 dist/native/authenticate: native/pam/authenticate.c $(WIRE) Makefile
 	$(call link,-fPIE -pie,-lpam -lcrypt)
+
+dist/native/account: native/pam/account.c $(WIRE) Makefile
+	$(call link,-fPIE -pie,-lpam -lrt)
 
 dist/native/crypt: native/crypt/main.c Makefile
 	$(call link,-fPIE -pie,-lcrypt)

@@ -1,4 +1,5 @@
 import type { AuditLog } from "./audit/log.ts";
+import type { AccountCheck } from "./auth/account-check.ts";
 import type { ProcessFacts } from "./caller/process.ts";
 import type { DirectorySupervisor } from "./forward/supervisor.ts";
 import type { Groups } from "./groups/groups.ts";
@@ -20,6 +21,7 @@ export interface Daemon {
   readonly groups: Groups;
   readonly users: Users;
   readonly accounts: Accounts;
+  readonly accountCheck: AccountCheck;
   readonly directory: DirectorySupervisor;
   readonly pags: Pags;
   readonly tokens: Tokens;

@@ -17,6 +17,8 @@ export const LIMITS = {
   directorySeconds: 600,
   probesPerCall: 2000,
   authenticationsPerUser: 8,
+  accountChecksPerUser: 32,
+  accountCheckSeconds: 15,
   promptSeconds: 120,
   pagsPerUserPerDay: 100_000,
   commandsPerUser: 1024,

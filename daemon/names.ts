@@ -1,10 +1,12 @@
 // The host's account databases (NSS), asked afresh each time and off the event loop. An error throws; only a name
 // that the databases say is absent gives undefined.
 
+import { constants } from "node:os";
 import { type Answer, Ask, native, type Question, systemError } from "../native/addon.ts";
 import { type Bytes, toBuffer } from "../policy/bytes.ts";
 import type { Group, User } from "../policy/identity.ts";
 import { type Gid, HIGHEST_ID, parseId, type Uid } from "../policy/ids.ts";
+import type { Aging } from "../policy/shadow.ts";
 import { USERDB_SERVICE } from "./paths.ts";
 
 // These look-ups are to give the host's own word, and must never wait on the daemon's own user database.
@@ -31,6 +33,14 @@ export async function findGroups(keys: readonly (Bytes | number)[]): Promise<(Gr
 
 export async function findUser(key: Bytes | number): Promise<User | undefined> {
   return (await findUsers([key]))[0];
+}
+
+/** Undefined for an account with no shadow entry, and on a host with no shadow file. */
+export async function agingOf(user: Bytes): Promise<Aging | undefined> {
+  const [answer] = await ask([[Ask.shadowByName, 0, user]]);
+  if (answer === -constants.errno.ENOENT) return undefined;
+  const [changed, maximumAge = -1, grace = -1, expires = -1] = fieldsOf(answer, "look up an expiry date").map(Number);
+  return changed === undefined ? undefined : { changed, maximumAge, grace, expires };
 }
 
 /** The groups that a login would get, with the primary one among them. */

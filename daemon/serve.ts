@@ -7,6 +7,7 @@ import { describeProblem, type Problem } from "../policy/problem.ts";
 import { AuditLog, Severity } from "./audit/log.ts";
 import { RemoteLog } from "./audit/remote.ts";
 import { isStderrBusy } from "./audit/stderr.ts";
+import { AccountCheck } from "./auth/account-check.ts";
 import { inspect } from "./caller/process.ts";
 import type { Daemon } from "./daemon.ts";
 import { messageOf } from "./errors.ts";
@@ -103,6 +104,7 @@ async function assemble(stopping: AbortSignal): Promise<Daemon> {
     groups,
     users,
     accounts,
+    accountCheck: new AccountCheck(settings),
     directory,
     launchers,
     self,

@@ -111,6 +111,7 @@ const Settings = section({
     }),
     {},
   ),
+  pam: v.optional(section({ account_check: v.optional(v.boolean("write true or false"), true) }), {}),
   kerberos: v.optional(
     section({
       realm: v.optional(v.string('write it in quotes, such as "EXAMPLE.ORG"')),

@@ -40,6 +40,8 @@ export const Ask = {
   inNetgroup: 8,
   /** A path; gives its uid, gid and mode. */
   stat: 9,
+  /** The last change, the maximum age, the days of grace and the expiry, separated by NULs. Never the hash. */
+  shadowByName: 10,
 } as const;
 export type Question = readonly [kind: (typeof Ask)[keyof typeof Ask], number: number, text: string];
 /** Latin-1 text, null for "no such name", or a failure. */

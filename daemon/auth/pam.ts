@@ -47,6 +47,16 @@ export function hasPam(): boolean {
   return existsSync(PROGRAM);
 }
 
+/** What the modules are told: whose account it is, who is asking, and on which terminal. */
+export function pamItems(user: Bytes, caller: Caller): object {
+  return {
+    user: toBuffer(user),
+    caller: toBuffer(caller.user?.name ?? user),
+    callerUid: caller.uid,
+    terminal: caller.process.terminal && `/dev/${caller.process.terminal}`,
+  };
+}
+
 /** One attempt, in a process that is killed when this returns. */
 export async function consultPam(caller: Caller, task: PamTask, peer: PamPeer): Promise<PamOutcome> {
   const [ours, theirs] = socketPair();
@@ -67,12 +77,9 @@ export async function consultPam(caller: Caller, task: PamTask, peer: PamPeer): 
       closeSync(theirs);
     }
     void helper.send({
-      user: toBuffer(task.user),
+      ...pamItems(task.user, caller),
       hash: task.hash && toBuffer(task.hash),
       accountOnly: task.accountOnly ?? false,
-      caller: toBuffer(caller.user?.name ?? task.user),
-      callerUid: caller.uid,
-      terminal: caller.process.terminal && `/dev/${caller.process.terminal}`,
     });
     for (let hasAnswered = false; ; ) {
       const arrived = await helper.receive({ seconds: LIMITS.promptSeconds });

@@ -15,7 +15,8 @@ import { Throttle } from "./throttle.ts";
 
 const TRIES = 3;
 const ALERT_SECONDS = 20;
-const throttle = new Throttle<Uid>((failures) => Math.min(30_000, 250 * 2 ** failures));
+/** By the uid that answers a prompt, or by the name whose password the directory is to check. */
+const throttle = new Throttle<Uid | string>((failures) => Math.min(30_000, 250 * 2 ** failures));
 
 export async function provePassword(
   call: Call,
@@ -63,6 +64,22 @@ export async function provePassword(
     if (attempt < TRIES) tell("Sorry, try again.");
   }
   return refusal(`the password was wrong ${TRIES} times`);
+}
+
+/** For a password that the directory checks. Any refusal counts as a wrong one. */
+export function guessInTurn(
+  { ticket, daemon: { stopping } }: Call,
+  user: string,
+  guess: () => Promise<Refusal | undefined>,
+): Promise<Refusal | undefined> {
+  return ticket.whileAuthenticating(async () => {
+    await throttle.awaitTurn(user, stopping);
+    if (stopping.aborted) return refusal("opd is restarting; try again");
+    throttle.failed(user, bytesOf(user)); // before the answer is known, so that guesses made together all count
+    const refused = await guess();
+    if (!refused) throttle.succeeded(user, bytesOf(user));
+    return refused;
+  });
 }
 
 /** Nothing waits for this, and the audit log has the failure whether or not it arrives. */

@@ -6,7 +6,6 @@ import { isGashOperation, needsGashLogin } from "../auth/gash-login.ts";
 import { isStillProven } from "../auth/still-proven.ts";
 import type { Caller } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
-import { inactive } from "../groups/users.ts";
 import type { Actor } from "./messages.ts";
 
 const NEED_NO_TOKEN = ["site.whoami", "user.password"];
@@ -16,7 +15,7 @@ const NO_TOKEN = refusal(
 
 /** Whom a caller acts as in the directory: whoever last logged in to their PAG, or else themselves. */
 export async function actorFor(
-  { tokens, users, settings }: Daemon,
+  { tokens, users, settings, accountCheck }: Daemon,
   caller: Caller,
   operation: string,
 ): Promise<Actor | Refusal> {
@@ -27,8 +26,8 @@ export async function actorFor(
   if (needsToken && !(token && tokens.useForGash(token))) return NO_TOKEN;
   const [own] = await users.withStanding([caller.user]);
   const [user] = token ? await users.find([token.user]) : [own];
-  const barred = [own, user].find((account) => account?.isInactive);
-  if (barred) return inactive(barred);
+  const objection = await accountCheck.objectionTo(caller, own, user);
+  if (objection) return objection;
   if (token?.isAdministrator) return { name: textOf(token.user), principal: token.principal, isAdministrator: true };
   if (!user || (token?.account && !isStillProven(token.account, user)))
     return refusal(

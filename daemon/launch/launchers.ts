@@ -1,20 +1,17 @@
-import { spawn } from "node:child_process";
-import { closeSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import * as v from "valibot";
-import { native, socketPair } from "../../native/addon.ts";
 import { type Bytes, toBuffer } from "../../policy/bytes.ts";
 import type { Identity } from "../../policy/identity.ts";
 import type { CallRecord } from "../audit/call-record.ts";
 import type { Caller } from "../caller/caller.ts";
-import { Channel } from "../server/channel.ts";
+import type { Channel } from "../server/channel.ts";
 import { within } from "../server/within.ts";
-import { decodeBody, encodeFrame } from "../wire/frames.ts";
+import { decodeBody } from "../wire/frames.ts";
+import { Forker } from "./forker.ts";
 import { identities, type Plan, planMessage } from "./plan.ts";
 
 const PROGRAM = fileURLToPath(new URL("../../native/launcher", import.meta.url));
 const QUIET_SECONDS = 0.025;
-const FORK = encodeFrame({ kind: "fork" });
 
 const Outcome = v.object({
   status: v.number(),
@@ -46,9 +43,9 @@ interface Launcher {
   readonly answer: Promise<unknown>;
 }
 
-/** Keeps one launcher ready, forked by a small parent process that is started again if it dies. */
+/** Keeps one launcher ready. */
 export class Launchers {
-  #parent: number | undefined;
+  readonly #forker = new Forker(PROGRAM, "opd-launcher");
   #spare: Launcher | undefined;
 
   prepare(): void {
@@ -105,42 +102,11 @@ export class Launchers {
   }
 
   #fork(): Launcher {
-    const [ours, theirs] = socketPair();
-    try {
-      if (this.#parent === undefined || native.send(this.#parent, FORK, [theirs]) < 0) {
-        native.send(this.#startParent(), FORK, [theirs]);
-      }
-      const channel = new Channel(ours);
-      const answer = channel.receive().then(
-        (arrived) => (arrived.kind === "frame" ? decodeBody(arrived.body) : undefined),
-        () => undefined,
-      );
-      return { channel, answer };
-    } catch (error) {
-      closeSync(ours);
-      throw error;
-    } finally {
-      closeSync(theirs);
-    }
-  }
-
-  /** It ends by itself when our end of its socket closes. */
-  #startParent(): number {
-    const [ours, theirs] = socketPair();
-    if (this.#parent !== undefined) closeSync(this.#parent);
-    this.#parent = ours;
-    try {
-      const child = spawn(PROGRAM, [], {
-        argv0: "opd-launcher",
-        cwd: "/",
-        env: {},
-        detached: true,
-        stdio: ["ignore", "ignore", "inherit", theirs],
-      });
-      child.on("error", () => {}).unref(); // a parent that did not start shows as a launcher that does not answer
-    } finally {
-      closeSync(theirs);
-    }
-    return ours;
+    const channel = this.#forker.fork();
+    const answer = channel.receive().then(
+      (arrived) => (arrived.kind === "frame" ? decodeBody(arrived.body) : undefined),
+      () => undefined,
+    );
+    return { channel, answer };
   }
 }

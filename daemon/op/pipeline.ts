@@ -40,13 +40,16 @@ export async function judgeOp(daemon: Daemon, caller: Caller, { args, env }: Com
   return { kind: "print", text: call.asJson ? listingJson(rules) : listingText(rules) };
 }
 
-/** The same decision, with nothing run. */
-export async function judgeWhetherAllowed(
+/** The same decision, for a program that only asks. The verdict goes to `whetherAllowed`, and is never carried out. */
+export function judgeTrial(
   daemon: Daemon,
   caller: Caller,
   [mnemonic = NO_BYTES, ...args]: readonly Bytes[],
 ): Promise<Verdict> {
-  const verdict = await judgeRun(daemon, caller, { mnemonic, args, env: [], answers: "stdin" });
+  return judgeRun(daemon, caller, { mnemonic, args, env: [], answers: "stdin" });
+}
+
+export function whetherAllowed(verdict: Verdict, [mnemonic = NO_BYTES, ...args]: readonly Bytes[]): Verdict {
   const allowed = verdict.kind === "authenticate" ? { allowed: true, needsPassword: true } : { allowed: true };
   return {
     kind: "result",

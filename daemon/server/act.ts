@@ -1,12 +1,11 @@
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import { type CallRecord, UNLOGGED } from "../audit/call-record.ts";
 import { proveTicket } from "../auth/kerberos.ts";
-import { provePassword } from "../auth/password.ts";
+import { guessInTurn, provePassword } from "../auth/password.ts";
 import type { Caller } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import { messageOf } from "../errors.ts";
 import { forward } from "../forward/forward.ts";
-import { inactive } from "../groups/users.ts";
 import { forwardCookie } from "../op/xauth.ts";
 import type { Reply } from "../wire/protocol.ts";
 import type { Channel } from "./channel.ts";
@@ -51,8 +50,8 @@ async function authenticate(
     // Either account may have changed during the wait for a person.
     const [own, proven] = await call.daemon.users.find([caller.uid, proof.user]);
     if (own?.name !== caller.user?.name) return { ...refusal("your account has just changed; try again"), fields };
-    const barred = [own, proven].find((account) => account?.isInactive);
-    return barred ? { ...inactive(barred), fields } : next({ ...proof, account: proven });
+    const objection = await call.daemon.accountCheck.objectionTo(caller, own, proven);
+    return objection ? { ...objection, fields } : next({ ...proof, account: proven });
   });
 }
 
@@ -60,7 +59,7 @@ async function carryOut(
   call: Call,
   verdict: Exclude<Verdict, { kind: "authenticate" | "converse" }>,
 ): Promise<Reply | Refusal | undefined> {
-  const { daemon, channel, ticket, record } = call;
+  const { ticket, record } = call;
   switch (verdict.kind) {
     case "refused":
       return verdict;
@@ -77,15 +76,25 @@ async function carryOut(
       return done(verdict.status ?? 0, verdict.text, "");
     }
     case "forward":
-      return ticket.inDirectoryTurn(async (hasWaited) => {
-        const actor = hasWaited ? await verdict.findActor() : verdict.errand.actor;
-        if ("reason" in actor) return actor;
-        record.noteActor(actor);
-        return forward(daemon, { ...verdict.errand, actor }, channel, record);
-      });
+      return verdict.isGuess
+        ? guessInTurn(call, verdict.errand.actor.name, () => runErrand(call, verdict, true))
+        : runErrand(call, verdict, false);
     case "run":
       return run(call, verdict);
   }
+}
+
+function runErrand(
+  { daemon, channel, ticket, record }: Call,
+  { errand, findActor }: Verdict & { kind: "forward" },
+  hasPaused: boolean,
+): Promise<Refusal | undefined> {
+  return ticket.inDirectoryTurn(async (hasWaited) => {
+    const actor = hasWaited || hasPaused ? await findActor() : errand.actor;
+    if ("reason" in actor) return actor;
+    record.noteActor(actor);
+    return forward(daemon, { ...errand, actor }, channel, record);
+  });
 }
 
 async function run(

@@ -4,10 +4,12 @@ import { judgeChgrpsh } from "../chgrpsh/pipeline.ts";
 import type { Daemon } from "../daemon.ts";
 import { actorFor } from "../forward/actor.ts";
 import type { Actor } from "../forward/messages.ts";
-import { judgeOp, judgeWhetherAllowed } from "../op/pipeline.ts";
+import { judgeOp, judgeTrial, whetherAllowed } from "../op/pipeline.ts";
 import { judgePag } from "../pag/pipeline.ts";
 import { statusOf } from "../status.ts";
 import { actorByToken, judgeWeb, objectionToPage } from "../web/pipeline.ts";
+import { WEB_ACCOUNT } from "../wire/web.ts";
+import { failure } from "./act.ts";
 import type { Request } from "./requests.ts";
 import type { Verdict } from "./verdict.ts";
 
@@ -20,23 +22,45 @@ export async function route(
   if (objection) return objection;
   switch (request.kind) {
     case "op":
-      return judgeOp(daemon, caller, request);
+      return unlessDisabled(daemon, caller, judgeOp(daemon, caller, request));
     case "allowed":
-      return judgeWhetherAllowed(daemon, caller, request.args);
+      return whetherAllowed(
+        await unlessDisabled(daemon, caller, judgeTrial(daemon, caller, request.args)),
+        request.args,
+      );
     case "pag":
-      return judgePag(daemon, caller, request);
+      return (await daemon.accountCheck.objectionTo(caller, caller.user)) ?? judgePag(daemon, caller, request);
     case "chgrpsh":
-      return judgeChgrpsh(daemon, caller, request);
-    case "directory": {
-      const { token, operation, input } = request;
-      const findActor = (): Promise<Actor | Refusal> =>
-        token === undefined ? actorFor(daemon, caller, operation) : actorByToken(daemon, caller, token, operation);
-      const actor = await findActor();
-      return "reason" in actor ? actor : { kind: "forward", errand: { actor, operation, input }, findActor };
-    }
+      return unlessDisabled(daemon, caller, judgeChgrpsh(daemon, caller, request));
+    case "directory":
+      return judgeErrand(daemon, caller, request);
     case "web":
       return judgeWeb(daemon, caller, request);
     case "status":
       return { kind: "result", value: await statusOf(daemon, caller) };
   }
+}
+
+/** Reaching a verdict has no effect, so the account is checked meanwhile. */
+async function unlessDisabled(daemon: Daemon, caller: Caller, judging: Promise<Verdict>): Promise<Verdict> {
+  const checking = daemon.accountCheck.objectionTo(caller, caller.user);
+  const [objection, verdict] = await Promise.all([checking.catch(failure), judging.catch(failure)]);
+  return objection ?? verdict;
+}
+
+/** Finding the actor checks their account. */
+async function judgeErrand(
+  daemon: Daemon,
+  caller: Caller,
+  { token, operation, input }: Request & { kind: "directory" },
+): Promise<Verdict> {
+  const findActor = (): Promise<Actor | Refusal> =>
+    token === undefined ? actorFor(daemon, caller, operation) : actorByToken(daemon, caller, token, operation);
+  async function run(): Promise<Verdict> {
+    const actor = await findActor();
+    if ("reason" in actor) return actor;
+    return { kind: "forward", errand: { actor, operation, input }, findActor, isGuess: operation === "user.password" };
+  }
+  // All the page's visitors share its turns, so a check that hangs for one of them must not hold one.
+  return token !== undefined && caller.user?.name === WEB_ACCOUNT ? { kind: "converse", run } : run();
 }

@@ -5,7 +5,6 @@ import { refusal } from "../../policy/refusal.ts";
 import { CallRecord } from "../audit/call-record.ts";
 import { identify } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
-import { inactive } from "../groups/users.ts";
 import { LIMITS } from "../limits.ts";
 import { judgeLogin } from "../pag/new-pag.ts";
 import { act, type Call, failure } from "./act.ts";
@@ -37,9 +36,6 @@ export async function serveConnection(daemon: Daemon, fd: number): Promise<void>
     if (caller.kind === "refused") return caller;
     call.caller = caller;
     record.noteCaller(caller);
-    // These two only ask, and get their usual answers.
-    const isQuestion = request.kind === "status" || request.kind === "allowed";
-    if (caller.user?.isInactive && !isQuestion) return inactive(caller.user);
     return route(daemon, caller, request);
   }
 

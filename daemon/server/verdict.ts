@@ -23,7 +23,13 @@ export type Verdict = (
   /** For a wait that must not hold up the caller's other decisions. */
   | { readonly kind: "converse"; run(call: Call): Promise<Verdict> }
   /** After a wait for the directory, the actor is found again. */
-  | { readonly kind: "forward"; readonly errand: Errand; findActor(): Promise<Actor | Refusal> }
+  | {
+      readonly kind: "forward";
+      readonly errand: Errand;
+      findActor(): Promise<Actor | Refusal>;
+      /** Its answer tells whether a password is right. */
+      readonly isGuess: boolean;
+    }
   | { readonly kind: "print"; readonly text: string; readonly status?: 0 | 1 }
   | { readonly kind: "result"; readonly value: unknown }
 ) & {

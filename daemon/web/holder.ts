@@ -3,6 +3,7 @@ import { uptime } from "node:os";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import { GASH_IDLE_SECONDS, needsGashLogin } from "../auth/gash-login.ts";
 import { isStillProven } from "../auth/still-proven.ts";
+import type { Caller } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import type { Account } from "../groups/users.ts";
 import { SIGNED_OUT } from "../wire/web.ts";
@@ -14,7 +15,11 @@ export async function accountOf({ users }: Daemon, { account }: SignIn): Promise
 }
 
 /** A session that no longer counts is ended, so that reactivating its account does not bring it back. */
-export async function holderOf(daemon: Daemon, token: string): Promise<{ session: SignIn; user: Account } | Refusal> {
+export async function holderOf(
+  daemon: Daemon,
+  caller: Caller,
+  token: string,
+): Promise<{ session: SignIn; user: Account } | Refusal> {
   const { page } = daemon.web;
   const session = page?.find("session", token);
   const user = session && (await accountOf(daemon, session));
@@ -23,7 +28,9 @@ export async function holderOf(daemon: Daemon, token: string): Promise<{ session
     needsGashLogin(daemon.settings, user.uid) &&
     session.method !== "link" &&
     uptime() - session.lastUse > GASH_IDLE_SECONDS;
-  if (user && !isIdle) return { session, user };
+  const objection = await daemon.accountCheck.objectionTo(caller, user);
+  if (user && !isIdle && !objection) return { session, user };
   page?.end(token);
+  if (objection) return refusal(`${SIGNED_OUT}, since ${objection.reason}`);
   return refusal(`${SIGNED_OUT}${isIdle ? " after five idle minutes" : ""}; sign in again`);
 }

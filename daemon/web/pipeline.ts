@@ -27,40 +27,48 @@ const NOT_THE_PAGE = refusal(`only the account ${WEB_ACCOUNT} may do that`);
 const NO_PAGE = refusal("the web page is not running; as root, start it with `systemctl start opd-web` or `opd web`");
 
 export async function judgeWeb(daemon: Daemon, caller: Caller, request: WebRequest): Promise<Verdict> {
-  if (request.action === "link") return issueLink(daemon, caller);
+  if (request.action === "link")
+    return (await daemon.accountCheck.objectionTo(caller, caller.user)) ?? issueLink(daemon, caller);
   if (!(await isThePage(caller))) return NOT_THE_PAGE;
   if (request.action === "attend")
     return { kind: "converse", run: (call) => attend(call, new SignIns(new URL(request.url), request.isSocket)) };
   const { page } = daemon.web;
-  if (!page) return NO_PAGE;
+  // All the page's visitors share its turns, so a PAM module that hangs for one of them must not hold one.
+  return page ? { kind: "converse", run: (call) => judgeVisit(call, caller, page, request) } : NO_PAGE;
+}
+
+async function judgeVisit(
+  call: Call,
+  caller: Caller,
+  page: SignIns,
+  request: Exclude<WebRequest, { action: "link" | "attend" }>,
+): Promise<Verdict> {
+  const { daemon } = call;
+  const admit = async (user: Account, method: Method): Promise<Verdict> =>
+    (await daemon.accountCheck.objectionTo(caller, user)) ?? signIn(page, user, method);
   switch (request.action) {
     case "redeem": {
       const link = page.find("link", request.link);
       if (link) page.end(request.link);
       const user = link && (await accountOf(daemon, link));
       return user
-        ? signIn(page, user, "link")
+        ? admit(user, "link")
         : refusal("this link has been used, or is too old; run `grpadmin web` for another");
     }
     case "password": {
       if (page.url.protocol !== "https:")
         return refusal("a password is taken only over TLS; sign in with `grpadmin web`");
       if (whyBadName("user", request.user)) return WRONG;
-      return {
-        kind: "converse",
-        async run(call) {
-          const user = await personNamed(daemon, request.user);
-          const guess = { name: bytesOf(request.user), password: request.password, isPerson: user !== undefined };
-          const failure = await checkPassword(call, caller, guess);
-          return failure ?? (user ? signIn(page, user, "password") : WRONG);
-        },
-      };
+      const user = await personNamed(daemon, request.user);
+      const guess = { name: bytesOf(request.user), password: request.password, isPerson: user !== undefined };
+      const failure = await checkPassword(call, caller, guess);
+      return failure ?? (user ? admit(user, "password") : WRONG);
     }
     case "vouch": {
       if (!daemon.settings.web.user_header || !page.isSocket)
         return refusal("a user header counts only over a Unix socket, and with user_header under [web]");
       const user = await personNamed(daemon, request.user);
-      return user ? signIn(page, user, "proxy") : refusal("the proxy names no person who has an account here");
+      return user ? admit(user, "proxy") : refusal("the proxy names no person who has an account here");
     }
     case "sign out": {
       const session = page.find("session", request.token);
@@ -69,7 +77,7 @@ export async function judgeWeb(daemon: Daemon, caller: Caller, request: WebReque
       return { kind: "result", value: null, event: "logged-out", fields: { as: session.account.name } };
     }
     case "mnemonics": {
-      const held = await holderOf(daemon, request.token);
+      const held = await holderOf(daemon, caller, request.token);
       if ("reason" in held) return held;
       const rules = await rulesOpenTo(daemon.accounts, held.user, await daemon.policy.current());
       const value = rules.map(
@@ -91,7 +99,7 @@ export async function actorByToken(
   operation: string,
 ): Promise<Actor | Refusal> {
   if (!(await isThePage(caller))) return NOT_THE_PAGE;
-  const held = await holderOf(daemon, token);
+  const held = await holderOf(daemon, caller, token);
   if ("reason" in held) return held;
   const { session, user } = held;
   const needsLogin =

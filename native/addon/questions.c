@@ -7,6 +7,7 @@
 #include <netdb.h>
 #include <pthread.h>
 #include <pwd.h>
+#include <shadow.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -66,6 +67,16 @@ static int find_group(struct question *question, char *scratch, size_t size) {
                                             : getgrnam_r(question->text, &record, scratch, size, &group);
   if (error || !group) return error;
   return formatted(question, asprintf(&question->answer, "%s%c%u", group->gr_name, 0, group->gr_gid));
+}
+
+static int find_aging(struct question *question, char *scratch, size_t size) {
+  struct spwd record;
+  struct spwd *found;
+  int error = getspnam_r(question->text, &record, scratch, size, &found);
+  explicit_bzero(scratch, size); // it holds password hashes
+  if (error || !found) return error;
+  return formatted(question, asprintf(&question->answer, "%ld%c%ld%c%ld%c%ld", record.sp_lstchg, 0, record.sp_max, 0,
+                                      record.sp_inact, 0, record.sp_expire));
 }
 
 // The answer is the gids themselves, as 32-bit numbers.
@@ -142,6 +153,8 @@ static int attempt(struct question *question) {
     return with_scratch(question, list_groups);
   case IN_NETGROUP:
     return check_netgroup(question);
+  case SHADOW_BY_NAME:
+    return with_scratch(question, find_aging);
   case STAT:
     return describe_file(question);
   case CLOSE:

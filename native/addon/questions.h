@@ -14,7 +14,8 @@ enum question_kind {
   GROUPS_OF,
   CLOSE,
   IN_NETGROUP,
-  STAT
+  STAT,
+  SHADOW_BY_NAME
 };
 
 struct question {

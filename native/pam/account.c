@@ -1,0 +1,111 @@
+// Asks PAM's account stack whether an account may be used. Loading the modules takes far longer than asking them, so
+// one process loads them and forks a checker for each socket that the daemon sends it on descriptor 3. A checker
+// answers once, since a module may remember what it found. It decides nothing: it reports what PAM said.
+#include "wire/wire.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <security/pam_appl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <time.h>
+#include <unistd.h>
+
+#define DAEMON 3
+#define SERVICE "op"
+#define LARGEST_TASK 8192
+#define LONGEST_LIFE_SECONDS 30
+#define HIGHEST_ID (UINT32_MAX - 1)
+
+struct stack {
+  pam_handle_t *pam;
+  int status;
+  char complaint[512]; // the last error that a module had for the user
+};
+
+// Nobody is there to answer a question.
+static int listen_only(int count, const struct pam_message **messages, struct pam_response **answers, void *data) {
+  struct stack *stack = data;
+  for (int i = 0; i < count; i++) {
+    int style = messages[i]->msg_style;
+    if (style != PAM_TEXT_INFO && style != PAM_ERROR_MSG) return PAM_CONV_ERR;
+    if (style == PAM_ERROR_MSG && messages[i]->msg) {
+      snprintf(stack->complaint, sizeof stack->complaint, "%s", messages[i]->msg);
+    }
+  }
+  *answers = calloc(count, sizeof **answers);
+  return *answers ? PAM_SUCCESS : PAM_BUF_ERR;
+}
+
+static void end_if_abandoned(int number) {
+  (void)number;
+  if (poll(&(struct pollfd){DAEMON, POLLRDHUP, 0}, 1, 0) > 0) kill(0, SIGKILL);
+}
+
+// Once the daemon has closed the socket, this process ends with all that a stuck module has started.
+static bool end_with_daemon(void) {
+  if (setpgid(0, 0) < 0 || signal(SIGIO, end_if_abandoned) == SIG_ERR) return false;
+  if (fcntl(DAEMON, F_SETOWN, getpid()) < 0 || fcntl(DAEMON, F_SETFL, O_ASYNC | O_NONBLOCK) < 0) return false;
+  end_if_abandoned(SIGIO);
+  return true;
+}
+
+// The caller can stop a process that has their real uid, and then no handler runs.
+static bool end_after(time_t seconds) {
+  struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGKILL};
+  struct itimerspec once = {.it_value.tv_sec = seconds};
+  timer_t timer;
+  return timer_create(CLOCK_MONOTONIC, &event, &timer) == 0 && timer_settime(timer, 0, &once, NULL) == 0;
+}
+
+static int ask(struct stack *stack, const char *user, const char *caller, const char *terminal) {
+  int status = stack->status;
+  if (status == PAM_SUCCESS) status = pam_set_item(stack->pam, PAM_USER, user);
+  if (status == PAM_SUCCESS) status = pam_set_item(stack->pam, PAM_RUSER, caller);
+  if (status == PAM_SUCCESS && terminal) status = pam_set_item(stack->pam, PAM_TTY, terminal);
+  if (status == PAM_SUCCESS) status = pam_acct_mgmt(stack->pam, 0);
+  return status;
+}
+
+static int check(struct stack *stack) {
+  signal(SIGCHLD, SIG_DFL);
+  struct frame task;
+  if (!end_with_daemon() || !receive_frame(DAEMON, &task, LARGEST_TASK, FOREVER)) return 1;
+  char *user = string_field(task.map, "user");
+  char *caller = string_field(task.map, "caller");
+  char *terminal = optional_string_field(task.map, "terminal");
+  uid_t caller_uid = number_field(task.map, "callerUid", HIGHEST_ID);
+  if (task.malformed || !end_after(LONGEST_LIFE_SECONDS)) return 1;
+  // Modules such as pam_rootok take the real uid for whoever is asking, as it is in a setuid program.
+  if (setresuid(caller_uid, 0, 0) < 0 || prctl(PR_SET_DUMPABLE, 0) < 0) return 1;
+
+  int status = ask(stack, user, caller, terminal);
+  const char *why = stack->complaint[0] ? stack->complaint : pam_strerror(stack->pam, status);
+  struct writer out = begin_frame("account", 3);
+  put_text(&out, "isAccepted");
+  put_bool(&out, status == PAM_SUCCESS);
+  put_text(&out, "needsNewPassword");
+  put_bool(&out, status == PAM_NEW_AUTHTOK_REQD);
+  put_text(&out, "why");
+  put_bytes(&out, why, strlen(why));
+  return send_frame(DAEMON, &out, NULL, 0, FOREVER) ? 0 : 1;
+}
+
+int main(void) {
+  struct stack stack = {0};
+  stack.status = pam_start(SERVICE, NULL, &(struct pam_conv){listen_only, &stack}, &stack.pam);
+  signal(SIGCHLD, SIG_IGN);
+  struct frame frame;
+  while (receive_frame(DAEMON, &frame, LARGEST_TASK, FOREVER)) {
+    if (frame.passed_count == 1 && fork() == 0) {
+      if (dup3(frame.passed[0], DAEMON, O_CLOEXEC) < 0) _exit(1);
+      discard_frame(&frame);
+      _exit(check(&stack));
+    }
+    discard_frame(&frame);
+  }
+  return 0;
+}

@@ -1,0 +1,20 @@
+/** The fields of a shadow entry that can disable its account. Each counts days, and is negative where it is empty. */
+export interface Aging {
+  /** Since 1970. 0 demands a new password at the next login. */
+  readonly changed: number;
+  readonly maximumAge: number;
+  /** How long after that age the password may still be changed at a login. */
+  readonly grace: number;
+  /** Since 1970. */
+  readonly expires: number;
+}
+
+const DAY = 86_400;
+
+/** A password that is locked, or only due for a change, does not disable an account. `now` is in seconds. */
+export function whyDisabled({ changed, maximumAge, grace, expires }: Aging, now: number): string | undefined {
+  const today = Math.floor(now / DAY);
+  if (expires >= 0 && today >= expires) return "it has expired";
+  const isOverdue = changed > 0 && maximumAge >= 0 && grace >= 0 && today >= changed + maximumAge + grace;
+  return isOverdue ? "it has expired, since its password was not changed in time" : undefined;
+}
