@@ -45,7 +45,7 @@ static void end_if_abandoned(int number) {
   if (poll(&(struct pollfd){DAEMON, POLLRDHUP, 0}, 1, 0) > 0) kill(0, SIGKILL);
 }
 
-// Once the daemon has closed the socket, this process ends with all that a stuck module has started.
+// Once the daemon has closed the socket, this process and its group end, however stuck a module is.
 static bool end_with_daemon(void) {
   if (setpgid(0, 0) < 0 || signal(SIGIO, end_if_abandoned) == SIG_ERR) return false;
   if (fcntl(DAEMON, F_SETOWN, getpid()) < 0 || fcntl(DAEMON, F_SETFL, O_ASYNC | O_NONBLOCK) < 0) return false;

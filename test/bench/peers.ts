@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { copyFileSync, existsSync } from "node:fs";
 import { writeFile } from "../host/files.ts";
 import { start } from "../host/run.ts";
 import { until } from "../host/until.ts";
@@ -23,6 +23,7 @@ export const CALLS = {
 export async function setUpPeers(user = "olive"): Promise<void> {
   writeFile("/etc/sudoers.d/bench", `${user} ALL = (root) NOPASSWD: /usr/bin/true\n`, 0o440);
   writeFile("/etc/doas.conf", `permit nopass ${user} as root cmd /usr/bin/true\n`, 0o600);
+  copyFileSync("systemd/pam.d/op", "/etc/pam.d/op"); // so that op makes the account check that sudo does
   if (existsSync(S6_SOCKET)) return;
   start("root", ["s6-ipcserver", "-a", "0666", S6_SOCKET, "s6-sudod", "/usr/bin/true"]);
   await until("s6-ipcserver", () => existsSync(S6_SOCKET));

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { beforeEach, expect, onTestFinished, test } from "vitest";
+import { addUser } from "../host/accounts.ts";
 import { asRoot } from "../host/directory.ts";
 import { writeFile } from "../host/files.ts";
 import { callsBy } from "../host/gash.ts";
@@ -155,6 +156,7 @@ test("rule 13: without PAM in the build, the expiry date decides", async () => {
 test("gash passwd waits after a wrong guess", async () => {
   await asRoot("group.create", { name: "people" });
   await asRoot("user.create", { name: "kim", fullName: "K", group: "people", uid: 31000, password: "right words" });
+  addUser("kim", 31000);
   const guess = (old: string) => ["user.password", { old, password: "other words" }] as const;
   const began = Date.now();
   const answers = await callsBy("kim", guess("one"), guess("two"), guess("right words"));

@@ -92,7 +92,10 @@ export const C_RUNNERS = {
     sample(3, { ...START, terminal: false, onTerminal: [false, false, false] }),
     sample(1, { ...START, terminal: true, onTerminal: [true, false, true] }),
   ),
-  "launcher-signals": decoder([], sample(0, { kind: "signal", number: 15 }, { kind: "resumed" })),
+  "launcher-signals": decoder(
+    ["native/launcher/descendants.c"],
+    sample(0, { kind: "signal", number: 15 }, { kind: "resumed" }),
+  ),
   client: decoder(
     ["credentials", "keyboard", "screen", "terminal"].map((name) => `native/client/${name}.c`),
     sample(0, { kind: "challenge", nonce: words[0] }, { kind: "notice", text: "n" }, DONE),

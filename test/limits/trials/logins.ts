@@ -1,8 +1,12 @@
 import assert from "node:assert";
+import { rmSync } from "node:fs";
 import { Tokens } from "../../../dist/daemon/pag/tokens.js";
 import { setPassword } from "../../host/accounts.ts";
 import { writeFile } from "../../host/files.ts";
+import { processesWith } from "../../host/processes.ts";
 import { run, start } from "../../host/run.ts";
+import { until } from "../../host/until.ts";
+import { signIn, startWeb } from "../../host/web.ts";
 import { atEndOfTrial, skip } from "../host.ts";
 import { objectionIn, refuses, servesOthers, sized, type Trial, times, timesOut, works } from "../trial.ts";
 
@@ -15,6 +19,18 @@ function prompt() {
   const running = start("alice", ["op", "-S", "secret"]);
   atEndOfTrial(() => running.process.stdin.end());
   return { shown: running.printed(/password/, "stderr"), outcome: running.done.then(objectionIn) };
+}
+
+/** Makes PAM's account check hang for alice. Gives the process ids of the stuck modules, which end with their checkers. */
+function hangAccountCheck(): () => number[] {
+  const script = writeFile(
+    "/etc/hang",
+    '#!/bin/sh\n[ "$PAM_USER" != alice ] || exec /usr/bin/tail -f /etc/hang --pid $PPID\n',
+    0o755,
+  );
+  writeFile("/etc/pam.d/op", `account required pam_exec.so quiet ${script}\n`);
+  atEndOfTrial(() => rmSync("/etc/pam.d/op"));
+  return () => processesWith("/etc/hang\x00--pid");
 }
 
 export const LOGIN_LIMITS: Record<string, Trial> = {
@@ -39,6 +55,28 @@ export const LOGIN_LIMITS: Record<string, Trial> = {
     givePassword("alice", "secret");
     return objectionIn(await run("alice", ["op", "-S", "secret"], { input: `${"x".repeat(bytes)}\nsecret\n` }));
   }),
+  "Time for PAM's account check": {
+    async run() {
+      const stuck = hangAccountCheck();
+      const outcome = run("alice", ["op", "true"]).then(objectionIn);
+      await until("the module to hang", () => stuck().length > 0);
+      await timesOut(outcome, 15, /gave no answer/);
+      await until("the module to be ended", () => stuck().length === 0);
+    },
+  },
+  "Unanswered account checks of one account": {
+    async run() {
+      atEndOfTrial((await startWeb()).stop);
+      const [alice, bob] = [await signIn("alice"), await signIn("bob")];
+      const stuck = hangAccountCheck();
+      const pages = times(40, () => alice.get("/"));
+      assert.equal((await Promise.race(pages)).status, 401);
+      await until("32 modules to hang", () => stuck().length === 32);
+      assert.equal((await bob.get("/")).status, 200);
+      await skip(15);
+      await Promise.all(pages);
+    },
+  },
   "Tries at a password": sized([3, 30], /wrong 3 times/, async (tries) => {
     givePassword("alice", "secret");
     return objectionIn(await run("alice", ["op", "-S", "secret"], { input: `${"x\n".repeat(tries - 1)}secret\n` }));
