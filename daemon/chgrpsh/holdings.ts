@@ -5,6 +5,7 @@ import { quoted } from "../../policy/printable.ts";
 import type { Member } from "../caller/caller.ts";
 import type { Daemon } from "../daemon.ts";
 import type { KnownGroup } from "../groups/groups.ts";
+import { reservedIds } from "../groups/reserved-ids.ts";
 import { pagName } from "../pag/pags.ts";
 
 /** What chgrpsh knows of the groups that a caller holds, and of those that they name. */
@@ -28,7 +29,6 @@ export class Holdings {
     for (const [index, key] of unknown.entries()) this.#known.set(key, found[index]);
   }
 
-  /** Needed only if a group may be dropped, which saves most calls a look-up for each group held. */
   learnHeld(): Promise<void> {
     return this.learn([this.#caller.gid, ...this.#caller.groups, ...this.#keptKeys]);
   }
@@ -48,11 +48,30 @@ export class Holdings {
 
   mayAdd(key: Bytes | number): boolean {
     const { uid, user } = this.#caller;
-    return uid === ROOT || this.gidOf(key) === user.gid || this.group(key)?.membership !== undefined;
+    const group = this.group(key);
+    return uid === ROOT || group?.membership !== undefined || (this.gidOf(key) === user.gid && !group?.managed);
+  }
+
+  /** The held groups that the directory has taken away or deleted. One that still denies the caller anything stays. */
+  async takenAway(): Promise<Gid[]> {
+    const { uid, gid, groups, user } = this.#caller;
+    if (uid === ROOT) return [];
+    const isReserved = reservedIds("gid", this.#daemon.settings);
+    const held = [...new Set([gid, ...groups])].filter((each) => each !== user.gid && !isReserved(each));
+    // Most calls hold none of the directory's groups, and are spared a look-up for each.
+    const suspects = await this.#daemon.groups.cache.read((directory) =>
+      held.filter((each) => (directory.find(each) || directory.formerNames(each).length > 0) && !directory.isStale()),
+    );
+    await this.learn(suspects.length > 0 ? [...suspects, ...this.#keptKeys] : []);
+    return suspects.filter((each) => {
+      const group = this.group(each);
+      if (!group) return !this.isKept(each);
+      return group.managed && !group.membership && !(group.isListed && this.isKept(each));
+    });
   }
 
   async isOutOfDate(key: Bytes | number): Promise<boolean> {
-    return this.group(key)?.managed !== undefined && this.#daemon.groups.cache.read(({ isStale }) => isStale());
+    return this.group(key)?.managed === true && this.#daemon.groups.cache.read(({ isStale }) => isStale());
   }
 
   addable(): Promise<KnownGroup[]> {

@@ -31,8 +31,9 @@ export async function judgeChgrpsh(daemon: Daemon, caller: Caller, request: Comm
   const objection = objectionToMirroring(caller, daemon.self) ?? (await objectionToChanges(call, caller, holdings));
   if (objection) return objection;
   const gidsOf = (words: readonly Bytes[]): Gid[] => words.flatMap((word) => holdings.gidOf(keyOf(word)) ?? []);
-  const [gid = caller.gid] = gidsOf(call.primary ? [call.primary] : []);
-  const removed = gidsOf(call.remove);
+  const lost = await holdings.takenAway();
+  const [gid = lost.includes(caller.gid) ? caller.user.gid : caller.gid] = gidsOf(call.primary ? [call.primary] : []);
+  const removed = [...gidsOf(call.remove), ...lost];
   // As after newgrp, the old primary group is still held. A PAG's gid is not: it may have come from a setgid file.
   const former = gid === caller.gid || holdings.isPag(caller.gid) ? [] : [caller.gid];
   const others = caller.groups.filter((each) => each !== caller.gid || !holdings.isPag(each));
@@ -64,10 +65,14 @@ export async function judgeChgrpsh(daemon: Daemon, caller: Caller, request: Comm
       `that makes ${count} groups and only ${limit} fit, so ${dropped} would be dropped; remove some with -GROUP`,
     );
   }
+  const notices = [
+    ...lost.map((each) => `chgrpsh: dropped ${holdings.nameOf(each)}, of which you are no longer a member\n`),
+    dropped && `chgrpsh: dropped ${dropped} to stay within ${limit} groups\n`,
+  ];
   return {
     kind: "run",
     plan: planAsCaller(caller, daemon.self, { gid, groups: vector.groups }, { args: call.command, env: request.env }),
-    notice: dropped && !call.flags.has("--quiet") ? `chgrpsh: dropped ${dropped} to stay within ${limit} groups\n` : "",
+    notice: call.flags.has("--quiet") ? "" : notices.join(""),
     fields: { gid, groups: vector.groups.join() as Bytes, args: request.args },
   };
 }

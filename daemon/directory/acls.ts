@@ -5,7 +5,8 @@ import { type Grant, netRights, RIGHT, type Right } from "../../policy/groups/ri
 import { GLOBAL } from "../../policy/groups/scope.ts";
 import { groupBy } from "../../policy/multimap.ts";
 import type { Context } from "./context.ts";
-import type { Principal } from "./principals.ts";
+import { hostReachOf } from "./host-reach.ts";
+import { namesOf, type Principal } from "./principals.ts";
 import { groupsHolding, holdsAt } from "./store/conditions.ts";
 import { ANONYMOUS, ANY_USER } from "./store/schema.ts";
 
@@ -21,28 +22,34 @@ type Asking = Pick<Context, "db" | "now" | "settings">;
 export const SEE = RIGHT.r | RIGHT.l;
 const OWNERS_RIGHTS = SEE | RIGHT.i | RIGHT.d | RIGHT.w;
 
-/** The entries of some lists that apply to a principal: one indexed read of its CPS for each. */
+/** The entries of some lists that apply to a user. The name serves for one whom the directory has not met. */
 export async function applying(
-  { db, now, settings }: Asking,
+  context: Context,
   who: number | undefined,
-  lists: Guarded | "entries" | "all",
+  lists: Guarded | "entries",
+  name = context.actor.name,
 ): Promise<Applying[]> {
+  const { db, now, settings } = context;
   const id = who ?? 0;
   const chosen =
-    lists === "all"
-      ? sql`1 = 1`
-      : lists === "entries"
-        ? sql`acls.entry_id is not null`
-        : "object" in lists
-          ? sql`acls.object = ${lists.object}`
-          : sql`acls.entry_id = ${lists.entry.id}`;
-  // A membership of another scope gives nothing here, but what it denies is denied everywhere.
+    lists === "entries"
+      ? sql`acls.entry_id is not null`
+      : "object" in lists
+        ? sql`acls.object = ${lists.object}`
+        : sql`acls.entry_id = ${lists.entry.id}`;
+  const everyone = id === ANONYMOUS.id ? id : ANY_USER.id;
   const query = sql<Applying>`
     select acl_id, principal_id, negative, rights from acls join rights on acl_id = acls.id
-    where ${chosen} and (principal_id in (${id}, ${id === ANONYMOUS.id ? id : ANY_USER.id}) or exists (
-      select 1 from cps where member_id = ${id} and group_id = principal_id and ${holdsAt(now)}
-        and (negative = 1 or scope in (${GLOBAL}, ${settings.directory.scope}))))`;
-  return (await query.execute(db)).rows;
+    where ${chosen} and (principal_id in (${id}, ${everyone})
+      or (negative = 1 and principal_id < 0 and principal_id <> ${ANY_USER.id})
+      or exists (select 1 from cps where member_id = ${id} and group_id = principal_id and ${holdsAt(now)}
+        and scope in (${GLOBAL}, ${settings.directory.scope})))`;
+  const { rows } = await query.execute(db);
+  const isOwn = ({ principal_id }: Applying): boolean => principal_id === id || principal_id === everyone;
+  if (rows.every(isOwn)) return rows;
+  // A membership of another scope, or in the host's files, gives nothing here, but what it denies is denied.
+  const { bannedWith, held } = await hostReachOf(context, id, (await namesOf(db, [id])).get(id) ?? name);
+  return rows.filter((row) => isOwn(row) || (row.negative ? bannedWith : held).has(row.principal_id));
 }
 
 /** What someone may do to entries that have a list. Those without one follow the owners' and members' usual rights. */
@@ -50,6 +57,7 @@ export async function entryRights(
   context: Context,
   who: number | undefined,
   only?: Principal,
+  name?: string,
 ): Promise<Map<number, number>> {
   const lists = await context.db
     .selectFrom("acls")
@@ -69,7 +77,10 @@ export async function entryRights(
     .where("entry_id", only ? "=" : "is not", only?.id ?? null)
     .execute();
   if (lists.length === 0) return new Map();
-  const entries = groupBy(await applying(context, who, only ? { entry: only } : "entries"), ({ acl_id }) => acl_id);
+  const entries = groupBy(
+    await applying(context, who, only ? { entry: only } : "entries", name),
+    ({ acl_id }) => acl_id,
+  );
   const { within, owned } = await standingOf(context, who);
   return new Map(
     lists.map(({ id, entry_id, isPrivate }) => {
@@ -81,8 +92,13 @@ export async function entryRights(
   );
 }
 
-export async function rightsOnEntry(context: Context, who: number | undefined, entry: Principal): Promise<number> {
-  const listed = (await entryRights(context, who, entry)).get(entry.id);
+export async function rightsOnEntry(
+  context: Context,
+  who: number | undefined,
+  entry: Principal,
+  name?: string,
+): Promise<number> {
+  const listed = (await entryRights(context, who, entry, name)).get(entry.id);
   return listed ?? ((await standingOf(context, who)).owned.has(entry.id) ? OWNERS_RIGHTS : SEE);
 }
 

@@ -1,22 +1,41 @@
-// An active account is in its default group on every host and for good, whichever command changes the groups.
+// An active account is in its default group on every host and for good, unless a full administrator keeps it out.
 import { sql } from "kysely";
 import { GLOBAL } from "../../policy/groups/scope.ts";
-import type { Context } from "./context.ts";
+import type { ChangeContext, Context } from "./context.ts";
 import { listed, Refused, refuseIfAny } from "./refused.ts";
+import type { Schema } from "./store/schema.ts";
 
-export async function refuseLeavingDefault({ db, now }: Context, users: readonly number[]): Promise<void> {
-  const query = sql<{ who: string; name: string }>`select p.name as who, g.name from accounts a
-    join principals p on p.id = a.id join principals g on g.id = a.group_id
+interface Outsider {
+  readonly id: number;
+  readonly group_id: number;
+  readonly who: string;
+  readonly name: string;
+  /** How many exclusions from the group reach them. */
+  readonly bars: number;
+}
+
+/** `before` holds each user's groups as they were. Whoever chose a default group cannot block a ban with it. */
+export async function refuseLeavingDefault(
+  { db, now, isAdministrator, notes }: ChangeContext,
+  users: readonly number[],
+  before: ReadonlyMap<number, readonly Schema["cps"][]>,
+): Promise<void> {
+  const query = sql<Outsider>`select a.id, a.group_id, p.name as who, g.name, (
+      select count(*) from exclusions x where x.group_id = a.group_id
+        and (x.member_id = a.id or x.member_id in (select group_id from cps where member_id = a.id))) as bars
+    from accounts a join principals p on p.id = a.id join principals g on g.id = a.group_id
     where a.id in (${sql.join(users)})
       and not exists (select 1 from inactive where principal_id = a.id)
       and not exists (select 1 from cps where member_id = a.id and group_id = a.group_id
         and scope = ${GLOBAL} and since <= ${now} and until is null)`;
-  refuseIfAny(
-    (await query.execute(db)).rows.map(
-      ({ who, name }) =>
-        `${name} is the default group of ${who}; change that first with \`gash user modify ${who} --group\``,
-    ),
-  );
+  const objections: string[] = [];
+  for (const { id, group_id, who, name, bars } of (await query.execute(db)).rows) {
+    const wasIn = before.get(id)?.some((row) => row.group_id === group_id && row.since <= now);
+    const [fact, mend] = [`${name} is the default group of ${who}`, `\`gash user modify ${who} --group\``];
+    if (bars === 0 || (wasIn && !isAdministrator)) objections.push(`${fact}; change that first with ${mend}`);
+    else if (wasIn) notes.push(`${fact}, so a login still gets its gid; change that with ${mend}`);
+  }
+  refuseIfAny(objections);
 }
 
 export async function refuseDeletingDefault(

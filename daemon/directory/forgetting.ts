@@ -31,7 +31,7 @@ export async function takeGrantsFrom(db: Db, user: number): Promise<string[]> {
 async function keepListsPrivate(db: Db, leaving: number): Promise<void> {
   const letsSee = (row: string): ReturnType<typeof sql> =>
     sql.raw(`${row}.negative = 0 and (${row}.rights & ${SEE}) <> 0`);
-  await sql`insert into rights
+  await sql`insert into rights (acl_id, principal_id, negative, rights)
     select acl_id, ${sql.lit(ADMINISTRATORS.id)}, 0, ${sql.lit(SEE)} from rights mine join acls on acls.id = acl_id
     where principal_id = ${leaving} and entry_id <> ${leaving} and ${letsSee("mine")} and not exists (
       select 1 from rights other where other.acl_id = mine.acl_id and other.principal_id <> ${leaving} and ${letsSee("other")})

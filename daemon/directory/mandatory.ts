@@ -3,16 +3,16 @@
 import { lettersOf } from "../../policy/groups/rights.ts";
 import { GLOBAL } from "../../policy/groups/scope.ts";
 import { FOREVER } from "../../policy/groups/spans.ts";
-import { applying } from "./acls.ts";
 import type { ChangeContext, Context } from "./context.ts";
+import { keptGroups } from "./kept-groups.ts";
 import { withEveryoneInside } from "./nesting.ts";
 import { refresh } from "./refresh.ts";
 import { Refused } from "./refused.ts";
 import { groupsHolding, hasNotLapsed } from "./store/conditions.ts";
-import { pagesOf } from "./store/pages.ts";
-import type { Schema } from "./store/schema.ts";
+import { inPages, pagesOf } from "./store/pages.ts";
+import { ANY_USER, type Schema } from "./store/schema.ts";
 
-/** Brings `groups.mandatory` up to date: the groups that are marked or used to deny, and every group inside one. */
+/** Brings `groups.mandatory` up to date: the groups that a full administrator has marked, banned, or put inside one. */
 export async function settleMandatory(context: ChangeContext): Promise<void> {
   const { db } = context;
   const flagged = await db
@@ -20,15 +20,20 @@ export async function settleMandatory(context: ChangeContext): Promise<void> {
     .select(["id", "marked", "mandatory"])
     .where((is) => is.or([is("marked", "=", 1), is("mandatory", "=", 1)]))
     .execute();
-  const excluded = await db.selectFrom("exclusions").select("member_id as id").where("member_id", "<", 0).execute();
+  const excluded = await db
+    .selectFrom("exclusions")
+    .select("member_id as id")
+    .where("member_id", "<", 0)
+    .where("firm", "=", 1)
+    .execute();
   const denied = await db
     .selectFrom("rights")
     .select("principal_id as id")
     .where("principal_id", "<", 0)
-    .where("negative", "=", 1)
+    .where("firm", "<>", 0)
     .execute();
   const roots = [...new Set([...flagged.filter(({ marked }) => marked), ...excluded, ...denied].map(({ id }) => id))];
-  const due = new Set(await withEveryoneInside(db, roots, "groups"));
+  const due = new Set(await withEveryoneInside(db, roots, "firm groups"));
   const freed = flagged.filter(({ id, mandatory }) => mandatory && !due.delete(id)).map(({ id }) => id);
   for (const [mandatory, ids] of [
     [0, freed],
@@ -37,33 +42,47 @@ export async function settleMandatory(context: ChangeContext): Promise<void> {
     for await (const page of pagesOf(ids))
       await db.updateTable("groups").set({ mandatory }).where("id", "in", page).execute();
   }
-  await refresh(context, [...due]);
+  await refresh(context, [...due, ...freed], due);
+  const inactive = db.selectFrom("inactive").innerJoin("principals", "principals.id", "principal_id").select("name");
+  for (const { name } of await inPages([...due], (page) => inactive.where("principal_id", "in", page).execute()))
+    context.notes.push(`${name} is inactive, so it binds nobody until \`gash group modify ${name} --reactivate\``);
 }
 
-type Bond = Schema["cps"] & { readonly name: string };
+export function cannotFree({ name }: { readonly name: string }): Refused {
+  return new Refused(
+    `${name} is mandatory, so only a full administrator can free someone whom one of them put into it`,
+  );
+}
+
+type Bond = Schema["cps"] & { readonly name: string; readonly mandatory: number };
 
 /** Runs a change, and refuses it if by any route it frees the actor: of a mandatory group, an exclusion or a denial. */
 export async function keepingActorBound<T>(context: Context, change: () => Promise<T>): Promise<T> {
-  const bonds = context.isAdministrator ? [] : await membershipsOf(context, "mandatory");
-  const bans = context.isAdministrator ? [] : await bansOn(context);
+  if (context.isAdministrator) return change();
+  const { db, now, actorId = 0 } = context;
+  const kept = await keptGroups(context);
+  const bonds = (await membershipsOf(context)).filter(({ mandatory, group_id }) => mandatory || kept.has(group_id));
+  // The same groups are asked about afterwards: leaving one that is not mandatory lifts nothing.
+  const groups = await groupsHolding(db, actorId, now).execute();
+  const selves = [actorId, ANY_USER.id, ...groups.map(({ group_id }) => group_id)];
+  const bans = await bansOn(context, selves);
   const outcome = await change();
   const after = bonds.length > 0 ? await membershipsOf(context) : [];
-  const broken = bonds.find((bond) => !after.some((row) => covers(row, bond, context.now)));
-  if (broken) throw new Refused(`${broken.name} is mandatory, so you cannot leave it yourself; ask an administrator`);
-  const left = new Set(bans.length > 0 ? await bansOn(context) : []);
+  const broken = bonds.find((bond) => !after.some((row) => covers(row, bond, now)));
+  if (broken)
+    throw new Refused(`${broken.name} is mandatory, so you cannot leave it yourself; ask a full administrator`);
+  const left = new Set(bans.length > 0 ? await bansOn(context, selves) : []);
   if (bans.some((ban) => !left.has(ban))) throw new Refused("that would lift a ban on yourself; ask someone else");
   return outcome;
 }
 
-async function bansOn(context: Context): Promise<string[]> {
-  const { db, now, actorId: id = 0 } = context;
-  const groups = groupsHolding(db, id, now);
-  const exclusions = await db
-    .selectFrom("exclusions")
-    .selectAll()
-    .where((is) => is.or([is("member_id", "=", id), is("member_id", "in", groups)]))
-    .execute();
-  const denials = (await applying(context, id, "all")).filter(({ negative }) => negative);
+async function bansOn({ db }: Context, ids: readonly number[]): Promise<string[]> {
+  const exclusions = await inPages(ids, (page) =>
+    db.selectFrom("exclusions").selectAll().where("member_id", "in", page).execute(),
+  );
+  const denials = await inPages(ids, (page) =>
+    db.selectFrom("rights").selectAll().where("principal_id", "in", page).where("negative", "=", 1).execute(),
+  );
   // Entry by entry, or a lasting ban could be swapped for one on a group that the actor is about to lapse from.
   return [
     ...exclusions.map(({ group_id, member_id }) => `out of ${group_id} as ${member_id}`),
@@ -73,17 +92,16 @@ async function bansOn(context: Context): Promise<string[]> {
   ];
 }
 
-async function membershipsOf({ db, actorId, now }: Context, only?: "mandatory"): Promise<Bond[]> {
+async function membershipsOf({ db, actorId, now }: Context): Promise<Bond[]> {
   if (actorId === undefined) return [];
   return db
     .selectFrom("cps")
     .innerJoin("groups", "groups.id", "cps.group_id")
     .innerJoin("principals", "principals.id", "groups.id")
     .selectAll("cps")
-    .select("name")
+    .select(["name", "mandatory"])
     .where("member_id", "=", actorId)
     .where(hasNotLapsed("cps", now))
-    .$if(only !== undefined, (query) => query.where("mandatory", "=", 1))
     .execute();
 }
 

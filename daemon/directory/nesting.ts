@@ -1,6 +1,6 @@
 // Walks over groups inside groups.
 import { type Expression, type SqlBool, sql } from "kysely";
-import type { Edge, Graph } from "../../policy/groups/cps.ts";
+import type { Edge, Exclusion, Graph } from "../../policy/groups/cps.ts";
 import { GLOBAL } from "../../policy/groups/scope.ts";
 import { FOREVER } from "../../policy/groups/spans.ts";
 import { append } from "../../policy/multimap.ts";
@@ -12,12 +12,12 @@ import type { Schema } from "./store/schema.ts";
 const IS_ACTIVE = sql<boolean>`not exists (select 1 from inactive where principal_id = members.group_id)`;
 
 /** These principals and everyone inside them, however deep, whether or not the membership holds now. */
-export async function withEveryoneInside(db: Db, ids: readonly number[], only?: "groups"): Promise<number[]> {
+export async function withEveryoneInside(db: Db, ids: readonly number[], only?: "firm groups"): Promise<number[]> {
   const reached = new Set(ids);
   for (let level = ids.filter((id) => id < 0); level.length > 0; ) {
     const rows = await inPages(level, (page) => {
       const members = db.selectFrom("members").select("member_id").where("group_id", "in", page);
-      return (only ? members.where("member_id", "<", 0) : members).execute();
+      return (only ? members.where("member_id", "<", 0).where("firm", "=", 1) : members).execute();
     });
     level = [];
     for (const { member_id: id } of rows) {
@@ -33,7 +33,7 @@ export class GraphAbove implements Graph {
   readonly groups = new Map<number, Schema["groups"]>();
   readonly #db: Db;
   readonly #edges = new Map<number, Edge[]>();
-  readonly #exclusions = new Map<number, number[]>();
+  readonly #exclusions = new Map<number, Exclusion[]>();
   readonly #counts: Expression<SqlBool>;
 
   constructor(db: Db, which: "active groups" | "all groups" = "active groups") {
@@ -45,12 +45,16 @@ export class GraphAbove implements Graph {
     return this.#edges.get(member) ?? [];
   }
 
-  exclusionsOf(member: number): readonly number[] {
+  exclusionsOf(member: number): readonly Exclusion[] {
     return this.#exclusions.get(member) ?? [];
   }
 
   scopeOf(group: number): string {
     return this.groups.get(group)?.scope ?? GLOBAL;
+  }
+
+  isMandatory(group: number): boolean {
+    return this.groups.get(group)?.mandatory === 1;
   }
 
   async load(ids: readonly number[]): Promise<void> {
@@ -67,9 +71,10 @@ export class GraphAbove implements Graph {
         level.filter((id) => id < 0),
         (page) => db.selectFrom("groups").selectAll().where("id", "in", page).execute(),
       );
-      for (const { member_id, group_id: group, scope, until } of members)
-        append(this.#edges, member_id, { group, scope, until: until ?? FOREVER });
-      for (const { member_id, group_id } of barred) append(this.#exclusions, member_id, group_id);
+      for (const { member_id, group_id: group, scope, until, firm } of members)
+        append(this.#edges, member_id, { group, scope, until: until ?? FOREVER, isFirm: firm === 1 });
+      for (const { member_id, group_id: group, firm } of barred)
+        append(this.#exclusions, member_id, { group, isFirm: firm === 1 });
       for (const group of groups) this.groups.set(group.id, group);
       level = [...new Set([...members, ...barred].map(({ group_id }) => group_id))].filter(
         (id) => !this.#edges.has(id),

@@ -1,11 +1,12 @@
 // Keeps the table `cps` equal to what the memberships imply. Every change to them ends here.
 
-import { cpsOf } from "../../policy/groups/cps.ts";
+import { cpsOf, isBan, reachedFrom } from "../../policy/groups/cps.ts";
 import { type Candidate, chooseLogins, MOST_LOGIN_GROUPS } from "../../policy/groups/logins.ts";
 import { FOREVER } from "../../policy/groups/spans.ts";
 import { groupBy } from "../../policy/multimap.ts";
 import type { ChangeContext } from "./context.ts";
 import { refuseLeavingDefault } from "./default-groups.ts";
+import { keptGroups } from "./kept-groups.ts";
 import { GraphAbove, withEveryoneInside } from "./nesting.ts";
 import { namesOf } from "./principals.ts";
 import { listed, Refused } from "./refused.ts";
@@ -21,15 +22,28 @@ interface Crowding {
   readonly leftOut: readonly number[];
 }
 
+/** What is the same for everyone in one refresh. */
+interface Round {
+  readonly graph: GraphAbove;
+  readonly kept: ReadonlySet<number>;
+  readonly madeMandatory: ReadonlySet<number>;
+  readonly crowded: Crowding[];
+}
+
 const USERS_AT_ONCE = 1000;
 const MOST_NOTES = 10;
 
 /** Recomputes the groups of these principals, and of everyone inside them. */
-export async function refresh(context: ChangeContext, changed: readonly number[]): Promise<void> {
+export async function refresh(
+  context: ChangeContext,
+  changed: readonly number[],
+  madeMandatory: ReadonlySet<number> = new Set(),
+): Promise<void> {
   const { db, engine } = context;
   const ids = (await withEveryoneInside(db, changed)).sort((a, b) => a - b);
   const graph = new GraphAbove(db);
   const crowded: Crowding[] = [];
+  const round = { graph, kept: await keptGroups(context), madeMandatory, crowded };
   let done = 0;
   for await (const page of pagesOf(ids, USERS_AT_ONCE)) {
     await graph.load(page);
@@ -41,14 +55,14 @@ export async function refresh(context: ChangeContext, changed: readonly number[]
     const fresh: Value[][] = [];
     for (const member of page) {
       const before = stored.get(member) ?? [];
-      const rows = await rowsFor(context, member, graph, before, crowded);
+      const rows = await rowsFor(context, member, before, round);
       const old = new Map(before.map((row) => valuesOf("cps", row)).map((values) => [values.join(), values]));
       for (const values of rows.map((row) => valuesOf("cps", row))) if (!old.delete(values.join())) fresh.push(values);
       for (const values of old.values()) stale.push(values);
     }
     await engine.deleteMany(db, "cps", stale);
     await engine.insertMany(db, "cps", fresh);
-    await refuseLeavingDefault(context, page);
+    await refuseLeavingDefault(context, page, stored);
     graph.forgetUsers(page);
     done += page.length;
     if (ids.length > USERS_AT_ONCE)
@@ -60,9 +74,8 @@ export async function refresh(context: ChangeContext, changed: readonly number[]
 async function rowsFor(
   context: ChangeContext,
   member: number,
-  graph: GraphAbove,
   before: readonly Row[],
-  crowded: Crowding[],
+  { graph, kept, madeMandatory, crowded }: Round,
 ): Promise<Row[]> {
   const rows: Row[] = [];
   for (const [group, standing] of cpsOf(member, graph)) {
@@ -77,10 +90,13 @@ async function rowsFor(
   const isLive = ({ until }: Row): boolean => until === null || until > context.now;
   const wasLogin = new Map(before.filter(isLive).map(({ group_id, login }) => [group_id, login === 1]));
   const groups = [...new Set(rows.filter(isLive).map(({ group_id }) => group_id))].sort((a, b) => b - a);
+  const firm = reachedFrom(member, graph, (edge) => edge.until > context.now && isBan(edge, graph));
   const candidates = groups.flatMap((group): Candidate[] => {
-    const { gid = null, mandatory = 0 } = graph.groups.get(group) ?? {};
+    if ((graph.groups.get(group)?.gid ?? null) === null) return [];
+    const isMandatory = graph.isMandatory(group) || kept.has(group);
     const was = wasLogin.has(group) ? (wasLogin.get(group) ? "login" : "not login") : "new";
-    return gid === null ? [] : [{ group, isMandatory: mandatory === 1, was }];
+    const isImposed = isMandatory && context.isAdministrator && (was === "new" || madeMandatory.has(group));
+    return [{ group, isMandatory, was, claim: firm.has(group) ? "firm" : isImposed ? "imposed" : undefined }];
   });
   const logins = chooseLogins(candidates);
   if (!logins) {

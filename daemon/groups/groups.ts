@@ -4,20 +4,17 @@
 import { type Bytes, bytesOf } from "../../policy/bytes.ts";
 import { appearsIn } from "../../policy/groups/scope.ts";
 import type { Group, User } from "../../policy/identity.ts";
-import type { Gid } from "../../policy/ids.ts";
+import { type Gid, parseId } from "../../policy/ids.ts";
 import { findGroups, gidsOf, lookUpGroups } from "../names.ts";
 import type { Settings } from "../settings.ts";
 import { type CachedGroup, GroupCache, type Snapshot } from "./cache.ts";
+import { DirectorysWord } from "./directorys-word.ts";
 import { currentGroupAll, type GroupAll } from "./group-all.ts";
 import { reservedIds } from "./reserved-ids.ts";
+import { type Standing, weigh } from "./weigh.ts";
 
-export interface KnownGroup extends Group {
-  readonly isMandatory: boolean;
-  /** Present if the directory has the last word on it. */
-  readonly managed?: { readonly holdsUserAnywhere: boolean };
-  readonly isHosts?: boolean;
-  /** Of the user that was asked about. `login` is a membership that a login would get. */
-  readonly membership: "login" | "member" | undefined;
+export interface KnownGroup extends Group, Standing {
+  readonly isHosts: boolean;
 }
 
 export interface Question {
@@ -44,20 +41,24 @@ export class Groups {
     const file = currentGroupAll();
     const { hosts, gids } = await this.#askHost(keys, user);
 
-    const found = await this.cache.read((directory) =>
-      keys.map((key): KnownGroup | undefined => {
+    const found = await this.cache.read((directory) => {
+      const word = new DirectorysWord(directory, this.settings.directory.scope, user && { user, gids, file });
+      return keys.map((key): KnownGroup | undefined => {
         const host = hosts.get(key);
         const isReserved = (gid: number): boolean => reserved(gid) !== undefined;
         const group =
           host ?? (typeof key === "number" && isReserved(key) ? undefined : claimed(key, directory, file, withFile));
         if (!group || (!host && isReserved(group.gid))) return undefined;
-        const hostSays = host && gids.includes(host.gid) ? "login" : undefined;
-        if (isReserved(group.gid)) return { ...group, isMandatory: false, membership: hostSays };
-        const filesSay =
-          hostSays ?? (withFile && user && file.lists(user.name, group.name, group.gid) ? "member" : undefined);
-        return { ...withDirectorysWord(group, filesSay, user, directory), isHosts: host !== undefined };
-      }),
-    );
+        const standing = weigh({
+          isPrimary: user?.gid === group.gid,
+          hostLists: host !== undefined && gids.includes(group.gid),
+          fileLists: user !== undefined && !isReserved(group.gid) && file.lists(user.name, group.name, group.gid),
+          withFile,
+          directory: isReserved(group.gid) ? undefined : word.on(group),
+        });
+        return { ...group, ...standing, isHosts: host !== undefined };
+      });
+    });
 
     // A group that the host does not know counts only if the host has no other use for its name or its gid.
     const counterparts = keys.map((key, index) => (hosts.get(key) ? undefined : counterpart(key, found[index])));
@@ -73,10 +74,8 @@ export class Groups {
   ): Promise<{ hosts: Map<Key, Group | undefined>; gids: readonly Gid[] }> {
     const likely = await this.cache.read((directory) => keys.map((key) => directory.find(key))).catch(() => []);
     const asked = [...keys, ...keys.flatMap((key, index) => counterpart(key, likely[index]) ?? [])];
-    const areAllManaged = keys.every((_, index) => likely[index]);
-    const { groups, gids } = await lookUpGroups(asked, areAllManaged ? undefined : user);
-    const hosts = new Map(asked.map((key, index) => [key, groups[index]]));
-    return { hosts, gids: user && areAllManaged && groups.some(Boolean) ? await gidsOf(user) : gids };
+    const { groups, gids } = await lookUpGroups(asked, user);
+    return { hosts: new Map(asked.map((key, index) => [key, groups[index]])), gids };
   }
 
   /** Those of the directory's groups that count on this host. */
@@ -93,6 +92,16 @@ export class Groups {
   async loginsOf(user: Bytes): Promise<CachedGroup[]> {
     const rows = await this.cache.read((directory) => directory.groupsOf(user, "login"));
     return this.trusted([...new Map(rows.map((group) => [group.id, group])).values()]);
+  }
+
+  /** Those of these gids that nobody may shed, since files deny access by them: mandatory ones, and `keep_groups`. */
+  async keptAmong(gids: readonly Gid[]): Promise<Gid[]> {
+    const keys = this.settings.chgrpsh.keep_groups.map((key) => parseId(String(key)) ?? bytesOf(String(key)));
+    const found = await this.find([...keys, ...gids], { withFile: true });
+    const kept = found.flatMap((group, index) =>
+      group && (index < keys.length || group.isMandatory) ? group.gid : [],
+    );
+    return gids.filter((gid) => kept.includes(gid) || keys.includes(gid));
   }
 
   /** Every group that the user is a member of. */
@@ -127,21 +136,4 @@ function claimed(key: Key, directory: Snapshot, file: GroupAll, withFile: boolea
   return managed && !listed(managed.name) && !listed(managed.gid)
     ? { name: managed.name, gid: managed.gid }
     : undefined;
-}
-
-/** For a group that the directory manages, or once did, no stale file can undo a removal. */
-function withDirectorysWord(
-  group: Group,
-  filesSay: KnownGroup["membership"],
-  user: User | undefined,
-  directory: Snapshot,
-): KnownGroup {
-  const managed = directory.find(group.gid);
-  const isManaged = managed?.name === group.name;
-  const wasManaged = !isManaged && directory.formerNames(group.gid).includes(group.name);
-  if (!isManaged && !wasManaged) return { ...group, isMandatory: false, membership: filesSay };
-  const directorySays = user && managed && directory.membership(user.name, managed);
-  const membership = user?.gid === group.gid ? "login" : isManaged ? directorySays : filesSay && directorySays;
-  const holdsUserAnywhere = Boolean(directorySays || (user && managed && directory.isInAnywhere(user.name, managed)));
-  return { ...group, isMandatory: managed?.mandatory ?? false, membership, managed: { holdsUserAnywhere } };
 }

@@ -11,8 +11,10 @@ export interface MemberGroup extends Group {
   /** Of the user that was asked about. */
   readonly membership?: "login" | "member";
   readonly isMandatory?: boolean;
-  /** Present for one of the directory's. */
-  readonly managed?: { readonly holdsUserAnywhere: boolean };
+  /** Some source has the user in it, though that may grant nothing. */
+  readonly isListed?: boolean;
+  /** It is one of the directory's. */
+  readonly managed?: boolean;
 }
 
 /** All that a decision asks of the world. A policy's tests answer from files instead. Any error is thrown. */
@@ -24,6 +26,8 @@ export interface Accounts {
   allGroupsOf(user: User): Promise<readonly Group[]>;
   /** The groups that a login would get. */
   loginGids(user: User): Promise<readonly Gid[]>;
+  /** Those of these gids that nobody may shed. Files that describe another host have none. */
+  keptAmong?(gids: readonly Gid[]): Promise<readonly Gid[]>;
   /** Those of these netgroups that hold the user. */
   netgroupsOf(user: User, names: readonly Bytes[]): Promise<readonly Bytes[]>;
 }
@@ -36,6 +40,7 @@ export function liveAccounts(groups: Groups, host = (): Bytes => bytesOf(hostnam
     users: (keys) => users.find(keys),
     groups: (keys, user) => groups.find(keys, { user }),
     allGroupsOf: (user) => groups.allOf(user),
+    keptAmong: (gids) => groups.keptAmong(gids),
     async loginGids(user) {
       // Root's commands do not depend on the directory.
       const managed = user.uid === ROOT ? [] : await groups.loginsOf(user.name);

@@ -38,6 +38,6 @@ export async function groupsClearOf(accounts: Accounts, user: User, rules: reado
   const groups = await accounts.groups(names, user);
   return names.filter((_, index) => {
     const group = groups[index];
-    return isSoundBan(group) && !group.membership && !group.managed?.holdsUserAnywhere;
+    return isSoundBan(group) && !group.membership && !group.isListed;
   });
 }

@@ -1,6 +1,6 @@
 import type { Bytes } from "../../policy/bytes.ts";
 import type { Identity, User } from "../../policy/identity.ts";
-import type { Gid, Uid } from "../../policy/ids.ts";
+import { type Gid, ROOT, type Uid } from "../../policy/ids.ts";
 import type { Reference, Rule } from "../../policy/op/rule.ts";
 import { printable, quoted } from "../../policy/printable.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
@@ -12,8 +12,19 @@ export interface Target extends Identity {
   readonly user: User | undefined;
 }
 
-/** Whom the command runs as. A name that cannot be resolved refuses; nothing falls back to 0. */
+/** Whom the command runs as. Under the caller's own uid, it keeps the groups that they may not shed. */
 export async function targetOf(accounts: Accounts, rule: Rule, caller: Identity): Promise<Target | Refusal> {
+  const target = await namedBy(accounts, rule, caller);
+  if (target.kind === "refused" || target.uid !== caller.uid || caller.uid === ROOT) return target;
+  const shed = [...new Set([caller.gid, ...caller.groups])].filter(
+    (gid) => gid !== target.gid && !target.groups.includes(gid),
+  );
+  const kept = shed.length > 0 ? await accounts.keptAmong?.(shed) : [];
+  return { ...target, groups: [...target.groups, ...(kept ?? [])] };
+}
+
+/** A name that cannot be resolved refuses; nothing falls back to 0. */
+async function namedBy(accounts: Accounts, rule: Rule, caller: Identity): Promise<Target | Refusal> {
   const key = rule.uid.kind === "callers" ? caller.uid : keyOf(rule.uid);
   const [user] = await accounts.users([key]);
   const uid = typeof key === "number" ? (key as Uid) : user?.uid;

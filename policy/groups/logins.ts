@@ -4,6 +4,11 @@ export const MOST_LOGIN_GROUPS = 13;
 export interface Candidate {
   readonly group: number;
   readonly isMandatory: boolean;
+  /**
+   * What lets a mandatory group push another out: full administrators made every step of the membership, or one of them
+   * is imposing it in this change. Otherwise it waits for room.
+   */
+  readonly claim?: "firm" | "imposed";
   /** What the membership was before this change. */
   readonly was: "login" | "not login" | "new";
 }
@@ -16,15 +21,10 @@ export interface Logins {
   readonly leftOut: readonly number[];
 }
 
-/** Which of a user's groups, given oldest first, they get at login. Undefined if the mandatory ones alone do not fit. */
+/** Which of a user's groups, given oldest first, they get at login. Undefined if the firm ones alone do not fit. */
 export function chooseLogins(candidates: readonly Candidate[]): Logins | undefined {
-  const optional = candidates.filter(({ isMandatory }) => !isMandatory);
-  if (candidates.length - optional.length > MOST_LOGIN_GROUPS) return undefined;
-  const inOrder = [
-    ...candidates.filter(({ isMandatory }) => isMandatory),
-    ...optional.filter(({ was }) => was === "login"),
-    ...optional.filter(({ was }) => was === "new"),
-  ];
+  if (candidates.filter(({ claim }) => claim === "firm").length > MOST_LOGIN_GROUPS) return undefined;
+  const inOrder = [...new Set(PRECEDENCE.flatMap((applies) => candidates.filter(applies)))];
   const beyond = inOrder.slice(MOST_LOGIN_GROUPS);
   return {
     chosen: new Set(inOrder.slice(0, MOST_LOGIN_GROUPS).map(({ group }) => group)),
@@ -32,3 +32,12 @@ export function chooseLogins(candidates: readonly Candidate[]): Logins | undefin
     leftOut: beyond.filter(({ was }) => was === "new").map(({ group }) => group),
   };
 }
+
+const PRECEDENCE: readonly ((candidate: Candidate) => boolean)[] = [
+  ({ claim }) => claim === "firm",
+  ({ claim }) => claim === "imposed",
+  ({ isMandatory, was }) => isMandatory && was === "login",
+  ({ was }) => was === "login",
+  ({ isMandatory }) => isMandatory,
+  ({ was }) => was === "new",
+];

@@ -261,14 +261,14 @@ describe("nobody lifts their own ban", () => {
       ["dellogin", { group: outer, who: [user] }],
     ];
     expect(await outcomes(user, ...routes)).toEqual(routes.map(() => expect.stringMatching(KEPT)));
-    await grpadmin("olive", `delmember ${inner} -who ${user}`);
+    expect(await grpadminRefuses("olive", `delmember ${inner} -who ${user}`)).toContain("only a full administrator");
   });
 
   test("an owner lifts the exclusions of others only", async () => {
     const user = newUser();
-    const [{ name: group }, team] = [await newGroup({ owners: [user] }), await groupOf(user)];
+    const [{ name: group }, team] = [await newGroup({ owners: [user, "olive"] }), await groupOf(user)];
     const who = [user, team, "bob"];
-    await asRoot("exclude", { group, who });
+    await grpadmin("olive", `exclude ${group} -who ${who.join()}`);
     expect(await outcomes(user, ...who.map((one): [string, object] => ["unexclude", { group, who: [one] }]))).toEqual([
       expect.stringMatching(KEPT),
       expect.stringMatching(KEPT),
@@ -280,7 +280,8 @@ describe("nobody lifts their own ban", () => {
     const [object, user] = [newObject(), newUser()];
     const who = [user, await groupOf(user), "%System:AnyUser", "bob"];
     await give(object, user, "all");
-    for (const one of who) await deny(object, one, "rw");
+    await give(object, "olive", "a");
+    await grpadmin("olive", `setacl ${object} -who ${who.join()} -rights rw -negative`);
     for (const rights of ["r", "none"]) {
       const calls = who.map((one): [string, object] => ["setacl", { object, who: [one], rights, negative: true }]);
       expect(await outcomes(user, ...calls)).toEqual([...Array(3).fill(expect.stringMatching(KEPT)), "done"]);

@@ -232,6 +232,19 @@ test("a manager's volumes are mounted without setuid programs and devices", asyn
     expect(await olgaCannot("volume.modify", { name: "scratch", options })).toMatch(/only a full administrator/);
 });
 
+test("rule 14: a manager of one of a volume's servers changes only their own locations", async () => {
+  await asRoot("volume.create", { name: "shared", locations: ["files:/shared", "mine:/shared"] });
+  for (const call of [
+    ["volume.modify", { name: "shared", locations: ["mine:/shared"] }],
+    ["volume.modify", { name: "shared", options: "ro" }],
+    ["volume.modify", { name: "shared", rename: "ours" }],
+    ["volume.inactivate", { name: "shared" }],
+  ] satisfies Call[])
+    expect(await olgaCannot(...call)).toMatch(/only your own servers|do not manage files/);
+  await olga("volume.modify", { name: "shared", locations: ["files:/shared", "mine:/moved"] });
+  expect((await recordOf("volume", "shared"))?.locations.join()).toMatch(/^files.*:\/shared,mine.*:\/moved$/);
+});
+
 test("real callers: lists show what is theirs, nobody else may act as another, and a right that is taken is gone", async () => {
   addUser("olga", 20000);
   await asRoot("user.modify", { name: "pat", personnelId: "E-9" });

@@ -55,9 +55,10 @@ describe("a mandatory group", () => {
     expect(await membersOf(name)).toEqual([]);
   });
 
-  test("cannot be left by a member who owns it, though they may remove others", async () => {
+  test("cannot be left by a member who owns it, though they may remove whom they added", async () => {
     const [owner, other] = [newUser(), newUser()];
-    const { name } = await newGroup({ owners: [owner], members: [owner, other], mandatory: true });
+    const { name } = await newGroup({ owners: [owner], members: [owner], mandatory: true });
+    await grpadmin(owner, `addmember ${name} -who ${other}`);
     await grpadminRefuses(owner, `delmember ${name} -who ${owner}`);
     await grpadminRefuses(owner, `addmember ${name} -who ${owner} -until +1s`);
     await grpadmin(owner, `delmember ${name} -who ${other}`);

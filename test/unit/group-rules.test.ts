@@ -40,11 +40,13 @@ test("whatever is asked, NFS sends every wanted and every kept group, and nothin
 test("a mandatory group pushes out the newest login group, and a fourteenth cannot be had", () => {
   const logins = Array.from({ length: 13 }, (_, group) => ({ group, isMandatory: false, was: "login" as const }));
   const added = [
-    { group: 20, isMandatory: true, was: "new" as const },
+    { group: 20, isMandatory: true, was: "new" as const, claim: "firm" as const },
     { group: 21, isMandatory: false, was: "new" as const },
   ];
   expect(chooseLogins([...logins, ...added])).toMatchObject({ displaced: [12], leftOut: [21] });
-  expect(chooseLogins([...logins, ...added].map((each) => ({ ...each, isMandatory: true })))).toBeUndefined();
+  expect(
+    chooseLogins([...logins, ...added].map((each) => ({ ...each, isMandatory: true, claim: "firm" }))),
+  ).toBeUndefined();
 });
 
 test("the migrations give exactly the tables that the journal and the copy know of", async () => {

@@ -145,7 +145,7 @@ export const ACCESS_LISTS: readonly Command[] = [
   }),
 ];
 
-function describeWhy({ user, group, isMember, path, exclusions }: Why): string {
+function describeWhy({ user, group, isMember, onHost, path, exclusions }: Why): string {
   const line = (verb: string, step: Step): string => {
     const terms = [
       step.scope === "global" ? "" : ` in scope ${step.scope}`,
@@ -156,6 +156,10 @@ function describeWhy({ user, group, isMember, path, exclusions }: Why): string {
   const steps = [
     ...path.map((step) => line("was added to", step)),
     ...exclusions.map((step) => line("was excluded from", step)),
+    ...(onHost === "primary" ? [`  ${group} is the primary group of ${user}\n`] : []),
+    ...(onHost === "listed"
+      ? [`  this host lists ${user} in ${group} or a group inside it, which grants nothing, but a ban reaches them\n`]
+      : []),
   ];
   return `${user} is ${isMember ? "" : "not "}in ${group}${steps.length > 0 ? ":" : ""}\n${steps.join("")}`;
 }

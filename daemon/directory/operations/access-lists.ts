@@ -18,7 +18,7 @@ import {
   setNextNumber,
   usersNamed,
 } from "../principals.ts";
-import { Refused } from "../refused.ts";
+import { Refused, refuseIfAny } from "../refused.ts";
 import { administrators, isInactive, mayNest, maySee } from "../rights.ts";
 import type { Db } from "../store/engine.ts";
 import { pagesOf } from "../store/pages.ts";
@@ -52,6 +52,10 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
       if (rights !== 0) await mayNest(context, who);
       await setRights(context, await guardedBy(context, object), who, rights, negative);
       await settleMandatory(context);
+      if (negative && rights !== 0 && !context.isAdministrator && who.some(({ id }) => id < 0))
+        context.notes.push(
+          "this binds nobody to a group: whoever leaves it is no longer denied, unless it is mandatory",
+        );
       if ("entry" in guarded && !negative && rights & (RIGHT.r | RIGHT.l)) {
         context.notes.push(
           `since its list says who may see it, ${object} is hidden from all but those, its owners and its members`,
@@ -102,8 +106,9 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
       const self: Named = { id: context.actorId, name: context.actor.name };
       const [user = self] = input.who === undefined ? [] : await usersNamed(context, [input.who]);
       const guarded = await guardedBy(context, object);
-      const entries = await applying(context, user.id, guarded);
-      const given = "entry" in guarded ? await rightsOnEntry(context, user.id, guarded.entry) : netRights(entries);
+      const entries = await applying(context, user.id, guarded, user.name);
+      const given =
+        "entry" in guarded ? await rightsOnEntry(context, user.id, guarded.entry, user.name) : netRights(entries);
       const rights = (await isInactive(context.db, user.id)) ? 0 : given;
       const wanted = parseRights(input.rights ?? "none") ?? 0;
       // An entry that applies through a group says that the user is in it.
@@ -130,7 +135,7 @@ async function setRights(
   rights: number,
   negative: boolean,
 ): Promise<void> {
-  const { db, engine } = context;
+  const { db, engine, isAdministrator } = context;
   let list = await listOf(db, guarded);
   if (list === undefined) {
     if (rights === 0) return;
@@ -147,7 +152,9 @@ async function setRights(
   }
   const acl_id = list;
   for await (const page of pagesOf(who, 1000)) {
-    const rows = page.map(({ id }) => ({ acl_id, principal_id: id, negative: Number(negative), rights }));
+    if (negative && !isAdministrator) await refuseLifting(db, acl_id, page, rights);
+    const firm = negative && isAdministrator ? rights : 0;
+    const rows = page.map(({ id }) => ({ acl_id, principal_id: id, negative: Number(negative), rights, firm }));
     if (rights === 0)
       await engine.deleteMany(
         db,
@@ -158,10 +165,27 @@ async function setRights(
       await db
         .insertInto("rights")
         .values(rows)
-        .onConflict((conflict) => conflict.columns(["acl_id", "principal_id", "negative"]).doUpdateSet({ rights }))
+        .onConflict((conflict) =>
+          conflict
+            .columns(["acl_id", "principal_id", "negative"])
+            .doUpdateSet(isAdministrator ? { rights, firm } : { rights }),
+        )
         .execute();
   }
   touch(context, guarded);
+}
+
+async function refuseLifting(db: Db, list: number, who: readonly Principal[], rights: number): Promise<void> {
+  const denials = await db.selectFrom("rights").selectAll().where("acl_id", "=", list).where("firm", "<>", 0).execute();
+  const lifted = new Map(denials.map(({ principal_id, firm }) => [principal_id, lettersOf(firm & ~rights)]));
+  refuseIfAny(
+    who
+      .filter(({ id }) => lifted.get(id))
+      .map(
+        (one) =>
+          `a full administrator denied ${label(one)} the rights ${lifted.get(one.id)}, so only one can lift that`,
+      ),
+  );
 }
 
 function touch({ touched }: ChangeContext, guarded: Guarded): void {

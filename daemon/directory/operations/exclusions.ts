@@ -1,13 +1,15 @@
 import * as v from "valibot";
 import type { ChangeContext } from "../context.ts";
-import { refuseCycles } from "../cycles.ts";
-import { settleMandatory } from "../mandatory.ts";
+import { preventCycles } from "../cycles.ts";
+import { cannotFree, settleMandatory } from "../mandatory.ts";
 import type { Definitions } from "../operation.ts";
 import { enrol, type GroupRow, label, membersNamed, openGroupNamed, type Principal } from "../principals.ts";
 import { refresh } from "../refresh.ts";
 import { listed, refuseIfAny } from "../refused.ts";
 import { holders, mayNest } from "../rights.ts";
-import { deleteAll, insertAll } from "../store/rows.ts";
+import { holdsAt } from "../store/conditions.ts";
+import { inPages } from "../store/pages.ts";
+import { deleteAll, replaceAll } from "../store/rows.ts";
 import { Who } from "./inputs.ts";
 
 export const EXCLUSION_OPERATIONS: Definitions<"exclude" | "unexclude"> = {
@@ -18,17 +20,24 @@ export const EXCLUSION_OPERATIONS: Definitions<"exclude" | "unexclude"> = {
       const group = await openGroupNamed(context, input.group);
       const who = await enrol(context, await membersNamed(context, input.who));
       await mayNest(context, who);
-      await refuseCycles(context, group, who);
-      const already = await excludedIds(context, group);
-      await insertAll(
+      await preventCycles(context, group, who, context.isAdministrator);
+      const already = await exclusionsFrom(context, group);
+      const firm = Number(context.isAdministrator);
+      await replaceAll(
         context,
         "exclusions",
-        who.filter(({ id }) => !already.has(id)).map(({ id }) => [group.id, id, context.revision]),
+        who.filter(({ id }) => (already.get(id) ?? -1) < firm).map(({ id }) => [group.id, id, context.revision, firm]),
       );
       await settle(context, group, who);
-      const groups = who.filter(({ id }) => id < 0).map(({ name }) => name);
-      if (groups.length > 0)
-        context.notes.push(`${listed(groups)} now counts as mandatory: its members cannot leave it`);
+      if (group.mandatory) await refuseIfStillIn(context, group, who);
+      const groups = listed(who.filter(({ id }) => id < 0).map(({ name }) => name));
+      if (who.some(({ id }) => id < 0)) {
+        context.notes.push(
+          firm
+            ? `${groups} now counts as mandatory: its members cannot leave it`
+            : `this binds nobody to ${groups}: whoever leaves it is no longer kept out, unless a full administrator makes it mandatory`,
+        );
+      }
       return { summary: `excluded ${who.map(label).join(", ")} from ${group.name}` };
     },
   },
@@ -39,9 +48,14 @@ export const EXCLUSION_OPERATIONS: Definitions<"exclude" | "unexclude"> = {
     async change(context, input) {
       const group = await openGroupNamed(context, input.group);
       const who = await enrol(context, await membersNamed(context, input.who));
-      const excluded = await excludedIds(context, group);
+      const excluded = await exclusionsFrom(context, group);
       refuseIfAny(
         who.filter(({ id }) => !excluded.has(id)).map((one) => `${label(one)} is not excluded from ${group.name}`),
+      );
+      refuseIfAny(
+        who
+          .filter(({ id }) => excluded.get(id) && !context.isAdministrator)
+          .map((one) => `a full administrator excluded ${label(one)} from ${group.name}, so only one can lift that`),
       );
       await deleteAll(
         context,
@@ -54,9 +68,25 @@ export const EXCLUSION_OPERATIONS: Definitions<"exclude" | "unexclude"> = {
   },
 };
 
-async function excludedIds({ db }: ChangeContext, group: GroupRow): Promise<Set<number>> {
-  const rows = await db.selectFrom("exclusions").select("member_id").where("group_id", "=", group.id).execute();
-  return new Set(rows.map(({ member_id }) => member_id));
+/** Whether each is firm, by the id of whom it keeps out. */
+async function exclusionsFrom({ db }: ChangeContext, group: GroupRow): Promise<Map<number, number>> {
+  const rows = await db.selectFrom("exclusions").selectAll().where("group_id", "=", group.id).execute();
+  return new Map(rows.map(({ member_id, firm }) => [member_id, firm]));
+}
+
+/** An owner's exclusion does not lift a full administrator's ban, and should not seem to. */
+async function refuseIfStillIn({ db, now }: ChangeContext, group: GroupRow, who: readonly Principal[]): Promise<void> {
+  const held = db.selectFrom("cps").select("member_id").where(holdsAt(now));
+  const left = await inPages(
+    who.map(({ id }) => id),
+    (page) =>
+      held
+        .where("group_id", "=", group.id)
+        .where((is) => is.or([is("member_id", "in", page), is("member_id", "in", held.where("group_id", "in", page))]))
+        .limit(1)
+        .execute(),
+  );
+  if (left.length > 0) throw cannotFree(group);
 }
 
 async function settle(context: ChangeContext, group: GroupRow, who: readonly Principal[]): Promise<void> {

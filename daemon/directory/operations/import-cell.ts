@@ -59,7 +59,7 @@ export async function importCell(
   await insertAll(
     context,
     "members",
-    members.map(({ to, who }) => [to, who, GLOBAL, null, revision]),
+    members.map(({ to, who }) => [to, who, GLOBAL, null, revision, 1]),
   );
   const owned = await db.selectFrom("owners").select(["group_id as to", "owner_id as who"]).execute();
   const owners = newPairs(cell.owners, idOf, owned);
@@ -115,7 +115,9 @@ async function addGrants(context: ChangeContext, grants: Cell["grants"], idOf: I
   if (grants.length === 0) return changed;
   const lists = new Map((await db.selectFrom("acls").selectAll().execute()).map(({ id, entry_id }) => [entry_id, id]));
   const stored = await db.selectFrom("rights").selectAll().execute();
-  const held = new Map(stored.map((row) => [[row.acl_id, row.principal_id, row.negative].join(), row.rights]));
+  const held = new Map<string, { rights: number; firm: number }>(
+    stored.map((row) => [[row.acl_id, row.principal_id, row.negative].join(), row]),
+  );
   const first = await nextNumber(db, "acl");
   const newLists: Value[][] = [];
   const rows = new Map<string, Value[]>();
@@ -125,10 +127,11 @@ async function addGrants(context: ChangeContext, grants: Cell["grants"], idOf: I
     if (!lists.has(idOf(to))) newLists.push([list, null, idOf(to)]);
     lists.set(idOf(to), list);
     const key = [list, idOf(who), Number(negative)];
-    const before = held.get(key.join()) ?? 0;
-    if ((before | rights) === before) continue;
-    held.set(key.join(), before | rights);
-    rows.set(key.join(), [...key, before | rights]);
+    const before = held.get(key.join()) ?? { rights: 0, firm: 0 };
+    const after = { rights: before.rights | rights, firm: negative ? before.firm | rights : 0 };
+    if (after.rights === before.rights && after.firm === before.firm) continue;
+    held.set(key.join(), after);
+    rows.set(key.join(), [...key, after.rights, after.firm]);
     changed.add(to);
     if (!negative && rights & (RIGHT.r | RIGHT.l)) hidden.add(to);
   }

@@ -163,7 +163,7 @@ async function addMemberships(
       for (const user of group.users) {
         const member = userIds.get(user) ?? 0;
         if (has.has(`${group.id} ${member}`)) continue;
-        rows.push([group.id, member, scope, null, revision]);
+        rows.push([group.id, member, scope, null, revision, 1]);
         members.add(member);
         context.touched.set(group.id, group.name);
       }

@@ -6,8 +6,10 @@ import { RIGHT } from "../../../policy/groups/rights.ts";
 import type { InputOf } from "../../wire/operations.ts";
 import { entryRights } from "../acls.ts";
 import type { ChangeContext, Context } from "../context.ts";
+import { keptGroups } from "../kept-groups.ts";
 import type { Definitions } from "../operation.ts";
 import { groupNamed, usersNamed } from "../principals.ts";
+import { refresh } from "../refresh.ts";
 import { Refused, refuseIfAny } from "../refused.ts";
 import { isOnlySelf } from "../rights.ts";
 import { hasNotLapsed } from "../store/conditions.ts";
@@ -35,7 +37,12 @@ async function setLogin(
   const group = await groupNamed(context, input.group);
   if (group.gid === null) throw new Refused(`${group.name} has no gid, so it cannot be a login group`);
   if (group.mandatory && !login) throw new Refused(`${group.name} is mandatory, so it is always a login group`);
+  if (!login && (await keptGroups(context)).has(group.id))
+    throw new Refused(`${group.name} is in keep_groups, so it is always a login group`);
   const users = await usersNamed(context, input.who);
+  const ids = users.flatMap(({ id }) => id ?? []);
+  // A mandatory group that waits for room gets a free slot before anything else does.
+  if (login) await refresh(context, ids);
   const objections: string[] = [];
   for (const { id = 0, name } of users) {
     const rows = await db.selectFrom("cps").selectAll().where("member_id", "=", id).execute();
@@ -59,6 +66,7 @@ async function setLogin(
       .execute();
   }
   refuseIfAny(objections);
+  if (!login) await refresh(context, ids);
   context.touched.set(group.id, group.name);
   return {
     summary: `${group.name} is ${login ? "" : "not "}a login group of ${users.map(({ name }) => name).join(", ")}`,

@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import { GLOBAL, narrower } from "../../../policy/groups/scope.ts";
 import type { ChangeContext } from "../context.ts";
-import { refuseCycles } from "../cycles.ts";
+import { preventCycles } from "../cycles.ts";
 import { takeGrantsFrom } from "../forgetting.ts";
-import { settleMandatory } from "../mandatory.ts";
+import { cannotFree, settleMandatory } from "../mandatory.ts";
 import type { Definitions } from "../operation.ts";
 import {
   enrol,
@@ -96,19 +96,31 @@ export async function addMembers(
 ): Promise<Principal[]> {
   const { db, now, revision } = context;
   const principals = await enrol(context, who);
-  await refuseCycles(context, group, principals);
+  const isBan = context.isAdministrator && group.mandatory === 1;
+  await preventCycles(context, group, principals, isBan);
   const rows = await directRows(context, group, principals);
   const existing = new Map(rows.filter((row) => row.scope === scope).map((row) => [row.member_id, row]));
   const added = principals.filter(({ id }) => {
     const row = existing.get(id);
+    // A ban does not inherit the end that an owner gave the membership.
+    if (isBan && !row?.firm) return true;
     return !row || (until === undefined ? row.until !== null && row.until <= now : row.until !== until);
   });
-  await replaceAll(
+  refuseLiftingBan(
     context,
-    "members",
-    added.map(({ id }) => [group.id, id, scope, until ?? null, revision]),
+    group,
+    added.flatMap(({ id }) => existing.get(id) ?? []),
   );
-  const ending = principals.filter(({ id }) => until === undefined && (existing.get(id)?.until ?? 0) > now);
+  const firm = Number(context.isAdministrator);
+  const addedIds = new Set(added.map(({ id }) => id));
+  const confirmed = [...existing.values()].filter((row) => row.firm < firm && !addedIds.has(row.member_id));
+  await replaceAll(context, "members", [
+    ...added.map(({ id }) => [group.id, id, scope, until ?? null, revision, firm]),
+    ...confirmed.map((row) => valuesOf("members", { ...row, firm })),
+  ]);
+  const ending = principals.filter(
+    ({ id }) => until === undefined && !addedIds.has(id) && (existing.get(id)?.until ?? 0) > now,
+  );
   if (ending.length > 0)
     context.notes.push(`the membership of ${listed(ending.map(label))} still has its end; -until never takes it off`);
   context.touched.set(group.id, group.name);
@@ -117,8 +129,8 @@ export async function addMembers(
     context,
     added.map(({ id }) => id),
   );
-  const barred = await db.selectFrom("exclusions").select("member_id").where("group_id", "=", group.id).execute();
-  const stillOut = principals.filter(({ id }) => barred.some(({ member_id }) => member_id === id));
+  const barred = await db.selectFrom("exclusions").selectAll().where("group_id", "=", group.id).execute();
+  const stillOut = principals.filter(({ id }) => barred.some((row) => row.member_id === id && (row.firm || !isBan)));
   if (stillOut.length > 0)
     context.notes.push(`${listed(stillOut.map(label))} is excluded from ${group.name}, and stays out until unexclude`);
   return added;
@@ -136,6 +148,7 @@ export async function removeMembers(
   refuseIfAny(
     who.filter(({ id = 0 }) => !members.has(id)).map((one) => `${label(one)} is not a direct member of ${where}`),
   );
+  refuseLiftingBan(context, group, rows);
   await deleteAll(
     context,
     "members",
@@ -144,6 +157,12 @@ export async function removeMembers(
   context.touched.set(group.id, group.name);
   if (who.some(({ id = 0 }) => id < 0)) await settleMandatory(context);
   await refresh(context, [...members]);
+}
+
+/** These rows are about to be changed or removed. */
+function refuseLiftingBan({ isAdministrator, now }: ChangeContext, group: GroupRow, rows: Schema["members"][]): void {
+  if (group.mandatory && !isAdministrator && rows.some(({ firm, until }) => firm && (until === null || until > now)))
+    throw cannotFree(group);
 }
 
 /** Ends every membership and ownership of a user, and gives the groups' names. */

@@ -7,11 +7,12 @@ import type { Step } from "../../wire/operations.ts";
 import { hiddenFromActor } from "../acls.ts";
 import { byName } from "../by-name.ts";
 import type { Context } from "../context.ts";
+import { hostReachOf } from "../host-reach.ts";
 import { GraphAbove } from "../nesting.ts";
 import type { Definitions } from "../operation.ts";
 import { groupNamed, idsOf, label, type Named, namesOf, principalsNamed, usersNamed } from "../principals.ts";
 import { anyone, maySee } from "../rights.ts";
-import { groupsHolding, holdsAt } from "../store/conditions.ts";
+import { holdsAt } from "../store/conditions.ts";
 import { each } from "../store/pages.ts";
 import { ANONYMOUS, ANY_USER, type Schema } from "../store/schema.ts";
 import { timeOf, timeOrNull } from "../time.ts";
@@ -53,7 +54,7 @@ export const SUBDOMAIN_OPERATIONS: Definitions<"cps" | "why"> = {
     input: v.strictObject({ user: Text, group: Text }),
     may: anyone,
     async read(context, input) {
-      const { db, now } = context;
+      const { now } = context;
       const subject = await subjectNamed(context, input.user);
       const group = await groupNamed(context, input.group);
       const id = subject.id ?? 0;
@@ -61,26 +62,27 @@ export const SUBDOMAIN_OPERATIONS: Definitions<"cps" | "why"> = {
       if (group.id === ANY_USER.id)
         return { ...named, isMember: id >= 0 && id !== ANONYMOUS.id, path: [], exclusions: [] };
 
-      const held = await groupsHolding(db, id, now).execute();
-      const within = new Set([id, ...held.map(({ group_id }) => group_id)]);
-      const graph = new GraphAbove(db);
-      await graph.load([id]);
-      const isMember = within.has(group.id) && id !== group.id;
+      const reach = await hostReachOf(context, id, id < 0 ? "" : subject.name);
+      const { graph, held, bannedWith } = reach;
+      const isPrimary = reach.primary === group.id && !reach.excludedFrom.has(group.id);
+      const isMember = held.has(group.id) || isPrimary;
       const way = isMember
-        ? wayUp(graph, id, group.id, (edge) => edge.until > now && within.has(edge.group))
+        ? wayUp(graph, id, group.id, (edge) => edge.until > now && held.has(edge.group))
         : (wayUp(graph, id, group.id, (edge) => edge.until > now) ?? wayUp(graph, id, group.id, () => true));
+      const onHost = isPrimary ? "primary" : !isMember && bannedWith.has(group.id) ? "listed" : undefined;
       const onTheWay = new Set([group.id, ...(way ?? []).map(({ group_id }) => group_id)]);
-      const bars = [...within].flatMap((member_id) =>
+      const bars = [id, ...bannedWith].flatMap((member_id) =>
         graph
           .exclusionsOf(member_id)
-          .filter((from) => onTheWay.has(from))
-          .map((group_id) => ({ member_id, group_id })),
+          .filter((bar) => onTheWay.has(bar.group) && !held.has(bar.group))
+          .map((bar) => ({ member_id, group_id: bar.group })),
       );
       if (id !== context.actorId)
         await maySee(context, "r", [subject, ...[...onTheWay].map((each) => ({ id: each, name: group.name }))]);
       return {
         ...named,
         isMember,
+        ...(onHost && { onHost }),
         path: await each(way ?? [], (link) => stepOf(context, link, "members")),
         exclusions: await each(bars, (link) => stepOf(context, link, "exclusions")),
       };

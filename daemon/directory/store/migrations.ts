@@ -1,3 +1,4 @@
+import { ADD_FIRMNESS } from "./firm-migration.ts";
 import { addSiteTables } from "./site-migration.ts";
 import { addTrustedNameTables } from "./trusted-name-tables.ts";
 
@@ -96,5 +97,5 @@ export const MIGRATIONS: readonly ((spelling: Spelling) => readonly string[])[] 
 
   addSiteTables,
 
-  (spelling) => [...addTrustedNameTables(spelling)],
+  (spelling) => [...ADD_FIRMNESS, ...addTrustedNameTables(spelling)],
 ];

@@ -19,11 +19,12 @@ export interface Schema extends SiteSchema, TrustedNameSchema {
 
   /** Users have positive ids and groups negative ones. A user is a name, and needs no account on this host. */
   principals: { id: number; kind: "user" | "group"; name: string };
-  /** `marked` is an administrator's word; `mandatory` also follows from how the group is used. */
+  /** `marked` is a full administrator's word; `mandatory` also follows from their bans. */
   groups: { id: number; gid: number | null; scope: string; marked: Flag; mandatory: Flag; creator_id: number | null };
   former_names: { gid: number; name: string };
-  members: { group_id: number; member_id: number; scope: string; until: number | null; added_in: number };
-  exclusions: { group_id: number; member_id: number; added_in: number };
+  /** What is `firm` is a full administrator's word. */
+  members: { group_id: number; member_id: number; scope: string; until: number | null; added_in: number; firm: Flag };
+  exclusions: { group_id: number; member_id: number; added_in: number; firm: Flag };
   owners: { group_id: number; owner_id: number };
   creators: { user_id: number; prefix: string; quota: number };
   /** Every membership, direct or not, worked out from the above in the same transaction. Only `login` is a choice. */
@@ -31,7 +32,8 @@ export interface Schema extends SiteSchema, TrustedNameSchema {
 
   /** A list guards either an object that another program names, or an entry of the directory. */
   acls: { id: number; object: string | null; entry_id: number | null };
-  rights: { acl_id: number; principal_id: number; negative: Flag; rights: number };
+  /** `firm` holds those of the rights that a full administrator has denied. */
+  rights: { acl_id: number; principal_id: number; negative: Flag; rights: number; firm: number };
   /** What a foreign cell calls our users and groups. */
   translations: { cell: string; principal_id: number; foreign_id: number; foreign_name: string | null };
   /** Never in the journal or a cache, and closed to the read-only role. */

@@ -27,6 +27,8 @@ export interface Why {
   readonly user: string;
   readonly group: string;
   readonly isMember: boolean;
+  /** What this host's files add: it is the user's primary group, or they are listed so that a ban on it reaches them. */
+  readonly onHost?: "primary" | "listed";
   /** From the user up to the group. For someone who is not a member: the way in that is barred or has lapsed, if any. */
   readonly path: readonly Step[];
   readonly exclusions: readonly Step[];

@@ -110,7 +110,7 @@ export async function importMemberships(
   function join(group: Principal, member_id: number | undefined): void {
     if (member_id === undefined || held.has(`${group.id} ${member_id}`)) return;
     held.add(`${group.id} ${member_id}`);
-    rows.add("members", { group_id: group.id, member_id, scope: GLOBAL, until: null, added_in: revision });
+    rows.add("members", { group_id: group.id, member_id, scope: GLOBAL, until: null, added_in: revision, firm: 1 });
     changed.add(member_id);
     context.touched.set(group.id, group.name);
   }

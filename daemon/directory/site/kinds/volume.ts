@@ -15,6 +15,13 @@ function hostOf(location: string): string {
   return location.slice(0, location.indexOf(":"));
 }
 
+/** What holds for the whole volume is for someone who manages all of its servers. */
+function requireEveryServer({ admin }: Editing, { name, locations }: VolumeRecord, action: string): void {
+  const other = locations.map(hostOf).find((host) => admin && !admin.hosts.has(host));
+  if (other)
+    throw new Refused(`you do not manage ${other}, which also serves ${name}; ask a full administrator to ${action}`);
+}
+
 export const VOLUME: Rules<"volume"> = {
   mayEdit: (admin, { locations }) => locations.some((location) => admin.hosts.has(hostOf(location))),
 
@@ -28,11 +35,15 @@ export const VOLUME: Rules<"volume"> = {
   async modify(edit, volume, { rename = volume.name, ...values }) {
     await editVolume(edit, volume, values);
     if (rename === volume.name) return;
+    requireEveryServer(edit, volume, "rename it");
     await requireFree(edit.db, "volume", checked("name", rename));
     await edit.db.updateTable("volumes").set({ name: rename }).where("id", "=", volume.id).execute();
   },
 
-  async inactivate({ db }, { id, name }) {
+  async inactivate(edit, volume) {
+    const { db } = edit;
+    const { id, name } = volume;
+    requireEveryServer(edit, volume, "remove it");
     const homes = await db
       .selectFrom("homes")
       .innerJoin("principals", "principals.id", "user_id")
@@ -59,12 +70,17 @@ async function editVolume(edit: Editing, volume: Stored<VolumeRecord>, values: V
     for (const manager of (await find(db, "system", host)).managers) edit.concerned.add(manager);
     if (admin && !admin.hosts.has(host)) throw new Refused(`you do not manage ${host}; ask one of its managers`);
   }
+  const others = (locations: readonly string[]): string =>
+    locations.filter((location) => admin && !admin.hosts.has(hostOf(location))).join();
+  if (others(next) !== others(volume.locations))
+    throw new Refused(`you may change only your own servers' locations; keep ${others(volume.locations)}`);
   if (next.join() !== volume.locations.join()) {
     await db.deleteFrom("locations").where("volume_id", "=", volume.id).execute();
     const rows = next.map((text, position) => [volume.id, position, hostOf(text), text.slice(text.indexOf(":") + 1)]);
     await edit.engine.insertMany(db, "locations", rows);
   }
   let options = checked("mount options", values.options?.replace(/^-/, "")) ?? volume.options;
+  if (options !== volume.options) requireEveryServer(edit, volume, "change its options");
   if (admin && (added.length > 0 || options !== volume.options)) {
     const words = options.split(",").filter(Boolean);
     const risky = words.find((word) => !HARMLESS.test(word));

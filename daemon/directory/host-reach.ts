@@ -1,0 +1,45 @@
+// What this host's own files add to the directory's word about a user, weighed as the root process weighs it.
+
+import { bytesOf } from "../../policy/bytes.ts";
+import { type Reach, reachOf } from "../../policy/groups/reach.ts";
+import { currentGroupAll } from "../groups/group-all.ts";
+import { findUsers, gidsOf } from "../names.ts";
+import { within } from "../server/within.ts";
+import type { Context } from "./context.ts";
+import { GraphAbove } from "./nesting.ts";
+import { Refused } from "./refused.ts";
+import { inPages } from "./store/pages.ts";
+
+/** A writer holds up all others while it waits. */
+const WAIT_SECONDS = 5;
+
+export interface HostReach extends Reach {
+  /** The id of their primary group, if it is the directory's. */
+  readonly primary: number | undefined;
+  readonly graph: GraphAbove;
+}
+
+export async function hostReachOf(
+  { db, now }: Pick<Context, "db" | "now">,
+  id: number,
+  name: string,
+): Promise<HostReach> {
+  const gids = await within(WAIT_SECONDS, hostGidsOf(name), undefined);
+  if (!gids) throw new Refused("the host's name service does not answer; try again");
+  const file = currentGroupAll();
+  const inFile = file.groupsOf(bytesOf(name)).flatMap((group) => file.find(bytesOf(group))?.gid ?? []);
+  const groups = await inPages([...new Set([...gids, ...inFile])], (page) =>
+    db.selectFrom("groups").select(["id", "gid"]).where("gid", "in", page).execute(),
+  );
+  const listedIn = groups.map((group) => group.id);
+  const graph = new GraphAbove(db);
+  await graph.load([id, ...listedIn]);
+  const primary = groups.find(({ gid }) => gid === gids[0])?.id;
+  return { ...reachOf(graph, { user: id, listedIn, now }), primary, graph };
+}
+
+/** The primary gid comes first. */
+async function hostGidsOf(name: string): Promise<number[]> {
+  const [user] = await findUsers([bytesOf(name)]);
+  return user ? [user.gid, ...(await gidsOf(user))] : [];
+}

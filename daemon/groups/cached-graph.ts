@@ -1,0 +1,53 @@
+import * as v from "valibot";
+import { type Bytes, textOf } from "../../policy/bytes.ts";
+import type { Edge, Exclusion, Graph } from "../../policy/groups/cps.ts";
+import { GLOBAL } from "../../policy/groups/scope.ts";
+import { FOREVER } from "../../policy/groups/spans.ts";
+
+// A row that is left out could lift a ban, so one that is not well formed throws. A store of format 4 has no `firm`.
+const Link = v.object({ group_id: v.number(), firm: v.optional(v.number(), 0) });
+const Member = v.object({ ...Link.entries, scope: v.string(), until: v.nullable(v.number()) });
+const Group = v.object({ scope: v.string(), mandatory: v.number() });
+const User = v.object({ id: v.number() });
+
+/** The cache's memberships and exclusions, read as they are asked for. */
+export class CachedGraph implements Graph {
+  readonly #rows: (query: string, values: object) => unknown[];
+
+  constructor(rows: (query: string, values: object) => unknown[]) {
+    this.#rows = rows;
+  }
+
+  /** 0 for someone whom the directory has not met. */
+  idOf(user: Bytes): number {
+    return this.#read(User, "select id from principals where kind = 'user' and name = :key", textOf(user))[0]?.id ?? 0;
+  }
+
+  edgesFrom(member: number): Edge[] {
+    const isActive = "not exists (select 1 from inactive where principal_id = group_id)";
+    return this.#read(Member, `select * from members where member_id = :key and ${isActive}`, member).map(
+      ({ group_id, scope, until, firm }) => ({ group: group_id, scope, until: until ?? FOREVER, isFirm: firm === 1 }),
+    );
+  }
+
+  exclusionsOf(member: number): Exclusion[] {
+    const rows = this.#read(Link, "select * from exclusions where member_id = :key", member);
+    return rows.map(({ group_id, firm }) => ({ group: group_id, isFirm: firm === 1 }));
+  }
+
+  scopeOf(group: number): string {
+    return this.#group(group)?.scope ?? GLOBAL;
+  }
+
+  isMandatory(group: number): boolean {
+    return this.#group(group)?.mandatory === 1;
+  }
+
+  #group(id: number): v.InferOutput<typeof Group> | undefined {
+    return this.#read(Group, "select scope, mandatory from groups where id = :key", id)[0];
+  }
+
+  #read<Row>(schema: v.GenericSchema<unknown, Row>, query: string, key: string | number): Row[] {
+    return this.#rows(query, { key }).map((row) => v.parse(schema, row));
+  }
+}

@@ -1,0 +1,45 @@
+import { expect, test } from "vitest";
+import { weigh } from "../../daemon/groups/weigh.ts";
+
+/** Each word is a fact that holds. `dir` makes it one of the directory's groups. */
+function weighed(words: string) {
+  const has = (word: string) => words.split(" ").includes(word);
+  const membership = has("login") ? "login" : has("member") ? "member" : undefined;
+  const directory = {
+    isFormerName: has("former"),
+    isMandatory: false,
+    membership,
+    holdsAnywhere: has("elsewhere") || membership !== undefined,
+    isExcluded: has("excluded"),
+  } as const;
+  return weigh({
+    isPrimary: has("primary"),
+    hostLists: has("host"),
+    fileLists: has("file"),
+    withFile: has("chgrpsh"),
+    directory: has("dir") ? directory : undefined,
+  });
+}
+
+test.each([
+  ["", undefined, false],
+  ["host", "login", true],
+  ["file", undefined, true],
+  ["file chgrpsh", "member", true],
+  ["host file chgrpsh", "login", true],
+  ["dir", undefined, false],
+  ["dir login", "login", true],
+  ["dir member", "member", true],
+  ["dir member host", "member", true],
+  ["dir elsewhere", undefined, true],
+  ["dir host", undefined, true],
+  ["dir file chgrpsh", undefined, true],
+  ["dir primary", "login", true],
+  ["dir primary excluded", undefined, true],
+  ["dir login excluded", undefined, true],
+  ["dir former login", undefined, true],
+  ["dir former host", undefined, true],
+  ["dir former host member", "member", true],
+])("rule 14: given [%s], the membership is %s, and that a ban reaches them is %s", (words, membership, isListed) => {
+  expect(weighed(words)).toMatchObject({ membership, isListed, managed: words.startsWith("dir") });
+});
