@@ -48,12 +48,6 @@ export async function settleMandatory(context: ChangeContext): Promise<void> {
     context.notes.push(`${name} is inactive, so it binds nobody until \`gash group modify ${name} --reactivate\``);
 }
 
-export function cannotFree({ name }: { readonly name: string }): Refused {
-  return new Refused(
-    `${name} is mandatory, so only a full administrator can free someone whom one of them put into it`,
-  );
-}
-
 type Bond = Schema["cps"] & { readonly name: string; readonly mandatory: number };
 
 /** Runs a change, and refuses it if by any route it frees the actor: of a mandatory group, an exclusion or a denial. */

@@ -91,6 +91,13 @@ async function rowsFor(
   const wasLogin = new Map(before.filter(isLive).map(({ group_id, login }) => [group_id, login === 1]));
   const groups = [...new Set(rows.filter(isLive).map(({ group_id }) => group_id))].sort((a, b) => b - a);
   const firm = reachedFrom(member, graph, (edge) => edge.until > context.now && isBan(edge, graph));
+  const holds = (row: Row): boolean => isLive(row) && row.since <= context.now;
+  // As when a full administrator has excluded a group from the ban, and that group's owner adds the user.
+  const lifted = before.find(
+    (old) => firm.has(old.group_id) && holds(old) && !rows.some((row) => row.group_id === old.group_id && holds(row)),
+  );
+  if (lifted && !context.isAdministrator)
+    throw cannotFree({ name: (await namesOf(context.db, [lifted.group_id])).get(lifted.group_id) ?? "" });
   const candidates = groups.flatMap((group): Candidate[] => {
     if ((graph.groups.get(group)?.gid ?? null) === null) return [];
     const isMandatory = graph.isMandatory(group) || kept.has(group);
@@ -106,6 +113,12 @@ async function rowsFor(
   if (logins.displaced.length + logins.leftOut.length > 0) crowded.push({ member, ...logins });
   for (const row of rows) row.login = Number(isLive(row) && logins.chosen.has(row.group_id));
   return rows;
+}
+
+export function cannotFree({ name }: { readonly name: string }): Refused {
+  return new Refused(
+    `${name} is mandatory, so only a full administrator can free someone whom one of them put into it`,
+  );
 }
 
 async function noteCrowding({ db, notes }: ChangeContext, crowded: readonly Crowding[]): Promise<void> {

@@ -125,7 +125,8 @@ describe("entries", () => {
       own: ["addowner", { group, who: ["olive"] }],
       list: ["setacl", { object: `%${group}`, who: ["olive"], rights: "k" }],
     };
-    await asRoot("exclude", { group, who: ["mallory"] });
+    await asRoot("addowner", { group, who: ["bob"] });
+    await grpadmin("bob", `exclude ${group} -who mallory`);
     const results = await outcomes(user, ...Object.values(calls));
     return Object.keys(calls).filter((_, index) => results[index] === "done");
   }

@@ -66,11 +66,14 @@ test("rule 14: an owner lifts no ban of a full administrator's, even one that sh
   ).toEqual([DONE, DONE, DONE]);
   await asRoot("exclude", { group: club, who });
   await asRoot("addmember", { group: jail, who });
+  const { name: exempt } = await newGroup({ owners });
+  await asRoot("exclude", { group: jail, who: [`%${exempt}`] });
   await asRoot("setacl", { object, who, rights: "w", negative: true });
   expect(
     await by(
       "olive",
       ["unexclude", { group: club, who }],
+      ["addmember", { group: exempt, who }],
       ["delmember", { group: jail, who }],
       ["addmember", { group: jail, who, until: secondsFromNow(100) }],
       ["exclude", { group: jail, who: [`%${friends}`] }],
@@ -78,7 +81,7 @@ test("rule 14: an owner lifts no ban of a full administrator's, even one that sh
       ["setacl", { object, who, rights: "r", negative: true }],
       ["setacl", { object, who, rights: "w", negative: true }],
     ),
-  ).toEqual([ONLY_THEY, ONLY_THEY, ONLY_THEY, ONLY_THEY, DONE, ONLY_THEY, DONE]);
+  ).toEqual([ONLY_THEY, ONLY_THEY, ONLY_THEY, ONLY_THEY, ONLY_THEY, DONE, ONLY_THEY, DONE]);
   expect((await asRoot("cps", { name: user })).groups).toContainEqual(
     expect.objectContaining({ name: jail, until: null }),
   );

@@ -233,16 +233,17 @@ test("a manager's volumes are mounted without setuid programs and devices", asyn
 });
 
 test("rule 14: a manager of one of a volume's servers changes only their own locations", async () => {
-  await asRoot("volume.create", { name: "shared", locations: ["files:/shared", "mine:/shared"] });
+  await asRoot("system.create", { name: "hers", room: "A101", type: "workstation", managers: ["olga"] });
+  await asRoot("volume.create", { name: "shared", locations: ["files:/shared", "hers:/shared"] });
   for (const call of [
-    ["volume.modify", { name: "shared", locations: ["mine:/shared"] }],
+    ["volume.modify", { name: "shared", locations: ["hers:/shared"] }],
     ["volume.modify", { name: "shared", options: "ro" }],
     ["volume.modify", { name: "shared", rename: "ours" }],
     ["volume.inactivate", { name: "shared" }],
   ] satisfies Call[])
     expect(await olgaCannot(...call)).toMatch(/only your own servers|do not manage files/);
-  await olga("volume.modify", { name: "shared", locations: ["files:/shared", "mine:/moved"] });
-  expect((await recordOf("volume", "shared"))?.locations.join()).toMatch(/^files.*:\/shared,mine.*:\/moved$/);
+  await olga("volume.modify", { name: "shared", locations: ["files:/shared", "hers:/moved"] });
+  expect((await recordOf("volume", "shared"))?.locations.join()).toMatch(/^files.*:\/shared,hers.*:\/moved$/);
 });
 
 test("real callers: lists show what is theirs, nobody else may act as another, and a right that is taken is gone", async () => {

@@ -1,10 +1,10 @@
 import * as v from "valibot";
 import type { ChangeContext } from "../context.ts";
 import { preventCycles } from "../cycles.ts";
-import { cannotFree, settleMandatory } from "../mandatory.ts";
+import { settleMandatory } from "../mandatory.ts";
 import type { Definitions } from "../operation.ts";
 import { enrol, type GroupRow, label, membersNamed, openGroupNamed, type Principal } from "../principals.ts";
-import { refresh } from "../refresh.ts";
+import { cannotFree, refresh } from "../refresh.ts";
 import { listed, refuseIfAny } from "../refused.ts";
 import { holders, mayNest } from "../rights.ts";
 import { holdsAt } from "../store/conditions.ts";

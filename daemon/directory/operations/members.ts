@@ -3,7 +3,7 @@ import { GLOBAL, narrower } from "../../../policy/groups/scope.ts";
 import type { ChangeContext } from "../context.ts";
 import { preventCycles } from "../cycles.ts";
 import { takeGrantsFrom } from "../forgetting.ts";
-import { cannotFree, settleMandatory } from "../mandatory.ts";
+import { settleMandatory } from "../mandatory.ts";
 import type { Definitions } from "../operation.ts";
 import {
   enrol,
@@ -16,7 +16,7 @@ import {
   type Principal,
   usersNamed,
 } from "../principals.ts";
-import { refresh } from "../refresh.ts";
+import { cannotFree, refresh } from "../refresh.ts";
 import { listed, Refused, refuseIfAny } from "../refused.ts";
 import { administrators, holders, isOnlySelf, mayNest } from "../rights.ts";
 import { inPages } from "../store/pages.ts";
