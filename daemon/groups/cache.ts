@@ -11,6 +11,7 @@ import { codeOf, messageOf } from "../errors.ts";
 import { STATE_FOLDER, STORE_FILE } from "../paths.ts";
 import type { Settings } from "../settings.ts";
 import { CachedAccounts } from "./cached-accounts.ts";
+import { CachedGraph } from "./cached-graph.ts";
 import { isStale, LOST, NEVER_LOADED } from "./freshness.ts";
 import { newerStore, ORPHANED_CACHE, STORE_VERSION } from "./store-version.ts";
 
@@ -47,6 +48,7 @@ const BUSY_MS = 2000;
 /** The directory's groups at one moment. With no store, it is empty. */
 export class Snapshot {
   readonly accounts: CachedAccounts;
+  readonly graph: CachedGraph;
   readonly isStale: () => boolean;
   readonly #rows: (query: string, values: object) => unknown[];
   readonly #here: { readonly scope: string; readonly now: number };
@@ -56,6 +58,7 @@ export class Snapshot {
     this.isStale = isStale;
     this.#rows = rows;
     this.accounts = new CachedAccounts(rows, isStale);
+    this.graph = new CachedGraph(rows);
     this.#here = { scope, now: Math.floor(Date.now() / 1000) };
   }
 

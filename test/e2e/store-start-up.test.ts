@@ -26,7 +26,7 @@ test("the history opens with more hidden groups than a statement has parameters"
   const many = "with recursive n (i) as (select 5000 union all select i + 1 from n where i < 38000)";
   new Database(STORE)
     .exec(`${many} insert into principals select -i, 'group', 'g' || i from n;
-      ${many} insert into acls select i, null, -i from n; ${many} insert into rights select i, -204, 0, 127 from n`)
+      ${many} insert into acls select i, null, -i from n; ${many} insert into rights select i, -204, 0, 127, 0 from n`)
     .close();
   expect(await succeeds("bob", ["grpadmin", "history"])).toContain(name);
 });
