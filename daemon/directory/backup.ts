@@ -22,7 +22,7 @@ import { asDirectory, SCRATCH } from "./as-account.ts";
 import { copyToFile, openSite } from "./move.ts";
 import { type Rewound, rewind } from "./rewind.ts";
 import { type Engine, revisionOf, using } from "./store/engine.ts";
-import { refuseNewer, requireSound, SqliteEngine } from "./store/sqlite.ts";
+import { refuseNewer, requireSound, requireStore, SqliteEngine } from "./store/sqlite.ts";
 import {
   describeStoreError,
   isDamage,
@@ -62,6 +62,7 @@ export async function backUp(path: string, settings: Settings): Promise<number> 
 export async function whyStoreIsUnsound(): Promise<string | undefined> {
   if (!existsSync(STORE_FILE)) return undefined;
   return asDirectory(async () => {
+    requireStore(STORE_FILE);
     const db = new Database(STORE_FILE, { readonly: true });
     try {
       refuseNewer(db);

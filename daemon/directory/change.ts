@@ -2,12 +2,14 @@ import { randomBytes } from "node:crypto";
 import type { Actor } from "../forward/messages.ts";
 import type { Settings } from "../settings.ts";
 import type { Changed } from "../wire/operations.ts";
+import { chargeAllowance } from "./allowance.ts";
 import type { ChangeContext, Context, Conversation } from "./context.ts";
 import { keepingActorBound } from "./mandatory.ts";
 import { idsOf } from "./principals.ts";
 import { Refused } from "./refused.ts";
 import { isInactive, isInGroup } from "./rights.ts";
 import type { Db, Engine } from "./store/engine.ts";
+import { withReserve } from "./store/reserve.ts";
 import { insertAll } from "./store/rows.ts";
 import { ADMINISTRATORS } from "./store/schema.ts";
 import { nowInSeconds } from "./time.ts";
@@ -45,9 +47,14 @@ export async function applyChange<Result extends { readonly summary: string }>(
   change: (context: ChangeContext) => Promise<Result>,
 ): Promise<Result & Changed> {
   let undone: (Result & Changed) | undefined;
+  let isAdministrator = session.actor.isAdministrator;
+  const noteActor = (context: ChangeContext): Promise<Result> => {
+    isAdministrator = context.isAdministrator;
+    return change(context);
+  };
   try {
     const attempt = async (db: Db): Promise<Result & Changed> => {
-      const result = await changeWithin(session, db, options, change, options.keepsOutbox === "with history");
+      const result = await changeWithin(session, db, options, noteActor, options.keepsOutbox === "with history");
       // The daemon would not log it, and has told the caller to check.
       if (session.conversation.isAbandoned) throw new Error("the request was abandoned");
       if (result.revision !== null) return result;
@@ -62,7 +69,11 @@ export async function applyChange<Result extends { readonly summary: string }>(
       undone = result;
       throw new Error("nothing to commit");
     };
-    return await session.engine.write(attempt, { isBrief: options.upload === undefined });
+    const isImport = options.upload !== undefined;
+    return await withReserve(
+      () => session.engine.write(attempt, { isBrief: !isImport }),
+      () => isAdministrator && !isImport,
+    );
   } catch (error) {
     if (undone) return undone;
     throw error;
@@ -113,5 +124,6 @@ export async function changeWithin<Result extends { readonly summary: string }>(
     "history_groups",
     [...context.touched].map(([id, name]) => [id, revision, name]),
   );
+  await chargeAllowance(context, operation);
   return { ...outcome, revision };
 }

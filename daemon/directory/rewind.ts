@@ -3,7 +3,7 @@ import type { Settings } from "../settings.ts";
 import { changeWithin, type Session } from "./change.ts";
 import type { ChangeContext, Conversation } from "./context.ts";
 import { retireName } from "./gids.ts";
-import { nextNumber, selectGroups, setNextNumber } from "./principals.ts";
+import { selectGroups } from "./principals.ts";
 import { raiseSerials } from "./site/zones.ts";
 import { copyStore } from "./store/copy.ts";
 import { type Db, type Engine, revisionOf } from "./store/engine.ts";
@@ -43,7 +43,8 @@ export async function rewind(engine: Engine, db: Db, { from, path, settings }: B
 const keepCounters: Keeper = async (db) => {
   const counters = await db.selectFrom("counters").selectAll().execute();
   return async () => {
-    for (const { name, next } of counters) await setNextNumber(db, name, Math.max(next, await nextNumber(db, name)));
+    for (const { name, next } of counters)
+      await db.updateTable("counters").set({ next }).where("name", "=", name).where("next", "<", next).execute();
   };
 };
 

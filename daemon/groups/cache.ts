@@ -1,18 +1,18 @@
 import { lstatSync, type Stats } from "node:fs";
-import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
 import type Sqlite from "better-sqlite3";
 import * as v from "valibot";
-import { native } from "../../native/addon.ts";
 import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
 import { whyBadName } from "../../policy/groups/names.ts";
 import { type Gid, HIGHEST_ID } from "../../policy/ids.ts";
 import { codeOf, messageOf } from "../errors.ts";
-import { STATE_FOLDER, STORE_FILE } from "../paths.ts";
+import { STORE_FILE } from "../paths.ts";
 import type { Settings } from "../settings.ts";
 import { CachedAccounts } from "./cached-accounts.ts";
+import { CUT_OFF, isCutOff } from "./cut-off.ts";
 import { isStale, LOST, NEVER_LOADED } from "./freshness.ts";
 import { newerStore, ORPHANED_CACHE, STORE_VERSION } from "./store-version.ts";
+import { bounded, openUntrusted, plainTablesOf } from "./untrusted-file.ts";
 
 // The directory writes this file, and root does not trust it: a row that is not well formed is not there.
 const Name = v.pipe(
@@ -114,7 +114,7 @@ export class Snapshot {
 /** A read-only view of the store. It works while the directory is down or writing, and keeps nothing between calls. */
 export class GroupCache {
   readonly #settings: Settings["directory"];
-  #open: { readonly db: Sqlite.Database; readonly inode: number } | undefined;
+  #open: { readonly db: Sqlite.Database; readonly inode: number; size: number } | undefined;
   #schema: { readonly version: unknown; readonly isMirror: boolean } | undefined;
   #contact = NEVER_LOADED;
   readonly #statements = new Map<string, Sqlite.Statement>();
@@ -136,9 +136,11 @@ export class GroupCache {
         return this.#settings.database !== undefined && isStale(this.#contact, this.#settings.max_stale_seconds);
       };
       try {
-        const seen = look(new Snapshot(rows, this.#settings.scope, stale));
-        if (db) this.#prepared(db, "commit").run();
-        return seen;
+        return bounded(() => {
+          const seen = look(new Snapshot(rows, this.#settings.scope, stale));
+          if (db) this.#prepared(db, "commit").run();
+          return seen;
+        });
       } catch (error) {
         this.#close();
         const isPassing = /^SQLITE_(BUSY|PROTOCOL)/.test(codeOf(error) ?? "") && performance.now() - began < BUSY_MS;
@@ -150,16 +152,15 @@ export class GroupCache {
   /** Null when there is no store yet. */
   #begin(): Sqlite.Database | null {
     const file = lstatSync(STORE_FILE, { throwIfNoEntry: false });
-    if (this.#open?.inode !== file?.ino) this.#close();
-    if (!file) return null;
-    const db = this.#open?.db ?? this.#connect(file);
-    this.#prepared(db, "begin").run();
-    const version = Number(this.#prepared(db, "pragma user_version").pluck().get());
-    if (version > STORE_VERSION) throw newerStore(STORE_FILE, version);
-    if (version === 0) {
+    if (!file) {
       this.#close();
       return null;
     }
+    const db = this.#connectionTo(file);
+    this.#prepared(db, "begin").run();
+    const version = Number(this.#prepared(db, "pragma user_version").pluck().get());
+    if (version > STORE_VERSION) throw newerStore(STORE_FILE, version);
+    if (version <= 0) throw cutOff();
     const isMirror = this.#isMirror(db);
     if (isMirror && !this.#settings.database) throw new Error(`${STORE_FILE} ${ORPHANED_CACHE}`);
     this.#contact = isMirror ? Number(this.#prepared(db, "select contact from mirror").pluck().get()) : NEVER_LOADED;
@@ -167,35 +168,24 @@ export class GroupCache {
     return db;
   }
 
-  /** Looking means reading the whole schema, so it is done only when that has changed. */
+  /** Looking means checking the whole schema, so it is done only when that has changed. */
   #isMirror(db: Sqlite.Database): boolean {
     const version = this.#prepared(db, "pragma schema_version").pluck().get();
     if (!this.#schema || this.#schema.version !== version) {
-      const isMirror = this.#prepared(db, "select 1 from sqlite_schema where name = 'mirror'").get() !== undefined;
+      const isMirror = plainTablesOf(db).includes("mirror");
       this.#schema = { version, isMirror };
     }
     return this.#schema.isMirror;
   }
 
-  #connect(file: Stats): Sqlite.Database {
+  #connectionTo(file: Stats): Sqlite.Database {
     if (!file.isFile()) throw new Error(`${STORE_FILE} is not a regular file`);
-    const require = createRequire(import.meta.url);
-    const Database: typeof Sqlite = require("better-sqlite3");
-    // Otherwise it loads two more packages to search for this file.
-    const nativeBinding = require.resolve("better-sqlite3/build/Release/better_sqlite3.node");
-    // The files are opened with the rights of the folder's owner, so that a link planted there leads nowhere new.
-    const owner = lstatSync(STATE_FOLDER);
-    native.setFileIdentity(owner.uid, owner.gid);
-    try {
-      const db = new Database(STORE_FILE, { readonly: true, fileMustExist: true, timeout: 0, nativeBinding });
-      this.#open = { db, inode: file.ino };
-      db.exec(
-        "pragma trusted_schema = off; pragma cell_size_check = on; pragma cache_size = -2000; pragma user_version",
-      );
-      return db;
-    } finally {
-      native.setFileIdentity(0, 0);
-    }
+    if (isCutOff(file.size)) throw cutOff();
+    // An open connection would not notice that the file has lost its end.
+    if (this.#open && (this.#open.inode !== file.ino || this.#open.size > file.size)) this.#close();
+    this.#open ??= { db: openUntrusted(), inode: file.ino, size: file.size };
+    this.#open.size = file.size;
+    return this.#open.db;
   }
 
   #prepared(db: Sqlite.Database, query: string): Sqlite.Statement {
@@ -210,4 +200,8 @@ export class GroupCache {
     this.#open?.db.close();
     this.#open = undefined;
   }
+}
+
+function cutOff(): Error {
+  return new Error(`${STORE_FILE} is damaged (${CUT_OFF}); as root, run \`opd restore BACKUP\``);
 }

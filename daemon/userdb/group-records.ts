@@ -34,7 +34,10 @@ export async function* memberships(daemon: Daemon, { userName, groupName }: Quer
     return;
   }
   for await (const page of groupsShown(daemon, groupName ?? undefined)) {
-    const members = await groups.cache.read((directory) => page.map((group) => directory.loginMembers(group)));
+    // A read for each, since one read may give only so many rows.
+    const members = await Promise.all(
+      page.map((group) => groups.cache.read((directory) => directory.loginMembers(group))),
+    );
     yield page.flatMap(({ name }, index) =>
       (members[index] ?? []).map((user) => ({ userName: user, groupName: textOf(name) })),
     );

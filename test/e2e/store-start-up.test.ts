@@ -1,9 +1,9 @@
-import { readFileSync } from "node:fs";
+import { chownSync, mkdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import Database from "better-sqlite3";
 import { expect, onTestFinished, test } from "vitest";
 import { removeUser } from "../host/accounts.ts";
 import { gidsAfter } from "../host/chgrpsh.ts";
-import { discardDirectory, STORE, stopWithDirectory } from "../host/directory.ts";
+import { discardDirectory, STATE, STORE, stopWithDirectory } from "../host/directory.ts";
 import { membersOf, newGroup } from "../host/groups.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { run } from "../host/run.ts";
@@ -47,6 +47,35 @@ test("a store from a newer version is refused, and stays the same to the byte", 
   await succeeds("bob", ["op", "root", "true"]);
   await stopWithDirectory(daemon);
   expect(readFileSync(STORE).equals(before)).toBe(true);
+});
+
+test.each([
+  ["emptied while opd is stopped", true, 0],
+  ["emptied while opd runs", false, 0],
+  ["cut off while opd is stopped", true, 8192],
+])("rule 14: a store that is %s is not made afresh, and a restore mends it", async (_, isStopped, size) => {
+  const { name } = await newGroup({ members: ["alice"] });
+  const backup = `/tmp/${name}.db`;
+  await succeeds("root", ["opd", "backup", backup]);
+  if (isStopped) await stopWithDirectory(daemon);
+  truncateSync(STORE, size);
+  if (isStopped) await daemon.start();
+  expect(await refused("root", ["grpadmin", "creategrp", "more"])).toContain("opd restore");
+  expect(await refused("alice", ["chgrpsh", `+${name}`, "true"])).toContain("cannot be read");
+  await succeeds("root", ["opd", "restore", backup]);
+  expect(await membersOf(name)).toEqual(["alice"]);
+  await succeeds("alice", ["chgrpsh", `+${name}`, "true"]);
+});
+
+test("a first start that crashed halfway leaves nothing in the way of the next", async () => {
+  await discardDirectory(daemon);
+  mkdirSync(STATE);
+  for (const draft of [`${STORE}.first`, `${STORE}.first-wal`]) {
+    writeFileSync(draft, "half");
+    chownSync(draft, 900, 900);
+  }
+  await daemon.start();
+  expect(await membersOf((await newGroup({ members: ["alice"] })).name)).toEqual(["alice"]);
 });
 
 test("without the opd account, grpadmin says how to make it, and the host's groups still work", async () => {

@@ -19,6 +19,7 @@ import {
 } from "./mirror.ts";
 import { PostgresEngine } from "./postgres/engine.ts";
 import type { Standby } from "./postgres/standby.ts";
+import { withReserve } from "./reserve.ts";
 import { removeWithLog, type SqliteEngine } from "./sqlite.ts";
 import { SqliteFile } from "./sqlite-file.ts";
 import { isDamage, keptName, openSqlite, putInPlace, type Store, type StoreEvents, sealing } from "./store.ts";
@@ -140,11 +141,12 @@ export class Replica implements Store {
         this.#mayWrite = await this.#site.prepare();
       }
       const began = nowInSeconds();
-      const outcome =
-        (await this.#followQuickly(cache, began)) ??
-        (await this.#site.follow((site, standby) =>
-          cache.write((db) => this.#follow(site, cache, db, standby, began)),
-        ));
+      // Any change of the site's may be a removal.
+      const outcome = await withReserve(
+        async () =>
+          (await this.#followQuickly(cache, began)) ??
+          this.#site.follow((site, standby) => cache.write((db) => this.#follow(site, cache, db, standby, began))),
+      );
       this.#wasIdle = outcome === "current";
       if (this.#wasIdle) cache.probe();
       if (outcome === "reloaded") this.#events.note("info", `took a fresh snapshot of revision ${this.#siteRevision}`);

@@ -1,28 +1,44 @@
-import { statSync } from "node:fs";
+import { type Stats, statSync } from "node:fs";
 import { STORE_FILE } from "../../paths.ts";
+import { fillReserve, withReserve } from "./reserve.ts";
 import type { SqliteEngine } from "./sqlite.ts";
+import { createStoreIfMissing } from "./store.ts";
 
-/** The host's file. It is opened again after a failure, or when another file has taken its place. */
+interface Open {
+  readonly engine: Promise<SqliteEngine>;
+  /** As it was last seen, once the engine is open. */
+  file?: Stats;
+}
+
+/** The host's file. It is opened again after a failure, or when it has been cut off or replaced. */
 export class SqliteFile {
   readonly #opener: () => Promise<SqliteEngine>;
-  #open: { readonly engine: Promise<SqliteEngine>; inode?: number } | undefined;
+  #open: Open | undefined;
 
   constructor(opener: () => Promise<SqliteEngine>) {
     this.#opener = opener;
   }
 
   engine(): Promise<SqliteEngine> {
-    const inode = (): number | undefined => statSync(STORE_FILE, { throwIfNoEntry: false })?.ino;
-    const closed = this.#open?.inode !== undefined && this.#open.inode !== inode() ? this.close() : Promise.resolve();
+    const closed = this.#isStillTheFile() ? Promise.resolve() : this.close();
     if (!this.#open) {
-      const open: { engine: Promise<SqliteEngine>; inode?: number } = { engine: closed.then(this.#opener) };
+      const open: Open = { engine: closed.then(createStoreIfMissing).then(() => withReserve(this.#opener)) };
       this.#open = open;
       open.engine.then(
-        () => Object.assign(open, { inode: inode() }),
+        () => Object.assign(open, { file: statSync(STORE_FILE, { throwIfNoEntry: false }) }),
         () => this.close(),
       );
     }
+    if (this.#open.file) fillReserve();
     return this.#open.engine;
+  }
+
+  #isStillTheFile(): boolean {
+    if (!this.#open?.file) return true;
+    const before = this.#open.file;
+    const file = statSync(STORE_FILE, { throwIfNoEntry: false });
+    this.#open.file = file;
+    return file?.ino === before.ino && file.size >= before.size;
   }
 
   async close(): Promise<void> {

@@ -1,10 +1,11 @@
-import { rmSync } from "node:fs";
+import { rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import Database from "better-sqlite3";
 import { Kysely, SqliteDialect, sql } from "kysely";
 import { codeOf } from "../../errors.ts";
 import { syncFolder } from "../../files/replace.ts";
+import { CUT_OFF, isCutOff } from "../../groups/cut-off.ts";
 import { newerStore, STORE_VERSION } from "../../groups/store-version.ts";
 import type { Db, Engine } from "./engine.ts";
 import { isMirror } from "./mirror.ts";
@@ -136,6 +137,18 @@ export class SqliteEngine implements Engine {
       if (this.#connection.open && this.#idleReaders.length < 2) this.#idleReaders.push(reader);
       else await reader.destroy();
     }
+  }
+}
+
+/** Throws unless the file holds a store. Opening it to write would make a new one of what is left. */
+export function requireStore(path: string): void {
+  const cutOff = new Database.SqliteError(CUT_OFF, "SQLITE_CORRUPT");
+  if (isCutOff(statSync(path).size)) throw cutOff;
+  const database = new Database(path, { fileMustExist: true, timeout: 2000 });
+  try {
+    if (Number(database.pragma("user_version", { simple: true })) <= 0) throw cutOff;
+  } finally {
+    database.close();
   }
 }
 

@@ -6,7 +6,7 @@ import { STATE_FOLDER, STORE_FILE } from "../../paths.ts";
 import type { DatabaseState } from "../../wire/protocol.ts";
 import { type Engine, migrate, using } from "./engine.ts";
 import { isMirror } from "./mirror.ts";
-import { SqliteEngine } from "./sqlite.ts";
+import { removeWithLog, requireStore, SqliteEngine } from "./sqlite.ts";
 
 /** Where this host's directory is kept. */
 export interface Store {
@@ -36,6 +36,7 @@ export async function writableAuthority(store: Store): Promise<Engine | undefine
 }
 
 export async function openSqlite(path: string, role?: "cache"): Promise<SqliteEngine> {
+  if (existsSync(path)) requireStore(path);
   const engine = new SqliteEngine(path, role);
   try {
     await migrate(engine);
@@ -44,6 +45,17 @@ export async function openSqlite(path: string, role?: "cache"): Promise<SqliteEn
     await engine.close();
     throw error;
   }
+}
+
+/** For a host's first start. The store gets its name only when it is whole, so a crash leaves none. */
+export async function createStoreIfMissing(): Promise<void> {
+  if (existsSync(STORE_FILE)) return;
+  const draft = `${STORE_FILE}.first`;
+  removeWithLog(draft);
+  await sealing(await openSqlite(draft), async () => {});
+  // A restore may have been quicker.
+  if (existsSync(STORE_FILE)) removeWithLog(draft);
+  else putInPlace(draft);
 }
 
 /** A file that is a whole directory, and not a cache of one. */
@@ -86,7 +98,7 @@ export function isDamage(error: unknown): boolean {
 export function describeStoreError(error: unknown): string {
   const code = codeOf(error) ?? "";
   if (isDamage(error)) return `${STORE_FILE} is damaged (${messageOf(error)}); as root, run \`opd restore BACKUP\``;
-  if (code === "SQLITE_FULL")
+  if (code === "SQLITE_FULL" || code === "SQLITE_IOERR_SHMSIZE")
     return `the disk that holds ${STORE_FILE} is full, and nothing was changed; free some space`;
   if (code.startsWith("SQLITE_BUSY"))
     return `another program, such as a restore, has locked ${STORE_FILE}, and nothing was changed; try again`;

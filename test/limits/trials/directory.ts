@@ -1,8 +1,9 @@
 import assert from "node:assert";
 import { appendFileSync, rmSync } from "node:fs";
-import { asRoot } from "../../host/directory.ts";
+import Database from "better-sqlite3";
+import { asRoot, STORE } from "../../host/directory.ts";
 import { writeFile } from "../../host/files.ts";
-import { loginGroupsOf, newGroups } from "../../host/groups.ts";
+import { loginGroupsOf, newGroup, newGroups } from "../../host/groups.ts";
 import { run } from "../../host/run.ts";
 import { lines, MIB, objectionIn, objectionTo, sized, type Trial, times } from "../trial.ts";
 
@@ -18,6 +19,20 @@ const userWith = (length: number, says: RegExp, fields: (text: string) => object
 
 const creating = (sizes: [number, number], says: RegExp, operation: string, input: (size: number) => object) =>
   sized(sizes, says, (size) => objectionTo(asRoot(operation, input(size))));
+
+async function importStudents(count: number): Promise<void> {
+  const upload = Buffer.from(`students:x:20000:${times(count, (n) => `student${n}`)}\n`);
+  await asRoot("import", { files: [{ name: "group", size: upload.length }] }, { upload });
+}
+
+const asOwner = async (input: string) => objectionIn(await run("alice", ["grpadmin"], { input }));
+
+/** What chgrpsh says to a member of a new group, once the store has been edited past the directory. */
+async function afterEditing(edit: (gid: number) => string) {
+  const { name, gid } = await newGroup({ members: ["alice"] });
+  new Database(STORE).exec(edit(gid)).close();
+  return objectionIn(await run("alice", ["chgrpsh", `+${name}`, "true"]));
+}
 
 export const DIRECTORY_LIMITS: Record<string, Trial> = {
   "Names in one list": sized([20_000, 200_000], /at most 20,000 names/, async (count) => {
@@ -41,6 +56,36 @@ export const DIRECTORY_LIMITS: Record<string, Trial> = {
       assert.equal((await loginGroupsOf("alice")).length, 13);
     },
   },
+  "One change by anyone but a full administrator": sized(
+    [20, 60],
+    /would add over 64 MiB/,
+    async (depth) => {
+      if (depth === 20) await importStudents(10_000);
+      const chain = await newGroups(depth, { owners: ["alice"] });
+      for (const [n, inner] of chain.slice(0, -1).entries())
+        await asRoot("addmember", { group: chain[n + 1].name, who: [`%${inner.name}`] });
+      return asOwner(`addmember ${chain[0].name} -who %students\n`);
+    },
+    { megabytes: 800 },
+  ),
+  "History and removed rows of one such person": sized([14, 30], /as one person may in a day/, async (rounds) => {
+    if (rounds === 14) await importStudents(2000);
+    const { name } = await newGroup({ owners: ["alice"] });
+    return asOwner(`addmember ${name} -who %students\ndelmember ${name} -who %students\n`.repeat(rounds));
+  }),
+  "A value that the root process reads from the store": sized([16_000, 160_000], /too big/, (bytes) =>
+    afterEditing(
+      (gid) => `update cps set login = '${long(bytes)}' where group_id = (select id from groups where gid = ${gid})`,
+    ),
+  ),
+  "One read of the store by the root process": sized([50, 100], /a read took over/, (mebibytes) =>
+    afterEditing(
+      (gid) => `drop trigger if exists journal_cps_insert;
+        with recursive n (i) as (select 1 union all select i + 1 from n limit ${(mebibytes * MIB) / 16_384})
+        insert into cps select member_id, group_id, scope, -i, null, '${long(16_000)}' from n, cps
+        where group_id = (select id from groups where gid = ${gid})`,
+    ),
+  ),
   "An import": sized(
     [255, 600],
     /at most 256 MiB/,
