@@ -1,11 +1,12 @@
-import { beforeAll, expect, test } from "vitest";
+import { existsSync } from "node:fs";
+import { beforeEach, expect, test } from "vitest";
 import { asRoot } from "../host/directory.ts";
 import { membersOf, newGroup, revision } from "../host/groups.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { run } from "../host/run.ts";
 import { useDirectory } from "../host/use-directory.ts";
 
-const { daemon } = useDirectory();
+useDirectory();
 
 const STUDENTS = Array.from({ length: 4000 }, (_, n) => `student${n}`);
 const backup = "/tmp/before-any-owner.db";
@@ -15,8 +16,8 @@ const churn = (user: string, group: string, times: number) =>
     input: `addmember ${group} -who %students\ndelmember ${group} -who %students\n`.repeat(times),
   });
 
-beforeAll(async () => {
-  await daemon.start();
+beforeEach(async () => {
+  if (existsSync(backup)) return;
   const upload = Buffer.from(`students:x:20000:${STUDENTS}\n`);
   await asRoot("import", { files: [{ name: "group", size: upload.length }] }, { upload });
   await succeeds("root", ["opd", "backup", backup]);
@@ -36,7 +37,7 @@ test("rule 11: changes that undo each other are soon refused, and removals and o
 
   await succeeds("mallory", ["grpadmin", "exclude", choir.name, "-who", "bob"]);
   await succeeds("mallory", ["grpadmin", "delmember", choir.name, "-who", "%students"]);
-  await succeeds("olive", ["grpadmin", "addmember", chess.name, "-who", ...STUDENTS]);
+  await succeeds("olive", ["grpadmin", "addmember", chess.name, "-who", STUDENTS.join()]);
   expect(await membersOf(chess.name)).toHaveLength(STUDENTS.length);
 
   const past = await asRoot("export", { format: "group.all", at: before + 1 });

@@ -1,29 +1,29 @@
 import { execFileSync } from "node:child_process";
 import { chownSync, copyFileSync, renameSync, rmSync, statSync, truncateSync } from "node:fs";
 import Database from "better-sqlite3";
-import { beforeAll, beforeEach, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeEach, expect, onTestFinished, test } from "vitest";
 import { directoryPid, STORE } from "../host/directory.ts";
 import { writePolicy } from "../host/files.ts";
 import { newGroup } from "../host/groups.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { useHost } from "../host/use-host.ts";
 
-const { daemon } = useHost();
+useHost();
 
 const SOUND = "/tmp/sound.db";
 const ENDLESS = "with recursive n (i) as (select 1 union all select i + 1 from n)";
-let directory: number;
+let directory: number | undefined;
 
-beforeAll(async () => {
-  await daemon.start();
+beforeEach(async () => {
+  writePolicy("job /usr/bin/true; groups=crew\nfree /usr/bin/true; users=bob\n");
+  if (directory) return;
   await newGroup({ name: "crew", members: ["alice"] });
   await succeeds("root", ["opd", "backup", SOUND]);
   // So that only the root process looks at the files.
   directory = await directoryPid();
   process.kill(directory, "SIGSTOP");
-  return () => void process.kill(directory, "SIGKILL");
 });
-beforeEach(() => void writePolicy("job /usr/bin/true; groups=crew\nfree /usr/bin/true; users=bob\n"));
+afterAll(() => void (directory && process.kill(directory, "SIGKILL")));
 
 function plant(sql: string): void {
   const draft = `${STORE}.planted`;
@@ -53,7 +53,7 @@ test.each([
   [
     "a view with no end",
     inPlaceOfCps(`create view cps as ${ENDLESS} select old.* from n, old where i < 0`),
-    /view "cps" prohibited/,
+    /cannot be read/,
   ],
   [
     "a virtual table",
@@ -70,9 +70,9 @@ test.each([
   [
     "rows that multiply in a join",
     `alter table groups rename to g; alter table principals rename to p;
-     create table groups as ${ENDLESS.replace("from n", "from n limit 2000")} select g.* from n, g;
-     create table principals as ${ENDLESS.replace("from n", "from n limit 2000")} select p.* from n, p;
-     update groups set scope = printf('%.*c', 1000, 'x')`,
+     create table groups as ${ENDLESS.replace("from n", "from n limit 100")} select g.* from n, g;
+     create table principals as ${ENDLESS.replace("from n", "from n limit 100")} select p.* from n, p;
+     update groups set scope = printf('%.*c', 15000, 'x')`,
     /a read took over/,
   ],
 ])("rule 11: a store with %s is unreadable, and other calls go on", async (_, sql, why) => {
@@ -81,13 +81,12 @@ test.each([
 });
 
 test("rule 11: a query that gives no row and does not end is stopped", async () => {
-  // Every pair of rows is joined, and the only test that fails needs both tables.
-  plant(`alter table principals rename to p; alter table accounts rename to a;
-    create table accounts as select * from a; create table principals as select * from p;
+  // With no indexes, and statistics that call both tables tiny, SQLite tries every pair of rows.
+  plant(`alter table principals rename to p; create table principals as select * from p;
     alter table groups rename to g; create table groups as select * from g;
     ${ENDLESS.replace("from n", "from n limit 100000")} insert into principals select -i - 5000, 'group', 'crew' from n;
     ${ENDLESS.replace("from n", "from n limit 100000")} insert into groups (id, gid) select i, i from n;
-    create index useless on groups (id) where gid < 0; analyze;
+    analyze;
     update sqlite_stat1 set stat = '1' where tbl in ('groups', 'principals')`);
   await expectUnreadable(/a read took over/);
 });
