@@ -8,7 +8,7 @@ import { readInvocation as readPag } from "../../../dist/daemon/pag/invocation.j
 import type { Framing } from "../../../dist/daemon/server/channel.js";
 import { readRequest } from "../../../dist/daemon/server/requests.js";
 import { VarlinkFraming } from "../../../dist/daemon/userdb/framing.js";
-import { Parameters } from "../../../dist/daemon/userdb/records.js";
+import { Query } from "../../../dist/daemon/userdb/query.js";
 import { decodeBody, encodeFrame, FrameSplitter } from "../../../dist/daemon/wire/frames.js";
 import type { Bytes } from "../../../dist/policy/bytes.js";
 import { assertPrintable, bodyOf, type Target, unlessRefused } from "./target.ts";
@@ -66,7 +66,7 @@ export const WIRE_TARGETS: Record<string, Target> = {
     samples: ['{"method":"m","parameters":{"uid":7,"userName":"ann","service":"s"}}\0{"parameters":{"gid":null}}\0'],
     async read(input) {
       for (const body of messagesIn(input, () => new VarlinkFraming()))
-        await unlessRefused(SyntaxError, () => v.safeParse(Parameters, JSON.parse(String(body))?.parameters));
+        await unlessRefused(SyntaxError, () => v.safeParse(Query, JSON.parse(String(body))?.parameters));
     },
   },
   "command-lines": {

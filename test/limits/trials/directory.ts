@@ -57,14 +57,15 @@ export const DIRECTORY_LIMITS: Record<string, Trial> = {
     },
   },
   "One change by anyone but a full administrator": sized(
-    [20, 60],
+    [4, 38],
     /would add over 64 MiB/,
     async (depth) => {
-      if (depth === 20) await importStudents(10_000);
+      if (depth === 4) await importStudents(10_000);
       const chain = await newGroups(depth, { owners: ["alice"] });
       for (const [n, inner] of chain.slice(0, -1).entries())
         await asRoot("addmember", { group: chain[n + 1].name, who: [`%${inner.name}`] });
-      return asOwner(`addmember ${chain[0].name} -who %students\n`);
+      // A long scope and an end make long rows, so that fewer are needed.
+      return asOwner(`addmember ${chain[0].name} -who %students -scope ${long(32)} -until 2099-01-01\n`);
     },
     { megabytes: 800 },
   ),
@@ -78,13 +79,17 @@ export const DIRECTORY_LIMITS: Record<string, Trial> = {
       (gid) => `update cps set login = '${long(bytes)}' where group_id = (select id from groups where gid = ${gid})`,
     ),
   ),
-  "One read of the store by the root process": sized([50, 100], /a read took over/, (mebibytes) =>
-    afterEditing(
-      (gid) => `drop trigger if exists journal_cps_insert;
+  "One read of the store by the root process": sized(
+    [50, 100],
+    /a read took over/,
+    (mebibytes) =>
+      afterEditing(
+        (gid) => `drop trigger if exists journal_cps_insert;
         with recursive n (i) as (select 1 union all select i + 1 from n limit ${(mebibytes * MIB) / 16_384})
         insert into cps select member_id, group_id, scope, -i, null, '${long(16_000)}' from n, cps
         where group_id = (select id from groups where gid = ${gid})`,
-    ),
+      ),
+    { megabytes: 800 },
   ),
   "An import": sized(
     [255, 600],
