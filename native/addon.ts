@@ -67,6 +67,8 @@ interface Addon {
   setFileIdentity(uid: number, gid: number): void;
   leaveSessionKeyring(): number | Failure;
   forbidCoreDumps(): number | Failure;
+  /** From now on, what SQLite may spend on connections that have loaded this addon. Zeros lift the bound. */
+  boundStoreRead(milliseconds: number, bytes: number): void;
   watch(file: number, onReady: (events: number) => void): Watcher | Failure;
   watchFor(watcher: Watcher, events: number): number | Failure;
   unwatch(watcher: Watcher): void;

@@ -25,6 +25,7 @@ CALL(lock_file);
 CALL(set_file_identity);
 CALL(leave_session_keyring);
 CALL(forbid_core_dumps);
+CALL(bound_store_read);
 CALL(watch);
 CALL(watch_for);
 CALL(unwatch);

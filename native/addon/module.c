@@ -68,6 +68,7 @@ NAPI_MODULE_INIT() {
       {"setFileIdentity", set_file_identity},
       {"leaveSessionKeyring", leave_session_keyring},
       {"forbidCoreDumps", forbid_core_dumps},
+      {"boundStoreRead", bound_store_read},
       {"watch", watch},
       {"watchFor", watch_for},
       {"unwatch", unwatch},
