@@ -11,8 +11,13 @@ export interface Problem {
   readonly code?: string;
 }
 
+/** Something worth knowing that may well be meant. It fails nothing. */
+export interface Hint extends Omit<Problem, "severity"> {
+  readonly severity: "hint";
+}
+
 /** `file:line:column: error: cause; mend`, as compilers print it and editors read it. */
-export function describeProblem({ severity, file, at, message, mend }: Problem): string {
+export function describeProblem({ severity, file, at, message, mend }: Problem | Hint): string {
   return `${file}${at ? `:${at.line}:${at.column}` : ""}: ${severity}: ${message}${mend ? `; ${mend}` : ""}`;
 }
 

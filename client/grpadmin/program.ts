@@ -3,6 +3,7 @@ import { CREATORS, PEOPLE, WHOLE_GROUPS } from "./commands/changes.ts";
 import { FILES } from "./commands/files.ts";
 import { ACCESS_LISTS, NESTING } from "./commands/protection.ts";
 import { QUERIES } from "./commands/queries.ts";
+import { REPORTS } from "./commands/reports.ts";
 import { WEB } from "./commands/web.ts";
 
 export const GRPADMIN: Program = {
@@ -15,6 +16,7 @@ export const GRPADMIN: Program = {
     { title: "Nesting", commands: NESTING },
     { title: "Access lists and foreign ids", commands: ACCESS_LISTS },
     { title: "The right to create groups", commands: CREATORS },
+    { title: "The names that a site's op policies trust", commands: REPORTS },
     { title: "Group files", commands: FILES },
     { title: "In a browser", commands: WEB },
   ],

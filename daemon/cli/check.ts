@@ -2,9 +2,10 @@ import { readFileSync } from "node:fs";
 import { bytesOf } from "../../policy/bytes.ts";
 import type { Policy } from "../../policy/op/policy.ts";
 import { printable } from "../../policy/printable.ts";
-import type { Problem } from "../../policy/problem.ts";
+import type { Hint, Problem } from "../../policy/problem.ts";
 import { draftPolicy, POLICY_FILE, PolicyFiles } from "../op/policy-files.ts";
 import { type AccountOptions, accountsFor } from "../tools/check-accounts.ts";
+import { delegatedNameHints } from "../tools/delegated-names.ts";
 import { readInput } from "../tools/read-input.ts";
 import { review } from "../tools/review.ts";
 import { checkTests, testsText } from "./check-tests.ts";
@@ -22,15 +23,19 @@ export async function checkCommand(draft: string | undefined, options: Options):
   const policy = draft !== undefined && content ? draftPolicy(draft, content) : await installedPolicy();
   const accounts = await accountsFor(options);
   const { problems, rules } = await review(policy, accounts, accounts.names);
+  // These files describe another host, which may have another directory.
+  const hints = options.passwd || options.group ? [] : await delegatedNameHints(policy, accounts);
   const tests = options.tests === undefined ? undefined : await checkTests(options.tests, policy, accounts);
   const errors = problems.filter(({ severity }) => severity === "error").length;
   const warnings = problems.length - errors;
 
   const failsStrict = options.strict === true && warnings > 0;
   process.exitCode = errors > 0 || failsStrict || (tests && tests.failed + tests.errors > 0) ? 1 : 0;
-  if (options.json) return printJson({ rules, errors, warnings, problems: problems.map(asJson), tests });
-  for (const text of showProblems(problems, (file) => content ?? readFileSync(file))) console.log(text);
+  if (options.json)
+    return printJson({ rules, errors, warnings, problems: problems.map(asJson), hints: hints.map(asJson), tests });
+  for (const text of showProblems([...problems, ...hints], (file) => content ?? readFileSync(file))) console.log(text);
   if (problems.some(({ code }) => code)) console.log("To accept a warning, add nowarn=CODE to its entry.");
+  else if (hints.length > 0) console.log("To silence a hint, add nowarn=CODE to its entry.");
   const counts = [
     counted(rules, "working entry", "working entries"),
     counted(errors, "error"),
@@ -50,7 +55,7 @@ async function installedPolicy(): Promise<Policy> {
   };
 }
 
-function asJson({ severity, file, at, message, mend, code }: Problem): object {
+function asJson({ severity, file, at, message, mend, code }: Problem | Hint): object {
   const place = { line: at?.line ?? null, column: at?.column ?? null };
   return { severity, file, ...place, message, mend: mend ?? null, code: code ?? null };
 }

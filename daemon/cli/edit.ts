@@ -7,6 +7,7 @@ import { AuditLog, Severity } from "../audit/log.ts";
 import { messageOf } from "../errors.ts";
 import { PolicyFiles } from "../op/policy-files.ts";
 import { type AccessDiff, accessDiff, accessDiffText } from "../tools/access-diff.ts";
+import { delegatedNameHints } from "../tools/delegated-names.ts";
 import { digestOf, keptCopies, lockPolicy, newCopy, wasMadeFrom } from "../tools/edit-copies.ts";
 import { choose, exitOnSignals, runEditor } from "../tools/edit-dialogue.ts";
 import { install, policyPath, readInstalled } from "../tools/edit-target.ts";
@@ -83,7 +84,9 @@ async function examineDraft(path: string, content: Buffer): Promise<AccessDiff |
   const known = new Set((await review(old, sources.accounts)).problems.map(keyOf));
   const { problems } = await review(next, sources.accounts);
   const ours = problems.filter((problem) => problem.file === path || !known.has(keyOf(problem)));
-  for (const text of showProblems(ours, (file) => (file === path ? content : readFileSync(file)))) console.log(text);
+  const hints = (await delegatedNameHints(next, sources.accounts)).filter(({ file }) => file === path);
+  for (const text of showProblems([...ours, ...hints], (file) => (file === path ? content : readFileSync(file))))
+    console.log(text);
   const others = problems.length - ours.length;
   if (others > 0) console.log(`Other files already had ${counted(others, "problem")}; see opd check.`);
   if (ours.some(({ severity }) => severity === "error")) return undefined;

@@ -1,13 +1,13 @@
 import { type Bytes, bytesOf } from "../../policy/bytes.ts";
 import { printable } from "../../policy/printable.ts";
-import { describeProblem, type Problem } from "../../policy/problem.ts";
+import { describeProblem, type Hint, type Problem } from "../../policy/problem.ts";
 import { charactersOf, decodeText } from "../../policy/text.ts";
 import { hideHashesInLine } from "../tools/hide-hashes.ts";
 
 const WIDEST = 160;
 
 /** Each problem, then its line with a mark under the place. */
-export function showProblems(problems: readonly Problem[], contentOf: (file: string) => Buffer): string[] {
+export function showProblems(problems: readonly (Problem | Hint)[], contentOf: (file: string) => Buffer): string[] {
   const files = new Map<string, readonly string[]>();
   // A long line can have thousands of problems, which come one after the other.
   let last: { readonly line: string; readonly characters: readonly Bytes[] } | undefined;

@@ -9,8 +9,8 @@ export interface Conversation {
   readonly isAbandoned: boolean;
   upload(bytes: number): Promise<Buffer>;
   progress(progress: Progress): void;
-  /** Whether the op policy, which only root may read, gives this name anything. */
-  isSingledOut(what: "user" | "group" | "netgroup", name: string): Promise<boolean>;
+  /** The `TrustedNames` of this host's op policy, which only root may read, as JSON. */
+  trustedNames(): Promise<string>;
 }
 
 /** One operation, inside its transaction. */

@@ -10,9 +10,12 @@ import { describeStoreError, type Store, type StoreEvents } from "./store/store.
 
 const LOOK_AGAIN_MS = 2000;
 
+/** Only a site has other hosts to report to. */
+type ReportingStore = Store & { report?(trustedNames: string): void };
+
 /** The running directory, once the daemon has given it the settings. */
 export class Directory {
-  readonly #store: Store;
+  readonly #store: ReportingStore;
   readonly #settings: Settings;
   readonly #control: Line;
   readonly #publisher: Publisher;
@@ -66,6 +69,10 @@ export class Directory {
       const { reason, status = 1 } = error instanceof Refused ? error.refusal : { reason: describeStoreError(error) };
       line.send({ kind: "refused", reason: reason.slice(0, 100_000), status });
     }
+  }
+
+  report(trustedNames: string): void {
+    this.#store.report?.(trustedNames);
   }
 
   async stop(): Promise<void> {

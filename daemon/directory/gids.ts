@@ -1,11 +1,12 @@
 import { HIGHEST_ID } from "../../policy/ids.ts";
 import { reservedIds } from "../groups/reserved-ids.ts";
 import type { ChangeContext } from "./context.ts";
-import { hostGroups } from "./host-names.ts";
+import { hostGroups, primaryGidsOnHost } from "./host-names.ts";
 import { namesOf, nextNumber, setNextNumber } from "./principals.ts";
 import { Refused } from "./refused.ts";
 import type { Db } from "./store/engine.ts";
 import { inPages } from "./store/pages.ts";
+import { guardOf } from "./trusted-names/guard.ts";
 
 /** For a gid that an administrator has chosen for a new group of this name. */
 export async function checkGidIsFree(context: ChangeContext, gid: number, name: string, reuse = false): Promise<void> {
@@ -32,11 +33,22 @@ async function whyTaken(
     return `belonged to the deleted group ${former.join(" or ")}, whose files may still carry it${mend}`;
   }
   const [hosts] = await hostGroups(db, [gid]);
-  return hosts && hosts.name !== name ? `belongs to this host's group ${hosts.name}` : undefined;
+  if (hosts) return hosts.name === name ? undefined : `belongs to this host's group ${hosts.name}`;
+  const account = former.length === 0 && (await primaryGidsOnHost()).get(gid);
+  return account ? `is the primary gid of this host's account ${account}` : undefined;
 }
 
-/** The next gids that no group has, or has had, here or on this host. */
-export async function allocateGids({ db, settings }: ChangeContext, count: number): Promise<number[]> {
+/** A test for the gids that have a meaning though no group has them: in an op policy, or as an account's primary gid. */
+export async function spokenForGids(context: ChangeContext): Promise<(gid: number) => boolean> {
+  const guard = await guardOf(context);
+  const primary = await primaryGidsOnHost();
+  return (gid) => primary.has(gid) || guard.mentions("group", gid);
+}
+
+/** The next gids that no group has, or has had, here or on this host, and that nothing else has spoken for. */
+export async function allocateGids(context: ChangeContext, count: number): Promise<number[]> {
+  const { db, settings } = context;
+  const isSpokenFor = await spokenForGids(context);
   const reserved = reservedIds("gid", settings);
   const gids: number[] = [];
   let next = Math.max(await nextNumber(db, "gid"), settings.directory.first_gid);
@@ -53,7 +65,7 @@ export async function allocateGids({ db, settings }: ChangeContext, count: numbe
       ...(await db.selectFrom("former_names").select("gid").where("gid", "in", page).execute()),
     ]);
     const used = new Set(rows.map(({ gid }) => gid));
-    const unused = batch.filter((gid) => !used.has(gid));
+    const unused = batch.filter((gid) => !used.has(gid) && !isSpokenFor(gid));
     const hosts = await hostGroups(db, unused);
     for (const [index, gid] of unused.entries()) if (!hosts[index]) gids.push(gid);
   }

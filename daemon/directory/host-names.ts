@@ -11,6 +11,8 @@ import { inPages } from "./store/pages.ts";
 
 const MOST_LOOK_UPS = 2000;
 const WAIT_SECONDS = 5;
+// PostgreSQL ends a change that is silent for 10 seconds.
+const LISTING_SECONDS = 8;
 // The look-up of a user's groups wants a primary group, and gives it back with the others.
 const NO_GID = HIGHEST_ID as Gid;
 
@@ -52,6 +54,16 @@ export async function manyOnHost(kind: Kind, keys: readonly Key[]): Promise<(Hos
     listed.set(name, entry).set(entry.id, entry);
   }
   return keys.map((key) => listed.get(key));
+}
+
+/** An account for each gid that is one's primary group. No look-up finds such a gid if it has no group line. */
+export async function primaryGidsOnHost(): Promise<Map<number, string>> {
+  const listing = promisify(execFile)("getent", ["passwd"], { maxBuffer: 256 << 20, timeout: LISTING_SECONDS * 1000 });
+  const { stdout } = await listing.catch(() => {
+    throw new Refused("the host's name service does not list its accounts, and nothing was changed; try again");
+  });
+  const lines = stdout.split("\n").map((line) => line.split(":", 4));
+  return new Map(lines.flatMap(([name = "", , , gid]) => (gid ? [[Number(gid), name]] : [])));
 }
 
 /** The host's own groups: the name service's, and those in /etc/group.all that the directory has not outdated. */

@@ -9,6 +9,7 @@ import { Refused } from "./refused.ts";
 export class Line implements Conversation {
   readonly #socket: Socket;
   readonly #messages: AsyncGenerator<ToDirectory>;
+  #trustedNames: string | undefined;
 
   constructor(socket: Socket) {
     this.#socket = socket.on("error", () => {});
@@ -59,10 +60,13 @@ export class Line implements Conversation {
     return whole;
   }
 
-  async isSingledOut(what: "user" | "group" | "netgroup", name: string): Promise<boolean> {
-    this.send({ kind: "singled out?", what, name });
+  async trustedNames(): Promise<string> {
+    if (this.#trustedNames !== undefined) return this.#trustedNames;
+    this.send({ kind: "trusted names?" });
     const reply = await this.receive();
-    return reply?.kind !== "singled out" || reply.answer;
+    if (reply?.kind !== "trusted names") throw new Refused("the daemon did not answer, and nothing was changed");
+    this.#trustedNames = reply.names;
+    return reply.names;
   }
 }
 

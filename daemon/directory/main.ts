@@ -29,11 +29,17 @@ async function serve(line: Line): Promise<void> {
     else {
       directory = Directory.start(first.settings, line);
       configure(directory);
-      void line.receive().then(stop);
+      void obey(line).then(stop);
       return;
     }
   }
   await line.end();
+}
+
+/** Settles when the daemon closes the control connection. */
+async function obey(control: Line): Promise<void> {
+  for (let message = await control.receive(); message?.kind === "trusted names"; message = await control.receive())
+    (await configured).report(message.names);
 }
 
 const server = createServer((socket) => {

@@ -4,12 +4,14 @@ import { shown } from "../../policy/groups/names.ts";
 import { isReservedName } from "../../policy/groups/reserved-names.ts";
 import type { Right } from "../../policy/groups/rights.ts";
 import { ALL_RIGHTS, parseRights } from "../../policy/groups/rights.ts";
+import type { NameKind } from "../../policy/op/trusted/mention.ts";
 import { entryRights, hiddenFromActor, rightsOnEntry } from "./acls.ts";
 import type { Context } from "./context.ts";
 import { groupNamed, type Named } from "./principals.ts";
 import { Refused } from "./refused.ts";
 import { groupsHolding } from "./store/conditions.ts";
 import type { Db } from "./store/engine.ts";
+import { guardOf } from "./trusted-names/guard.ts";
 
 /** In any scope: the directory is one for the whole site. */
 export async function isInGroup(db: Db, member: number | undefined, group: number, now: number): Promise<boolean> {
@@ -69,16 +71,34 @@ export function isOnlySelf({ actor }: Context, who: readonly string[]): boolean 
   return who.every((name) => name === actor.name);
 }
 
-/** Whether the op policy or a host's own programs give this name anything, or ban it. */
-export async function isPowerfulName(
-  { conversation }: Context,
-  what: "user" | "group" | "netgroup",
-  name: string,
-): Promise<boolean> {
-  return isReservedName(name) || conversation.isSingledOut(what, name);
+/** Whether a host's own programs or any host's op policy give this name anything, or ban it. */
+export async function isPowerfulName(context: Context, what: NameKind, name: string): Promise<boolean> {
+  return isReservedName(name) || isTrustedName(context, what, name);
 }
 
-export async function mayTakeName(context: Context, what: "user" | "group" | "netgroup", name: string): Promise<void> {
+/** By the name itself, or by the id that it has. While a policy is not fully known, it refuses rather than say no. */
+export async function isTrustedName(context: Context, what: NameKind, name: string): Promise<boolean> {
+  const guard = await guardOf(context);
+  const id = await unixIdOf(context.db, what, name);
+  if (guard.mentions(what, name) || (typeof id === "number" && guard.mentions(what, id))) return true;
+  if (guard.doubt) throw new Refused(`${shown(name)} may be a trusted name, since ${guard.doubt}`);
+  return false;
+}
+
+async function unixIdOf(db: Db, what: NameKind, name: string): Promise<number | null | undefined> {
+  if (what === "netgroup") return undefined;
+  const row = await db
+    .selectFrom("principals as p")
+    .leftJoin("accounts", "accounts.id", "p.id")
+    .leftJoin("groups", "groups.id", "p.id")
+    .select(["uid", "gid"])
+    .where("kind", "=", what)
+    .where("name", "=", name)
+    .executeTakeFirst();
+  return row?.uid ?? row?.gid;
+}
+
+export async function mayTakeName(context: Context, what: NameKind, name: string): Promise<void> {
   if (!context.isAdministrator && (await isPowerfulName(context, what, name)))
     throw new Refused(`only an administrator may use the name ${shown(name)}; choose another`);
 }

@@ -1,6 +1,5 @@
 import * as v from "valibot";
 import { bytesOf } from "../../policy/bytes.ts";
-import { singlesOut } from "../../policy/op/singled-out.ts";
 import { printable } from "../../policy/printable.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
 import type { CallRecord } from "../audit/call-record.ts";
@@ -47,13 +46,9 @@ export async function forward(
           link.send({ kind: "chunk", data });
           break;
         }
-        case "singled out?": {
-          const policy = await daemon.policy.current();
-          const answer =
-            policy.isBeingWritten || singlesOut(policy, message.what, bytesOf(message.name), daemon.accounts.host());
-          link.send({ kind: "singled out", answer });
+        case "trusted names?":
+          link.send({ kind: "trusted names", names: (await daemon.policy.current()).trustedNames() });
           break;
-        }
         case "changed":
           await record.changed({
             revision: message.revision,

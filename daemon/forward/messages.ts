@@ -15,7 +15,8 @@ export type ToDirectory =
   | { readonly kind: "configure"; readonly settings: Settings }
   | { readonly kind: "perform"; readonly actor: Actor; readonly operation: string; readonly input: unknown }
   | { readonly kind: "chunk"; readonly data: Uint8Array }
-  | { readonly kind: "singled out"; readonly answer: boolean };
+  /** `TrustedNames` as JSON. It answers a question, and in a site it also comes unasked on the control connection. */
+  | { readonly kind: "trusted names"; readonly names: string };
 
 const Database = v.object({
   place: v.string(),
@@ -32,7 +33,7 @@ export const FromDirectory = v.variant("kind", [
   /** Part of the stream of frames for the client, which the daemon does not decode. */
   v.object({ kind: v.literal("relay"), bytes: v.instance(Buffer) }),
   v.object({ kind: v.literal("more") }),
-  v.object({ kind: v.literal("singled out?"), what: v.picklist(["user", "group", "netgroup"]), name: v.string() }),
+  v.object({ kind: v.literal("trusted names?") }),
   v.object({ kind: v.literal("changed"), revision: v.number(), summary: v.string() }),
   v.object({ kind: v.literal("refused"), reason: v.string(), status: v.picklist([1, 2]) }),
   v.object({ kind: v.literal("end") }),

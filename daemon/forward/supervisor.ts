@@ -5,6 +5,7 @@ import { native } from "../../native/addon.ts";
 import type { User } from "../../policy/identity.ts";
 import { type AuditLog, Severity } from "../audit/log.ts";
 import { messageOf } from "../errors.ts";
+import type { PolicyFiles } from "../op/policy-files.ts";
 import { DIRECTORY_SOCKET } from "../paths.ts";
 import { bindSocket } from "../server/listener.ts";
 import type { Settings } from "../settings.ts";
@@ -15,6 +16,7 @@ import { adoptStore, directoryAccount, prepareStateFolder } from "./state-folder
 
 const PROGRAM = fileURLToPath(new URL("../directory/bundle.js", import.meta.url));
 const LONGEST_PAUSE_MS = 5000;
+const LOOK_AT_POLICY_MS = 500;
 
 /** Keeps the directory process running, without root. The daemon holds its socket, so requests wait out a restart. */
 export class DirectorySupervisor {
@@ -23,6 +25,7 @@ export class DirectorySupervisor {
   readonly #log: AuditLog;
   readonly #listener = SYSTEMD_RUNS_DIRECTORY ? undefined : bindSocket(DIRECTORY_SOCKET, 0o600);
   #child: ChildProcess | undefined;
+  #control: { readonly link: DirectoryLink; names?: string } | undefined;
   #pauseMs = 0;
   #isPausing = false;
 
@@ -37,6 +40,19 @@ export class DirectorySupervisor {
       .catch(() => {}); // `ensureRunning` says why
     void this.#keepConfigured();
     await this.#tryStart();
+  }
+
+  /** In a site, the other hosts must hear of a trusted name whether or not anyone calls op here. */
+  async keepTelling(policy: PolicyFiles): Promise<void> {
+    for (; this.#settings.directory.database; await sleep(LOOK_AT_POLICY_MS)) {
+      const names = await policy
+        .current()
+        .then((current) => current.trustedNames())
+        .catch(() => JSON.stringify({ mentions: [], doubt: "its policy cannot be read" }));
+      if (!this.#control || this.#control.names === names) continue;
+      this.#control.link.send({ kind: "trusted names", names });
+      this.#control.names = names;
+    }
   }
 
   /** Throws if it cannot run. Each request asks, so an account made later needs no restart. */
@@ -96,10 +112,12 @@ export class DirectorySupervisor {
     for (;;) {
       const link = await DirectoryLink.open();
       link?.send({ kind: "configure", settings: this.#settings });
+      this.#control = link && { link };
       for (let message = await link?.receive(); message; message = await link?.receive()) {
         if (message.kind === "state") this.state = message.state;
         if (message.kind === "note") this.#log.note(Severity[message.severity], `directory: ${message.text}`);
       }
+      this.#control = undefined;
       link?.close();
       if (!("error" in this.state)) this.state = { error: "the directory has stopped, and is being started again" };
       await sleep(link ? 10 : 250);

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { parseAccessFile } from "../../policy/op/access/parse.ts";
 import { parseConfFiles } from "../../policy/op/conf/parse.ts";
 import { combine, type ParsedFile, type Policy } from "../../policy/op/policy.ts";
+import { type PolicyText, trustedNamesOf } from "../../policy/op/trusted/written.ts";
 import type { Problem } from "../../policy/problem.ts";
 import { examine, unreadable } from "../files/trust.ts";
 import { type Reading, WholeFile } from "../files/whole-file.ts";
@@ -17,6 +18,12 @@ export interface InstalledPolicy extends Policy {
   /** The files that exist, used or not. */
   readonly files: readonly string[];
   readonly isBeingWritten: boolean;
+  /** Its `TrustedNames` as JSON, for the directory. */
+  trustedNames(): string;
+}
+
+interface AccessFile extends ParsedFile {
+  readonly content: Buffer;
 }
 
 interface Source<T> {
@@ -64,7 +71,12 @@ class Family<T> {
 
 /** The policy as it stands on disk. Every call looks at the files, and only those that changed are parsed again. */
 export class PolicyFiles {
-  readonly #access = new Family(POLICY_FILE, "/etc/op.access.d", ".access", parseAccessFile);
+  readonly #access = new Family(
+    POLICY_FILE,
+    "/etc/op.access.d",
+    ".access",
+    (path, content): AccessFile => ({ ...parseAccessFile(path, content), content }),
+  );
   /** These share macros and DEFAULT, so they are parsed together. */
   readonly #conf = new Family(CONF_FILE, "/etc/op.d", ".conf", (_, content) => content);
   readonly #onChange: (policy: InstalledPolicy) => void;
@@ -91,7 +103,13 @@ export class PolicyFiles {
       if (last?.sources.length === sources.length && sources.every((one, index) => isSame(one, last.sources[index])))
         return last.policy;
       const files = sources.filter(({ reading }) => reading.kind !== "missing").map(({ path }) => path);
-      const policy = { ...policyOf(access, conf), files, isBeingWritten };
+      const parsed = policyOf(access, conf);
+      let names: string | undefined;
+      const trustedNames = (): string => {
+        names ??= trustedNamesIn(parsed, access, conf);
+        return names;
+      };
+      const policy = { ...parsed, files, isBeingWritten, trustedNames };
       this.#last = { sources, policy };
       this.#onChange(policy);
       return policy;
@@ -107,6 +125,23 @@ export class PolicyFiles {
 /** One file on its own, in the dialect that its name suggests. */
 export function draftPolicy(path: string, content: Buffer): Policy {
   return combine([/\.conf\b[^/]*$/.test(path) ? parseConfFiles([{ path, content }]) : parseAccessFile(path, content)]);
+}
+
+/** A file that cannot be used may hold any name. */
+function trustedNamesIn(
+  policy: Policy,
+  access: readonly Source<AccessFile>[],
+  conf: readonly Source<Buffer>[],
+): string {
+  const latest = <T>({ reading, before }: Source<T>): T | undefined =>
+    reading.kind === "missing" ? undefined : before;
+  const texts = [
+    ...access.map((source) => ({ path: source.path, content: latest(source)?.content, flavour: "basic" })),
+    ...conf.map((source) => ({ path: source.path, content: latest(source), flavour: "extended" })),
+  ].filter((text): text is PolicyText => text.content !== undefined);
+  const lost = [...access, ...conf].find(({ reading }) => reading.kind !== "loaded" && reading.kind !== "missing");
+  const doubt = lost && `${lost.path} ${lost.reading.kind === "untrusted" ? "cannot be used" : "is being written"}`;
+  return JSON.stringify(trustedNamesOf(policy, texts, doubt));
 }
 
 // A file that cannot be used still holds its mnemonics, or a repeat of one in another file would come alive.

@@ -4,7 +4,7 @@ import { byPlace, type Problem } from "../problem.ts";
 import { excerpt } from "../text.ts";
 import type { Place, Rule } from "./rule.ts";
 
-/** The warnings that an entry can silence with `nowarn=`. */
+/** The warnings and hints that an entry can silence with `nowarn=`. */
 export const WARNING_CODES = [
   "shell-escape",
   "shell-text",
@@ -14,6 +14,7 @@ export const WARNING_CODES = [
   "dot-in-name",
   "curly-quotes",
   "nolog",
+  "delegated-name",
 ] as const;
 export type WarningCode = (typeof WARNING_CODES)[number];
 

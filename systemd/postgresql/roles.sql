@@ -5,7 +5,7 @@
 
 -- For the few hosts that accept changes.
 create role opd_writer login;
--- For all others. Root on such a host can read the directory, and do nothing else.
+-- For all others. Root on such a host can read the directory, and report the names that its op policy trusts.
 create role opd_reader login;
 
 create database opd owner opd_writer encoding 'UTF8' locale 'C' template template0;

@@ -58,7 +58,7 @@ test.each([
   await grpadmin(user, `creategrp ${prefix}-fine`);
 });
 
-test("rule 10: only an administrator makes a group that the op policy singles out", async () => {
+test("rule 10: only an administrator makes a group that the op policy trusts", async () => {
   const { user, prefix } = await newCreator();
   writePolicy(`a /usr/bin/true; groups=${prefix}deploy\nb /usr/bin/true; groups=${prefix}ops.*\n`);
   await grpadminRefuses(user, `creategrp ${prefix}deploy`);

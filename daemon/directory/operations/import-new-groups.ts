@@ -10,7 +10,9 @@ import type { ChangeContext } from "../context.ts";
 import { allocateGids } from "../gids.ts";
 import { hostGroups } from "../host-names.ts";
 import { addPrincipals, type Principal, selectGroups } from "../principals.ts";
+import { Refused } from "../refused.ts";
 import { insertAll } from "../store/rows.ts";
+import { guardOf } from "../trusted-names/guard.ts";
 
 /** Makes a group for each entry for which a name is free. */
 export async function addCellGroups(
@@ -33,30 +35,32 @@ export async function addCellGroups(
 }
 
 async function chooseNames(
-  { db, conversation }: ChangeContext,
+  context: ChangeContext,
   entries: readonly CellEntry[],
   taken: Set<string>,
   problems: Problem[],
 ): Promise<Map<CellEntry, string>> {
+  const guard = await guardOf(context);
+  if (guard.doubt) throw new Refused(`any name in the file may be a trusted name, since ${guard.doubt}`);
   // A name can be power in itself, and whoever wrote the file is not this site's administrator.
-  async function whyNot(name: string, isHosts: boolean): Promise<string | undefined> {
+  function whyNot(name: string, isHosts: boolean): string | undefined {
     if (taken.has(name)) return "is another group's name";
     if (isHosts) return "is this host's own group";
     if (isReservedName(name)) return "is a reserved name";
-    return (await conversation.isSingledOut("group", name)) ? "is singled out by the op policy" : undefined;
+    return guard.mentions("group", name) ? "is a trusted name of the op policy" : undefined;
   }
 
   const chosen = new Map<CellEntry, string>();
   let waiting = entries.map((entry) => ({ entry, names: unixNamesFor(entry.name), reason: "" }));
   while (waiting.length > 0) {
     const hosts = await hostGroups(
-      db,
+      context.db,
       waiting.map(({ names }) => names[0] ?? ""),
     );
     for (const [index, wish] of waiting.entries()) {
       const { entry, names } = wish;
       const name = names.shift() ?? "";
-      const why = await whyNot(name, hosts[index] !== undefined);
+      const why = whyNot(name, hosts[index] !== undefined);
       if (why) {
         wish.reason ||= `${shown(name)} ${why}`;
         const message = `no Unix name is free for ${shown(entry.name)}: ${wish.reason}`;

@@ -18,6 +18,7 @@ import { SELF_OPERATIONS } from "./site-self.ts";
 import { UPKEEP_OPERATIONS } from "./site-upkeep.ts";
 import { SUBDOMAIN_OPERATIONS } from "./subdomain.ts";
 import { TRANSLATION_OPERATIONS } from "./translations.ts";
+import { TRUSTED_NAME_OPERATIONS } from "./trusted-names.ts";
 
 /** Every operation: its name, its input, who may, and its handler. */
 export const OPERATIONS: Definitions<OperationName> = {
@@ -34,6 +35,7 @@ export const OPERATIONS: Definitions<OperationName> = {
   ...SUBDOMAIN_OPERATIONS,
   ...ACCESS_LIST_OPERATIONS,
   ...TRANSLATION_OPERATIONS,
+  ...TRUSTED_NAME_OPERATIONS,
   ...KIND_OPERATIONS,
   ...SELF_OPERATIONS,
   ...UPKEEP_OPERATIONS,

@@ -5,9 +5,10 @@ import type { TypeRecord } from "../../../policy/site/model.ts";
 import { type Range, readRange } from "../../../policy/site/privileges.ts";
 import { reservedIds } from "../../groups/reserved-ids.ts";
 import type { ChangeContext } from "../context.ts";
-import { allocateGid } from "../gids.ts";
+import { allocateGid, spokenForGids } from "../gids.ts";
 import { hostGroups, onHost } from "../host-names.ts";
 import { Refused } from "../refused.ts";
+import { guardOf } from "../trusted-names/guard.ts";
 import type { Editing } from "./editing.ts";
 
 const AT_ONCE = 256;
@@ -18,6 +19,7 @@ interface Pool<T> {
   inUse(page: T[]): Promise<T[]>;
   /** With a number that is lower for those freed earlier. */
   retired(page: T[]): Promise<(readonly [T, number])[]>;
+  /** Whether the host or an op policy has a use for it. */
   isHosts?(value: T): Promise<boolean>;
 }
 
@@ -89,6 +91,7 @@ export async function allocateUid(edit: Editing): Promise<number> {
     ? []
     : (await db.selectFrom("admins").select("uids").execute()).flatMap(({ uids }) => readRange(uids) ?? []);
   const range = admin ? readRange(admin.uids) : { first: settings.gash.first_uid, last: HIGHEST_ID };
+  const guard = await guardOf(edit);
   const uid = await take(edit, {
     what: "uid",
     candidates: idsIn(range, (id) => reserved(id) ?? delegated.find(({ first, last }) => id >= first && id <= last)),
@@ -96,7 +99,7 @@ export async function allocateUid(edit: Editing): Promise<number> {
       (await db.selectFrom("accounts").select("uid").where("uid", "in", page).execute()).map((row) => row.uid),
     retired: async (page) =>
       (await retiredValues(edit, "uid", page.map(String))).map(([value, when]) => [Number(value), when]),
-    isHosts: async (id) => (await onHost("user", [id]))[0] !== undefined,
+    isHosts: async (id) => guard.mentions("user", id) || (await onHost("user", [id]))[0] !== undefined,
   });
   if (uid === undefined)
     throw new Refused(`no uid is free in ${admin?.uids || "your range"}; a full administrator can widen it`);
@@ -106,6 +109,7 @@ export async function allocateUid(edit: Editing): Promise<number> {
 export async function allocateGroupId(edit: Editing): Promise<number> {
   const { db, admin, settings } = edit;
   if (!admin) return allocateGid(edit);
+  const isSpokenFor = await spokenForGids(edit);
   const gid = await take(edit, {
     what: "gid",
     candidates: idsIn(readRange(admin.gids), reservedIds("gid", settings)),
@@ -116,7 +120,7 @@ export async function allocateGroupId(edit: Editing): Promise<number> {
         row.gid,
         row.gid,
       ]),
-    isHosts: async (id) => (await hostGroups(db, [id]))[0] !== undefined,
+    isHosts: async (id) => isSpokenFor(id) || (await hostGroups(db, [id]))[0] !== undefined,
   });
   if (gid === undefined)
     throw new Refused(`no gid is free in ${admin.gids || "your range"}; a full administrator can widen it`);

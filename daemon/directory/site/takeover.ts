@@ -10,7 +10,7 @@ import type { Context } from "../context.ts";
 import { hostGroupsListing } from "../host-names.ts";
 import type { Principal } from "../principals.ts";
 import { Refused } from "../refused.ts";
-import { isPowerfulName } from "../rights.ts";
+import { isPowerfulName, isTrustedName } from "../rights.ts";
 import { ADMINISTRATORS } from "../store/schema.ts";
 import type { Delegate } from "./authority.ts";
 import { CHANGING, groupsDeniedTo } from "./bans.ts";
@@ -132,7 +132,8 @@ async function inAccessLists(context: Context, admin: Delegate, user: Principal)
   return undefined;
 }
 
-async function inNetgroups({ db, conversation }: Context, admin: Delegate, user: Principal): Power {
+async function inNetgroups(context: Context, admin: Delegate, user: Principal): Power {
+  const { db } = context;
   async function holding(id: number, only?: "active"): Promise<string[]> {
     const counts = only ? sql`not exists (select 1 from inactive i where i.netgroup_id = m.netgroup_id)` : sql`1 = 1`;
     const query = sql<{ name: string }>`with recursive above (id) as (
@@ -145,7 +146,7 @@ async function inNetgroups({ db, conversation }: Context, admin: Delegate, user:
   const mine = await holding(admin.id, "active");
   for (const name of await holding(user.id)) {
     if (mine.includes(name) || (addsMembers && isUnder(admin, "userNetgroupMask", name))) continue;
-    if (await conversation.isSingledOut("netgroup", name)) return `the netgroup ${name}`;
+    if (await isTrustedName(context, "netgroup", name)) return `the netgroup ${name}`;
   }
   return undefined;
 }

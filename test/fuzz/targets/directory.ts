@@ -44,7 +44,12 @@ async function inEmptyDirectory(work: (ask: Ask) => Promise<void>): Promise<void
     const store = { local: nested, authority: nested, state: async () => ({ revision: 0 }) } as Store;
     const actor = { name: "root", isAdministrator: true };
     await work(async (operation, input, upload = Buffer.alloc(0)) => {
-      const talk = { isAbandoned: false, upload: async () => upload, progress() {}, isSingledOut: async () => false };
+      const talk = {
+        isAbandoned: false,
+        upload: async () => upload,
+        progress() {},
+        trustedNames: async () => '{"mentions":[]}',
+      };
       const errand = { actor, operation, input };
       return (await unlessRefused(Refused, () => perform(store, DEFAULT_SETTINGS, errand, talk)))?.result;
     });

@@ -3,6 +3,7 @@ import { sql } from "kysely";
 import { shown } from "../../../../policy/groups/names.ts";
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
 import { checkSite, type Finding, findings } from "../../../../policy/site/check.ts";
+import { primaryGidsOnHost } from "../../host-names.ts";
 import type { Db } from "../../store/engine.ts";
 import { DAY } from "../../time.ts";
 import { loadSite } from "../load/site.ts";
@@ -62,9 +63,27 @@ export async function checkStore(db: Db, now: number, isAuthority: boolean): Pro
   return [
     ...findings("error", errors),
     ...(hasDomain ? checkSite(await loadSite(db)) : []),
+    ...findings("warning", await sharedGids(db)),
     ...findings("warning", await overdue(db, now)),
     ...findings("warning", isAuthority ? await stuck(db, now) : []),
   ];
+}
+
+/** Its creator chooses who gets the gid, and with it the files of an account that was never meant to be in the group. */
+async function sharedGids(db: Db): Promise<string[]> {
+  const made = await db
+    .selectFrom("groups")
+    .innerJoin("principals", "principals.id", "groups.id")
+    .select(["name", "gid"])
+    .where("creator_id", "is not", null)
+    .orderBy("name")
+    .execute();
+  const primary = made.length > 0 ? await primaryGidsOnHost() : new Map<number, string>();
+  return made.flatMap(({ name, gid }) => {
+    const account = gid !== null && primary.get(gid);
+    if (!account) return [];
+    return `a creator made the group ${shown(name)}, whose gid ${gid} is the primary gid of this host's account ${shown(account)}; unless that is meant, delete the group`;
+  });
 }
 
 async function overdue(db: Db, now: number): Promise<string[]> {

@@ -8,6 +8,7 @@ import type { Table } from "../schema.ts";
 import { JOURNALED, SECRET, TABLE_NAMES, TABLES, type Value } from "../tables.ts";
 import { Connection, Unreachable } from "./connection.ts";
 import { type News, newsAfter } from "./news.ts";
+import { createReportFunction, LARGEST_REPORT, REPORT_FUNCTION, TOO_LARGE } from "./report-function.ts";
 import { type Standby, standbyOf } from "./standby.ts";
 
 const READER_ROLE = "opd_reader";
@@ -39,9 +40,11 @@ export class PostgresEngine implements Engine {
     await this.write(async (db) => {
       await sql`create table if not exists writer_hosts (name text primary key)`.execute(db);
       await sql`insert into writer_hosts values (${hostname()}) on conflict do nothing`.execute(db);
+      await createReportFunction(db);
       if ((await sql`select from pg_roles where rolname = ${READER_ROLE}`.execute(db)).rows.length === 0) return;
       const readable = [...TABLE_NAMES.filter((table) => !SECRET.includes(table)), "format", "writer_hosts"];
       await sql.raw(`grant select on ${readable.join()} to ${READER_ROLE}`).execute(db);
+      await sql.raw(`grant execute on function ${REPORT_FUNCTION} to ${READER_ROLE}`).execute(db);
     });
     return true;
   }
@@ -66,6 +69,14 @@ export class PostgresEngine implements Engine {
     } finally {
       if (!serves || this.#follower.openMs > SEEK_PRIMARY_MS) this.leaveStandby();
     }
+  }
+
+  /** It takes no turn among the writers, and makes no revision. */
+  async report(secret: string, host: string, trustedNames: string): Promise<void> {
+    const names = Buffer.byteLength(trustedNames) > LARGEST_REPORT ? TOO_LARGE : trustedNames;
+    await this.#follower.transaction(REPORT, (db) =>
+      sql`select report_trusted_names(${secret}, ${host}, ${names})`.execute(db),
+    );
   }
 
   /** So that the next read looks for the primary. */
@@ -185,6 +196,8 @@ export class PostgresEngine implements Engine {
 const CHANGE = "begin isolation level read committed";
 // Less than lock_timeout, so that other writers outwait a host that was cut off while it held the lock.
 const BRIEF_CHANGE = `${CHANGE}; set local idle_in_transaction_session_timeout = '10s'`;
+// The host does not follow the site while it waits.
+const REPORT = `${BRIEF_CHANGE}; set local lock_timeout = '1s'`;
 const SNAPSHOT = "begin isolation level repeatable read read only";
 
 function unnested(width: number, rows: readonly (readonly Value[])[]): RawBuilder<unknown> {

@@ -1,0 +1,52 @@
+import * as v from "valibot";
+import { shown } from "../../../policy/groups/names.ts";
+import { printable } from "../../../policy/printable.ts";
+import type { TrustedNameOperations } from "../../wire/operations.ts";
+import type { Definitions } from "../operation.ts";
+import { Refused } from "../refused.ts";
+import { administrators } from "../rights.ts";
+import { timeOf } from "../time.ts";
+import { delegatedNames } from "../trusted-names/delegated.ts";
+import { readReport } from "../trusted-names/guard.ts";
+import { Text } from "./inputs.ts";
+
+const SHOWN_OF_ID = 16;
+
+export const TRUSTED_NAME_OPERATIONS: Definitions<keyof TrustedNameOperations> = {
+  showreports: {
+    input: v.strictObject({}),
+    may: administrators("see what the hosts' policies trust"),
+    prefersAuthority: true,
+    async read({ db }, _, isAuthority) {
+      if (!isAuthority) throw new Refused("reports can be read only on a host that can change the directory");
+      const rows = await db.selectFrom("policy_reports").selectAll().orderBy("host").orderBy("time").execute();
+      return rows.map(({ id, host, time, names: text }) => {
+        const { mentions, doubt = null } = readReport(text);
+        const names = new Map(mentions.map(([kind, , name]) => [`${kind} ${name}`, { kind, name: printable(name) }]));
+        return { id: id.slice(0, SHOWN_OF_ID), host, time: timeOf(time), names: [...names.values()], doubt };
+      });
+    },
+  },
+
+  delreport: {
+    input: v.strictObject({ report: Text }),
+    may: administrators("retire a host's report"),
+    keepsOutbox: "with history",
+    async change({ db, notes }, { report }) {
+      const all = await db.selectFrom("policy_reports").select(["id", "host"]).execute();
+      const byId = all.filter(({ id }) => id.slice(0, SHOWN_OF_ID) === report);
+      const [row, twin] = byId.length > 0 ? byId : all.filter(({ host }) => host === report);
+      if (!row) throw new Refused(`there is no report ${shown(report)}; see \`grpadmin showreports\``);
+      if (twin) throw new Refused(`${row.host} has several reports; give an id from \`grpadmin showreports\``);
+      await db.deleteFrom("policy_reports").where("id", "=", row.id).execute();
+      notes.push(`if ${row.host} is still running, it reports again within five minutes`);
+      return { summary: `retired the report ${row.id.slice(0, SHOWN_OF_ID)} of ${row.host}` };
+    },
+  },
+
+  showdelegated: {
+    input: v.strictObject({}),
+    may: administrators("list the names that creators and delegates hold"),
+    read: ({ db }) => delegatedNames(db),
+  },
+};
