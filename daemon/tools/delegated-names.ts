@@ -13,6 +13,8 @@ import { callDirectory } from "../wire/call.ts";
 import type { ResultOf } from "../wire/operations.ts";
 
 const CODE = "delegated-name";
+/** A check needs no daemon, so it does not wait long for one. */
+const WAIT_MS = 5000;
 
 interface Admitted {
   readonly kind: NameKind;
@@ -24,7 +26,8 @@ interface Admitted {
 /** None unless the directory answers. Only root asks, or each check of a draft would log a refusal. */
 export async function delegatedNameHints(policy: Policy, accounts: Accounts): Promise<Hint[]> {
   if (process.geteuid?.() !== 0) return [];
-  const delegated = await callDirectory("showdelegated", {}).catch(() => undefined);
+  const signal = AbortSignal.timeout(WAIT_MS);
+  const delegated = await callDirectory("showdelegated", {}, { signal }).catch(() => undefined);
   if (!delegated || delegated.held.length + delegated.prefixes.length === 0) return [];
   const messages = new Map<string, string | undefined>();
   // A name in DEFAULT is found in every rule, and reported once.

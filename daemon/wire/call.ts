@@ -29,6 +29,8 @@ export interface CallOptions {
   readonly upload?: Uint8Array;
   /** The sign-in token of the person whom the web page acts for. */
   readonly token?: string;
+  /** Gives up the wait. A change may be made all the same. */
+  readonly signal?: AbortSignal;
   readonly onAttending?: (reply: Reply & { kind: "attending" }) => void;
   readonly onProgress?: (progress: Progress) => void;
 }
@@ -57,7 +59,7 @@ export function call(request: { readonly kind: string }, options: CallOptions = 
   return new Promise((resolve, reject) => {
     const frames = new FrameSplitter();
     let sent = false;
-    const socket = connect(path, () => {
+    const socket = connect({ path, signal: options.signal }, () => {
       if (!isRootAtOtherEnd(socket)) return fail("unreachable", `the server at ${path} does not run as root`);
       sent = true;
       socket.write(encodeFrame({ ...request, version: PROTOCOL_VERSION }));
