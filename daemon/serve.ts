@@ -92,6 +92,7 @@ async function assemble(stopping: AbortSignal): Promise<Daemon> {
   const accounts = liveAccounts(groups);
   const policy = new PolicyFiles((changed) => logPolicy(log, accounts, changed));
   await policy.current();
+  void directory.keepTelling(policy);
   const pags = new Pags(settings);
   return {
     stopping,

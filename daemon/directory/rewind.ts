@@ -26,7 +26,9 @@ interface Backup {
 type Keeper = (db: Db) => Promise<(context: ChangeContext) => Promise<void>>;
 
 export async function rewind(engine: Engine, db: Db, { from, path, settings }: Backup): Promise<Rewound> {
-  const carryOver = await each([keepCounters, keepGids, keepUidsAndAddresses, keepSerials], (keeper) => keeper(db));
+  const carryOver = await each([keepCounters, keepGids, keepUidsAndAddresses, keepSerials, keepReports], (keeper) =>
+    keeper(db),
+  );
   const summary = `restored revision ${await revisionOf(from)} from ${path}`;
   const revision = Math.max(await revisionOf(db), await revisionOf(from));
   if (from !== db) await copyStore(from, engine, db);
@@ -85,9 +87,23 @@ const keepSerials: Keeper = async (db) => {
   };
 };
 
+/** The hosts' policies have not gone back with the directory. */
+const keepReports: Keeper = async (db) => {
+  const reports = await db.selectFrom("policy_reports").selectAll().execute();
+  return async () => {
+    for (const report of reports) {
+      await db
+        .insertInto("policy_reports")
+        .values(report)
+        .onConflict((on) => on.column("id").doUpdateSet(report))
+        .execute();
+    }
+  };
+};
+
 const NOBODY: Conversation = {
   isAbandoned: false,
   upload: async () => Buffer.alloc(0),
   progress: () => {},
-  isSingledOut: async () => true,
+  trustedNames: async () => JSON.stringify({ mentions: [], doubt: "a restore does not read it" }),
 };

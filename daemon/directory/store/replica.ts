@@ -5,6 +5,7 @@ import { newerStore, STORE_VERSION } from "../../groups/store-version.ts";
 import { STORE_FILE } from "../../paths.ts";
 import type { DatabaseState } from "../../wire/protocol.ts";
 import { nowInSeconds, timeOf } from "../time.ts";
+import { Reporter } from "../trusted-names/reporter.ts";
 import { type Db, type Engine, revisionOf } from "./engine.ts";
 import {
   applyChanges,
@@ -35,6 +36,7 @@ export class Replica implements Store {
   readonly #file = new SqliteFile(() => this.#openCache());
   readonly #maxStale: number | undefined;
   readonly #events: StoreEvents;
+  readonly #reporter: Reporter;
   #syncing: Promise<void> = Promise.resolve();
   #next: Promise<void> | undefined;
   #replacing: Promise<void> | undefined;
@@ -50,6 +52,7 @@ export class Replica implements Store {
     this.#place = address.place;
     this.#maxStale = maxStale;
     this.#events = events;
+    this.#reporter = new Reporter(this.#site, (text) => events.note("warning", text));
     this.#wakeIn(0);
   }
 
@@ -94,6 +97,11 @@ export class Replica implements Store {
       error: this.#error ?? null,
     };
     return { revision, database };
+  }
+
+  report(trustedNames: string): void {
+    this.#reporter.update(trustedNames);
+    this.#wakeIn(0);
   }
 
   noteFailure(error: unknown): void {
@@ -150,9 +158,11 @@ export class Replica implements Store {
       this.#wasIdle = outcome === "current";
       if (this.#wasIdle) cache.probe();
       if (outcome === "reloaded") this.#events.note("info", `took a fresh snapshot of revision ${this.#siteRevision}`);
+      if (outcome === "reloaded" || this.#error) this.#reporter.forget();
       if (this.#error) this.#events.note("info", "in touch with the database again");
       this.#error = undefined;
       this.#events.changed(!this.#wasIdle);
+      await this.#reporter.sendIfDue(this.#wasOnStandby);
     } catch (error) {
       if (messageOf(error) !== this.#error) this.#events.note("warning", messageOf(error));
       this.#error = messageOf(error);

@@ -91,7 +91,7 @@ export const TABLES: { readonly [Name in Table]: Layout<Schema[Name]> } = {
 };
 
 export const TABLE_NAMES = Object.keys(TABLES) as Table[];
-export const SECRET: readonly Table[] = ["passwords", "outbox"];
+export const SECRET: readonly Table[] = ["passwords", "outbox", "policy_reports"];
 export const CACHED = TABLE_NAMES.filter((table) => table !== "journal" && !SECRET.includes(table));
 export const JOURNALED = CACHED.filter((table) => table !== "state");
 
