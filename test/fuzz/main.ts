@@ -1,4 +1,5 @@
 // `npm run fuzz [SECONDS [SEED [TARGET...]]]`: so many seconds of mutated input for each target. Exits 1 at a finding.
+import { spawnSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { mutate, seeded } from "./mutate.ts";
 import { C_RUNNERS } from "./run-c.ts";
@@ -11,11 +12,14 @@ const RUNNERS: Record<string, (name: string) => Runner> = {
   ...Object.fromEntries(Object.entries(TARGETS).map(([name, target]) => [name, () => runnerFor(name, target)])),
   ...C_RUNNERS,
 };
+// It runs the real daemon, so it needs the throwaway host and is no Runner.
+const MODEL = "model";
+const NAMES = [...Object.keys(RUNNERS), MODEL];
 
 const [seconds = 10, seed = Date.now() % 2 ** 31] = process.argv.slice(2, 4).map(Number);
 const wanted = process.argv.slice(4);
-if (!(seconds > 0 && Number.isInteger(seed) && wanted.every((name) => Object.hasOwn(RUNNERS, name)))) {
-  console.error(`usage: npm run fuzz [SECONDS [SEED [TARGET...]]]\ntargets: ${Object.keys(RUNNERS).join(" ")}`);
+if (!(seconds > 0 && Number.isInteger(seed) && wanted.every((name) => NAMES.includes(name)))) {
+  console.error(`usage: npm run fuzz [SECONDS [SEED [TARGET...]]]\ntargets: ${NAMES.join(" ")}`);
   process.exit(2);
 }
 
@@ -53,5 +57,9 @@ for (const [name, start] of Object.entries(RUNNERS)) {
     keepFinding(name, error);
     hasFound = true;
   }
+}
+if (wanted.length === 0 || wanted.includes(MODEL)) {
+  const command = ["node", "--import", "tsx", "test/model/main.ts", `${seconds}`, `${seed}`];
+  if (spawnSync("test/host/enter", command, { stdio: ["ignore", "inherit", "inherit"] }).status !== 0) hasFound = true;
 }
 process.exit(hasFound ? 1 : 0);

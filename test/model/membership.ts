@@ -1,0 +1,69 @@
+// Who is in what, worked out from the plain facts. Where the rules leave room, `surely` and `perhaps` differ.
+import { ADMINISTRATORS } from "./cast.ts";
+import { bare, type Entry, EVERYONE, THIS_HOST } from "./policy.ts";
+import type { Link, World } from "./world.ts";
+
+type Certainty = "surely" | "perhaps";
+
+export const linksTo = ({ links }: World, to: string, kind: Link["kind"]) =>
+  links.filter((link) => link.to === to && link.kind === kind);
+
+/** A full administrator's exclusion, their denial, or their putting someone into a group that they marked mandatory. */
+export const isBan = ({ marked }: World, { kind, to, isFull }: Link) =>
+  Boolean(isFull) && (kind === "exclusion" || kind === "denial" || (kind === "member" && marked.includes(to)));
+
+/** The host has this directory group's name or gid, but not both, and so ignores it. */
+function isOverruled({ host, groups }: World, label: string): boolean {
+  const gid = groups.get(label)?.gid;
+  return gid !== undefined && [...host.groups].some(([name, line]) => (`%${name}` === label) !== (line.gid === gid));
+}
+
+function isListedByHost({ host, groups }: World, user: string, label: string): boolean {
+  const line = label.startsWith("%") ? host.groups.get(bare(label)) : undefined;
+  const gid = line?.gid ?? groups.get(label)?.gid;
+  return line?.members.includes(user) || (gid !== undefined && host.users.get(user)?.gid === gid);
+}
+
+/** `label` may be a user's name too. Every source counts, and an exclusion beats them all. */
+export function isIn(world: World, user: string, label: string, how: Certainty, path: string[] = []): boolean {
+  if (label === user || label === "%System:AnyUser") return true;
+  if (path.includes(label)) return how === "perhaps";
+  const through = (from: string, certainty: Certainty) => isIn(world, user, from, certainty, [...path, label]);
+  if (isOverruled(world, label)) {
+    if (how === "surely")
+      return path.length === 0 && world.host.groups.has(bare(label)) && isListedByHost(world, user, label);
+    if (isListedByHost(world, user, label)) return true;
+  }
+  if (how === "surely" && world.inactive.includes(label)) return false;
+  const opposite = how === "surely" ? "perhaps" : "surely";
+  const bars = linksTo(world, label, "exclusion").filter(({ from }) => through(from, opposite));
+  const ways = linksTo(world, label, "member").filter(({ from }) => through(from, how));
+  if (bars.length === 0) return ways.length > 0 || isListedByHost(world, user, label);
+  // An owner's exclusion must not free anyone from a full administrator's ban.
+  const isBound = (link: Link) => isBan(world, link) || (how === "perhaps" && world.groups.get(label)?.mandatory);
+  return !bars.some(({ isFull }) => isFull) && ways.some(isBound);
+}
+
+export const isFullAdministrator = (world: World, user: string) =>
+  user === "root" || isIn(world, user, `%${ADMINISTRATORS}`, "perhaps");
+
+export const isDisabled = ({ host, inactive }: World, user: string) =>
+  host.users.has(user) ? host.expired.has(user) : inactive.includes(user);
+
+/** The labels through which the entry, as written, admits the user on this host. */
+export function waysInto(world: World, user: string, { grants }: Entry): string[] {
+  return grants
+    .filter(({ host = THIS_HOST }) => host === THIS_HOST)
+    .map(({ label }) => label)
+    .filter((label) => label === EVERYONE || isIn(world, user, label, "perhaps"));
+}
+
+/** These labels, and all that these links lead to from them. */
+export function reachedFrom(labels: string[], links: Link[]): Set<string> {
+  const reached = new Set(labels);
+  for (const label of reached) for (const { from, to } of links) if (from === label) reached.add(to);
+  return reached;
+}
+
+/** Memberships and exclusions: the links along which a change to one group reaches another. */
+export const nesting = ({ links }: World) => links.filter(({ kind }) => kind === "member" || kind === "exclusion");

@@ -1,0 +1,64 @@
+// Makes one step happen, and keeps track of which links are a full administrator's.
+import { ask } from "./clients.ts";
+import { edited, writeHost } from "./host.ts";
+import { isFullAdministrator } from "./membership.ts";
+import type { Move } from "./promises/move.ts";
+import { type Call, renamedBy, type Step } from "./step.ts";
+import { keyOf, type Link, readAccounts, readDirectory, readRevision, type World } from "./world.ts";
+
+const REACHES_GASH = /\.|^(deluser|renamegrp|deletegrp)$/;
+
+const same = (label: string) => label;
+const objectsIn = ({ links }: World) => links.flatMap(({ kind, to }) => (/right|denial/.test(kind) ? to : []));
+
+export async function play(before: World, step: Step): Promise<Move> {
+  if (step.kind === "call") return playCall(before, step);
+  const host = edited(before.host, step);
+  writeHost(host);
+  const after = { ...before, host, accounts: await readAccounts(host, before.users) };
+  return { before, after, renamed: same };
+}
+
+async function playCall(before: World, call: Call): Promise<Move> {
+  const uid = call.actor === "root" ? 0 : before.accounts.get(call.actor)?.uid;
+  if (uid === undefined) return { before, after: before, renamed: same };
+  const { refusal } = await ask(uid, { ...call, kind: "directory" });
+  const revision = await readRevision();
+  const isFull = isFullAdministrator(before, call.actor);
+  // Repeating an owner's link makes it a full administrator's, even if nothing else changes.
+  const isRepeat = isFull && !refusal && ["exclude", "addmember"].includes(call.operation);
+  if (revision === before.revision && !isRepeat) return { before, after: before, call, refusal, renamed: same };
+
+  const [from, to] = renamedBy(call) ?? [];
+  const renamed = (label: string) => (to && label.replace(/^user:/, "") === from ? label.replace(from, to) : label);
+  const objects = [...objectsIn(before).map(renamed), ...(call.input.object ? [call.input.object] : [])];
+  const seen = await readDirectory([...new Set(objects)], REACHES_GASH.test(call.operation) ? undefined : before);
+  const old = new Map(
+    before.links.map((one) => [keyOf({ ...one, from: renamed(one.from), to: renamed(one.to) }), one]),
+  );
+  const links = seen.links.map((link) => ({
+    ...link,
+    isFull: (isFull && isNamedBy(call, link)) || (old.get(keyOf(link))?.isFull ?? isFull),
+  }));
+  const accounts = await readAccounts(before.host, seen.users);
+  const after = {
+    ...before,
+    ...seen,
+    links,
+    accounts,
+    revision,
+    marked: markedAfter(call, before.marked.map(renamed)).filter((label) => seen.groups.has(label)),
+  };
+  return { before, after, call, refusal, lesser: isFull ? undefined : call, renamed };
+}
+
+function isNamedBy({ operation, input }: Call, { kind, from, to }: Link): boolean {
+  const made = { exclude: "exclusion", addmember: "member" }[operation];
+  return kind === made && to === `%${input.group}` && Boolean(input.who?.includes(from));
+}
+
+function markedAfter({ operation, input }: Call, marked: string[]): string[] {
+  if (operation !== "setgrp" || input.mandatory === undefined) return marked;
+  const label = `%${input.group}`;
+  return input.mandatory ? [...marked, label] : marked.filter((one) => one !== label);
+}

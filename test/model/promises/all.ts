@@ -1,0 +1,27 @@
+import { bansAreAccepted, bansReach, bansStay, bansStayPossible, nobodySlipsOut } from "./bans.ts";
+import { groupsStay, locationsStay, loginSlotsStay, nobodyIsBound } from "./bystanders.ts";
+import { disabledChangeNothing, disabledRunNothing } from "./disabled.ts";
+import { heldEntries, newLinks, newRecords, takeovers } from "./grants.ts";
+import type { Check } from "./move.ts";
+import { freshIds, trustedNames } from "./names.ts";
+
+/** What must hold after every step. These follow the rules of trust, and import nothing of the product. */
+export const PROMISES: Record<string, Check> = {
+  "an entry is held only through its grants": heldEntries,
+  "a link is made only with the right to make it": newLinks,
+  "a record is made only with the right to make it": newRecords,
+  "nobody takes over an account that holds more": takeovers,
+  "rule 10: a trusted name is not taken": trustedNames,
+  "rule 10: a new id is not the host's": freshIds,
+  "rule 13: a disabled account runs nothing": disabledRunNothing,
+  "rule 13: a disabled account changes nothing": disabledChangeNothing,
+  "rule 14: a ban reaches whomever any source lists": bansReach,
+  "rule 14: a ban is not lifted by others": bansStay,
+  "rule 14: nobody slips out of a ban": nobodySlipsOut,
+  "rule 14: a ban or a removal is accepted": bansAreAccepted,
+  "rule 14: a ban stays possible": bansStayPossible,
+  "rule 14: a bystander keeps their groups": groupsStay,
+  "rule 14: a bystander keeps their login slots": loginSlotsStay,
+  "rule 14: only a full administrator makes a group mandatory": nobodyIsBound,
+  "a volume keeps other managers' locations": locationsStay,
+};

@@ -1,0 +1,27 @@
+import type { Call } from "../step.ts";
+import { keyOf, type Link, type World } from "../world.ts";
+
+/** One step, and what came of it. */
+export interface Move {
+  before: World;
+  after: World;
+  /** Absent for an edit of the host's files. */
+  call?: Call;
+  refusal?: string;
+  /** The call, if it changed something and its actor is no full administrator. */
+  lesser?: Call;
+  /** A label of `before` as it reads in `after`. */
+  renamed(label: string): string;
+}
+
+/** Yields a sentence for each way in which the move breaks the promise. */
+export type Check = (move: Move) => Iterable<string> | AsyncIterable<string>;
+
+export function changedLinks({ before, after, renamed }: Move): { added: Link[]; removed: Link[] } {
+  const keyNow = (link: Link) => keyOf({ ...link, from: renamed(link.from), to: renamed(link.to) });
+  const [old, now] = [new Set(before.links.map(keyNow)), new Set(after.links.map(keyOf))];
+  return {
+    added: after.links.filter((link) => !old.has(keyOf(link))),
+    removed: before.links.filter((link) => !now.has(keyNow(link))),
+  };
+}
