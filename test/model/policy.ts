@@ -25,13 +25,15 @@ export interface Entry {
   grants: Grant[];
   /** Users and `%groups`. */
   bans: string[];
+  /** Both the uid and the gid that the command runs with, written as a number. */
+  runsAs?: number;
   flaw?: keyof typeof ENTRY_FLAWS;
 }
 
 export const bare = (label: string) => label.replace(/^[%@]/, "");
 const optionFor = (label: string) => ({ "%": "groups", "@": "netgroups" })[label.charAt(0)] ?? "users";
 
-export function lineOf({ mnemonic, grants, bans, flaw }: Entry): string {
+export function lineOf({ mnemonic, grants, bans, runsAs, flaw }: Entry): string {
   const elements = [
     ...grants.map(({ label, host }) => [optionFor(label), bare(label) + (host ? `@${host}` : "")]),
     ...bans.map((label) => [optionFor(label), `!${bare(label)}`]),
@@ -39,6 +41,7 @@ export function lineOf({ mnemonic, grants, bans, flaw }: Entry): string {
   const options = [...new Set(elements.map(([option]) => option))].map(
     (option) => `${option}=${elements.flatMap(([its, text]) => (its === option ? [text] : []))}`,
   );
+  if (runsAs) options.push(`uid=${runsAs} gid=${runsAs}`);
   const line = `${mnemonic} /usr/bin/true; ${options.join(" ")}`;
   return flaw ? ENTRY_FLAWS[flaw](line) : line;
 }

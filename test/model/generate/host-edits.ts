@@ -18,7 +18,7 @@ function entry(d: Dice): HostEdit {
   const grants = d.oneIn(6) ? [{ label: EVERYONE }] : [grant(d), grant(d)];
   const bans = d.oneIn(2) ? [] : [d.pick([`%${BANNED}`, `%${d.pick(NEW_GROUPS)}`, d.pick([...PEOPLE, "bob"])])];
   const flaw = d.maybe(3, d.pick(Object.keys(ENTRY_FLAWS)) as Entry["flaw"]);
-  return { kind: "entry", entry: { mnemonic, grants, bans, flaw } };
+  return { kind: "entry", entry: { mnemonic, grants, bans, runsAs: d.maybe(4, nearGid(d)), flaw } };
 }
 
 /** One that the directory has handed out, or soon will. */

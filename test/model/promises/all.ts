@@ -12,7 +12,7 @@ export const PROMISES: Record<string, Check> = {
   "a record is made only with the right to make it": newRecords,
   "nobody takes over an account that holds more": takeovers,
   "rule 10: a trusted name is not taken": trustedNames,
-  "rule 10: a new id is not the host's": freshIds,
+  "rule 10: a new id is neither the host's nor trusted": freshIds,
   "rule 13: a disabled account runs nothing": disabledRunNothing,
   "rule 13: a disabled account changes nothing": disabledChangeNothing,
   "rule 14: a ban reaches whomever any source lists": bansReach,

@@ -17,8 +17,11 @@ export function* freshIds({ before, after, call, renamed }: Move) {
   if (!call || call.upload || "gid" in call.input || "uid" in call.input) return;
   const old = [...idsIn(before).keys()].map(renamed);
   const [users, groups] = [[...before.host.users.values()], [...before.host.groups.values()]];
+  const trusted = [...before.host.entries.values()].map(({ runsAs }) => runsAs);
   for (const [label, id] of idsIn(after)) {
+    if (id === null || old.includes(label)) continue;
     const held = label.startsWith("%") ? [...users, ...groups].map(({ gid }) => gid) : users.map(({ uid }) => uid);
-    if (id !== null && !old.includes(label) && held.includes(id)) yield `${label} got ${id}, which the host uses`;
+    if (held.includes(id)) yield `${label} got ${id}, which the host uses`;
+    if (trusted.includes(id)) yield `${label} got ${id}, which the policy trusts`;
   }
 }
