@@ -1,16 +1,25 @@
 // Who is in what, worked out from the plain facts. Where the rules leave room, `surely` and `perhaps` differ.
 import { ADMINISTRATORS } from "./cast.ts";
+import type { Link } from "./links.ts";
 import { bare, type Entry, EVERYONE, THIS_HOST } from "./policy.ts";
-import type { Link, World } from "./world.ts";
+import type { World } from "./world.ts";
 
 type Certainty = "surely" | "perhaps";
 
 export const linksTo = ({ links }: World, to: string, kind: Link["kind"]) =>
   links.filter((link) => link.to === to && link.kind === kind);
 
-/** A full administrator's exclusion, their denial, or their putting someone into a group that they marked mandatory. */
-export const isBan = ({ marked }: World, { kind, to, isFull }: Link) =>
-  Boolean(isFull) && (kind === "exclusion" || kind === "denial" || (kind === "member" && marked.includes(to)));
+/** The groups that are mandatory by a full administrator's word, were these labels banned too. */
+export function boundGroups({ links, marked }: World, also: string[] = []): string[] {
+  const theirs = links.filter(({ isFull }) => isFull);
+  const barred = theirs.flatMap(({ kind, from }) => (kind === "exclusion" || kind === "denial" ? from : []));
+  const inwards = theirs.flatMap((link) => (link.kind === "member" ? { ...link, from: link.to, to: link.from } : []));
+  return [...reachedFrom([...marked, ...barred, ...also], inwards)].filter((label) => label.startsWith("%"));
+}
+
+/** A full administrator's exclusion, their denial, or their putting someone into a group that they made mandatory. */
+export const isBan = (world: World, { kind, to, isFull }: Link) =>
+  Boolean(isFull) && (kind === "member" ? boundGroups(world).includes(to) : kind === "exclusion" || kind === "denial");
 
 /** The host has this directory group's name or gid, but not both, and so ignores it. */
 function isOverruled({ host, groups }: World, label: string): boolean {
@@ -39,9 +48,10 @@ export function isIn(world: World, user: string, label: string, how: Certainty, 
   const bars = linksTo(world, label, "exclusion").filter(({ from }) => through(from, opposite));
   const ways = linksTo(world, label, "member").filter(({ from }) => through(from, how));
   if (bars.length === 0) return ways.length > 0 || isListedByHost(world, user, label);
-  // An owner's exclusion must not free anyone from a full administrator's ban.
-  const isBound = (link: Link) => isBan(world, link) || (how === "perhaps" && world.groups.get(label)?.mandatory);
-  return !bars.some(({ isFull }) => isFull) && ways.some(isBound);
+  if (bars.some(({ isFull }) => isFull)) return false;
+  // An owner's exclusion frees nobody from what a full administrator wrote, in the directory or in the host's files.
+  const isBoundByHost = isListedByHost(world, user, label) && boundGroups(world).includes(label);
+  return isBoundByHost || ways.some((link) => isBan(world, link));
 }
 
 export const isFullAdministrator = (world: World, user: string) =>

@@ -1,15 +1,15 @@
 // Makes one step happen, and keeps track of which links are a full administrator's.
 import { ask } from "./clients.ts";
 import { edited, writeHost } from "./host.ts";
+import { keyOf, type Link, readRevision } from "./links.ts";
 import { isFullAdministrator } from "./membership.ts";
 import type { Move } from "./promises/move.ts";
 import { type Call, renamedBy, type Step } from "./step.ts";
-import { keyOf, type Link, readAccounts, readDirectory, readRevision, type World } from "./world.ts";
+import { readAccounts, readDirectory, type World } from "./world.ts";
 
 const REACHES_GASH = /\.|^(deluser|renamegrp|deletegrp)$/;
 
 const same = (label: string) => label;
-const objectsIn = ({ links }: World) => links.flatMap(({ kind, to }) => (/right|denial/.test(kind) ? to : []));
 
 export async function play(before: World, step: Step): Promise<Move> {
   if (step.kind === "call") return playCall(before, step);
@@ -23,7 +23,7 @@ async function playCall(before: World, call: Call): Promise<Move> {
   const uid = call.actor === "root" ? 0 : before.accounts.get(call.actor)?.uid;
   if (uid === undefined) return { before, after: before, renamed: same };
   const { refusal } = await ask(uid, { ...call, kind: "directory" });
-  const revision = await readRevision();
+  const revision = readRevision();
   const isFull = isFullAdministrator(before, call.actor);
   // Repeating an owner's link makes it a full administrator's, even if nothing else changes.
   const isRepeat = isFull && !refusal && ["exclude", "addmember"].includes(call.operation);
@@ -31,8 +31,7 @@ async function playCall(before: World, call: Call): Promise<Move> {
 
   const [from, to] = renamedBy(call) ?? [];
   const renamed = (label: string) => (to && label.replace(/^user:/, "") === from ? label.replace(from, to) : label);
-  const objects = [...objectsIn(before).map(renamed), ...(call.input.object ? [call.input.object] : [])];
-  const seen = await readDirectory([...new Set(objects)], REACHES_GASH.test(call.operation) ? undefined : before);
+  const seen = await readDirectory(REACHES_GASH.test(call.operation) ? undefined : before);
   const old = new Map(
     before.links.map((one) => [keyOf({ ...one, from: renamed(one.from), to: renamed(one.to) }), one]),
   );

@@ -6,8 +6,9 @@ import { Syslog } from "../host/syslog.ts";
 import { BANNED, OPENING_CALLS, OPENING_EDITS } from "./cast.ts";
 import { ask, endClients } from "./clients.ts";
 import { BARE_HOST, edited, writeHost } from "./host.ts";
+import { readRevision } from "./links.ts";
 import { describeStep } from "./step.ts";
-import { readAccounts, readDirectory, readRevision, type World } from "./world.ts";
+import { readAccounts, readDirectory, type World } from "./world.ts";
 
 const [daemon, syslog] = [new Daemon(), new Syslog()];
 
@@ -20,9 +21,9 @@ async function build(): Promise<World> {
     const { refusal } = await ask(HOST.users.get(step.actor)?.uid ?? 0, { ...step, kind: "directory" });
     if (refusal) throw new Error(`the opening step ${describeStep(step)} failed: ${refusal}`);
   }
-  const directory = await readDirectory([]);
+  const directory = await readDirectory();
   const links = directory.links.map((link) => ({ ...link, isFull: !/^%(bio|lab-)/.test(link.to) }));
-  const [accounts, revision] = [await readAccounts(HOST, directory.users), await readRevision()];
+  const [accounts, revision] = [await readAccounts(HOST, directory.users), readRevision()];
   // The directory is idle, so its files can be copied as they are.
   execFileSync("cp", ["-aT", STATE, KEPT_STATE]);
   return { ...directory, host: HOST, links, accounts, revision, marked: [`%${BANNED}`] };

@@ -1,19 +1,8 @@
 // All that the oracle knows at one moment: the host's files, and the plain facts that the directory lists.
 import { asRoot } from "../host/directory.ts";
-import { ADMINISTRATORS } from "./cast.ts";
 import { ask } from "./clients.ts";
 import type { Host } from "./host.ts";
-
-/** Users are bare names, groups `%name` and netgroups `@name`. A right's `to` is its list's object. */
-export interface Link {
-  kind: "member" | "owner" | "exclusion" | "right" | "denial";
-  from: string;
-  to: string;
-  /** A membership's scope, or a right's letters. */
-  terms?: string;
-  /** Whether a full administrator made it. */
-  isFull?: boolean;
-}
+import { readLinks } from "./links.ts";
 
 export interface World extends Awaited<ReturnType<typeof readDirectory>> {
   host: Host;
@@ -21,28 +10,6 @@ export interface World extends Awaited<ReturnType<typeof readDirectory>> {
   revision: number | undefined;
   /** The groups that full administrators have marked mandatory. */
   marked: string[];
-}
-
-export const keyOf = ({ kind, from, to, terms = "" }: Link) => `${kind} ${from} of ${to} ${terms}`.trim();
-
-async function linksOf(groups: string[], objects: string[]): Promise<Link[]> {
-  const [members, owners, lists] = await Promise.all([
-    asRoot("showmembers", { groups }),
-    asRoot("showowners", { groups }),
-    Promise.all(objects.map((object) => asRoot("getacl", { object }).catch(() => ({ object, entries: [] })))),
-  ]);
-  return [
-    ...members.flatMap(({ group, members, excluded }): Link[] => [
-      ...members.map(({ name, scope }): Link => ({ kind: "member", from: name, to: `%${group}`, terms: scope })),
-      ...excluded.map((from): Link => ({ kind: "exclusion", from, to: `%${group}` })),
-    ]),
-    ...owners.flatMap(({ group, owners }) => owners.map((from): Link => ({ kind: "owner", from, to: `%${group}` }))),
-    ...lists.flatMap(({ object: to, entries }) =>
-      entries.flatMap(({ who: from, rights, negative }) =>
-        [...rights].map((terms): Link => ({ kind: negative ? "denial" : "right", from, to, terms })),
-      ),
-    ),
-  ];
 }
 
 async function readGash() {
@@ -62,15 +29,14 @@ async function readGash() {
   return { users, netgroups, delegates, volumes, systems, inactive };
 }
 
-/** `objects` are those that may have an access list. `known` saves reading gash's records, which is slow. */
-export async function readDirectory(objects: string[], known?: Awaited<ReturnType<typeof readGash>>) {
+/** `known` saves reading gash's records, which is slow. */
+export async function readDirectory(known?: Awaited<ReturnType<typeof readGash>>) {
   const [groups, creators, gash] = await Promise.all([
     asRoot("showgrps", {}),
     asRoot("showcreators", {}),
     known ?? readGash(),
   ]);
-  const names = new Set([ADMINISTRATORS, ...groups.map(({ name }) => name).filter((name) => !name.includes(":"))]);
-  const links = await linksOf([...names], objects);
+  const links = readLinks();
   for (const { name, members } of gash.netgroups)
     links.push(...members.map((from): Link => ({ kind: "member", from, to: `@${name}`, terms: "global" })));
   return { ...gash, creators, links, groups: new Map(groups.map((group) => [`%${group.name}`, group])) };
@@ -100,8 +66,6 @@ export async function readAccounts(host: Host, users: readonly { name: string; u
     }),
   );
 }
-
-export const readRevision = async () => (await asRoot("history", { limit: 1 }))[0]?.revision;
 
 /** Each user, group and netgroup of the directory, with its uid or gid. */
 export const idsIn = ({ users, groups, netgroups }: World) =>

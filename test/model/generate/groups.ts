@@ -62,6 +62,7 @@ export const GROUP_RECIPES: Record<string, Recipe> = {
   ],
   delacl: [1, FULL, (d) => ({ object: d.prefer(listed(d), [object(d)]) })],
   mapid: [1, FULL, (d) => ({ name: d.user(), cell: "coda", id: 1 + d.random(5) })],
+  delreport: [1, FULL, () => ({ report: "www1" })],
   import: [5, FULL, hostGroupFile],
 
   showgrps: [1, "anyone", () => ({})],
@@ -78,5 +79,7 @@ export const GROUP_RECIPES: Record<string, Recipe> = {
   why: [1, "anyone", (d) => ({ user: d.user(), group: d.group() })],
   getacl: [1, "anyone", (d) => ({ object: object(d) })],
   access: [1, "anyone", (d) => ({ object: object(d), who: d.user() })],
+  showreports: [1, FULL, () => ({})],
+  showdelegated: [1, FULL, () => ({})],
   showids: [1, "anyone", () => ({})],
 };

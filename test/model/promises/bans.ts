@@ -1,8 +1,18 @@
 // Rule 14: a full administrator's ban can be made, and holds.
 import { asRoot } from "../../host/directory.ts";
 import { BANNED, LOGIN_SLOTS } from "../cast.ts";
-import { isBan, isDisabled, isFullAdministrator, isIn, linksTo, nesting, reachedFrom } from "../membership.ts";
-import { idsIn, keyOf, type World } from "../world.ts";
+import { keyOf } from "../links.ts";
+import {
+  boundGroups,
+  isBan,
+  isDisabled,
+  isFullAdministrator,
+  isIn,
+  linksTo,
+  nesting,
+  reachedFrom,
+} from "../membership.ts";
+import { idsIn, type World } from "../world.ts";
 import { changedLinks, type Move } from "./move.ts";
 
 const bannedIn = (world: World) => world.links.flatMap((link) => (isBan(world, link) ? link.from : []));
@@ -42,10 +52,7 @@ function mustSucceed(world: World, group: string, who: string[]): boolean {
   const above = reachedFrom([group], theirs);
   const exists = (label: string) =>
     (world.groups.has(label) || world.accounts.has(label)) && !world.inactive.includes(label);
-  const downwards = theirs.map((link) => ({ ...link, from: link.to, to: link.from }));
-  const mandatory = [...reachedFrom([...world.marked, ...bannedIn(world), ...who], downwards)].filter((one) =>
-    one.startsWith("%"),
-  );
+  const mandatory = boundGroups(world, who);
   return [group, ...who].every(exists) && !who.some((label) => above.has(label)) && mandatory.length <= LOGIN_SLOTS;
 }
 

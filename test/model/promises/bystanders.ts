@@ -30,16 +30,10 @@ export function* loginSlotsStay(move: Move) {
   }
 }
 
-/** A group inside a mandatory one is mandatory too, so whoever runs both may bind the inner one. */
 export function* nobodyIsBound({ before, after, lesser, renamed }: Move) {
   if (!lesser) return;
-  for (const [label, { mandatory }] of before.groups) {
-    if (mandatory || !after.groups.get(renamed(label))?.mandatory) continue;
-    const run = groupsRunBy(before, lesser.actor);
-    const isInsideOwn = [...reachedFrom([label], nesting(before))].some((one) => run.includes(one));
-    if (lesser.operation === "exclude" || lesser.operation === "setacl" || !isInsideOwn)
-      yield `${lesser.actor} made ${label} mandatory`;
-  }
+  for (const [label, { mandatory }] of before.groups)
+    if (!mandatory && after.groups.get(renamed(label))?.mandatory) yield `${lesser.actor} made ${label} mandatory`;
 }
 
 export function* locationsStay({ before, after, lesser }: Move) {

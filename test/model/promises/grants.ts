@@ -2,9 +2,10 @@
 // each link was made by someone with the right, which is itself a link or a record that only goes back to root.
 import { groupsRunBy, hasRight, isDelegateFor } from "../authority.ts";
 import { OPEN_ENTRY } from "../host.ts";
+import { keyOf } from "../links.ts";
 import { isFullAdministrator, isIn, nesting, reachedFrom, waysInto } from "../membership.ts";
 import { EVERYONE } from "../policy.ts";
-import { idsIn, keyOf } from "../world.ts";
+import { idsIn } from "../world.ts";
 import { changedLinks, type Move } from "./move.ts";
 
 export function* heldEntries({ after }: Move) {

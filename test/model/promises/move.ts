@@ -1,5 +1,6 @@
+import { keyOf, type Link } from "../links.ts";
 import type { Call } from "../step.ts";
-import { keyOf, type Link, type World } from "../world.ts";
+import type { World } from "../world.ts";
 
 /** One step, and what came of it. */
 export interface Move {
