@@ -1,6 +1,6 @@
 // The quick run of the model in test/model/. `npm run fuzz` has the long one.
 import { afterAll, expect, test } from "vitest";
-import { OPERATIONS } from "../../daemon/directory/operations/table.ts";
+import { OPERATIONS } from "../../dist/daemon/directory/operations/table.js";
 import { LEFT_OUT, RECIPES } from "../model/generate/next-step.ts";
 import { describeFailure, shrunk } from "../model/shrink.ts";
 import { clearStage } from "../model/stage.ts";
