@@ -78,10 +78,11 @@ dist/native/kerberos: native/kerberos/main.c Makefile
 	$(call link,-fPIE -pie,-lgssapi_krb5)
 
 dist/.compiled: $(TYPESCRIPT) tsconfig.json
+	rm -rf dist/client dist/daemon dist/policy # or what was built from a file that has gone would still load
 	node_modules/.bin/tsc
 	touch $@
 
-dist/.manuals: $(wildcard docs/*.md docs/man/*) package.json
+dist/.manuals: $(wildcard docs/reference/*.md docs/man/*) package.json
 	node_modules/.bin/tsx docs/man/build.ts dist/man
 	touch $@
 

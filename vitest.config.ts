@@ -2,6 +2,11 @@ import { defineConfig } from "vitest/config";
 import { noSkips } from "./test/host/no-skips.ts";
 import { hostPerFile } from "./test/host/pool.ts";
 
+/** These need no root. Every other file gets a throwaway host. */
+const UNIT = "test/**/*.unit.test.ts";
+/** These run on SQLite, and again on PostgreSQL. */
+const ON_BOTH_STORES = "test/**/*.stores.test.ts";
+
 const onHosts = {
   pool: hostPerFile,
   globalSetup: "test/host/postgres.ts",
@@ -16,13 +21,13 @@ export default defineConfig({
     maxWorkers: 3,
     reporters: process.env.CI ? ["default", noSkips] : ["default"],
     projects: [
-      { test: { name: "unit", include: ["test/unit/**/*.test.ts"], testTimeout: 60_000 } },
-      { test: { ...onHosts, name: "e2e", include: ["test/e2e/**/*.test.ts"] } },
+      { test: { name: "unit", include: [UNIT], testTimeout: 60_000 } },
+      { test: { ...onHosts, name: "e2e", include: ["test/**/*.test.ts"], exclude: [UNIT] } },
       {
         test: {
           ...onHosts,
           name: "postgresql",
-          include: ["test/e2e/directory-*.test.ts"],
+          include: [ON_BOTH_STORES],
           env: { OPD_TEST_STORE: "postgresql" },
         },
       },

@@ -1,5 +1,5 @@
-import type { Bytes } from "./bytes.ts";
 import type { Gid, Uid } from "./ids.ts";
+import type { Bytes } from "./text/bytes.ts";
 
 /** What a process runs as. */
 export interface Identity {

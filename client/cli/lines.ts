@@ -1,5 +1,5 @@
-import { textOf } from "../../policy/bytes.ts";
-import { decodeText } from "../../policy/text.ts";
+import { textOf } from "../../policy/text/bytes.ts";
+import { decodeText } from "../../policy/text/decode.ts";
 
 const MOST_MEBIBYTES = 64;
 const CR = 0x0d;

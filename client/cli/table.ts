@@ -1,5 +1,5 @@
-import { bytesOf } from "../../policy/bytes.ts";
-import { printable } from "../../policy/printable.ts";
+import { bytesOf } from "../../policy/text/bytes.ts";
+import { printable } from "../../policy/text/printable.ts";
 
 type Row = readonly string[];
 

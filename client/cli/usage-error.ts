@@ -1,4 +1,4 @@
-import { closest } from "../../policy/suggest.ts";
+import { closest } from "../../policy/text/suggest.ts";
 
 /** The words typed make no sense, whatever the directory holds. */
 export class UsageError extends Error {

@@ -1,4 +1,4 @@
-import { wordsOf } from "../../policy/words.ts";
+import { wordsOf } from "../../policy/text/words.ts";
 import { UsageError } from "./usage-error.ts";
 
 /** A backslash is ordinary, as in `CAMPUS\ann`. */

@@ -1,9 +1,9 @@
 // Records and changes, for a person to read.
 
 import type { SiteChanged } from "../../daemon/wire/operations.ts";
-import type { Difference } from "../../policy/site/differences.ts";
-import type { Kind } from "../../policy/site/model.ts";
-import { fieldOf, spellBriefly, spellValue } from "../../policy/site/spelling.ts";
+import type { Difference } from "../../policy/gash/differences.ts";
+import type { Kind } from "../../policy/gash/model.ts";
+import { fieldOf, spellBriefly, spellValue } from "../../policy/gash/spelling.ts";
 import { hyphenated } from "../cli/command.ts";
 import { aligned, table } from "../cli/table.ts";
 import { PRESENTATION } from "./kinds.ts";

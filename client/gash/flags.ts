@@ -1,9 +1,9 @@
 // A kind's fields as options, and back.
 
+import type { Field, ListEdit } from "../../policy/gash/fields.ts";
+import type { Kind } from "../../policy/gash/model.ts";
+import { itemsIn } from "../../policy/gash/spelling.ts";
 import { HIGHEST_ID } from "../../policy/ids.ts";
-import type { Field, ListEdit } from "../../policy/site/fields.ts";
-import type { Kind } from "../../policy/site/model.ts";
-import { itemsIn } from "../../policy/site/spelling.ts";
 import { flag, hyphenated, option, optional, type Parameter, type Value } from "../cli/command.ts";
 import { UsageError } from "../cli/usage-error.ts";
 import { choice, listOf, wholeNumber, word } from "../cli/values.ts";

@@ -1,8 +1,9 @@
 // Asks a person for fields, one by one.
+
+import type { Field } from "../../policy/gash/fields.ts";
+import type { Kind } from "../../policy/gash/model.ts";
+import { fieldOf, itemsIn, spellValue } from "../../policy/gash/spelling.ts";
 import { shown } from "../../policy/groups/names.ts";
-import type { Field } from "../../policy/site/fields.ts";
-import type { Kind } from "../../policy/site/model.ts";
-import { fieldOf, itemsIn, spellValue } from "../../policy/site/spelling.ts";
 import { type Ask, hyphenated } from "../cli/command.ts";
 import { printAside } from "../cli/output.ts";
 import { aligned } from "../cli/table.ts";

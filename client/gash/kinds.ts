@@ -1,5 +1,5 @@
 // How each kind appears on the command line.
-import type { Kind, Records } from "../../policy/site/model.ts";
+import type { Kind, Records } from "../../policy/gash/model.ts";
 
 interface Presentation<K extends Kind> {
   readonly one: string;

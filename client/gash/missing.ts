@@ -1,7 +1,7 @@
 // What a command lacks is asked for on a terminal, and is an error elsewhere.
 import { callDirectory } from "../../daemon/wire/call.ts";
-import { fieldsOf } from "../../policy/site/fields.ts";
-import type { Kind } from "../../policy/site/model.ts";
+import { fieldsOf } from "../../policy/gash/fields.ts";
+import type { Kind } from "../../policy/gash/model.ts";
 import { hyphenated, type Session } from "../cli/command.ts";
 import { UsageError } from "../cli/usage-error.ts";
 import type { Fields } from "./flags.ts";

@@ -1,5 +1,5 @@
 import { callDirectory } from "../../daemon/wire/call.ts";
-import { COMMAND_SETS, CONTROL_KINDS, type Kind } from "../../policy/site/model.ts";
+import { COMMAND_SETS, CONTROL_KINDS, type Kind } from "../../policy/gash/model.ts";
 import type { Command, Program } from "../cli/command.ts";
 import { editCommand, inactivateCommand } from "./commands/edit.ts";
 import { EXPORT } from "./commands/export.ts";

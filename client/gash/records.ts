@@ -1,8 +1,8 @@
 // The directory's operations, for a kind that is known only at run time.
 import { callDirectory } from "../../daemon/wire/call.ts";
 import type { SiteChanged, SiteEdit, SiteQuery } from "../../daemon/wire/operations.ts";
-import type { Field, ListEdit } from "../../policy/site/fields.ts";
-import type { Kind } from "../../policy/site/model.ts";
+import type { Field, ListEdit } from "../../policy/gash/fields.ts";
+import type { Kind } from "../../policy/gash/model.ts";
 
 export type Verb = "create" | "modify" | "inactivate";
 export type Given = Record<string, string | number | boolean | ListEdit | undefined>;

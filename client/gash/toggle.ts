@@ -1,5 +1,5 @@
-import type { ListEdit } from "../../policy/site/fields.ts";
-import { qualified } from "../../policy/site/syntax.ts";
+import type { ListEdit } from "../../policy/gash/fields.ts";
+import { qualified } from "../../policy/gash/syntax.ts";
 
 /** What is typed is removed if the list has it, and otherwise added. It may be as short as it may be in an option. */
 export function toggle(key: string, current: readonly string[], typed: readonly string[], hostsIn?: string): ListEdit {

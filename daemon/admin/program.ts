@@ -1,6 +1,6 @@
 import { Command, Option } from "commander";
-import { codeOf, messageOf } from "../errors.ts";
-import { VERSION } from "../version.ts";
+import { codeOf, messageOf } from "../system/errors.ts";
+import { VERSION } from "../system/version.ts";
 
 export async function runProgram(): Promise<void> {
   process.stdout.on("error", (error) => {
@@ -18,7 +18,7 @@ export async function runProgram(): Promise<void> {
   program
     .command("serve")
     .description("run the daemon in the foreground, as root")
-    .action(async () => (await import("../serve.ts")).serve());
+    .action(async () => (await import("../root/server/serve.ts")).serve());
   program
     .command("web")
     .description("serve the web page, as the account opd-web")
@@ -39,7 +39,7 @@ export async function runProgram(): Promise<void> {
     .option("--netgroup <file>", "take netgroups from this file")
     .option("--host <name>", "decide as on the host of this name")
     .option("--json", "print JSON")
-    .action(async (file, options) => (await import("./check.ts")).checkCommand(file, options));
+    .action(async (file, options) => (await import("./commands/check.ts")).checkCommand(file, options));
   program
     .command("explain")
     .description("show step by step what op would decide, and run nothing")
@@ -48,55 +48,57 @@ export async function runProgram(): Promise<void> {
     .argument("<mnemonic>")
     .argument("[arguments...]")
     .passThroughOptions()
-    .action(async (mnemonic, args, options) => (await import("./explain.ts")).explainCommand(mnemonic, args, options));
+    .action(async (mnemonic, args, options) =>
+      (await import("./commands/explain.ts")).explainCommand(mnemonic, args, options),
+    );
   program
     .command("edit")
     .description("edit a copy of a policy file, check it, show what changes, and install it")
     .argument("[file]", "/etc/op.access, /etc/op.conf, or a file in /etc/op.access.d or /etc/op.d")
-    .action(async (file) => (await import("./edit.ts")).editCommand(file));
+    .action(async (file) => (await import("./commands/edit.ts")).editCommand(file));
   program
     .command("who")
     .description("list everyone who can run an entry now, or could add themselves")
     .argument("<mnemonic>")
     .option("--json", "print JSON")
-    .action(async (mnemonic, options) => (await import("./who.ts")).whoCommand(mnemonic, options));
+    .action(async (mnemonic, options) => (await import("./commands/who.ts")).whoCommand(mnemonic, options));
   program
     .command("diff")
     .description("show who gains and who loses what between two policy files")
     .argument("<old>")
     .argument("<new>")
     .option("--json", "print JSON")
-    .action(async (old, next, options) => (await import("./diff.ts")).diffCommand(old, next, options));
+    .action(async (old, next, options) => (await import("./commands/diff.ts")).diffCommand(old, next, options));
   program
     .command("status")
     .description("show whether the daemon runs")
     .option("--json", "print JSON")
-    .action(async (options) => (await import("./status.ts")).statusCommand(options));
+    .action(async (options) => (await import("./commands/status.ts")).statusCommand(options));
   program
     .command("backup")
     .description("save the directory in a new file, while it runs")
     .argument("<file>")
-    .action(async (file) => (await import("./backup.ts")).backupCommand(file));
+    .action(async (file) => (await import("./commands/backup.ts")).backupCommand(file));
   program
     .command("restore")
     .description("replace the directory with a backup")
     .argument("<file>")
-    .action(async (file) => (await import("./backup.ts")).restoreCommand(file));
+    .action(async (file) => (await import("./commands/backup.ts")).restoreCommand(file));
   program
     .command("setup")
     .description("create the account, folders, policy file and systemd units; it can be repeated")
-    .action(async () => (await import("./setup.ts")).setupCommand());
+    .action(async () => (await import("./commands/setup.ts")).setupCommand());
   program
     .command("doctor")
     .description("look for what goes wrong in an installation, and say how to mend it")
     .option("--json", "print JSON")
-    .action(async (options) => (await import("./doctor.ts")).doctorCommand(options));
+    .action(async (options) => (await import("./commands/doctor.ts")).doctorCommand(options));
   program
     .command("migrate-store")
     .description("move the directory between SQLite and the database in the settings, and verify the copy")
     .addOption(new Option("--to <store>", "where to").choices(["postgresql", "sqlite"]).makeOptionMandatory())
     .option("--from <file>", "another SQLite file than the host's")
-    .action(async (options) => (await import("./migrate-store.ts")).migrateStoreCommand(options));
+    .action(async (options) => (await import("./commands/migrate-store.ts")).migrateStoreCommand(options));
   for (const command of program.commands) guardValues(command);
   await program.parseAsync();
 }

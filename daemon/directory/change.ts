@@ -1,18 +1,18 @@
 import { randomBytes } from "node:crypto";
-import type { Actor } from "../forward/messages.ts";
-import type { Settings } from "../settings.ts";
+import type { Settings } from "../system/settings.ts";
+import type { Actor } from "../wire/directory-messages.ts";
 import type { Changed } from "../wire/operations.ts";
-import { chargeAllowance } from "./allowance.ts";
-import type { ChangeContext, Context, Conversation } from "./context.ts";
-import { keepingActorBound } from "./mandatory.ts";
-import { idsOf } from "./principals.ts";
-import { Refused } from "./refused.ts";
-import { isInactive, isInGroup } from "./rights.ts";
+import { keepingActorBound } from "./groups/mandatory.ts";
+import { idsOf } from "./groups/principals.ts";
+import { isInactive, isInGroup } from "./groups/rights.ts";
+import { chargeAllowance } from "./request/allowance.ts";
+import type { ChangeContext, Context, Conversation } from "./request/context.ts";
+import { Refused } from "./request/refused.ts";
+import { nowInSeconds } from "./request/time.ts";
 import type { Db, Engine } from "./store/engine.ts";
 import { withReserve } from "./store/reserve.ts";
 import { insertAll } from "./store/rows.ts";
 import { ADMINISTRATORS } from "./store/schema.ts";
-import { nowInSeconds } from "./time.ts";
 
 export interface Session {
   readonly engine: Engine;

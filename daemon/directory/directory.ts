@@ -1,10 +1,10 @@
-import type { Errand } from "../forward/forward.ts";
-import { databaseOf, type Settings } from "../settings.ts";
+import type { Errand } from "../root/services/directory-link/forward.ts";
+import { databaseOf, type Settings } from "../system/settings.ts";
+import { Courier } from "./gash/upkeep/courier.ts";
 import type { Line } from "./line.ts";
 import { perform } from "./perform.ts";
 import { Publisher } from "./publisher.ts";
-import { Refused } from "./refused.ts";
-import { Courier } from "./site/upkeep/courier.ts";
+import { Refused } from "./request/refused.ts";
 import { Alone } from "./store/alone.ts";
 import { describeStoreError, type Store, type StoreEvents } from "./store/store.ts";
 

@@ -1,9 +1,9 @@
 import type { Socket } from "node:net";
-import { type FromDirectory, RELAY_BYTES, type ToDirectory } from "../forward/messages.ts";
+import { type FromDirectory, RELAY_BYTES, type ToDirectory } from "../wire/directory-messages.ts";
 import { decodeBody, encodeFrame, FrameSplitter } from "../wire/frames.ts";
 import type { Progress, Reply } from "../wire/protocol.ts";
-import type { Conversation } from "./context.ts";
-import { Refused } from "./refused.ts";
+import type { Conversation } from "./request/context.ts";
+import { Refused } from "./request/refused.ts";
 
 /** The directory's end of one connection from the daemon. Only root can reach the socket, so it is believed. */
 export class Line implements Conversation {

@@ -1,24 +1,24 @@
-import type { OperationName } from "../../wire/operations.ts";
-import type { Definitions } from "../operation.ts";
-import { ACCESS_LIST_OPERATIONS } from "./access-lists.ts";
-import { CREATOR_OPERATIONS } from "./creators.ts";
-import { EXCLUSION_OPERATIONS } from "./exclusions.ts";
-import { EXPORT_OPERATIONS } from "./export.ts";
-import { GROUP_OPERATIONS } from "./groups.ts";
-import { HISTORY_OPERATIONS } from "./history.ts";
-import { IMPORT_OPERATIONS } from "./import.ts";
-import { LOGIN_OPERATIONS } from "./logins.ts";
-import { MEMBER_OPERATIONS } from "./members.ts";
-import { OWNER_OPERATIONS } from "./owners.ts";
-import { SHOW_OPERATIONS } from "./show.ts";
-import { KIND_OPERATIONS } from "./site.ts";
-import { SITE_EXPORT_OPERATIONS } from "./site-export.ts";
-import { SITE_IMPORT_OPERATIONS } from "./site-import.ts";
-import { SELF_OPERATIONS } from "./site-self.ts";
-import { UPKEEP_OPERATIONS } from "./site-upkeep.ts";
-import { SUBDOMAIN_OPERATIONS } from "./subdomain.ts";
-import { TRANSLATION_OPERATIONS } from "./translations.ts";
-import { TRUSTED_NAME_OPERATIONS } from "./trusted-names.ts";
+import type { OperationName } from "../wire/operations.ts";
+import { SITE_EXPORT_OPERATIONS } from "./gash/operations/export.ts";
+import { SITE_IMPORT_OPERATIONS } from "./gash/operations/import.ts";
+import { KIND_OPERATIONS } from "./gash/operations/records.ts";
+import { SELF_OPERATIONS } from "./gash/operations/self.ts";
+import { TRUSTED_NAME_OPERATIONS } from "./gash/operations/trusted-names.ts";
+import { UPKEEP_OPERATIONS } from "./gash/operations/upkeep.ts";
+import { EXPORT_OPERATIONS } from "./groups/interchange/export.ts";
+import { IMPORT_OPERATIONS } from "./groups/interchange/import.ts";
+import { ACCESS_LIST_OPERATIONS } from "./groups/operations/access-lists.ts";
+import { CREATOR_OPERATIONS } from "./groups/operations/creators.ts";
+import { EXCLUSION_OPERATIONS } from "./groups/operations/exclusions.ts";
+import { GROUP_OPERATIONS } from "./groups/operations/groups.ts";
+import { HISTORY_OPERATIONS } from "./groups/operations/history.ts";
+import { LOGIN_OPERATIONS } from "./groups/operations/logins.ts";
+import { MEMBER_OPERATIONS } from "./groups/operations/members.ts";
+import { OWNER_OPERATIONS } from "./groups/operations/owners.ts";
+import { SHOW_OPERATIONS } from "./groups/operations/show.ts";
+import { SUBDOMAIN_OPERATIONS } from "./groups/operations/subdomain.ts";
+import { TRANSLATION_OPERATIONS } from "./groups/operations/translations.ts";
+import type { Definitions } from "./request/operation.ts";
 
 /** Every operation: its name, its input, who may, and its handler. */
 export const OPERATIONS: Definitions<OperationName> = {

@@ -1,9 +1,9 @@
-import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
 import { type GroupLine, membersOf, readGroupFile } from "../../policy/groups/group-file.ts";
 import type { Group } from "../../policy/identity.ts";
 import type { Gid } from "../../policy/ids.ts";
 import { groupBy } from "../../policy/multimap.ts";
-import { WholeFile } from "../files/whole-file.ts";
+import { type Bytes, bytesOf, textOf } from "../../policy/text/bytes.ts";
+import { WholeFile } from "./files/whole-file.ts";
 
 const PATH = "/etc/group.all";
 

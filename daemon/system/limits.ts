@@ -1,6 +1,6 @@
 const MIB = 1024 * 1024;
 
-/** What one user, or everyone together, may take from the daemon. docs/limits.md lists these. */
+/** What one user, or everyone together, may take from the daemon. docs/reference/limits.md lists these. */
 export const LIMITS = {
   /** The kernel passes at most 6 MiB of arguments and environment. */
   requestBytes: 8 * MIB,

@@ -2,11 +2,11 @@
 // that the databases say is absent gives undefined.
 
 import { constants } from "node:os";
-import { type Answer, Ask, native, type Question, systemError } from "../native/addon.ts";
-import { type Bytes, toBuffer } from "../policy/bytes.ts";
-import type { Group, User } from "../policy/identity.ts";
-import { type Gid, HIGHEST_ID, parseId, type Uid } from "../policy/ids.ts";
-import type { Aging } from "../policy/shadow.ts";
+import { type Answer, Ask, native, type Question, systemError } from "../../native/addon.ts";
+import type { Group, User } from "../../policy/identity.ts";
+import { type Gid, HIGHEST_ID, parseId, type Uid } from "../../policy/ids.ts";
+import { type Bytes, toBuffer } from "../../policy/text/bytes.ts";
+import type { Aging } from "../root/services/auth/shadow.ts";
 import { USERDB_SERVICE } from "./paths.ts";
 
 // These look-ups are to give the host's own word, and must never wait on the daemon's own user database.

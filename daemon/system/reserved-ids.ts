@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { type IdRange, isWithin, reservedRanges } from "../../policy/groups/id-ranges.ts";
-import type { Settings } from "../settings.ts";
+import type { Settings } from "./settings.ts";
 
 const known = new Map<string, { readonly signature: string; readonly ranges: readonly IdRange[] }>();
 

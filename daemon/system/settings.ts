@@ -1,13 +1,13 @@
 import * as v from "valibot";
-import { textOf } from "../policy/bytes.ts";
-import { type DatabaseAddress, readDatabaseAddress } from "../policy/database-address.ts";
-import { AFS_PAGS } from "../policy/groups/id-ranges.ts";
-import { whyBadName } from "../policy/groups/names.ts";
-import { GLOBAL } from "../policy/groups/scope.ts";
-import { HIGHEST_ID } from "../policy/ids.ts";
-import { describeProblem } from "../policy/problem.ts";
-import { closest } from "../policy/suggest.ts";
-import { decodeText } from "../policy/text.ts";
+import { AFS_PAGS } from "../../policy/groups/id-ranges.ts";
+import { whyBadName } from "../../policy/groups/names.ts";
+import { GLOBAL } from "../../policy/groups/scope.ts";
+import { HIGHEST_ID } from "../../policy/ids.ts";
+import { textOf } from "../../policy/text/bytes.ts";
+import { decodeText } from "../../policy/text/decode.ts";
+import { describeProblem } from "../../policy/text/problem.ts";
+import { closest } from "../../policy/text/suggest.ts";
+import { type DatabaseAddress, readDatabaseAddress } from "./database-address.ts";
 import { messageOf } from "./errors.ts";
 import { WholeFile } from "./files/whole-file.ts";
 

@@ -1,8 +1,8 @@
 import { chmodSync, chownSync, closeSync, constants, fchownSync, fstatSync, mkdirSync, openSync } from "node:fs";
-import { bytesOf } from "../../policy/bytes.ts";
 import type { User } from "../../policy/identity.ts";
-import { findUser } from "../names.ts";
-import { DIRECTORY_ACCOUNT, STATE_FOLDER, STORE_FILE } from "../paths.ts";
+import { bytesOf } from "../../policy/text/bytes.ts";
+import { findUser } from "./names.ts";
+import { DIRECTORY_ACCOUNT, STATE_FOLDER, STORE_FILE } from "./paths.ts";
 
 export async function directoryAccount(): Promise<User> {
   const account = await findUser(bytesOf(DIRECTORY_ACCOUNT));

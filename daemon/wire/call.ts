@@ -1,6 +1,6 @@
 import { connect } from "node:net";
 import { native } from "../../native/addon.ts";
-import { codeOf, messageOf } from "../errors.ts";
+import { codeOf, messageOf } from "../system/errors.ts";
 import { decodeBody, encodeFrame, FrameSplitter } from "./frames.ts";
 import type { InputOf, OperationName, ResultOf } from "./operations.ts";
 import {

@@ -1,6 +1,6 @@
 // What the daemon and the directory say to each other. Each request has a connection of its own.
 import * as v from "valibot";
-import type { Settings } from "../settings.ts";
+import type { Settings } from "../system/settings.ts";
 
 /** Who is asking, as the daemon has proved. */
 export interface Actor {

@@ -1,8 +1,8 @@
 // Where the result of `site.export` goes. It is here because both gash and the publisher write such a folder.
 import { lstatSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { codeOf } from "../errors.ts";
-import { replaceFile } from "../files/replace.ts";
+import { codeOf } from "../system/errors.ts";
+import { replaceFile } from "../system/files/replace.ts";
 
 /** Names the files that gash wrote, which are the only ones that it replaces or removes. */
 const LEDGER = ".gash-files";

@@ -1,10 +1,10 @@
 import * as v from "valibot";
-import { type Bytes, fromBuffer } from "../../policy/bytes.ts";
 import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { LIMITS } from "../limits.ts";
-import { decodeBody } from "../wire/frames.ts";
-import { isPlainMessagePack } from "../wire/plain.ts";
-import { PROTOCOL_VERSION } from "../wire/protocol.ts";
+import { type Bytes, fromBuffer } from "../../policy/text/bytes.ts";
+import { LIMITS } from "../system/limits.ts";
+import { decodeBody } from "./frames.ts";
+import { isPlainMessagePack } from "./plain.ts";
+import { PROTOCOL_VERSION } from "./protocol.ts";
 
 const Words = v.pipe(
   v.custom<Buffer[]>((list) => Array.isArray(list) && list.every((word) => Buffer.isBuffer(word) && !word.includes(0))),

@@ -21,6 +21,6 @@ const date = epoch ? new Date(Number(epoch) * 1000).toISOString().slice(0, 10) :
 for (const page of PAGES) {
   const section = join(folder, `man${page.section}`);
   mkdirSync(section, { recursive: true });
-  const roff = manPage(page, read(`../${page.source}`), { version, date });
+  const roff = manPage(page, read(`../reference/${page.source}`), { version, date });
   writeFileSync(join(section, `${page.name}.${page.section}`), roff);
 }

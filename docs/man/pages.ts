@@ -1,7 +1,7 @@
 export interface Page {
   readonly name: string;
   readonly section: 1 | 5 | 8;
-  /** The file in docs/. */
+  /** The file in docs/reference/. */
   readonly source: string;
   /** For `apropos`. */
   readonly summary: string;

@@ -17,7 +17,7 @@ struct identity {
   size_t group_count;
 };
 
-// daemon/launch/plan.ts documents each field.
+// daemon/root/services/launch/plan.ts documents each field.
 struct plan {
   char **argv, **environment;
   struct identity target, caller;

@@ -1,5 +1,5 @@
 // Which files of a folder are read. The client sends only the names of the others.
-import { DEFAULT_MAP } from "../model.ts";
+import { DEFAULT_MAP } from "./model.ts";
 
 const FIXED = new Set(
   `user_info group_info aliases_info hosts_info admin_info internet_assignment networks_by_room

@@ -1,7 +1,7 @@
-import { type Bytes, textOf } from "../bytes.ts";
 import { HIGHEST_ID, parseId } from "../ids.ts";
-import type { Problem } from "../problem.ts";
-import { decodeText } from "../text.ts";
+import { type Bytes, textOf } from "../text/bytes.ts";
+import { decodeText } from "../text/decode.ts";
+import type { Problem } from "../text/problem.ts";
 import { shown, whyBadName } from "./names.ts";
 
 export interface GroupLine {

@@ -1,6 +1,6 @@
-import { bytesOf } from "../bytes.ts";
-import { quoted } from "../printable.ts";
-import { codePoint } from "../text.ts";
+import { bytesOf } from "../text/bytes.ts";
+import { codePoint } from "../text/decode.ts";
+import { quoted } from "../text/printable.ts";
 
 export type NameKind = "user" | "group" | "scope";
 

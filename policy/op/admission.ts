@@ -1,7 +1,7 @@
-import type { Bytes } from "../bytes.ts";
 import type { User } from "../identity.ts";
 import { ROOT } from "../ids.ts";
 import { matches } from "../pattern/pattern.ts";
+import type { Bytes } from "../text/bytes.ts";
 import type { NamePattern, Rule } from "./rule.ts";
 
 /** Someone, somewhere, at some time. */

@@ -1,9 +1,9 @@
-import type { Bytes } from "../bytes.ts";
 import { type Captures, NO_CAPTURES } from "../pattern/matcher.ts";
 import { matcherFor, type Pattern } from "../pattern/pattern.ts";
-import { printable, quoted } from "../printable.ts";
 import { type Refusal, refusal } from "../refusal.ts";
-import { excerpt } from "../text.ts";
+import type { Bytes } from "../text/bytes.ts";
+import { excerpt } from "../text/decode.ts";
+import { printable, quoted } from "../text/printable.ts";
 import type { Choices, Piece, Rule } from "./rule.ts";
 
 export type CommandLine = { readonly kind: "accepted"; readonly argv: readonly Bytes[] } | Refusal;

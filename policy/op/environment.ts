@@ -1,5 +1,5 @@
-import type { Bytes } from "../bytes.ts";
 import type { Identity, User } from "../identity.ts";
+import type { Bytes } from "../text/bytes.ts";
 import type { Rule } from "./rule.ts";
 
 /** The first setting wins, as it does for getenv. */

@@ -1,7 +1,7 @@
-import { type Bytes, bytesOf } from "../bytes.ts";
-import { printable } from "../printable.ts";
-import { byPlace, type Problem } from "../problem.ts";
-import { excerpt } from "../text.ts";
+import { type Bytes, bytesOf } from "../text/bytes.ts";
+import { excerpt } from "../text/decode.ts";
+import { printable } from "../text/printable.ts";
+import { byPlace, type Problem } from "../text/problem.ts";
 import type { Place, Rule } from "./rule.ts";
 
 /** The warnings and hints that an entry can silence with `nowarn=`. */

@@ -1,5 +1,5 @@
-import type { Bytes } from "../bytes.ts";
 import type { Pattern } from "../pattern/pattern.ts";
+import type { Bytes } from "../text/bytes.ts";
 
 /** Lines and columns count from 1. */
 export interface Place {

@@ -1,6 +1,6 @@
-import type { Bytes } from "../bytes.ts";
-import { closest } from "../suggest.ts";
-import { excerpt } from "../text.ts";
+import type { Bytes } from "../text/bytes.ts";
+import { excerpt } from "../text/decode.ts";
+import { closest } from "../text/suggest.ts";
 import { type Flaw, flaw, type Parsed, parsed, type Range } from "./tree.ts";
 
 // The C locale, as pairs of lowest and highest byte.

@@ -1,5 +1,5 @@
-import type { Bytes } from "../bytes.ts";
-import { printable } from "../printable.ts";
+import type { Bytes } from "../text/bytes.ts";
+import { printable } from "../text/printable.ts";
 import { parseBracket } from "./bracket.ts";
 import { type Flavour, type Flaw, flaw, IMPLIED_GROUPS, type Parsed, parsed } from "./tree.ts";
 

@@ -1,5 +1,5 @@
 import { RE2JS } from "re2js";
-import type { Bytes } from "../bytes.ts";
+import type { Bytes } from "../text/bytes.ts";
 import { literalOf, nodesOf, type Tree } from "./tree.ts";
 
 /** What each group took, `\1` at index 0; undefined for a group that took no part in the match. */

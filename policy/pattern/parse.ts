@@ -1,4 +1,4 @@
-import type { Bytes } from "../bytes.ts";
+import type { Bytes } from "../text/bytes.ts";
 import { parseBracket } from "./bracket.ts";
 import { parseEscape } from "./escape.ts";
 import { type Flavour, type Flaw, flaw, type Parsed, parsed, type Tree } from "./tree.ts";

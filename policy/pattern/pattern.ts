@@ -1,4 +1,4 @@
-import type { Bytes } from "../bytes.ts";
+import type { Bytes } from "../text/bytes.ts";
 import { type Captures, compile, type Matcher, NO_CAPTURES } from "./matcher.ts";
 import { parsePattern } from "./parse.ts";
 import { expandedSum, type Flavour, type Flaw, flaw, IMPLIED_GROUPS, literalOf, nodesOf, type Tree } from "./tree.ts";

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
+import type { Inspect } from "../../daemon/admin/review/lint/finding.ts";
+import { lint } from "../../daemon/admin/review/lint/lint.ts";
 import { parseConfFiles } from "../../policy/op/conf/parse.ts";
-import type { Inspect } from "../../policy/op/lint/finding.ts";
-import { lint } from "../../policy/op/lint/lint.ts";
-import { policyOf, ruleOf } from "./access-sample.ts";
+import { policyOf, ruleOf } from "../policy/access-sample.ts";
 
 const NO_FILES: Inspect = () => ({ links: [] });
 const [ESCAPE, TEXT, OPTION] = ["shell-escape", "shell-text", "option-argument"];

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { whyDisabled } from "../../policy/shadow.ts";
+import { whyDisabled } from "../../daemon/root/services/auth/shadow.ts";
 
 const TODAY = 20_000;
 const EMPTY = { changed: -1, maximumAge: -1, grace: -1, expires: -1 };

@@ -1,5 +1,5 @@
 import { beforeEach, expect, test, vi } from "vitest";
-import { Throttle } from "../../daemon/auth/throttle.ts";
+import { Throttle } from "../../daemon/root/services/auth/throttle.ts";
 
 // The pauses that are asked for, without taking them.
 const pauses: number[] = [];

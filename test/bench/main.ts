@@ -1,4 +1,4 @@
-// `npm run bench [SECTION...]`: prints Markdown for docs/performance.md, and exits 1 if a goal is missed.
+// `npm run bench [SECTION...]`: prints Markdown for docs/design/performance.md, and exits 1 if a goal is missed.
 
 import { cpus, release } from "node:os";
 import { resetAccounts } from "../host/accounts.ts";

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { eventText, splitRecord } from "../../daemon/audit/record.ts";
-import { bytesOf, fromBuffer } from "../../policy/bytes.ts";
-import { quoted } from "../../policy/printable.ts";
+import { eventText, splitRecord } from "../../daemon/root/services/log/record.ts";
+import { bytesOf, fromBuffer } from "../../policy/text/bytes.ts";
+import { quoted } from "../../policy/text/printable.ts";
 
 const formatFields = (fields) => [...eventText("", fields)].join("").trimStart();
 const seed = 20261220;

@@ -146,7 +146,7 @@ test("200 callers at once all run, and all are logged", async () => {
 // Last in the file, since its daemon is kept. The real limits take too long to reach.
 describe("with low limits", () => {
   const lower = `
-    import { LIMITS } from "file:///run/project/dist/daemon/limits.js";
+    import { LIMITS } from "file:///run/project/dist/daemon/system/limits.js";
     Object.assign(LIMITS, { commandsPerUser: 5, pagsPerUserPerDay: 2, probesPerCall: 2 });`;
   let restarted: Promise<void> | undefined;
   beforeEach(() => {

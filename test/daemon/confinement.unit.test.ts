@@ -1,6 +1,6 @@
 // The throwaway host cannot load a security module, so labels are tested here.
 import { expect, test } from "vitest";
-import { extraConfinement, unreproducibleConfinement } from "../../policy/confinement.ts";
+import { extraConfinement, unreproducibleConfinement } from "../../daemon/root/host/caller/confinement.ts";
 
 const FREE = { noNewPrivileges: false, seccompFilters: 0, boundingCapabilities: 1n, userNamespace: "user:[1]" };
 

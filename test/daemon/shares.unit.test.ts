@@ -1,8 +1,8 @@
 import { setImmediate as turn } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { LIMITS } from "../../daemon/limits.ts";
-import type { Channel } from "../../daemon/server/channel.ts";
-import { Ticket } from "../../daemon/server/shares.ts";
+import type { Channel } from "../../daemon/root/connection/channel.ts";
+import { Ticket } from "../../daemon/root/connection/shares.ts";
+import { LIMITS } from "../../daemon/system/limits.ts";
 import type { Uid } from "../../policy/ids.ts";
 
 vi.mock("node:timers/promises", async (real) => ({ ...(await real<object>()), setTimeout: async () => {} }));

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { beforeEach, describe, expect, test } from "vitest";
-import { KINDS } from "../../policy/site/model.ts";
+import { KINDS } from "../../policy/gash/model.ts";
 import { uidOf } from "../host/accounts.ts";
 import { asRoot } from "../host/directory.ts";
 import { smallSite } from "../host/gash.ts";
@@ -124,7 +124,7 @@ describe("without a terminal", () => {
   });
 
   test("the manual names every option of every kind", async () => {
-    const manual = readFileSync(new URL("../../docs/gash.md", import.meta.url), "utf8");
+    const manual = readFileSync(new URL("../../docs/reference/gash.md", import.meta.url), "utf8");
     const help = await script(...KINDS.map((kind) => `help ${kind} ${kind === "shell" ? "create" : "modify"}`));
     const options = help.match(/^ {2}--(?!add-|remove-)[\w-]+/gm)?.map((one) => one.trim());
     expect(options).toContain("--full-name");

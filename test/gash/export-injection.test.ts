@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { type FIELDS, fieldsOf } from "../../policy/site/fields.ts";
+import { type FIELDS, fieldsOf } from "../../policy/gash/fields.ts";
 import { asRoot } from "../host/directory.ts";
 import { DOMAIN, smallSite } from "../host/gash.ts";
 import { useDirectory } from "../host/use-directory.ts";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { siteFiles } from "../../policy/site/export/files.ts";
-import { KINDS, type Site } from "../../policy/site/model.ts";
+import { siteFiles } from "../../daemon/directory/formats/gash-writers/files.ts";
+import { KINDS, type Site } from "../../policy/gash/model.ts";
 
 const standing = { active: true, removal: null };
 const SITE = {

@@ -177,7 +177,7 @@ test("netgroups= sees active netgroups at any depth, unless the host has one of 
 });
 
 test("a login is good for gash until it has been idle for five minutes", async () => {
-  const { Tokens } = await import(new URL("../../dist/daemon/pag/tokens.js", import.meta.url).href);
+  const { Tokens } = await import(new URL("../../dist/daemon/root/services/pags/tokens.js", import.meta.url).href);
   const tokens = new Tokens();
   const token = { pag: -1, uid: 1000, user: "bob", source: "login" };
   tokens.grant(token, 3600);

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { describeProblem } from "../../policy/problem.ts";
-import { readAddress } from "../../policy/site/addresses.ts";
-import { whyNotRead } from "../../policy/site/import/file-names.ts";
-import { Report } from "../../policy/site/import/lines.ts";
-import { readSiteFiles } from "../../policy/site/import/site-files.ts";
-import { whyNot } from "../../policy/site/syntax.ts";
+import { readSiteFiles } from "../../daemon/directory/formats/gash-readers/files.ts";
+import { Report } from "../../daemon/directory/formats/gash-readers/lines.ts";
+import { readAddress } from "../../policy/gash/addresses.ts";
+import { whyNotRead } from "../../policy/gash/file-names.ts";
+import { whyNot } from "../../policy/gash/syntax.ts";
+import { describeProblem } from "../../policy/text/problem.ts";
 
 function read(files: Record<string, string>, save: (text: string) => Buffer = Buffer.from) {
   const report = new Report();

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { type AdminRecord, COMMAND_SETS, type CommandSet, type Site } from "../../policy/site/model.ts";
+import { type AdminRecord, COMMAND_SETS, type CommandSet, type Site } from "../../policy/gash/model.ts";
 import { addUser, removeUser } from "../host/accounts.ts";
 import { asRoot } from "../host/directory.ts";
 import { addPhysics, type Call, callsBy, NO_MASKS, smallSite, wholeSite } from "../host/gash.ts";

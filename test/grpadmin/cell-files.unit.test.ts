@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { linkCell } from "../../policy/groups/cell-links.ts";
-import { kindOfFile } from "../../policy/groups/file-kind.ts";
-import { readPdb } from "../../policy/groups/pdb-reader.ts";
-import { unixNamesFor } from "../../policy/groups/unix-names.ts";
-import { describeProblem } from "../../policy/problem.ts";
+import { linkCell } from "../../daemon/directory/formats/groups/cell-links.ts";
+import { kindOfFile } from "../../daemon/directory/formats/groups/file-kind.ts";
+import { readPdb } from "../../daemon/directory/formats/groups/pdb-reader.ts";
+import { unixNamesFor } from "../../daemon/directory/formats/groups/unix-names.ts";
+import { describeProblem } from "../../policy/text/problem.ts";
 
 test.each([
   ["# (c) us\nstaff:x:9000:ann", "group"],

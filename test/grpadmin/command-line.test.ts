@@ -62,7 +62,7 @@ describe("arguments", () => {
   });
 
   test("help and the version need no daemon, and the manual has every command and option", async () => {
-    const manual = readFileSync("docs/grpadmin.md", "utf8");
+    const manual = readFileSync("docs/reference/grpadmin.md", "utf8");
     const overview = await succeeds("bob", ["grpadmin", "--help"], NO_DAEMON);
     const names = overview.match(/(?<=^ {2})\w+/gm) ?? [];
     expect(names).toContain("listugrps");

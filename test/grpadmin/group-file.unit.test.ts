@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { memberErrors, membersOf, readGroupFile } from "../../policy/groups/group-file.ts";
-import { describeProblem } from "../../policy/problem.ts";
+import { describeProblem } from "../../policy/text/problem.ts";
 
 function read(content: string | Buffer) {
   const { lines, skipped, errors } = readGroupFile("f", Buffer.from(content));

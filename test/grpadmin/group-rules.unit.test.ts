@@ -5,9 +5,9 @@ import { expect, test } from "vitest";
 import { MIGRATIONS } from "../../daemon/directory/store/migrations.ts";
 import { openSqlite } from "../../daemon/directory/store/store.ts";
 import { TABLES } from "../../daemon/directory/store/tables.ts";
-import { STORE_VERSION } from "../../daemon/groups/store-version.ts";
+import { fitVector } from "../../daemon/root/requests/chgrpsh/vector.ts";
+import { STORE_VERSION } from "../../daemon/system/store-version.ts";
 import { chooseLogins } from "../../policy/groups/logins.ts";
-import { fitVector } from "../../policy/groups/vector.ts";
 
 const seed = 20261220;
 const gids = fc.uniqueArray(fc.integer({ min: 1, max: 60 }), { maxLength: 30 });

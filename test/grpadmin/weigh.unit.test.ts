@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { weigh } from "../../daemon/groups/weigh.ts";
+import { weigh } from "../../daemon/root/host/accounts/weigh.ts";
 
 /** Each word is a fact that holds. `dir` makes it one of the directory's groups. */
 function weighed(words: string) {

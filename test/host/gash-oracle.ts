@@ -1,5 +1,5 @@
 // The paper's rules, written again over what the lists show. It shares no code with the directory.
-import type { AdminRecord, Site, SystemRecord } from "../../policy/site/model.ts";
+import type { AdminRecord, Site, SystemRecord } from "../../policy/gash/model.ts";
 
 const MASKS = ["groupMask", "userNetgroupMask", "systemNetgroupMask", "aliasMask", "homemapMask"] as const;
 

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import type { InputOf, OperationName } from "../../daemon/wire/operations.ts";
-import { KINDS, type Kind, type Records, type Site } from "../../policy/site/model.ts";
+import { KINDS, type Kind, type Records, type Site } from "../../policy/gash/model.ts";
 import { asRoot } from "./directory.ts";
 import { succeeds } from "./outcomes.ts";
 

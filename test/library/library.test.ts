@@ -15,7 +15,7 @@ pick /usr/bin/touch /srv/picked $*; users=bob $*=a\.b,"c d",e.*
 `,
 });
 const APP = { cwd: "/srv/app" };
-const EXAMPLE = /```ts\n(.*?)```/s.exec(readFileSync("docs/library.md", "utf8"))?.[1] ?? "";
+const EXAMPLE = /```ts\n(.*?)```/s.exec(readFileSync("docs/reference/library.md", "utf8"))?.[1] ?? "";
 
 beforeAll(() => {
   mkdirSync("/srv/app/node_modules", { recursive: true });
@@ -107,7 +107,7 @@ test("status answers, and a daemon that is away is unreachable", async () => {
 });
 
 test("another version of the protocol gets the message in the manual", async () => {
-  const message = /^this program speaks.*/m.exec(readFileSync("docs/protocol.md", "utf8"))?.[0];
+  const message = /^this program speaks.*/m.exec(readFileSync("docs/reference/protocol.md", "utf8"))?.[0];
   const client = await RawClient.connect("bob");
   await client.send(frame({ version: 2, kind: "unheard of" }));
   const { status, stderr } = await client.receive();

@@ -4,7 +4,7 @@
 import { readFileSync, rmSync } from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import os from "node:os";
-import { LIMITS } from "../../dist/daemon/limits.js";
+import { LIMITS } from "../../dist/daemon/system/limits.js";
 
 LIMITS.pagsPerUserPerDay /= 1000;
 

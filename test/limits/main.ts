@@ -1,4 +1,4 @@
-// `npm run test:limits [WORD...]`: tries each limit of docs/limits.md, and then how costs grow. Exits 1 at a failure.
+// `npm run test:limits [WORD...]`: tries each limit of docs/reference/limits.md, and then how costs grow. Exits 1 at a failure.
 import assert from "node:assert";
 import { readFileSync } from "node:fs";
 import { READER_GROWTH } from "./growth/readers.ts";
@@ -13,9 +13,13 @@ import { WEB_LIMITS } from "./trials/web.ts";
 
 const LIMITS = { ...CALLER_LIMITS, ...LOGIN_LIMITS, ...POLICY_LIMITS, ...DIRECTORY_LIMITS, ...WEB_LIMITS };
 
-const rows = readFileSync("docs/limits.md", "utf8").matchAll(/^\| (?!What \||---)(.+?) \|/gm);
+const rows = readFileSync("docs/reference/limits.md", "utf8").matchAll(/^\| (?!What \||---)(.+?) \|/gm);
 const stated = [...rows].map(([, what]) => what);
-assert.deepEqual(stated.toSorted(), Object.keys(LIMITS).toSorted(), "each row of docs/limits.md needs one trial");
+assert.deepEqual(
+  stated.toSorted(),
+  Object.keys(LIMITS).toSorted(),
+  "each row of docs/reference/limits.md needs one trial",
+);
 
 const named = (kind: string, trials: Record<string, Trial>) =>
   Object.entries(trials).map(([name, trial]) => ({ name: `${kind}: ${name}`, ...trial }));

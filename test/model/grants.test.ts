@@ -1,10 +1,10 @@
 // The quick run of the model in test/model/. `npm run fuzz` has the long one.
 import { afterAll, expect, test } from "vitest";
-import { OPERATIONS } from "../../dist/daemon/directory/operations/table.js";
-import { LEFT_OUT, RECIPES } from "../model/generate/next-step.ts";
-import { describeFailure, shrunk } from "../model/shrink.ts";
-import { clearStage } from "../model/stage.ts";
-import { trial } from "../model/trial.ts";
+import { OPERATIONS } from "../../dist/daemon/directory/operations.js";
+import { LEFT_OUT, RECIPES } from "./generate/next-step.ts";
+import { describeFailure, shrunk } from "./shrink.ts";
+import { clearStage } from "./stage.ts";
+import { trial } from "./trial.ts";
 
 const STEPS = 300;
 const SHRINK_SECONDS = 40;

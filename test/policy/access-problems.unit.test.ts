@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { describeProblem } from "../../policy/problem.ts";
+import { describeProblem } from "../../policy/text/problem.ts";
 import { policyOf } from "./access-sample.ts";
 
 function outcome(...files: readonly string[]): { working: string[]; said: string } {

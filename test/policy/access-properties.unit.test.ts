@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { bytesOf } from "../../policy/bytes.ts";
 import { commandLine } from "../../policy/op/arguments.ts";
-import { describeProblem } from "../../policy/problem.ts";
+import { bytesOf } from "../../policy/text/bytes.ts";
+import { describeProblem } from "../../policy/text/problem.ts";
 import { policyOf, ruleOf, words } from "./access-sample.ts";
 
 const RUNS = { seed: 1, numRuns: 300 };

@@ -1,8 +1,8 @@
 import { expect } from "vitest";
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
 import { parseAccessFile } from "../../policy/op/access/parse.ts";
 import { combine, type Policy } from "../../policy/op/policy.ts";
 import type { Rule } from "../../policy/op/rule.ts";
+import { type Bytes, bytesOf } from "../../policy/text/bytes.ts";
 
 /** The policy of these files, which are named `a`, `b` and so on. */
 export function policyOf(...files: readonly (string | Buffer)[]): Policy {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import type { Bytes } from "../../policy/bytes.ts";
 import { commandLine, usage } from "../../policy/op/arguments.ts";
+import type { Bytes } from "../../policy/text/bytes.ts";
 import { ruleOf, words } from "./access-sample.ts";
 
 /** The argv, or the reason for the refusal. */

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import type { Bytes } from "../../policy/bytes.ts";
 import { parseAccessFile } from "../../policy/op/access/parse.ts";
 import { covers } from "../../policy/op/admission.ts";
 import { commandLine } from "../../policy/op/arguments.ts";
 import { parseConfFiles } from "../../policy/op/conf/parse.ts";
 import { combine } from "../../policy/op/policy.ts";
+import type { Bytes } from "../../policy/text/bytes.ts";
 import { argvOf, confOf, ruleX, said } from "./conf-sample.ts";
 
 test.each<[string, string[], string[] | undefined]>([

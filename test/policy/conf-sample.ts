@@ -1,9 +1,9 @@
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
 import { commandLine } from "../../policy/op/arguments.ts";
 import { parseConfFiles } from "../../policy/op/conf/parse.ts";
 import { combine, type Policy } from "../../policy/op/policy.ts";
 import type { Rule } from "../../policy/op/rule.ts";
-import { describeProblem } from "../../policy/problem.ts";
+import { type Bytes, bytesOf } from "../../policy/text/bytes.ts";
+import { describeProblem } from "../../policy/text/problem.ts";
 
 /** The policy of these op.conf files, which are named `a`, `b` and so on. */
 export function confOf(...files: readonly (string | Buffer)[]): Policy {

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import type { Bytes } from "../../policy/bytes.ts";
 import { matches, type Pattern, readPattern } from "../../policy/pattern/pattern.ts";
+import type { Bytes } from "../../policy/text/bytes.ts";
 
 function pattern(source: string): Pattern {
   const read = readPattern(source as Bytes, "extended");

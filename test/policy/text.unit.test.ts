@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { bytesOf } from "../../policy/bytes.ts";
-import { closest } from "../../policy/suggest.ts";
-import { decodeText } from "../../policy/text.ts";
+import { bytesOf } from "../../policy/text/bytes.ts";
+import { decodeText } from "../../policy/text/decode.ts";
+import { closest } from "../../policy/text/suggest.ts";
 
 const TEXT = "first line é 🙂\nsecond line\n";
 

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { bytesOf } from "../../policy/bytes.ts";
 import { parseAccessFile } from "../../policy/op/access/parse.ts";
 import { parseConfFiles } from "../../policy/op/conf/parse.ts";
 import { combine } from "../../policy/op/policy.ts";
 import { NameSet } from "../../policy/op/trusted/matching.ts";
 import type { NameKind } from "../../policy/op/trusted/mention.ts";
 import { trustedNamesOf } from "../../policy/op/trusted/written.ts";
+import { bytesOf } from "../../policy/text/bytes.ts";
 
 function namesIn(dialect: string, text: string) {
   const [path, content] = [`op.${dialect}`, Buffer.from(text)];

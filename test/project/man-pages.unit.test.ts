@@ -36,7 +36,7 @@ test.each(PAGES)("$name is clean under mandoc's lint", (page) => {
 test.each(PAGES)("$name has the usual sections, and all the code of its source", (page) => {
   const text = shown(readFileSync(pathOf(page), "utf8"));
   expect(text).toMatch(new RegExp(`NAME ${page.name} . .+ SYNOPSIS .+ DESCRIPTION .+ SEE ALSO .+ 2023-11-14`));
-  const prose = readFileSync(`docs/${page.source}`, "utf8").replace(/^```[\s\S]*?^```|^#.*/gm, "");
+  const prose = readFileSync(`docs/reference/${page.source}`, "utf8").replace(/^```[\s\S]*?^```|^#.*/gm, "");
   for (const [, code = ""] of prose.matchAll(/`([^`]+)`/g)) {
     expect(text.replaceAll("\\|", "|")).toContain(code.replaceAll("\\|", "|").replace(/\s+/g, " "));
   }

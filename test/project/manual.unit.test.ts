@@ -1,12 +1,12 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { bytesOf } from "../../policy/bytes.ts";
-import { lint } from "../../policy/op/lint/lint.ts";
-import { policyOf } from "./access-sample.ts";
-import { argvOf, confOf, said } from "./conf-sample.ts";
+import { lint } from "../../daemon/admin/review/lint/lint.ts";
+import { bytesOf } from "../../policy/text/bytes.ts";
+import { policyOf } from "../policy/access-sample.ts";
+import { argvOf, confOf, said } from "../policy/conf-sample.ts";
 
-const PAGES = [".", "docs"].flatMap((folder) =>
+const PAGES = [".", "docs/reference", "docs/design"].flatMap((folder) =>
   readdirSync(folder).flatMap((name) => (name.endsWith(".md") ? join(folder, name) : [])),
 );
 const CODE = /^```\w*\n(.*?)^```/gms;
@@ -39,13 +39,13 @@ test("every link leads to a file, and to a heading if it names one", () => {
 
 test.each([
   ["README.md", "tape disable unit0"],
-  ["docs/policy.md", "service restart nginx"],
-  ["docs/policy.md", "logs /var/log/syslog /var/log/auth.log"],
-  ["docs/policy.md", "publish blog /srv/www/blog/index.html"],
-  ["docs/op-conf.md", "web restart"],
-  ["docs/gash-upkeep.md", "homedir create ann 40000 40000 - files.example.org:/export/homes/ann"],
+  ["docs/reference/policy.md", "service restart nginx"],
+  ["docs/reference/policy.md", "logs /var/log/syslog /var/log/auth.log"],
+  ["docs/reference/policy.md", "publish blog /srv/www/blog/index.html"],
+  ["docs/reference/op-conf.md", "web restart"],
+  ["docs/reference/gash-upkeep.md", "homedir create ann 40000 40000 - files.example.org:/export/homes/ann"],
   [
-    "docs/gash-upkeep.md",
+    "docs/reference/gash-upkeep.md",
     "homedir move al 40000 40000 files.example.org:/export/homes/ann files.example.org:/export/homes/al",
   ],
 ])("the policy in %s draws no warning, and accepts op %s", (page, call) => {

@@ -44,7 +44,12 @@ export class Copy {
   /** The tests that ran, up to the first that failed. */
   async test(file: string, titles: string): Promise<TestResult[]> {
     rmSync(this.#report, { force: true });
-    const options = ["--project", file.split("/")[1], "--bail=1", "--reporter=./test/rules/reporter.ts"];
+    const options = [
+      "--project",
+      file.endsWith(".unit.test.ts") ? "unit" : "e2e",
+      "--bail=1",
+      "--reporter=./test/rules/reporter.ts",
+    ];
     const failure = await this.#run("node_modules/.bin/vitest", "run", file, "-t", titles, ...options).catch(String);
     const ran: TestResult[] = existsSync(this.#report) ? JSON.parse(readFileSync(this.#report, "utf8")) : [];
     if (ran.length === 0) throw new Error(`no test of ${file} ran for ${titles}\n${failure ?? ""}`);

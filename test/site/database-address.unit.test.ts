@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readDatabaseAddress } from "../../policy/database-address.ts";
+import { readDatabaseAddress } from "../../daemon/system/database-address.ts";
 
 test("reads every part, and keeps the credentials out of the place", () => {
   expect(readDatabaseAddress("postgresql://me:a%2Fb%40c@one,[::1]:6432/site?sslrootcert=/etc/ca+1.crt")).toEqual({

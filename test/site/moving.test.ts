@@ -7,7 +7,7 @@ import { copyStore } from "../../daemon/directory/store/copy.ts";
 import { MIGRATIONS } from "../../daemon/directory/store/migrations.ts";
 import { PostgresEngine } from "../../daemon/directory/store/postgres/engine.ts";
 import { openSqlite } from "../../daemon/directory/store/store.ts";
-import { type DatabaseAddress, readDatabaseAddress } from "../../policy/database-address.ts";
+import { type DatabaseAddress, readDatabaseAddress } from "../../daemon/system/database-address.ts";
 import { addressOf, withDatabase } from "../host/postgres.ts";
 import { until } from "../host/until.ts";
 import { admits, converged, groupsOn, makeCrew, useSite } from "../host/use-site.ts";

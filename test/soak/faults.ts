@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { LIMITS } from "../../daemon/limits.ts";
+import { LIMITS } from "../../daemon/system/limits.ts";
 import type { Daemon } from "../host/daemon.ts";
 import { STATE } from "../host/directory.ts";
 import { writeFile } from "../host/files.ts";

@@ -3,7 +3,7 @@
 import { once } from "node:events";
 import { chmodSync, mkdirSync, readdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { within } from "../../daemon/server/within.ts";
+import { within } from "../../daemon/system/within.ts";
 import { seeded } from "../fuzz/mutate.ts";
 import { newUser, resetAccounts } from "../host/accounts.ts";
 import { Daemon } from "../host/daemon.ts";

@@ -2,7 +2,7 @@
 import { chownSync, readdirSync, readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { STORE_VERSION } from "../../daemon/groups/store-version.ts";
+import { STORE_VERSION } from "../../daemon/system/store-version.ts";
 import { uidOf } from "../host/accounts.ts";
 import { gidsAfter } from "../host/chgrpsh.ts";
 import { asRoot, discardDirectory, STATE, STORE } from "../host/directory.ts";
@@ -11,7 +11,7 @@ import { ownersOf } from "../host/groups.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { useDirectory } from "../host/use-directory.ts";
 
-const FOLDER = new URL("stores/", import.meta.url);
+const FOLDER = new URL("released/", import.meta.url);
 const { daemon } = useDirectory();
 
 test("a store of today's format is kept", () => {

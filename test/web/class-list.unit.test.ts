@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readClassList } from "../../policy/groups/class-list.ts";
+import { readClassList } from "../../client/class-list.ts";
 
 test.for(
   Object.entries({

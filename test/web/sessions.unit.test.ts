@@ -1,6 +1,6 @@
 import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
-import { holderOf } from "../../daemon/web/holder.ts";
-import { SignIns } from "../../daemon/web/sign-ins.ts";
+import { holderOf } from "../../daemon/root/requests/web/holder.ts";
+import { SignIns } from "../../daemon/root/requests/web/sign-ins.ts";
 
 const clock = vi.hoisted(() => ({ seconds: 0 }));
 vi.mock("node:os", () => ({ uptime: () => clock.seconds }));

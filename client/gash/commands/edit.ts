@@ -1,6 +1,6 @@
 import type { SiteChanged } from "../../../daemon/wire/operations.ts";
-import { fieldsOf } from "../../../policy/site/fields.ts";
-import type { Kind } from "../../../policy/site/model.ts";
+import { fieldsOf } from "../../../policy/gash/fields.ts";
+import type { Kind } from "../../../policy/gash/model.ts";
 import { type Command, command, flag, type Output, operand, option, optional } from "../../cli/command.ts";
 import { printAside } from "../../cli/output.ts";
 import { UsageError } from "../../cli/usage-error.ts";

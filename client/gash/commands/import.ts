@@ -1,8 +1,8 @@
 import { readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { callDirectory } from "../../../daemon/wire/call.ts";
+import { whyNotRead } from "../../../policy/gash/file-names.ts";
 import { shown } from "../../../policy/groups/names.ts";
-import { whyNotRead } from "../../../policy/site/import/file-names.ts";
 import { type Command, changed, command, flag, operand, option } from "../../cli/command.ts";
 import { causeOf } from "../../cli/failure.ts";
 import { word } from "../../cli/values.ts";

@@ -1,4 +1,4 @@
-import type { Kind } from "../../../policy/site/model.ts";
+import type { Kind } from "../../../policy/gash/model.ts";
 import { type Command, command, flag, option, optional, rest } from "../../cli/command.ts";
 import { details, overview } from "../display.ts";
 import { AS, nameOf } from "../flags.ts";

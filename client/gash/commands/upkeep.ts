@@ -1,6 +1,6 @@
 import { askStatus, callDirectory } from "../../../daemon/wire/call.ts";
 import type { Changed, Pending } from "../../../daemon/wire/operations.ts";
-import { describeFindings, type Finding } from "../../../policy/site/check.ts";
+import { describeFindings, type Finding } from "../../../policy/gash/check.ts";
 import { type Command, command, flag, type Output, operand, option, optional } from "../../cli/command.ts";
 import { localTime } from "../../cli/dates.ts";
 import { aligned, table } from "../../cli/table.ts";

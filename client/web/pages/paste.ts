@@ -1,6 +1,6 @@
 // A class list: pasted, previewed, and then applied.
 import { html } from "hono/html";
-import { readClassList } from "../../../policy/groups/class-list.ts";
+import { readClassList } from "../../class-list.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import type { Html, Route } from "../parts/layout.ts";
 import { card, field, form, groupPath, table, tag } from "../parts/widgets.ts";

@@ -3,15 +3,23 @@
 import { randomUUID } from "node:crypto";
 import { html } from "hono/html";
 import type { SiteChanged, SiteEdit } from "../../../daemon/wire/operations.ts";
-import type { Difference } from "../../../policy/site/differences.ts";
-import type { Kind } from "../../../policy/site/model.ts";
-import { fieldOf, spellValue } from "../../../policy/site/spelling.ts";
+import type { Difference } from "../../../policy/gash/differences.ts";
+import type { Kind } from "../../../policy/gash/model.ts";
+import { fieldOf, spellValue } from "../../../policy/gash/spelling.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import { type Content, problem, type Route, sentence, show } from "../parts/layout.ts";
 import { card, field, form, isRefusal, table, tag, when } from "../parts/widgets.ts";
 import { shortened, type Visit } from "../visit.ts";
-import { controls, type Entries, entriesOfForm, entriesOfRecord, inputOf, type Verb, withLabels } from "./site-form.ts";
-import { kindOf, LOOKS, labelOf } from "./site-kinds.ts";
+import {
+  controls,
+  type Entries,
+  entriesOfForm,
+  entriesOfRecord,
+  inputOf,
+  type Verb,
+  withLabels,
+} from "./record-form.ts";
+import { kindOf, LOOKS, labelOf } from "./record-kinds.ts";
 
 const MOST_CHANGES = 300;
 

@@ -1,13 +1,13 @@
 // From gash's table of fields to a form, and from the form back to an operation's input.
 
-import { type Field, fieldsOf } from "../../../policy/site/fields.ts";
-import type { Kind } from "../../../policy/site/model.ts";
-import { fieldOf, itemsIn, spellValue } from "../../../policy/site/spelling.ts";
+import { type Field, fieldsOf } from "../../../policy/gash/fields.ts";
+import type { Kind } from "../../../policy/gash/model.ts";
+import { fieldOf, itemsIn, spellValue } from "../../../policy/gash/spelling.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import type { Content } from "../parts/layout.ts";
 import { checkbox, field, unlessRefused } from "../parts/widgets.ts";
 import type { Visit } from "../visit.ts";
-import { labelOf } from "./site-kinds.ts";
+import { labelOf } from "./record-kinds.ts";
 
 const MOST_CHOICES = 300;
 /** A longer list is not shown, and is changed by adding and removing. */

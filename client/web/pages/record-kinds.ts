@@ -1,5 +1,5 @@
+import { KINDS, type Kind, type Records } from "../../../policy/gash/model.ts";
 import { shown } from "../../../policy/groups/names.ts";
-import { KINDS, type Kind, type Records } from "../../../policy/site/model.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import type { Visit } from "../visit.ts";
 

@@ -1,11 +1,11 @@
 // Browsing gash's kinds, and what is pending.
 import { html } from "hono/html";
-import { COMMAND_SETS, CONTROL_KINDS, type Kind } from "../../../policy/site/model.ts";
-import { fieldOf, spellBriefly } from "../../../policy/site/spelling.ts";
+import { COMMAND_SETS, CONTROL_KINDS, type Kind } from "../../../policy/gash/model.ts";
+import { fieldOf, spellBriefly } from "../../../policy/gash/spelling.ts";
 import { type Html, type Route, show } from "../parts/layout.ts";
 import { card, paged, searchBox, table, tag, when } from "../parts/widgets.ts";
 import type { Visit } from "../visit.ts";
-import { kindOf, LOOKS, labelOf, mayChange } from "./site-kinds.ts";
+import { kindOf, LOOKS, labelOf, mayChange } from "./record-kinds.ts";
 
 const MOST_ITEMS = 4;
 

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
-import { AuditLog, Severity } from "../audit/log.ts";
-import { backUp, restore } from "../directory/backup.ts";
-import { describeStoreError } from "../directory/store/store.ts";
-import { readSettings } from "../settings.ts";
-import { requireRoot } from "./output.ts";
+import { describeStoreError } from "../../directory/store/store.ts";
+import { AuditLog, Severity } from "../../root/services/log/log.ts";
+import { readSettings } from "../../system/settings.ts";
+import { requireRoot } from "../output.ts";
+import { backUp, restore } from "../store/backup.ts";
 
 export async function backupCommand(file: string): Promise<void> {
   requireRoot("back up the directory");

@@ -1,9 +1,9 @@
-import type { Policy } from "../../policy/op/policy.ts";
-import type { CheckAccounts } from "../tools/check-accounts.ts";
-import { readInput } from "../tools/read-input.ts";
-import { runTest, type TestResult } from "../tools/run-tests.ts";
-import { readTestFile } from "../tools/test-file.ts";
-import { counted } from "./output.ts";
+import type { Policy } from "../../../policy/op/policy.ts";
+import { counted } from "../output.ts";
+import type { CheckAccounts } from "../people/check-accounts.ts";
+import { readInput } from "../read-input.ts";
+import { runTest, type TestResult } from "../review/run-tests.ts";
+import { readTestFile } from "../review/test-file.ts";
 
 export interface TestReport {
   readonly file: string;

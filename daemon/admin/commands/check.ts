@@ -1,15 +1,15 @@
 import { readFileSync } from "node:fs";
-import { bytesOf } from "../../policy/bytes.ts";
-import type { Policy } from "../../policy/op/policy.ts";
-import { printable } from "../../policy/printable.ts";
-import type { Hint, Problem } from "../../policy/problem.ts";
-import { draftPolicy, POLICY_FILE, PolicyFiles } from "../op/policy-files.ts";
-import { type AccountOptions, accountsFor } from "../tools/check-accounts.ts";
-import { delegatedNameHints } from "../tools/delegated-names.ts";
-import { readInput } from "../tools/read-input.ts";
-import { review } from "../tools/review.ts";
+import type { Policy } from "../../../policy/op/policy.ts";
+import { bytesOf } from "../../../policy/text/bytes.ts";
+import { printable } from "../../../policy/text/printable.ts";
+import type { Hint, Problem } from "../../../policy/text/problem.ts";
+import { draftPolicy, POLICY_FILE, PolicyFiles } from "../../root/host/policy-files.ts";
+import { counted, type JsonOption, printJson } from "../output.ts";
+import { type AccountOptions, accountsFor } from "../people/check-accounts.ts";
+import { readInput } from "../read-input.ts";
+import { delegatedNameHints } from "../review/delegated-names.ts";
+import { review } from "../review/review.ts";
 import { checkTests, testsText } from "./check-tests.ts";
-import { counted, type JsonOption, printJson } from "./output.ts";
 import { showProblems } from "./show-problems.ts";
 
 interface Options extends JsonOption, AccountOptions {

@@ -1,8 +1,8 @@
-import { bytesOf } from "../../policy/bytes.ts";
-import { printable } from "../../policy/printable.ts";
-import { whyStoreIsUnsound } from "../directory/backup.ts";
+import { bytesOf } from "../../../policy/text/bytes.ts";
+import { printable } from "../../../policy/text/printable.ts";
 import { EXAMINATIONS, error, type Finding, failed } from "../install/examinations.ts";
-import { type JsonOption, printJson, requireRoot } from "./output.ts";
+import { type JsonOption, printJson, requireRoot } from "../output.ts";
+import { whyStoreIsUnsound } from "../store/backup.ts";
 
 export async function doctorCommand({ json }: JsonOption): Promise<void> {
   requireRoot("examine the installation");

@@ -1,19 +1,19 @@
 import { closeSync, existsSync, fsyncSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
 import { isatty } from "node:tty";
-import { bytesOf } from "../../policy/bytes.ts";
-import { quoted } from "../../policy/printable.ts";
-import type { Problem } from "../../policy/problem.ts";
-import { AuditLog, Severity } from "../audit/log.ts";
-import { messageOf } from "../errors.ts";
-import { PolicyFiles } from "../op/policy-files.ts";
-import { type AccessDiff, accessDiff, accessDiffText } from "../tools/access-diff.ts";
-import { delegatedNameHints } from "../tools/delegated-names.ts";
-import { digestOf, keptCopies, lockPolicy, newCopy, wasMadeFrom } from "../tools/edit-copies.ts";
-import { choose, exitOnSignals, runEditor } from "../tools/edit-dialogue.ts";
-import { install, policyPath, readInstalled } from "../tools/edit-target.ts";
-import { nameSources } from "../tools/name-sources.ts";
-import { review } from "../tools/review.ts";
-import { counted, requireRoot } from "./output.ts";
+import { bytesOf } from "../../../policy/text/bytes.ts";
+import { quoted } from "../../../policy/text/printable.ts";
+import type { Problem } from "../../../policy/text/problem.ts";
+import { PolicyFiles } from "../../root/host/policy-files.ts";
+import { AuditLog, Severity } from "../../root/services/log/log.ts";
+import { messageOf } from "../../system/errors.ts";
+import { digestOf, keptCopies, lockPolicy, newCopy, wasMadeFrom } from "../edit/copies.ts";
+import { choose, exitOnSignals, runEditor } from "../edit/dialogue.ts";
+import { install, policyPath, readInstalled } from "../edit/target.ts";
+import { counted, requireRoot } from "../output.ts";
+import { nameSources } from "../people/name-sources.ts";
+import { type AccessDiff, accessDiff, accessDiffText } from "../review/access-diff.ts";
+import { delegatedNameHints } from "../review/delegated-names.ts";
+import { review } from "../review/review.ts";
 import { showProblems } from "./show-problems.ts";
 
 export async function editCommand(file: string | undefined): Promise<void> {

@@ -1,14 +1,14 @@
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
-import { parseId } from "../../policy/ids.ts";
-import { describeProblem } from "../../policy/problem.ts";
-import { closest } from "../../policy/suggest.ts";
-import { Groups } from "../groups/groups.ts";
-import { liveAccounts } from "../op/accounts.ts";
-import { decide } from "../op/decision.ts";
-import { explain, explanationText } from "../op/explanation.ts";
-import { PolicyFiles } from "../op/policy-files.ts";
-import { readSettings } from "../settings.ts";
-import { type JsonOption, printJson, requireRoot } from "./output.ts";
+import { parseId } from "../../../policy/ids.ts";
+import { type Bytes, bytesOf } from "../../../policy/text/bytes.ts";
+import { describeProblem } from "../../../policy/text/problem.ts";
+import { closest } from "../../../policy/text/suggest.ts";
+import { liveAccounts } from "../../root/host/accounts/accounts.ts";
+import { Groups } from "../../root/host/accounts/groups.ts";
+import { PolicyFiles } from "../../root/host/policy-files.ts";
+import { decide } from "../../root/requests/op/decision.ts";
+import { explain, explanationText } from "../../root/requests/op/explanation.ts";
+import { readSettings } from "../../system/settings.ts";
+import { type JsonOption, printJson, requireRoot } from "../output.ts";
 
 export async function explainCommand(
   mnemonic: string,

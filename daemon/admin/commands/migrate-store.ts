@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
-import { moveToPostgres, moveToSqlite } from "../directory/move.ts";
-import { describeStoreError } from "../directory/store/store.ts";
-import { STORE_FILE } from "../paths.ts";
-import { claimRunFolder } from "../server/listener.ts";
-import { databaseOf, readSettings, SETTINGS_FILE } from "../settings.ts";
-import { requireRoot } from "./output.ts";
+import { describeStoreError } from "../../directory/store/store.ts";
+import { claimRunFolder } from "../../root/connection/listener.ts";
+import { STORE_FILE } from "../../system/paths.ts";
+import { databaseOf, readSettings, SETTINGS_FILE } from "../../system/settings.ts";
+import { requireRoot } from "../output.ts";
+import { moveToPostgres, moveToSqlite } from "../store/move.ts";
 
 /** The address comes from the settings, so that its password is in no process list. */
 export async function migrateStoreCommand({

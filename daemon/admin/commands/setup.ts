@@ -1,16 +1,16 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { bytesOf } from "../../policy/bytes.ts";
-import { replaceFile } from "../files/replace.ts";
-import { directoryAccount, prepareStateFolder } from "../forward/state-folder.ts";
+import { bytesOf } from "../../../policy/text/bytes.ts";
+import { replaceFile } from "../../system/files/replace.ts";
+import { findGroups, findUser } from "../../system/names.ts";
+import { STATE_FOLDER } from "../../system/paths.ts";
+import { directoryAccount, prepareStateFolder } from "../../system/state-folder.ts";
+import { VERSION } from "../../system/version.ts";
+import { askStatus } from "../../wire/call.ts";
 import { PACKAGED, placedFiles, UNIT_FOLDER } from "../install/placed-files.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "../install/program-files.ts";
-import { findGroups, findUser } from "../names.ts";
-import { STATE_FOLDER } from "../paths.ts";
-import { VERSION } from "../version.ts";
-import { askStatus } from "../wire/call.ts";
-import { requireRoot } from "./output.ts";
+import { requireRoot } from "../output.ts";
 
 export async function setupCommand(): Promise<void> {
   requireRoot("set opd up");

@@ -1,8 +1,8 @@
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
-import { printable } from "../../policy/printable.ts";
-import { describeProblem, type Hint, type Problem } from "../../policy/problem.ts";
-import { charactersOf, decodeText } from "../../policy/text.ts";
-import { hideHashesInLine } from "../tools/hide-hashes.ts";
+import { type Bytes, bytesOf } from "../../../policy/text/bytes.ts";
+import { charactersOf, decodeText } from "../../../policy/text/decode.ts";
+import { printable } from "../../../policy/text/printable.ts";
+import { describeProblem, type Hint, type Problem } from "../../../policy/text/problem.ts";
+import { hideHashesInLine } from "../review/hide-hashes.ts";
 
 const WIDEST = 160;
 

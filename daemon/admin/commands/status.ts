@@ -1,8 +1,8 @@
-import { bytesOf } from "../../policy/bytes.ts";
-import { printable } from "../../policy/printable.ts";
-import { askStatus, OpdError } from "../wire/call.ts";
-import type { DatabaseState, Status } from "../wire/protocol.ts";
-import { counted, type JsonOption, printJson } from "./output.ts";
+import { bytesOf } from "../../../policy/text/bytes.ts";
+import { printable } from "../../../policy/text/printable.ts";
+import { askStatus, OpdError } from "../../wire/call.ts";
+import type { DatabaseState, Status } from "../../wire/protocol.ts";
+import { counted, type JsonOption, printJson } from "../output.ts";
 
 export async function statusCommand({ json }: JsonOption): Promise<void> {
   try {

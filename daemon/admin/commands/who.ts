@@ -1,14 +1,14 @@
-import { bytesOf } from "../../policy/bytes.ts";
-import { printable, quoted } from "../../policy/printable.ts";
-import { describeProblem } from "../../policy/problem.ts";
-import { closest } from "../../policy/suggest.ts";
-import { describeAdmission } from "../op/explanation.ts";
-import { nameProblems } from "../op/name-problems.ts";
-import { PolicyFiles } from "../op/policy-files.ts";
-import { couldJoin } from "../tools/could-join.ts";
-import { nameSources } from "../tools/name-sources.ts";
-import { admittedBy, populationFor } from "../tools/population.ts";
-import { type JsonOption, printJson, requireRoot } from "./output.ts";
+import { bytesOf } from "../../../policy/text/bytes.ts";
+import { printable, quoted } from "../../../policy/text/printable.ts";
+import { describeProblem } from "../../../policy/text/problem.ts";
+import { closest } from "../../../policy/text/suggest.ts";
+import { PolicyFiles } from "../../root/host/policy-files.ts";
+import { describeAdmission } from "../../root/requests/op/explanation.ts";
+import { nameProblems } from "../../root/requests/op/name-problems.ts";
+import { type JsonOption, printJson, requireRoot } from "../output.ts";
+import { couldJoin } from "../people/could-join.ts";
+import { nameSources } from "../people/name-sources.ts";
+import { admittedBy, populationFor } from "../people/population.ts";
 
 interface Row {
   readonly user: string;

@@ -2,10 +2,10 @@
 import { createHash } from "node:crypto";
 import { chmodSync, mkdirSync, openSync, readdirSync } from "node:fs";
 import { basename } from "node:path";
-import { native } from "../../native/addon.ts";
-import { describeProblem } from "../../policy/problem.ts";
-import { replaceFile } from "../files/replace.ts";
-import { examine } from "../files/trust.ts";
+import { native } from "../../../native/addon.ts";
+import { describeProblem } from "../../../policy/text/problem.ts";
+import { replaceFile } from "../../system/files/replace.ts";
+import { examine } from "../../system/files/trust.ts";
 
 const FOLDER = "/var/lib/opd-edit";
 const COPY_NAME = /^\d{8}T\d{9}-[0-9a-f]{12}\.(access|conf)$/;

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { existsSync, read } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
-import { codeOf } from "../errors.ts";
+import { codeOf } from "../../system/errors.ts";
 
 let editor: ChildProcess | undefined;
 

@@ -10,9 +10,9 @@ import {
   statSync,
 } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { describeProblem } from "../../policy/problem.ts";
-import { replaceFile } from "../files/replace.ts";
-import { examine } from "../files/trust.ts";
+import { describeProblem } from "../../../policy/text/problem.ts";
+import { replaceFile } from "../../system/files/replace.ts";
+import { examine } from "../../system/files/trust.ts";
 
 const POLICY_PATH = /^\/etc\/(op\.access|op\.conf|op\.access\.d\/[^./][^/]*\.access|op\.d\/[^./][^/]*\.conf)$/;
 

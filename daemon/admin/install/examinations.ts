@@ -1,16 +1,16 @@
 // What `opd doctor` looks at. Each examination changes nothing, and gives what it found wrong.
 import { closeSync, existsSync, lstatSync, realpathSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { native } from "../../native/addon.ts";
-import { describeProblem, type Problem } from "../../policy/problem.ts";
-import { messageOf } from "../errors.ts";
-import { directoryAccount } from "../forward/state-folder.ts";
-import { POLICY_FILE, PolicyFiles } from "../op/policy-files.ts";
-import { STATE_FOLDER, STORE_FILE } from "../paths.ts";
-import { within } from "../server/within.ts";
-import { readSettings } from "../settings.ts";
-import { VERSION } from "../version.ts";
-import { askStatus } from "../wire/call.ts";
+import { native } from "../../../native/addon.ts";
+import { describeProblem, type Problem } from "../../../policy/text/problem.ts";
+import { POLICY_FILE, PolicyFiles } from "../../root/host/policy-files.ts";
+import { messageOf } from "../../system/errors.ts";
+import { STATE_FOLDER, STORE_FILE } from "../../system/paths.ts";
+import { readSettings } from "../../system/settings.ts";
+import { directoryAccount } from "../../system/state-folder.ts";
+import { VERSION } from "../../system/version.ts";
+import { within } from "../../system/within.ts";
+import { askStatus } from "../../wire/call.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
 
 export type Finding = Pick<Problem, "severity" | "message" | "mend">;

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { POLICY_FILE } from "../op/policy-files.ts";
+import { POLICY_FILE } from "../../root/host/policy-files.ts";
 import { PACKAGE } from "./program-files.ts";
 
 export interface Placed {

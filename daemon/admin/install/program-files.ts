@@ -1,10 +1,10 @@
 import { existsSync, lstatSync, readdirSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { examine } from "../files/trust.ts";
+import { examine } from "../../system/files/trust.ts";
 
 /** The folder with package.json. */
-export const PACKAGE = realpathSync(fileURLToPath(new URL("../../..", import.meta.url)));
+export const PACKAGE = realpathSync(fileURLToPath(new URL("../../../..", import.meta.url)));
 
 /** Why root should not run this installation, with the mend; undefined if only root can change it. */
 export function whyProgramIsUnsafe(): { readonly message: string; readonly mend: string } | undefined {

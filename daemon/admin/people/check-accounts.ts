@@ -1,20 +1,20 @@
 // The accounts that a policy is checked against: this host's, or those in files that describe another.
 
 import { hostname } from "node:os";
-import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
-import { memberErrors, membersOf, readGroupFile } from "../../policy/groups/group-file.ts";
-import type { Group, User } from "../../policy/identity.ts";
-import { type Gid, ROOT } from "../../policy/ids.ts";
-import { describeProblem, type Problem } from "../../policy/problem.ts";
-import { Groups } from "../groups/groups.ts";
-import { localNames } from "../local-names.ts";
-import { findGroups, gidsOf, netgroupsOf } from "../names.ts";
-import { type Accounts, liveAccounts } from "../op/accounts.ts";
-import { readSettings } from "../settings.ts";
+import { memberErrors, membersOf, readGroupFile } from "../../../policy/groups/group-file.ts";
+import type { Group, User } from "../../../policy/identity.ts";
+import { type Gid, ROOT } from "../../../policy/ids.ts";
+import { type Bytes, bytesOf, textOf } from "../../../policy/text/bytes.ts";
+import { describeProblem, type Problem } from "../../../policy/text/problem.ts";
+import { type Accounts, liveAccounts } from "../../root/host/accounts/accounts.ts";
+import { Groups } from "../../root/host/accounts/groups.ts";
+import { localNames } from "../../system/local-names.ts";
+import { findGroups, gidsOf, netgroupsOf } from "../../system/names.ts";
+import { readSettings } from "../../system/settings.ts";
+import { readInput } from "../read-input.ts";
 import { findShownUsers } from "./host-listing.ts";
 import { inNetgroup, readNetgroupFile } from "./netgroup-file.ts";
 import { readPasswdFile } from "./passwd-file.ts";
-import { readInput } from "./read-input.ts";
 
 export interface AccountOptions {
   readonly passwd?: string;

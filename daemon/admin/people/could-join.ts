@@ -1,5 +1,5 @@
-import type { AdminRecord } from "../../policy/site/model.ts";
-import { isUnder, mayEditGroup } from "../../policy/site/privileges.ts";
+import type { AdminRecord } from "../../../policy/gash/model.ts";
+import { isUnder, mayEditGroup } from "../../../policy/gash/privileges.ts";
 import { type DirectoryListing, groupsAmong } from "./directory-listing.ts";
 import type { Population } from "./population.ts";
 

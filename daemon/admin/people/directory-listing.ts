@@ -1,9 +1,9 @@
-import { bytesOf } from "../../policy/bytes.ts";
-import { printable } from "../../policy/printable.ts";
-import type { AdminRecord, NetgroupRecord } from "../../policy/site/model.ts";
-import { messageOf } from "../errors.ts";
-import { callDirectory } from "../wire/call.ts";
-import type { GroupInfo } from "../wire/operations/groups.ts";
+import type { AdminRecord, NetgroupRecord } from "../../../policy/gash/model.ts";
+import { bytesOf } from "../../../policy/text/bytes.ts";
+import { printable } from "../../../policy/text/printable.ts";
+import { messageOf } from "../../system/errors.ts";
+import { callDirectory } from "../../wire/call.ts";
+import type { GroupInfo } from "../../wire/operations/groups.ts";
 
 const NAMES_PER_CALL = 1000;
 

@@ -1,10 +1,10 @@
 // The host's account databases in bulk. The addon only answers about one name at a time.
 
 import { spawnSync } from "node:child_process";
-import { type Bytes, textOf } from "../../policy/bytes.ts";
-import type { Group, User } from "../../policy/identity.ts";
-import { type Gid, parseId, type Uid } from "../../policy/ids.ts";
-import { findUsers } from "../names.ts";
+import type { Group, User } from "../../../policy/identity.ts";
+import { type Gid, parseId, type Uid } from "../../../policy/ids.ts";
+import { type Bytes, textOf } from "../../../policy/text/bytes.ts";
+import { findUsers } from "../../system/names.ts";
 import { countsOn } from "./netgroup-file.ts";
 
 export interface ListedGroup extends Group {

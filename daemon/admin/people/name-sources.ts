@@ -1,13 +1,14 @@
 // Where the tools learn about this host's users and groups, as root or without.
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
-import type { Group } from "../../policy/identity.ts";
-import type { Gid } from "../../policy/ids.ts";
-import type { GroupCache } from "../groups/cache.ts";
-import { Groups } from "../groups/groups.ts";
-import { Users } from "../groups/users.ts";
-import { findGroups } from "../names.ts";
-import { type Accounts, liveAccounts } from "../op/accounts.ts";
-import { DEFAULT_SETTINGS, readSettings } from "../settings.ts";
+
+import type { Group } from "../../../policy/identity.ts";
+import type { Gid } from "../../../policy/ids.ts";
+import { type Bytes, bytesOf } from "../../../policy/text/bytes.ts";
+import { type Accounts, liveAccounts } from "../../root/host/accounts/accounts.ts";
+import { Groups } from "../../root/host/accounts/groups.ts";
+import { Users } from "../../root/host/accounts/users.ts";
+import type { GroupCache } from "../../root/host/cache/cache.ts";
+import { findGroups } from "../../system/names.ts";
+import { DEFAULT_SETTINGS, readSettings } from "../../system/settings.ts";
 import { DirectoryListing } from "./directory-listing.ts";
 import { findShownUsers } from "./host-listing.ts";
 

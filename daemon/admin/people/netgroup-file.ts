@@ -1,5 +1,5 @@
-import type { Problem } from "../../policy/problem.ts";
-import { decodeText } from "../../policy/text.ts";
+import { decodeText } from "../../../policy/text/decode.ts";
+import type { Problem } from "../../../policy/text/problem.ts";
 
 /** Another netgroup, or a triple in which an empty field matches anything. */
 type Member = string | { readonly host: string; readonly user: string };

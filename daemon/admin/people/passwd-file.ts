@@ -1,8 +1,8 @@
-import type { Bytes } from "../../policy/bytes.ts";
-import type { User } from "../../policy/identity.ts";
-import { type Gid, parseId, type Uid } from "../../policy/ids.ts";
-import type { Problem } from "../../policy/problem.ts";
-import { decodeText } from "../../policy/text.ts";
+import type { User } from "../../../policy/identity.ts";
+import { type Gid, parseId, type Uid } from "../../../policy/ids.ts";
+import type { Bytes } from "../../../policy/text/bytes.ts";
+import { decodeText } from "../../../policy/text/decode.ts";
+import type { Problem } from "../../../policy/text/problem.ts";
 
 // The look-behind keeps a run of blanks from being tried again at each of them.
 const BLANKS_AT_THE_ENDS = /^(?:[ \t]|\xc2\xa0)+|(?<![ \t]|\xc2\xa0)(?:[ \t]|\xc2\xa0)+$/g;

@@ -1,12 +1,12 @@
 // Everyone whom some rules might admit, with their groups. It is read group by group: a site may have 50,000 users.
 
-import { type Bytes, bytesOf, NO_BYTES, textOf } from "../../policy/bytes.ts";
-import type { Group, User } from "../../policy/identity.ts";
-import { append } from "../../policy/multimap.ts";
-import { type Admission, admit, covers, type Person, plainNames } from "../../policy/op/admission.ts";
-import type { Rule } from "../../policy/op/rule.ts";
-import { inDirectoryNetgroup } from "../groups/netgroups.ts";
-import { bannedGroupsOf, groupsClearOf } from "../op/membership.ts";
+import type { Group, User } from "../../../policy/identity.ts";
+import { append } from "../../../policy/multimap.ts";
+import { type Admission, admit, covers, type Person, plainNames } from "../../../policy/op/admission.ts";
+import type { Rule } from "../../../policy/op/rule.ts";
+import { type Bytes, bytesOf, NO_BYTES, textOf } from "../../../policy/text/bytes.ts";
+import { inDirectoryNetgroup } from "../../root/host/accounts/netgroups.ts";
+import { bannedGroupsOf, groupsClearOf } from "../../root/requests/op/membership.ts";
 import { listGroups, listNetgroup, listUsers } from "./host-listing.ts";
 import type { NameSources } from "./name-sources.ts";
 

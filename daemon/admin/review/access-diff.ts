@@ -1,12 +1,13 @@
 // What a change of policy means for the people here.
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
-import { changesWhoMay, diffRules, type EntryDiff } from "../../policy/op/diff.ts";
-import type { Policy } from "../../policy/op/policy.ts";
-import type { Rule } from "../../policy/op/rule.ts";
-import { printable } from "../../policy/printable.ts";
-import { nameProblems } from "../op/name-problems.ts";
-import type { NameSources } from "./name-sources.ts";
-import { admittedBy, populationFor } from "./population.ts";
+
+import type { Policy } from "../../../policy/op/policy.ts";
+import type { Rule } from "../../../policy/op/rule.ts";
+import { type Bytes, bytesOf } from "../../../policy/text/bytes.ts";
+import { printable } from "../../../policy/text/printable.ts";
+import { nameProblems } from "../../root/requests/op/name-problems.ts";
+import type { NameSources } from "../people/name-sources.ts";
+import { admittedBy, populationFor } from "../people/population.ts";
+import { changesWhoMay, diffRules, type EntryDiff } from "./policy-diff.ts";
 
 export interface EntryAccess extends Omit<EntryDiff, "mnemonic"> {
   readonly mnemonic: string;

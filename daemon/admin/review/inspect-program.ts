@@ -1,6 +1,6 @@
 import { lstatSync, readlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
-import type { Inspect, Inspection } from "../../policy/op/lint/finding.ts";
+import type { Inspect, Inspection } from "./lint/finding.ts";
 
 const MOST_LINKS = 40;
 

@@ -1,8 +1,9 @@
 // What differs between two policies, as they are written.
-import type { Bytes } from "../bytes.ts";
-import type { Pattern } from "../pattern/pattern.ts";
-import { printable, quoted } from "../printable.ts";
-import type { Choices, NamePattern, Piece, Reference, Rule, Word } from "./rule.ts";
+
+import type { Choices, NamePattern, Piece, Reference, Rule, Word } from "../../../policy/op/rule.ts";
+import type { Pattern } from "../../../policy/pattern/pattern.ts";
+import type { Bytes } from "../../../policy/text/bytes.ts";
+import { printable, quoted } from "../../../policy/text/printable.ts";
 
 export interface FieldChange {
   readonly field: string;

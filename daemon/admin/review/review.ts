@@ -1,12 +1,12 @@
-import { lint } from "../../policy/op/lint/lint.ts";
-import type { Policy } from "../../policy/op/policy.ts";
-import { byPlace, type Problem } from "../../policy/problem.ts";
-import { closest } from "../../policy/suggest.ts";
-import { localNames } from "../local-names.ts";
-import type { Accounts } from "../op/accounts.ts";
-import { type NameProblem, nameProblems, oncePerPlace } from "../op/name-problems.ts";
+import type { Policy } from "../../../policy/op/policy.ts";
+import { byPlace, type Problem } from "../../../policy/text/problem.ts";
+import { closest } from "../../../policy/text/suggest.ts";
+import type { Accounts } from "../../root/host/accounts/accounts.ts";
+import { type NameProblem, nameProblems, oncePerPlace } from "../../root/requests/op/name-problems.ts";
+import { localNames } from "../../system/local-names.ts";
 import { hideHashes } from "./hide-hashes.ts";
 import { programInspector } from "./inspect-program.ts";
+import { lint } from "./lint/lint.ts";
 
 type Names = (what: "user" | "group") => readonly string[];
 

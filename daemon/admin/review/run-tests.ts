@@ -1,13 +1,13 @@
-import { bytesOf, textOf } from "../../policy/bytes.ts";
-import { parseId } from "../../policy/ids.ts";
-import type { Admission } from "../../policy/op/admission.ts";
-import type { Policy } from "../../policy/op/policy.ts";
-import { printable } from "../../policy/printable.ts";
-import { closest } from "../../policy/suggest.ts";
-import { excerpt } from "../../policy/text.ts";
-import { decide } from "../op/decision.ts";
-import { personFor } from "../op/membership.ts";
-import type { CheckAccounts } from "./check-accounts.ts";
+import { parseId } from "../../../policy/ids.ts";
+import type { Admission } from "../../../policy/op/admission.ts";
+import type { Policy } from "../../../policy/op/policy.ts";
+import { bytesOf, textOf } from "../../../policy/text/bytes.ts";
+import { excerpt } from "../../../policy/text/decode.ts";
+import { printable } from "../../../policy/text/printable.ts";
+import { closest } from "../../../policy/text/suggest.ts";
+import { decide } from "../../root/requests/op/decision.ts";
+import { personFor } from "../../root/requests/op/membership.ts";
+import type { CheckAccounts } from "../people/check-accounts.ts";
 import type { PolicyTest } from "./test-file.ts";
 
 export interface TestResult {

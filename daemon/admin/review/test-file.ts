@@ -1,7 +1,7 @@
-import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
-import type { Problem } from "../../policy/problem.ts";
-import { decodeText, excerpt } from "../../policy/text.ts";
-import { wordsOf } from "../../policy/words.ts";
+import { type Bytes, bytesOf, textOf } from "../../../policy/text/bytes.ts";
+import { decodeText, excerpt } from "../../../policy/text/decode.ts";
+import type { Problem } from "../../../policy/text/problem.ts";
+import { wordsOf } from "../../../policy/text/words.ts";
 
 export interface PolicyTest {
   readonly line: number;

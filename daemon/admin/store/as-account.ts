@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import Database from "better-sqlite3";
-import { directoryAccount, prepareStateFolder } from "../forward/state-folder.ts";
-import { STATE_FOLDER } from "../paths.ts";
-import { removeWithLog } from "./store/sqlite.ts";
+import { removeWithLog } from "../../directory/store/sqlite.ts";
+import { STATE_FOLDER } from "../../system/paths.ts";
+import { directoryAccount, prepareStateFolder } from "../../system/state-folder.ts";
 
 /** A file for the work of `asDirectory`, which removes it. */
 export const SCRATCH = `${STATE_FOLDER}/scratch-${process.pid}.db`;

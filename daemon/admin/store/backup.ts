@@ -14,15 +14,8 @@ import {
 import { dirname } from "node:path";
 import { pipeline } from "node:stream/promises";
 import Database from "better-sqlite3";
-import { codeOf, messageOf } from "../errors.ts";
-import { syncFolder } from "../files/replace.ts";
-import { STORE_FILE } from "../paths.ts";
-import { databaseOf, type Settings } from "../settings.ts";
-import { asDirectory, SCRATCH } from "./as-account.ts";
-import { copyToFile, openSite } from "./move.ts";
-import { type Rewound, rewind } from "./rewind.ts";
-import { type Engine, revisionOf, using } from "./store/engine.ts";
-import { refuseNewer, requireSound, requireStore, SqliteEngine } from "./store/sqlite.ts";
+import { type Engine, revisionOf, using } from "../../directory/store/engine.ts";
+import { refuseNewer, requireSound, requireStore, SqliteEngine } from "../../directory/store/sqlite.ts";
 import {
   describeStoreError,
   isDamage,
@@ -31,7 +24,14 @@ import {
   openSqlite,
   putInPlace,
   sealing,
-} from "./store/store.ts";
+} from "../../directory/store/store.ts";
+import { codeOf, messageOf } from "../../system/errors.ts";
+import { syncFolder } from "../../system/files/replace.ts";
+import { STORE_FILE } from "../../system/paths.ts";
+import { databaseOf, type Settings } from "../../system/settings.ts";
+import { asDirectory, SCRATCH } from "./as-account.ts";
+import { copyToFile, openSite } from "./move.ts";
+import { type Rewound, rewind } from "./rewind.ts";
 
 /** Gives the revision that the backup holds. */
 export async function backUp(path: string, settings: Settings): Promise<number> {

@@ -1,15 +1,15 @@
 // Moving a whole directory, history included, between SQLite and PostgreSQL.
 import { existsSync } from "node:fs";
-import type { DatabaseAddress } from "../../policy/database-address.ts";
-import { STORE_FILE } from "../paths.ts";
+import { copyStore } from "../../directory/store/copy.ts";
+import { type Engine, revisionOf, using } from "../../directory/store/engine.ts";
+import { isMirror } from "../../directory/store/mirror.ts";
+import { PostgresEngine } from "../../directory/store/postgres/engine.ts";
+import { orRemove } from "../../directory/store/sqlite.ts";
+import { keptName, openOwnStore, openSqlite, putInPlace, sealing } from "../../directory/store/store.ts";
+import { verifyCopy } from "../../directory/store/verify.ts";
+import type { DatabaseAddress } from "../../system/database-address.ts";
+import { STORE_FILE } from "../../system/paths.ts";
 import { asDirectory, SCRATCH } from "./as-account.ts";
-import { copyStore } from "./store/copy.ts";
-import { type Engine, revisionOf, using } from "./store/engine.ts";
-import { isMirror } from "./store/mirror.ts";
-import { PostgresEngine } from "./store/postgres/engine.ts";
-import { orRemove } from "./store/sqlite.ts";
-import { keptName, openOwnStore, openSqlite, putInPlace, sealing } from "./store/store.ts";
-import { verifyCopy } from "./store/verify.ts";
 
 export interface Moved {
   readonly revision: number;

@@ -1,14 +1,15 @@
 // Takes the directory back to a backup. Numbers that were handed out since stay used up: files may still carry them.
-import type { Settings } from "../settings.ts";
-import { changeWithin, type Session } from "./change.ts";
-import type { ChangeContext, Conversation } from "./context.ts";
-import { retireName } from "./gids.ts";
-import { selectGroups } from "./principals.ts";
-import { raiseSerials } from "./site/zones.ts";
-import { copyStore } from "./store/copy.ts";
-import { type Db, type Engine, revisionOf } from "./store/engine.ts";
-import { each } from "./store/pages.ts";
-import { insertAll } from "./store/rows.ts";
+
+import { changeWithin, type Session } from "../../directory/change.ts";
+import { raiseSerials } from "../../directory/gash/zones.ts";
+import { retireName } from "../../directory/groups/gids.ts";
+import { selectGroups } from "../../directory/groups/principals.ts";
+import type { ChangeContext, Conversation } from "../../directory/request/context.ts";
+import { copyStore } from "../../directory/store/copy.ts";
+import { type Db, type Engine, revisionOf } from "../../directory/store/engine.ts";
+import { each } from "../../directory/store/pages.ts";
+import { insertAll } from "../../directory/store/rows.ts";
+import type { Settings } from "../../system/settings.ts";
 
 export interface Rewound {
   readonly revision: number | null;

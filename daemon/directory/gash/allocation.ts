@@ -1,14 +1,15 @@
 // uids, gids and addresses. A freed one is handed out again only when the range has no other, and then with a warning.
+
+import { addressesIn, type Network } from "../../../policy/gash/addresses.ts";
+import type { TypeRecord } from "../../../policy/gash/model.ts";
+import { type Range, readRange } from "../../../policy/gash/privileges.ts";
 import { HIGHEST_ID } from "../../../policy/ids.ts";
-import { addressesIn, type Network } from "../../../policy/site/addresses.ts";
-import type { TypeRecord } from "../../../policy/site/model.ts";
-import { type Range, readRange } from "../../../policy/site/privileges.ts";
-import { reservedIds } from "../../groups/reserved-ids.ts";
-import type { ChangeContext } from "../context.ts";
-import { allocateGid, spokenForGids } from "../gids.ts";
-import { hostGroups, onHost } from "../host-names.ts";
-import { Refused } from "../refused.ts";
-import { guardOf } from "../trusted-names/guard.ts";
+import { reservedIds } from "../../system/reserved-ids.ts";
+import { allocateGid, spokenForGids } from "../groups/gids.ts";
+import { guardOf } from "../groups/trusted-names.ts";
+import type { ChangeContext } from "../request/context.ts";
+import { hostGroups, onHost } from "../request/host-names.ts";
+import { Refused } from "../request/refused.ts";
 import type { Editing } from "./editing.ts";
 
 const AT_ONCE = 256;

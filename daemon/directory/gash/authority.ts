@@ -1,10 +1,11 @@
 // On whose authority a gash command runs, and how far that reaches.
+
+import type { AdminRecord, CommandSet, Kind, Mask } from "../../../policy/gash/model.ts";
+import { COMMAND_SETS } from "../../../policy/gash/model.ts";
+import { codeIn, isUnder, readRange } from "../../../policy/gash/privileges.ts";
 import { shown } from "../../../policy/groups/names.ts";
-import type { AdminRecord, CommandSet, Kind, Mask } from "../../../policy/site/model.ts";
-import { COMMAND_SETS } from "../../../policy/site/model.ts";
-import { codeIn, isUnder, readRange } from "../../../policy/site/privileges.ts";
-import type { Context } from "../context.ts";
-import { Refused } from "../refused.ts";
+import type { Context } from "../request/context.ts";
+import { Refused } from "../request/refused.ts";
 import { loadAdmins } from "./load/people.ts";
 import type { Stored } from "./load/rows.ts";
 

@@ -1,11 +1,11 @@
 // Ranges and masks do not override what access lists, mandatory groups and the op policy forbid.
 
-import { RIGHT } from "../../../policy/groups/rights.ts";
-import { applying, rightsOnEntry } from "../acls.ts";
-import type { Context } from "../context.ts";
-import { type GroupRow, type Principal, selectGroups } from "../principals.ts";
-import { Refused } from "../refused.ts";
-import { isPowerfulName } from "../rights.ts";
+import { RIGHT } from "../formats/groups/right-letters.ts";
+import { applying, rightsOnEntry } from "../groups/acls.ts";
+import { type GroupRow, type Principal, selectGroups } from "../groups/principals.ts";
+import { isPowerfulName } from "../groups/rights.ts";
+import type { Context } from "../request/context.ts";
+import { Refused } from "../request/refused.ts";
 import type { Editing } from "./editing.ts";
 
 export const CHANGING = RIGHT.i | RIGHT.d | RIGHT.w | RIGHT.a;

@@ -1,14 +1,14 @@
 // The one path of every create, modify and inactivate: find the authority, apply the kind's rules, and tell of it.
-import { describeFields, differences, fieldsChanged } from "../../../policy/site/differences.ts";
-import type { Values } from "../../../policy/site/fields.ts";
-import type { Kind } from "../../../policy/site/model.ts";
+import { describeFields, differences, fieldsChanged } from "../../../policy/gash/differences.ts";
+import type { Values } from "../../../policy/gash/fields.ts";
+import type { Kind } from "../../../policy/gash/model.ts";
 import type { SiteChanged, SiteEdit } from "../../wire/operations.ts";
-import type { ChangeContext } from "../context.ts";
-import { Refused } from "../refused.ts";
+import type { ChangeContext } from "../request/context.ts";
+import { Refused } from "../request/refused.ts";
 import { type Authority, authorityOf } from "./authority.ts";
 import { type Editing, find } from "./editing.ts";
 import { RULES } from "./kinds/table.ts";
-import { LOADERS, loadDomain, withoutId } from "./load/site.ts";
+import { LOADERS, loadDomain, withoutId } from "./load/records.ts";
 import { announce } from "./notices.ts";
 import { isEditable, visibleSite } from "./visible.ts";
 

@@ -1,10 +1,10 @@
 // The names that creators and delegates hold, and how the names that they can make begin.
-import type { CommandSet } from "../../../policy/site/model.ts";
-import { isInRange, isUnder, matchesMask, mayEditGroup } from "../../../policy/site/privileges.ts";
+import type { CommandSet } from "../../../policy/gash/model.ts";
+import { isInRange, isUnder, matchesMask, mayEditGroup } from "../../../policy/gash/privileges.ts";
 import type { DelegatedName, ResultOf } from "../../wire/operations.ts";
-import { selectGroups } from "../principals.ts";
-import { loadAdmins } from "../site/load/people.ts";
+import { selectGroups } from "../groups/principals.ts";
 import type { Db } from "../store/engine.ts";
+import { loadAdmins } from "./load/people.ts";
 
 export async function delegatedNames(db: Db): Promise<ResultOf<"showdelegated">> {
   const made = await db

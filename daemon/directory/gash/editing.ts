@@ -1,16 +1,17 @@
 // What the rules of each kind are given, and must give.
+
+import type { ListEdit, Values } from "../../../policy/gash/fields.ts";
+import type { Kind, Records } from "../../../policy/gash/model.ts";
+import { type Form, whyNot } from "../../../policy/gash/syntax.ts";
 import { shown } from "../../../policy/groups/names.ts";
-import type { ListEdit, Values } from "../../../policy/site/fields.ts";
-import type { Kind, Records } from "../../../policy/site/model.ts";
-import { type Form, whyNot } from "../../../policy/site/syntax.ts";
-import { closest } from "../../../policy/suggest.ts";
-import type { ChangeContext } from "../context.ts";
-import { nextNumber, setNextNumber } from "../principals.ts";
-import { Refused, refuseIfAny } from "../refused.ts";
+import { closest } from "../../../policy/text/suggest.ts";
+import { nextNumber, setNextNumber } from "../groups/principals.ts";
+import type { ChangeContext } from "../request/context.ts";
+import { Refused, refuseIfAny } from "../request/refused.ts";
 import type { Db } from "../store/engine.ts";
 import type { Delegate } from "./authority.ts";
+import { LOADERS } from "./load/records.ts";
 import type { Stored } from "./load/rows.ts";
-import { LOADERS } from "./load/site.ts";
 
 export interface Editing extends ChangeContext {
   /** Undefined for supergash. */

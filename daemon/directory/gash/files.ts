@@ -1,11 +1,11 @@
 // What the directory holds, read for the files that gash writes.
 import { sql } from "kysely";
-import { shadowFile } from "../../../policy/site/export/accounts.ts";
-import { EXPORTED_KINDS, type SiteFiles, siteFiles } from "../../../policy/site/export/files.ts";
-import type { Settings } from "../../settings.ts";
-import { byName } from "../by-name.ts";
+import type { Settings } from "../../system/settings.ts";
+import { shadowFile } from "../formats/gash-writers/accounts.ts";
+import { EXPORTED_KINDS, type SiteFiles, siteFiles } from "../formats/gash-writers/files.ts";
+import { byName } from "../request/by-name.ts";
 import type { Db } from "../store/engine.ts";
-import { loadSite } from "./load/site.ts";
+import { loadSite } from "./load/records.ts";
 
 /** All but `group` and `shadow`. */
 export async function loadFiles(db: Db): Promise<SiteFiles> {

@@ -1,7 +1,7 @@
 // Where home directories are. Making or moving one is left to the site's op mnemonic, or else to the servers' managers.
-import type { UserRecord } from "../../../policy/site/model.ts";
-import type { ChangeContext } from "../context.ts";
-import { DEFAULT_MAP_ID } from "../store/site-schema.ts";
+import type { UserRecord } from "../../../policy/gash/model.ts";
+import type { ChangeContext } from "../request/context.ts";
+import { DEFAULT_MAP_ID } from "../store/gash-schema.ts";
 import { find } from "./editing.ts";
 import type { Stored } from "./load/rows.ts";
 import { announce, post } from "./notices.ts";

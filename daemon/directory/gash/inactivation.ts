@@ -1,8 +1,8 @@
 // Users, groups and netgroups are made unusable at once, and removed later, when their files have been dealt with.
 
-import type { Retirable } from "../../../policy/site/model.ts";
-import { Refused } from "../refused.ts";
-import { DAY, WEEK } from "../time.ts";
+import type { Retirable } from "../../../policy/gash/model.ts";
+import { Refused } from "../request/refused.ts";
+import { DAY, WEEK } from "../request/time.ts";
 import { type Editing, newIds } from "./editing.ts";
 import type { Stored } from "./load/rows.ts";
 import { addressOfActor } from "./notices.ts";

@@ -1,5 +1,5 @@
-import type { SiteFiles } from "../../../policy/site/export/files.ts";
 import type { OperationName } from "../../wire/operations.ts";
+import type { SiteFiles } from "../formats/gash-writers/files.ts";
 import { type Db, revisionOf } from "../store/engine.ts";
 import { tokenAt } from "../store/mirror.ts";
 import { loadFiles } from "./files.ts";

@@ -1,13 +1,13 @@
 // The names and targets of aliases, which users, lists and netgroups share.
 
+import type { ListEdit } from "../../../policy/gash/fields.ts";
+import type { AliasRecord } from "../../../policy/gash/model.ts";
+import { hostOfAddress } from "../../../policy/gash/syntax.ts";
 import { shown } from "../../../policy/groups/names.ts";
-import type { ListEdit } from "../../../policy/site/fields.ts";
-import { isRoleName } from "../../../policy/site/import/aliases.ts";
-import type { AliasRecord } from "../../../policy/site/model.ts";
-import { hostOfAddress } from "../../../policy/site/syntax.ts";
-import { onHost } from "../host-names.ts";
-import { idsOf } from "../principals.ts";
-import { Refused } from "../refused.ts";
+import { isRoleName } from "../formats/gash-readers/aliases.ts";
+import { idsOf } from "../groups/principals.ts";
+import { onHost } from "../request/host-names.ts";
+import { Refused } from "../request/refused.ts";
 import type { Db } from "../store/engine.ts";
 import type { Schema } from "../store/schema.ts";
 import { checked, type Editing, edited, find, newIds } from "./editing.ts";

@@ -1,6 +1,6 @@
 // Notices wait in the outbox, in the change's own transaction, so none is lost and no mail server can hold up a change.
 import { randomUUID } from "node:crypto";
-import type { ChangeContext } from "../context.ts";
+import type { ChangeContext } from "../request/context.ts";
 import type { Editing } from "./editing.ts";
 
 /** A name with no @ is in the site's domain. */

@@ -1,8 +1,8 @@
 import { execFile } from "node:child_process";
-import { codeOf } from "../../errors.ts";
-import type { ChangeContext } from "../context.ts";
-import { CRYPT } from "../programs.ts";
-import { Refused } from "../refused.ts";
+import { codeOf } from "../../system/errors.ts";
+import { builtFile } from "../../system/programs.ts";
+import type { ChangeContext } from "../request/context.ts";
+import { Refused } from "../request/refused.ts";
 
 const SHORTEST = 8;
 const LONGEST_BYTES = 511;
@@ -10,7 +10,7 @@ const LONGEST_BYTES = 511;
 /** Undefined if the setting is no hash, as with a locked account's. */
 export function crypt(password: string, setting = ""): Promise<string | undefined> {
   return new Promise((resolve, reject) => {
-    const child = execFile(CRYPT, { env: {}, timeout: 10_000 }, (error, hash) => {
+    const child = execFile(builtFile("native/crypt"), { env: {}, timeout: 10_000 }, (error, hash) => {
       if (codeOf(error) === "ENOENT")
         reject(new Refused("this opd cannot hash passwords; install libcrypt-dev and build it again"));
       else resolve(error ? undefined : hash);

@@ -1,16 +1,16 @@
 // Whoever sets an account's password, shell, home or mail can become its user, and so must hold all that the user holds.
 
 import { sql } from "kysely";
-import { RIGHT } from "../../../policy/groups/rights.ts";
+import type { AdminRecord } from "../../../policy/gash/model.ts";
+import { isUnder, mayEditGroup, privilegesBeyond } from "../../../policy/gash/privileges.ts";
 import { GLOBAL } from "../../../policy/groups/scope.ts";
-import type { AdminRecord } from "../../../policy/site/model.ts";
-import { isUnder, mayEditGroup, privilegesBeyond } from "../../../policy/site/privileges.ts";
-import { applying, rightsOnEntry } from "../acls.ts";
-import type { Context } from "../context.ts";
-import { hostGroupsListing } from "../host-names.ts";
-import type { Principal } from "../principals.ts";
-import { Refused } from "../refused.ts";
-import { isPowerfulName, isTrustedName } from "../rights.ts";
+import { RIGHT } from "../formats/groups/right-letters.ts";
+import { applying, rightsOnEntry } from "../groups/acls.ts";
+import type { Principal } from "../groups/principals.ts";
+import { isPowerfulName, isTrustedName } from "../groups/rights.ts";
+import type { Context } from "../request/context.ts";
+import { hostGroupsListing } from "../request/host-names.ts";
+import { Refused } from "../request/refused.ts";
 import { ADMINISTRATORS } from "../store/schema.ts";
 import type { Delegate } from "./authority.ts";
 import { CHANGING, groupsDeniedTo } from "./bans.ts";

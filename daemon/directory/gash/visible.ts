@@ -1,14 +1,14 @@
 // What a caller is shown of the site.
-import { CONTROL_KINDS, type Kind, type Records, type Site } from "../../../policy/site/model.ts";
+import { CONTROL_KINDS, type Kind, type Records, type Site } from "../../../policy/gash/model.ts";
 import type { Listed, SiteQuery } from "../../wire/operations.ts";
-import { hiddenFromActor } from "../acls.ts";
-import { byName } from "../by-name.ts";
-import type { Context } from "../context.ts";
-import { namesOf } from "../principals.ts";
+import { hiddenFromActor } from "../groups/acls.ts";
+import { namesOf } from "../groups/principals.ts";
+import { byName } from "../request/by-name.ts";
+import type { Context } from "../request/context.ts";
 import { type Authority, authorityOf, hasCommands } from "./authority.ts";
 import { find } from "./editing.ts";
 import { RULES } from "./kinds/table.ts";
-import { LOADERS, loadDomain, loadSite, withoutId } from "./load/site.ts";
+import { LOADERS, loadDomain, loadSite, withoutId } from "./load/records.ts";
 
 const ALWAYS_LISTED: readonly Kind[] = ["volume", ...CONTROL_KINDS];
 

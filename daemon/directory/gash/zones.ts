@@ -1,7 +1,7 @@
+import { dnsRecords, nextSerial } from "../../../policy/gash/dns.ts";
+import type { SystemRecord } from "../../../policy/gash/model.ts";
 import { groupBy } from "../../../policy/multimap.ts";
-import { dnsRecords, nextSerial } from "../../../policy/site/dns.ts";
-import type { SystemRecord } from "../../../policy/site/model.ts";
-import type { ChangeContext } from "../context.ts";
+import type { ChangeContext } from "../request/context.ts";
 
 type Raising = Pick<ChangeContext, "db" | "now">;
 

@@ -1,14 +1,14 @@
 // Access lists: on objects that other programs name, and on the directory's own entries.
 
 import { sql } from "kysely";
-import { type Grant, netRights, RIGHT, type Right } from "../../policy/groups/rights.ts";
-import { GLOBAL } from "../../policy/groups/scope.ts";
-import { groupBy } from "../../policy/multimap.ts";
-import type { Context } from "./context.ts";
+import { GLOBAL } from "../../../policy/groups/scope.ts";
+import { groupBy } from "../../../policy/multimap.ts";
+import { type Grant, netRights, RIGHT, type Right } from "../formats/groups/right-letters.ts";
+import type { Context } from "../request/context.ts";
+import { groupsHolding, holdsAt } from "../store/conditions.ts";
+import { ANONYMOUS, ANY_USER } from "../store/schema.ts";
 import { hostReachOf } from "./host-reach.ts";
 import { namesOf, type Principal } from "./principals.ts";
-import { groupsHolding, holdsAt } from "./store/conditions.ts";
-import { ANONYMOUS, ANY_USER } from "./store/schema.ts";
 
 export type Guarded = { readonly object: string } | { readonly entry: Principal };
 

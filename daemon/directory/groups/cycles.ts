@@ -1,9 +1,9 @@
-import type { ChangeContext } from "./context.ts";
+import type { ChangeContext } from "../request/context.ts";
+import { Refused } from "../request/refused.ts";
+import type { Db } from "../store/engine.ts";
 import { GraphAbove } from "./nesting.ts";
 import { namesOf, type Principal } from "./principals.ts";
 import { refresh } from "./refresh.ts";
-import { Refused } from "./refused.ts";
-import type { Db } from "./store/engine.ts";
 
 interface Step {
   readonly table: "members" | "exclusions";

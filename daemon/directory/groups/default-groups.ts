@@ -1,9 +1,9 @@
 // An active account is in its default group on every host and for good, unless a full administrator keeps it out.
 import { sql } from "kysely";
-import { GLOBAL } from "../../policy/groups/scope.ts";
-import type { ChangeContext, Context } from "./context.ts";
-import { listed, Refused, refuseIfAny } from "./refused.ts";
-import type { Schema } from "./store/schema.ts";
+import { GLOBAL } from "../../../policy/groups/scope.ts";
+import type { ChangeContext, Context } from "../request/context.ts";
+import { listed, Refused, refuseIfAny } from "../request/refused.ts";
+import type { Schema } from "../store/schema.ts";
 
 interface Outsider {
   readonly id: number;

@@ -1,8 +1,8 @@
 // What has to happen when a user or a group stops standing for anyone.
 import { sql } from "kysely";
+import type { Db } from "../store/engine.ts";
+import { ADMINISTRATORS } from "../store/schema.ts";
 import { SEE } from "./acls.ts";
-import type { Db } from "./store/engine.ts";
-import { ADMINISTRATORS } from "./store/schema.ts";
 
 /** Every reference goes with it. */
 export async function deletePrincipal(db: Db, id: number): Promise<void> {

@@ -1,12 +1,12 @@
-import { HIGHEST_ID } from "../../policy/ids.ts";
-import { reservedIds } from "../groups/reserved-ids.ts";
-import type { ChangeContext } from "./context.ts";
-import { hostGroups, primaryGidsOnHost } from "./host-names.ts";
+import { HIGHEST_ID } from "../../../policy/ids.ts";
+import { reservedIds } from "../../system/reserved-ids.ts";
+import type { ChangeContext } from "../request/context.ts";
+import { hostGroups, primaryGidsOnHost } from "../request/host-names.ts";
+import { Refused } from "../request/refused.ts";
+import type { Db } from "../store/engine.ts";
+import { inPages } from "../store/pages.ts";
 import { namesOf, nextNumber, setNextNumber } from "./principals.ts";
-import { Refused } from "./refused.ts";
-import type { Db } from "./store/engine.ts";
-import { inPages } from "./store/pages.ts";
-import { guardOf } from "./trusted-names/guard.ts";
+import { guardOf } from "./trusted-names.ts";
 
 /** For a gid that an administrator has chosen for a new group of this name. */
 export async function checkGidIsFree(context: ChangeContext, gid: number, name: string, reuse = false): Promise<void> {

@@ -1,10 +1,10 @@
-import { groupFileLine } from "../../policy/groups/group-file.ts";
-import { appearsIn } from "../../policy/groups/scope.ts";
-import { groupBy } from "../../policy/multimap.ts";
-import type { Db } from "./store/engine.ts";
-import type { Past } from "./store/journal.ts";
-import { pagesOf } from "./store/pages.ts";
-import type { Schema } from "./store/schema.ts";
+import { groupFileLine } from "../../../policy/groups/group-file.ts";
+import { appearsIn } from "../../../policy/groups/scope.ts";
+import { groupBy } from "../../../policy/multimap.ts";
+import type { Db } from "../store/engine.ts";
+import type { Past } from "../store/journal.ts";
+import { pagesOf } from "../store/pages.ts";
+import type { Schema } from "../store/schema.ts";
 
 export interface GroupFiles {
   /** With login groups only. */

@@ -1,14 +1,14 @@
 // What this host's own files add to the directory's word about a user, weighed as the root process weighs it.
 
-import { bytesOf } from "../../policy/bytes.ts";
-import { type Reach, reachOf } from "../../policy/groups/reach.ts";
-import { currentGroupAll } from "../groups/group-all.ts";
-import { findUsers, gidsOf } from "../names.ts";
-import { within } from "../server/within.ts";
-import type { Context } from "./context.ts";
+import { type Reach, reachOf } from "../../../policy/groups/reach.ts";
+import { bytesOf } from "../../../policy/text/bytes.ts";
+import { currentGroupAll } from "../../system/group-all.ts";
+import { findUsers, gidsOf } from "../../system/names.ts";
+import { within } from "../../system/within.ts";
+import type { Context } from "../request/context.ts";
+import { Refused } from "../request/refused.ts";
+import { inPages } from "../store/pages.ts";
 import { GraphAbove } from "./nesting.ts";
-import { Refused } from "./refused.ts";
-import { inPages } from "./store/pages.ts";
 
 /** A writer holds up all others while it waits. */
 const WAIT_SECONDS = 5;

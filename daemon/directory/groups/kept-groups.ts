@@ -1,5 +1,5 @@
-import { parseId } from "../../policy/ids.ts";
-import type { Context } from "./context.ts";
+import { parseId } from "../../../policy/ids.ts";
+import type { Context } from "../request/context.ts";
 import { idsOf } from "./principals.ts";
 
 /** The directory's groups among `keep_groups`, by which this host's files deny access. */

@@ -1,16 +1,16 @@
 // A group can be used to deny access. Then nobody may get out of it by their own hand.
 
-import { lettersOf } from "../../policy/groups/rights.ts";
-import { GLOBAL } from "../../policy/groups/scope.ts";
-import { FOREVER } from "../../policy/groups/spans.ts";
-import type { ChangeContext, Context } from "./context.ts";
+import { GLOBAL } from "../../../policy/groups/scope.ts";
+import { FOREVER } from "../../../policy/groups/spans.ts";
+import { lettersOf } from "../formats/groups/right-letters.ts";
+import type { ChangeContext, Context } from "../request/context.ts";
+import { Refused } from "../request/refused.ts";
+import { groupsHolding, hasNotLapsed } from "../store/conditions.ts";
+import { inPages, pagesOf } from "../store/pages.ts";
+import { ANY_USER, type Schema } from "../store/schema.ts";
 import { keptGroups } from "./kept-groups.ts";
 import { withEveryoneInside } from "./nesting.ts";
 import { refresh } from "./refresh.ts";
-import { Refused } from "./refused.ts";
-import { groupsHolding, hasNotLapsed } from "./store/conditions.ts";
-import { inPages, pagesOf } from "./store/pages.ts";
-import { ANY_USER, type Schema } from "./store/schema.ts";
 
 /** Brings `groups.mandatory` up to date: the groups that a full administrator has marked, banned, or put inside one. */
 export async function settleMandatory(context: ChangeContext): Promise<void> {

@@ -1,12 +1,12 @@
 // Walks over groups inside groups.
 import { type Expression, type SqlBool, sql } from "kysely";
-import type { Edge, Exclusion, Graph } from "../../policy/groups/cps.ts";
-import { GLOBAL } from "../../policy/groups/scope.ts";
-import { FOREVER } from "../../policy/groups/spans.ts";
-import { append } from "../../policy/multimap.ts";
-import type { Db } from "./store/engine.ts";
-import { inPages } from "./store/pages.ts";
-import type { Schema } from "./store/schema.ts";
+import type { Edge, Exclusion, Graph } from "../../../policy/groups/cps.ts";
+import { GLOBAL } from "../../../policy/groups/scope.ts";
+import { FOREVER } from "../../../policy/groups/spans.ts";
+import { append } from "../../../policy/multimap.ts";
+import type { Db } from "../store/engine.ts";
+import { inPages } from "../store/pages.ts";
+import type { Schema } from "../store/schema.ts";
 
 /** Nobody is in an inactive group, though its list of members is kept. */
 const IS_ACTIVE = sql<boolean>`not exists (select 1 from inactive where principal_id = members.group_id)`;

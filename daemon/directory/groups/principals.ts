@@ -1,15 +1,15 @@
 // From the names in a request to the users and groups of the directory.
 
-import { shown, whyBadName } from "../../policy/groups/names.ts";
-import { closest } from "../../policy/suggest.ts";
-import { localNames } from "../local-names.ts";
-import type { ChangeContext, Context } from "./context.ts";
-import { onHost } from "./host-names.ts";
-import { Refused, refuseIfAny } from "./refused.ts";
-import type { Db } from "./store/engine.ts";
-import { inPages } from "./store/pages.ts";
-import { insertAll } from "./store/rows.ts";
-import { ANONYMOUS, ANY_USER, type Schema } from "./store/schema.ts";
+import { shown, whyBadName } from "../../../policy/groups/names.ts";
+import { closest } from "../../../policy/text/suggest.ts";
+import { localNames } from "../../system/local-names.ts";
+import type { ChangeContext, Context } from "../request/context.ts";
+import { onHost } from "../request/host-names.ts";
+import { Refused, refuseIfAny } from "../request/refused.ts";
+import type { Db } from "../store/engine.ts";
+import { inPages } from "../store/pages.ts";
+import { insertAll } from "../store/rows.ts";
+import { ANONYMOUS, ANY_USER, type Schema } from "../store/schema.ts";
 
 export interface Principal {
   readonly id: number;

@@ -1,18 +1,18 @@
 // Keeps the table `cps` equal to what the memberships imply. Every change to them ends here.
 
-import { cpsOf, isBan, reachedFrom } from "../../policy/groups/cps.ts";
-import { type Candidate, chooseLogins, MOST_LOGIN_GROUPS } from "../../policy/groups/logins.ts";
-import { FOREVER } from "../../policy/groups/spans.ts";
-import { groupBy } from "../../policy/multimap.ts";
-import type { ChangeContext } from "./context.ts";
+import { cpsOf, isBan, reachedFrom } from "../../../policy/groups/cps.ts";
+import { type Candidate, chooseLogins, MOST_LOGIN_GROUPS } from "../../../policy/groups/logins.ts";
+import { FOREVER } from "../../../policy/groups/spans.ts";
+import { groupBy } from "../../../policy/multimap.ts";
+import type { ChangeContext } from "../request/context.ts";
+import { listed, Refused } from "../request/refused.ts";
+import { pagesOf } from "../store/pages.ts";
+import type { Schema } from "../store/schema.ts";
+import { type Value, valuesOf } from "../store/tables.ts";
 import { refuseLeavingDefault } from "./default-groups.ts";
 import { keptGroups } from "./kept-groups.ts";
 import { GraphAbove, withEveryoneInside } from "./nesting.ts";
 import { namesOf } from "./principals.ts";
-import { listed, Refused } from "./refused.ts";
-import { pagesOf } from "./store/pages.ts";
-import type { Schema } from "./store/schema.ts";
-import { type Value, valuesOf } from "./store/tables.ts";
 
 type Row = Schema["cps"];
 

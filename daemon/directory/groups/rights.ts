@@ -1,17 +1,17 @@
 // Who may do what. Each of these is the `may` of some operations, and throws a refusal.
 
-import { shown } from "../../policy/groups/names.ts";
-import { isReservedName } from "../../policy/groups/reserved-names.ts";
-import type { Right } from "../../policy/groups/rights.ts";
-import { ALL_RIGHTS, parseRights } from "../../policy/groups/rights.ts";
-import type { NameKind } from "../../policy/op/trusted/mention.ts";
+import { shown } from "../../../policy/groups/names.ts";
+import type { NameKind } from "../../../policy/op/trusted/mention.ts";
+import type { Right } from "../formats/groups/right-letters.ts";
+import { ALL_RIGHTS, parseRights } from "../formats/groups/right-letters.ts";
+import type { Context } from "../request/context.ts";
+import { Refused } from "../request/refused.ts";
+import { groupsHolding } from "../store/conditions.ts";
+import type { Db } from "../store/engine.ts";
 import { entryRights, hiddenFromActor, rightsOnEntry } from "./acls.ts";
-import type { Context } from "./context.ts";
 import { groupNamed, type Named } from "./principals.ts";
-import { Refused } from "./refused.ts";
-import { groupsHolding } from "./store/conditions.ts";
-import type { Db } from "./store/engine.ts";
-import { guardOf } from "./trusted-names/guard.ts";
+import { isReservedName } from "./reserved-names.ts";
+import { guardOf } from "./trusted-names.ts";
 
 /** In any scope: the directory is one for the whole site. */
 export async function isInGroup(db: Db, member: number | undefined, group: number, now: number): Promise<boolean> {

@@ -1,12 +1,12 @@
 // The names and ids that the policy of any host trusts: this host's as it is now, and the others' as they reported them.
 import * as v from "valibot";
-import { type Bytes, bytesOf } from "../../../policy/bytes.ts";
 import { NameSet } from "../../../policy/op/trusted/matching.ts";
 import type { NameKind, TrustedNames } from "../../../policy/op/trusted/mention.ts";
-import { printable } from "../../../policy/printable.ts";
-import type { Context } from "../context.ts";
+import { type Bytes, bytesOf } from "../../../policy/text/bytes.ts";
+import { printable } from "../../../policy/text/printable.ts";
+import type { Context } from "../request/context.ts";
+import { ownReportId } from "../store/report-key.ts";
 import { MOST_REPORTS } from "../store/trusted-name-tables.ts";
-import { ownReportId } from "./report-key.ts";
 
 const LONGEST_DOUBT = 300;
 /** Another host chooses its patterns, and the writers of the whole site wait while they are tried. */

@@ -1,7 +1,7 @@
-import type { Actor } from "../forward/messages.ts";
-import type { Settings } from "../settings.ts";
-import type { Progress } from "../wire/protocol.ts";
-import type { Db, Engine } from "./store/engine.ts";
+import type { Settings } from "../../system/settings.ts";
+import type { Actor } from "../../wire/directory-messages.ts";
+import type { Progress } from "../../wire/protocol.ts";
+import type { Db, Engine } from "../store/engine.ts";
 
 /** What an operation can ask of the daemon and the client while it runs. */
 export interface Conversation {

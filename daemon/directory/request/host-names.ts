@@ -1,13 +1,13 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
-import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
-import { type Gid, HIGHEST_ID, type Uid } from "../../policy/ids.ts";
-import { currentGroupAll } from "../groups/group-all.ts";
-import { findGroups, findUsers, gidsOf } from "../names.ts";
-import { within } from "../server/within.ts";
+import { type Gid, HIGHEST_ID, type Uid } from "../../../policy/ids.ts";
+import { type Bytes, bytesOf, textOf } from "../../../policy/text/bytes.ts";
+import { currentGroupAll } from "../../system/group-all.ts";
+import { findGroups, findUsers, gidsOf } from "../../system/names.ts";
+import { within } from "../../system/within.ts";
+import type { Db } from "../store/engine.ts";
+import { inPages } from "../store/pages.ts";
 import { Refused } from "./refused.ts";
-import type { Db } from "./store/engine.ts";
-import { inPages } from "./store/pages.ts";
 
 const MOST_LOOK_UPS = 2000;
 const WAIT_SECONDS = 5;

@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { shown, whyBadName } from "../../../policy/groups/names.ts";
 import { HIGHEST_ID } from "../../../policy/ids.ts";
-import { closest } from "../../../policy/suggest.ts";
-import { Refused } from "../refused.ts";
+import { closest } from "../../../policy/text/suggest.ts";
+import { Refused } from "./refused.ts";
 
 export const Text = v.pipe(
   v.string(),

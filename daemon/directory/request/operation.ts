@@ -1,6 +1,6 @@
 import type * as v from "valibot";
-import type { Changed, InputOf, OperationName, ResultOf } from "../wire/operations.ts";
-import type { ChangeOptions } from "./change.ts";
+import type { Changed, InputOf, OperationName, ResultOf } from "../../wire/operations.ts";
+import type { ChangeOptions } from "../change.ts";
 import type { ChangeContext, Context } from "./context.ts";
 
 interface Guarded<Input> {

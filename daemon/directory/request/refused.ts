@@ -1,7 +1,7 @@
-import { shown } from "../../policy/groups/names.ts";
-import { describeProblem, type Problem } from "../../policy/problem.ts";
-import type { Refusal } from "../../policy/refusal.ts";
-import { refusal } from "../../policy/refusal.ts";
+import { shown } from "../../../policy/groups/names.ts";
+import type { Refusal } from "../../../policy/refusal.ts";
+import { refusal } from "../../../policy/refusal.ts";
+import { describeProblem, type Problem } from "../../../policy/text/problem.ts";
 
 /** A refusal on its way out of a transaction, which it undoes. */
 export class Refused extends Error {

@@ -1,4 +1,4 @@
-import type { Time } from "../wire/operations.ts";
+import type { Time } from "../../wire/operations.ts";
 
 export const DAY = 86_400;
 export const WEEK = 7 * DAY;

@@ -1,9 +1,9 @@
 // The files of an import, which come as one upload.
 import * as v from "valibot";
-import type { SourceFile } from "../../../policy/groups/import-plan.ts";
-import type { ChangeContext } from "../context.ts";
-import { Refused } from "../refused.ts";
+import type { SourceFile } from "../formats/groups/import-plan.ts";
+import type { ChangeContext } from "./context.ts";
 import { Count, Text } from "./inputs.ts";
+import { Refused } from "./refused.ts";
 
 const LARGEST_UPLOAD = 256 * 1024 * 1024;
 /** The readers hold every line, and the largest upload could have more than Node can. */

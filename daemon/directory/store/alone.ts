@@ -1,4 +1,4 @@
-import { STORE_FILE } from "../../paths.ts";
+import { STORE_FILE } from "../../system/paths.ts";
 import { type Engine, revisionOf } from "./engine.ts";
 import { SqliteFile } from "./sqlite-file.ts";
 import { openOwnStore, type Store } from "./store.ts";

@@ -1,5 +1,5 @@
 import { type Kysely, sql } from "kysely";
-import { newerStore, STORE_VERSION } from "../../groups/store-version.ts";
+import { newerStore, STORE_VERSION } from "../../system/store-version.ts";
 import { MIGRATIONS, type Spelling } from "./migrations.ts";
 import type { Schema, Table } from "./schema.ts";
 import type { Value } from "./tables.ts";

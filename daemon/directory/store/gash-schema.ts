@@ -1,4 +1,4 @@
-import type { AliasRecord } from "../../../policy/site/model.ts";
+import type { AliasRecord } from "../../../policy/gash/model.ts";
 
 interface NetgroupMember {
   netgroup_id: number;

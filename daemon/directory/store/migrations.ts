@@ -1,5 +1,5 @@
 import { ADD_FIRMNESS } from "./firm-migration.ts";
-import { addSiteTables } from "./site-migration.ts";
+import { addSiteTables } from "./gash-migration.ts";
 import { addTrustedNameTables } from "./trusted-name-tables.ts";
 
 /** What the two databases spell differently. */

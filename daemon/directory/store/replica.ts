@@ -1,11 +1,10 @@
-import type { DatabaseAddress } from "../../../policy/database-address.ts";
-import { messageOf } from "../../errors.ts";
-import { isStale, LOST, NEVER_LOADED } from "../../groups/freshness.ts";
-import { newerStore, STORE_VERSION } from "../../groups/store-version.ts";
-import { STORE_FILE } from "../../paths.ts";
+import type { DatabaseAddress } from "../../system/database-address.ts";
+import { messageOf } from "../../system/errors.ts";
+import { isStale, LOST, NEVER_LOADED } from "../../system/freshness.ts";
+import { STORE_FILE } from "../../system/paths.ts";
+import { newerStore, STORE_VERSION } from "../../system/store-version.ts";
 import type { DatabaseState } from "../../wire/protocol.ts";
-import { nowInSeconds, timeOf } from "../time.ts";
-import { Reporter } from "../trusted-names/reporter.ts";
+import { nowInSeconds, timeOf } from "../request/time.ts";
 import { type Db, type Engine, revisionOf } from "./engine.ts";
 import {
   applyChanges,
@@ -20,6 +19,7 @@ import {
 } from "./mirror.ts";
 import { PostgresEngine } from "./postgres/engine.ts";
 import type { Standby } from "./postgres/standby.ts";
+import { Reporter } from "./reporter.ts";
 import { withReserve } from "./reserve.ts";
 import { removeWithLog, type SqliteEngine } from "./sqlite.ts";
 import { SqliteFile } from "./sqlite-file.ts";

@@ -2,7 +2,7 @@
 import { createHash, randomBytes } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
-import { STATE_FOLDER } from "../../paths.ts";
+import { STATE_FOLDER } from "../../system/paths.ts";
 
 const KEY_FILE = `${STATE_FOLDER}/report.key`;
 const KEY_BYTES = 32;

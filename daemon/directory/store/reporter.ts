@@ -1,6 +1,6 @@
 import { hostname } from "node:os";
-import { messageOf } from "../../errors.ts";
-import type { PostgresEngine } from "../store/postgres/engine.ts";
+import { messageOf } from "../../system/errors.ts";
+import type { PostgresEngine } from "./postgres/engine.ts";
 import { reportSecret } from "./report-key.ts";
 
 /** It shows that the host is alive, and brings back a report that was retired by mistake. */

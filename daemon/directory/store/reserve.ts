@@ -1,8 +1,8 @@
 // A file that only takes up room beside the store, and gives way when a removal would not fit on the disk.
 import { randomBytes } from "node:crypto";
 import { appendFileSync, rmSync, statfsSync, statSync } from "node:fs";
-import { codeOf } from "../../errors.ts";
-import { STATE_FOLDER } from "../../paths.ts";
+import { codeOf } from "../../system/errors.ts";
+import { STATE_FOLDER } from "../../system/paths.ts";
 
 const RESERVE_FILE = `${STATE_FOLDER}/reserve`;
 const RESERVE_BYTES = 16 << 20;

@@ -1,4 +1,4 @@
-import type { SiteSchema } from "./site-schema.ts";
+import type { SiteSchema } from "./gash-schema.ts";
 import type { TrustedNameSchema } from "./trusted-name-tables.ts";
 
 /** Both databases hold truth values as 0 and 1, and times as seconds since 1970. */

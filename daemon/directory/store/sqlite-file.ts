@@ -1,5 +1,5 @@
 import { type Stats, statSync } from "node:fs";
-import { STORE_FILE } from "../../paths.ts";
+import { STORE_FILE } from "../../system/paths.ts";
 import { fillReserve, withReserve } from "./reserve.ts";
 import type { SqliteEngine } from "./sqlite.ts";
 import { createStoreIfMissing } from "./store.ts";

@@ -1,8 +1,8 @@
 import { existsSync, renameSync, rmSync } from "node:fs";
-import { codeOf, messageOf } from "../../errors.ts";
-import { syncFolder } from "../../files/replace.ts";
-import { ORPHANED_CACHE } from "../../groups/store-version.ts";
-import { STATE_FOLDER, STORE_FILE } from "../../paths.ts";
+import { codeOf, messageOf } from "../../system/errors.ts";
+import { syncFolder } from "../../system/files/replace.ts";
+import { STATE_FOLDER, STORE_FILE } from "../../system/paths.ts";
+import { ORPHANED_CACHE } from "../../system/store-version.ts";
 import type { DatabaseState } from "../../wire/protocol.ts";
 import { type Engine, migrate, using } from "./engine.ts";
 import { isMirror } from "./mirror.ts";

@@ -1,9 +1,9 @@
 import { closeSync } from "node:fs";
 import { constants } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Ask, native, READABLE, systemError, type Watcher, WRITABLE } from "../../native/addon.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { encodeFrame, FrameSplitter } from "../wire/frames.ts";
+import { Ask, native, READABLE, systemError, type Watcher, WRITABLE } from "../../../native/addon.ts";
+import { type Refusal, refusal } from "../../../policy/refusal.ts";
+import { encodeFrame, FrameSplitter } from "../../wire/frames.ts";
 
 export type Framing = Pick<FrameSplitter, "push" | "isEmpty" | "announced" | "next">;
 

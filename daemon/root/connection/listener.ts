@@ -1,10 +1,10 @@
 import { chmodSync, closeSync, mkdirSync, openSync, rmSync } from "node:fs";
 import { constants } from "node:os";
 import { dirname } from "node:path";
-import { native, orThrow, READABLE, systemError } from "../../native/addon.ts";
-import { describeProblem } from "../../policy/problem.ts";
-import { examine } from "../files/trust.ts";
-import { SOCKET_PATH } from "../wire/protocol.ts";
+import { native, orThrow, READABLE, systemError } from "../../../native/addon.ts";
+import { describeProblem } from "../../../policy/text/problem.ts";
+import { examine } from "../../system/files/trust.ts";
+import { SOCKET_PATH } from "../../wire/protocol.ts";
 
 const RUN_FOLDER = dirname(SOCKET_PATH);
 const ACCEPTS_PER_TURN = 16;

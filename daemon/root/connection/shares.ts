@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Uid } from "../../policy/ids.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { LIMITS } from "../limits.ts";
+import type { Uid } from "../../../policy/ids.ts";
+import { type Refusal, refusal } from "../../../policy/refusal.ts";
+import { LIMITS } from "../../system/limits.ts";
 import type { Channel, End, Frame } from "./channel.ts";
 
 /** Lets a few tasks run at once, and queues the rest. */

@@ -1,13 +1,13 @@
 import { readdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { parseAccessFile } from "../../policy/op/access/parse.ts";
-import { parseConfFiles } from "../../policy/op/conf/parse.ts";
-import { combine, type ParsedFile, type Policy } from "../../policy/op/policy.ts";
-import { type PolicyText, trustedNamesOf } from "../../policy/op/trusted/written.ts";
-import type { Problem } from "../../policy/problem.ts";
-import { examine, unreadable } from "../files/trust.ts";
-import { type Reading, WholeFile } from "../files/whole-file.ts";
+import { parseAccessFile } from "../../../policy/op/access/parse.ts";
+import { parseConfFiles } from "../../../policy/op/conf/parse.ts";
+import { combine, type ParsedFile, type Policy } from "../../../policy/op/policy.ts";
+import { type PolicyText, trustedNamesOf } from "../../../policy/op/trusted/written.ts";
+import type { Problem } from "../../../policy/text/problem.ts";
+import { examine, unreadable } from "../../system/files/trust.ts";
+import { type Reading, WholeFile } from "../../system/files/whole-file.ts";
 
 export const POLICY_FILE = "/etc/op.access";
 const CONF_FILE = "/etc/op.conf";

@@ -1,7 +1,7 @@
 // What systemd hands to the daemon, and expects of it. None of this is needed without systemd.
 import { closeSync } from "node:fs";
 import { constants } from "node:os";
-import { native } from "../native/addon.ts";
+import { native } from "../../../native/addon.ts";
 
 const FIRST_PASSED = 3;
 const RETRY_MS = 100;

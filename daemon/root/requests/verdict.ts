@@ -1,12 +1,12 @@
-import type { Bytes } from "../../policy/bytes.ts";
-import type { Refusal } from "../../policy/refusal.ts";
-import type { Fields } from "../audit/record.ts";
-import type { Challenge, Proof } from "../auth/challenge.ts";
-import type { Errand } from "../forward/forward.ts";
-import type { Actor } from "../forward/messages.ts";
-import type { Plan } from "../launch/plan.ts";
-import type { CookieErrand } from "../op/xauth.ts";
-import type { Call } from "./act.ts";
+import type { Refusal } from "../../../policy/refusal.ts";
+import type { Bytes } from "../../../policy/text/bytes.ts";
+import type { Actor } from "../../wire/directory-messages.ts";
+import type { Call } from "../server/act.ts";
+import type { Challenge, Proof } from "../services/auth/challenge.ts";
+import type { Errand } from "../services/directory-link/forward.ts";
+import type { Plan } from "../services/launch/plan.ts";
+import type { Fields } from "../services/log/record.ts";
+import type { CookieErrand } from "./op/xauth.ts";
 
 /** What is to be done about a request. Reaching it has no effect: the session logs it first, and then acts. */
 export type Verdict = (

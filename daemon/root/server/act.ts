@@ -1,16 +1,16 @@
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { type CallRecord, UNLOGGED } from "../audit/call-record.ts";
-import { proveTicket } from "../auth/kerberos.ts";
-import { guessInTurn, provePassword } from "../auth/password.ts";
-import type { Caller } from "../caller/caller.ts";
-import type { Daemon } from "../daemon.ts";
-import { messageOf } from "../errors.ts";
-import { forward } from "../forward/forward.ts";
-import { forwardCookie } from "../op/xauth.ts";
-import type { Reply } from "../wire/protocol.ts";
-import type { Channel } from "./channel.ts";
-import type { Ticket } from "./shares.ts";
-import type { Verdict } from "./verdict.ts";
+import { type Refusal, refusal } from "../../../policy/refusal.ts";
+import { messageOf } from "../../system/errors.ts";
+import type { Reply } from "../../wire/protocol.ts";
+import type { Channel } from "../connection/channel.ts";
+import type { Ticket } from "../connection/shares.ts";
+import type { Caller } from "../host/caller/caller.ts";
+import { forwardCookie } from "../requests/op/xauth.ts";
+import type { Verdict } from "../requests/verdict.ts";
+import { proveTicket } from "../services/auth/kerberos.ts";
+import { guessInTurn, provePassword } from "../services/auth/password.ts";
+import { forward } from "../services/directory-link/forward.ts";
+import { type CallRecord, UNLOGGED } from "../services/log/call-record.ts";
+import type { Daemon } from "./daemon.ts";
 
 /** One connection, and what is known about it so far. */
 export interface Call {

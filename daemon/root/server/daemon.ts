@@ -1,17 +1,17 @@
-import type { AuditLog } from "./audit/log.ts";
-import type { AccountCheck } from "./auth/account-check.ts";
-import type { ProcessFacts } from "./caller/process.ts";
-import type { DirectorySupervisor } from "./forward/supervisor.ts";
-import type { Groups } from "./groups/groups.ts";
-import type { Users } from "./groups/users.ts";
-import type { Launchers } from "./launch/launchers.ts";
-import type { Limit } from "./launch/plan.ts";
-import type { Accounts } from "./op/accounts.ts";
-import type { PolicyFiles } from "./op/policy-files.ts";
-import type { Pags } from "./pag/pags.ts";
-import type { Tokens } from "./pag/tokens.ts";
-import type { Settings } from "./settings.ts";
-import type { SignIns } from "./web/sign-ins.ts";
+import type { Settings } from "../../system/settings.ts";
+import type { Accounts } from "../host/accounts/accounts.ts";
+import type { Groups } from "../host/accounts/groups.ts";
+import type { Users } from "../host/accounts/users.ts";
+import type { ProcessFacts } from "../host/caller/process.ts";
+import type { PolicyFiles } from "../host/policy-files.ts";
+import type { SignIns } from "../requests/web/sign-ins.ts";
+import type { AccountCheck } from "../services/auth/account-check.ts";
+import type { DirectorySupervisor } from "../services/directory-link/supervisor.ts";
+import type { Launchers } from "../services/launch/launchers.ts";
+import type { Limit } from "../services/launch/plan.ts";
+import type { AuditLog } from "../services/log/log.ts";
+import type { Pags } from "../services/pags/pags.ts";
+import type { Tokens } from "../services/pags/tokens.ts";
 
 /** The parts of the running daemon. */
 export interface Daemon {

@@ -1,17 +1,17 @@
-import type { Refusal } from "../../policy/refusal.ts";
-import type { Caller } from "../caller/caller.ts";
-import { judgeChgrpsh } from "../chgrpsh/pipeline.ts";
-import type { Daemon } from "../daemon.ts";
-import { actorFor } from "../forward/actor.ts";
-import type { Actor } from "../forward/messages.ts";
-import { judgeOp, judgeTrial, whetherAllowed } from "../op/pipeline.ts";
-import { judgePag } from "../pag/pipeline.ts";
-import { statusOf } from "../status.ts";
-import { actorByToken, judgeWeb, objectionToPage } from "../web/pipeline.ts";
-import { WEB_ACCOUNT } from "../wire/web.ts";
+import type { Refusal } from "../../../policy/refusal.ts";
+import type { Actor } from "../../wire/directory-messages.ts";
+import type { Request } from "../../wire/requests.ts";
+import { WEB_ACCOUNT } from "../../wire/web.ts";
+import type { Caller } from "../host/caller/caller.ts";
+import { judgeChgrpsh } from "../requests/chgrpsh/pipeline.ts";
+import { actorFor } from "../requests/directory/actor.ts";
+import { judgeOp, judgeTrial, whetherAllowed } from "../requests/op/pipeline.ts";
+import { judgePag } from "../requests/pag/pipeline.ts";
+import { statusOf } from "../requests/status/pipeline.ts";
+import type { Verdict } from "../requests/verdict.ts";
+import { actorByToken, judgeWeb, objectionToPage } from "../requests/web/pipeline.ts";
 import { failure } from "./act.ts";
-import type { Request } from "./requests.ts";
-import type { Verdict } from "./verdict.ts";
+import type { Daemon } from "./daemon.ts";
 
 export async function route(
   daemon: Daemon,

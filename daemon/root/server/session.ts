@@ -1,19 +1,19 @@
 import { closeSync } from "node:fs";
-import { native } from "../../native/addon.ts";
-import type { Uid } from "../../policy/ids.ts";
-import { refusal } from "../../policy/refusal.ts";
-import { CallRecord } from "../audit/call-record.ts";
-import { identify } from "../caller/caller.ts";
-import type { Daemon } from "../daemon.ts";
-import { LIMITS } from "../limits.ts";
-import { judgeLogin } from "../pag/new-pag.ts";
+import { native } from "../../../native/addon.ts";
+import type { Uid } from "../../../policy/ids.ts";
+import { refusal } from "../../../policy/refusal.ts";
+import { LIMITS } from "../../system/limits.ts";
+import { within } from "../../system/within.ts";
+import { readRequest } from "../../wire/requests.ts";
+import { Channel, type Frame } from "../connection/channel.ts";
+import { Ticket } from "../connection/shares.ts";
+import { identify } from "../host/caller/caller.ts";
+import { judgeLogin } from "../requests/pag/new-pag.ts";
+import type { Verdict } from "../requests/verdict.ts";
+import { CallRecord } from "../services/log/call-record.ts";
 import { act, type Call, failure } from "./act.ts";
-import { Channel, type Frame } from "./channel.ts";
-import { readRequest } from "./requests.ts";
+import type { Daemon } from "./daemon.ts";
 import { route } from "./route.ts";
-import { Ticket } from "./shares.ts";
-import type { Verdict } from "./verdict.ts";
-import { within } from "./within.ts";
 
 /** One connection, from its first byte until it is answered or a launcher has it. */
 export async function serveConnection(daemon: Daemon, fd: number): Promise<void> {

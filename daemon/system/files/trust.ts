@@ -1,8 +1,8 @@
 import { type BigIntStats, lstatSync, readlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { bytesOf } from "../../policy/bytes.ts";
-import { quoted } from "../../policy/printable.ts";
-import type { Problem } from "../../policy/problem.ts";
+import { bytesOf } from "../../../policy/text/bytes.ts";
+import { quoted } from "../../../policy/text/printable.ts";
+import type { Problem } from "../../../policy/text/problem.ts";
 import { codeOf, messageOf } from "../errors.ts";
 
 export interface Untrusted {

@@ -1,6 +1,6 @@
 import { type BigIntStats, closeSync, constants, fstatSync, openSync, readFileSync } from "node:fs";
 import { constants as os } from "node:os";
-import { native } from "../../native/addon.ts";
+import { native } from "../../../native/addon.ts";
 import { codeOf } from "../errors.ts";
 import { examine, type Untrusted, unreadable, untrusted } from "./trust.ts";
 

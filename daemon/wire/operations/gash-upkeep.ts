@@ -1,7 +1,7 @@
 // What keeps a site going between commands.
-import type { Finding } from "../../../policy/site/check.ts";
+import type { Finding } from "../../../policy/gash/check.ts";
 import type { Changed, Operation, Time } from "./common.ts";
-import type { ActingAs } from "./site.ts";
+import type { ActingAs } from "./gash.ts";
 
 export interface Removal {
   readonly kind: "user" | "group" | "netgroup";

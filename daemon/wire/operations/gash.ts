@@ -1,7 +1,7 @@
 // gash's operations. Each has a dot in its name, which is also its event code.
-import type { Difference } from "../../../policy/site/differences.ts";
-import type { Values } from "../../../policy/site/fields.ts";
-import type { AdminRecord, Kind, Records } from "../../../policy/site/model.ts";
+import type { Difference } from "../../../policy/gash/differences.ts";
+import type { Values } from "../../../policy/gash/fields.ts";
+import type { AdminRecord, Kind, Records } from "../../../policy/gash/model.ts";
 import type { Changed, Operation } from "./common.ts";
 
 export interface ActingAs {

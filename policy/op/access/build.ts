@@ -1,4 +1,4 @@
-import type { Bytes } from "../../bytes.ts";
+import type { Bytes } from "../../text/bytes.ts";
 import type { Choices, Place, Rule } from "../rule.ts";
 import type { Command } from "./command.ts";
 import type { Options, Restriction } from "./options.ts";

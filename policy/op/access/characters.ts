@@ -1,5 +1,5 @@
-import { type Bytes, textOf } from "../../bytes.ts";
-import { charactersOf, codePoint } from "../../text.ts";
+import { type Bytes, textOf } from "../../text/bytes.ts";
+import { charactersOf, codePoint } from "../../text/decode.ts";
 import type { Place } from "../rule.ts";
 import type { Report } from "./report.ts";
 import { placeAt, type Token } from "./token.ts";

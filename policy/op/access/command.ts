@@ -1,5 +1,5 @@
-import type { Bytes } from "../../bytes.ts";
-import { excerpt } from "../../text.ts";
+import type { Bytes } from "../../text/bytes.ts";
+import { excerpt } from "../../text/decode.ts";
 import type { Piece, Word } from "../rule.ts";
 import { HIGHEST_ARGUMENT, looksLikeOption } from "./keywords.ts";
 import type { Report } from "./report.ts";

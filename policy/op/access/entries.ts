@@ -1,5 +1,5 @@
-import type { Bytes } from "../../bytes.ts";
-import { excerpt } from "../../text.ts";
+import type { Bytes } from "../../text/bytes.ts";
+import { excerpt } from "../../text/decode.ts";
 import type { Place } from "../rule.ts";
 import { LineReader } from "./line.ts";
 import { Report } from "./report.ts";

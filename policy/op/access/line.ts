@@ -1,4 +1,4 @@
-import type { Bytes } from "../../bytes.ts";
+import type { Bytes } from "../../text/bytes.ts";
 import type { Place } from "../rule.ts";
 import {
   checkComment,

@@ -1,6 +1,6 @@
-import type { Bytes } from "../../bytes.ts";
 import { parseBracket } from "../../pattern/bracket.ts";
-import { excerpt } from "../../text.ts";
+import type { Bytes } from "../../text/bytes.ts";
+import { excerpt } from "../../text/decode.ts";
 import { looksLikeOption } from "./keywords.ts";
 import type { Report } from "./report.ts";
 import { isAbsent, placeAt, sliceToken, type Token } from "./token.ts";

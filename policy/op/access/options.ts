@@ -1,6 +1,6 @@
-import type { Bytes } from "../../bytes.ts";
-import { closest } from "../../suggest.ts";
-import { excerpt } from "../../text.ts";
+import type { Bytes } from "../../text/bytes.ts";
+import { excerpt } from "../../text/decode.ts";
+import { closest } from "../../text/suggest.ts";
 import type { Choices, Place, Rule, Variable } from "../rule.ts";
 import { isSemicolon } from "./entries.ts";
 import { HIGHEST_ARGUMENT, isKeyword, KEYWORDS, type Keyword } from "./keywords.ts";

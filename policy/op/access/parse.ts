@@ -1,6 +1,6 @@
-import type { Problem } from "../../problem.ts";
-import { closest } from "../../suggest.ts";
-import { decodeText, excerpt } from "../../text.ts";
+import { decodeText, excerpt } from "../../text/decode.ts";
+import type { Problem } from "../../text/problem.ts";
+import { closest } from "../../text/suggest.ts";
 import type { Definition, ParsedFile } from "../policy.ts";
 import type { Rule } from "../rule.ts";
 import { buildRule } from "./build.ts";

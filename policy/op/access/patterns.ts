@@ -1,6 +1,6 @@
-import type { Bytes } from "../../bytes.ts";
 import { type Pattern, readPattern } from "../../pattern/pattern.ts";
-import { excerpt } from "../../text.ts";
+import type { Bytes } from "../../text/bytes.ts";
+import { excerpt } from "../../text/decode.ts";
 import type { Choices, FileOwner, NamePattern } from "../rule.ts";
 import { findSeparator, splitConfList, splitList } from "./list.ts";
 import type { Report } from "./report.ts";

@@ -1,7 +1,7 @@
-import type { Bytes } from "../../bytes.ts";
 import { HIGHEST_ID, parseId } from "../../ids.ts";
-import { closest } from "../../suggest.ts";
-import { excerpt } from "../../text.ts";
+import type { Bytes } from "../../text/bytes.ts";
+import { excerpt } from "../../text/decode.ts";
+import { closest } from "../../text/suggest.ts";
 import { WARNING_CODES } from "../policy.ts";
 import type { Callers, Reference, Rule } from "../rule.ts";
 import { splitList } from "./list.ts";

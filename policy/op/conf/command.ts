@@ -1,4 +1,4 @@
-import type { Bytes } from "../../bytes.ts";
+import type { Bytes } from "../../text/bytes.ts";
 import { type Command, readCommand } from "../access/command.ts";
 import { HIGHEST_ARGUMENT } from "../access/keywords.ts";
 import type { Report } from "../access/report.ts";

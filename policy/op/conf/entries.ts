@@ -1,5 +1,5 @@
-import type { Bytes } from "../../bytes.ts";
-import type { Problem } from "../../problem.ts";
+import type { Bytes } from "../../text/bytes.ts";
+import type { Problem } from "../../text/problem.ts";
 import { columnsOf } from "../access/characters.ts";
 import { checkContinuation, commentedOutIn, isSemicolon } from "../access/entries.ts";
 import { Report } from "../access/report.ts";

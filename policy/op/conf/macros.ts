@@ -1,4 +1,4 @@
-import type { Bytes } from "../../bytes.ts";
+import type { Bytes } from "../../text/bytes.ts";
 import { isKeyword, looksLikeOption } from "../access/keywords.ts";
 import type { Report } from "../access/report.ts";
 import { columnAt, placeAt, type Token } from "../access/token.ts";

@@ -1,6 +1,6 @@
-import type { Bytes } from "../../bytes.ts";
 import { matches } from "../../pattern/pattern.ts";
-import { excerpt } from "../../text.ts";
+import type { Bytes } from "../../text/bytes.ts";
+import { excerpt } from "../../text/decode.ts";
 import { isSemicolon } from "../access/entries.ts";
 import { type Options, readOptions } from "../access/options.ts";
 import type { Syntax } from "../access/patterns.ts";

@@ -1,8 +1,8 @@
-import { type Bytes, bytesOf } from "../../bytes.ts";
-import { printable } from "../../printable.ts";
-import type { Problem } from "../../problem.ts";
-import { closest } from "../../suggest.ts";
-import { decodeText, excerpt } from "../../text.ts";
+import { type Bytes, bytesOf } from "../../text/bytes.ts";
+import { decodeText, excerpt } from "../../text/decode.ts";
+import { printable } from "../../text/printable.ts";
+import type { Problem } from "../../text/problem.ts";
+import { closest } from "../../text/suggest.ts";
 import { buildRule } from "../access/build.ts";
 import { warnOfCurlyQuotes } from "../access/characters.ts";
 import { warnOfMisplacedOptions } from "../access/command.ts";

@@ -1,7 +1,8 @@
 // Whether a pattern picks out a name, on any host. The root process does not load this.
-import type { Bytes } from "../../bytes.ts";
+
 import { parsePattern } from "../../pattern/parse.ts";
 import { type Flavour, literalOf, type Tree } from "../../pattern/tree.ts";
+import type { Bytes } from "../../text/bytes.ts";
 import type { Mention, NameKind } from "./mention.ts";
 
 /** Nested repeats can take long. A pattern that needs more steps than this is taken to match. */

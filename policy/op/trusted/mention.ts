@@ -1,5 +1,5 @@
-import type { Bytes } from "../../bytes.ts";
 import type { Flavour } from "../../pattern/tree.ts";
+import type { Bytes } from "../../text/bytes.ts";
 
 export type NameKind = "user" | "group" | "netgroup";
 

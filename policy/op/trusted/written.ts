@@ -1,10 +1,11 @@
 // The names in a policy as it is written. An entry that is off today works once it is mended, so this reads on where
 // the parsers give up, and takes too much rather than too little.
-import { type Bytes, bytesOf, textOf } from "../../bytes.ts";
+
 import type { Pattern } from "../../pattern/pattern.ts";
 import type { Flavour } from "../../pattern/tree.ts";
-import { closest } from "../../suggest.ts";
-import { decodeText } from "../../text.ts";
+import { type Bytes, bytesOf, textOf } from "../../text/bytes.ts";
+import { decodeText } from "../../text/decode.ts";
+import { closest } from "../../text/suggest.ts";
 import { columnsOf } from "../access/characters.ts";
 import { isKeyword } from "../access/keywords.ts";
 import { splitConfList, splitList } from "../access/list.ts";

@@ -10,10 +10,10 @@ const linesOf = (files: string[]) =>
 const filesIn = (...folders: string[]) =>
   folders.flatMap((folder) => readdirSync(`native/${folder}`).map((name) => `native/${folder}/${name}`));
 
-/** The lines that run as root, for docs/architecture.md: whatever the daemon imports, and the C that it starts. */
+/** The lines that run as root, for docs/design/architecture.md: whatever the daemon imports, and the C that it starts. */
 export const size: Section = async () => {
   const { metafile } = buildSync({
-    entryPoints: ["daemon/serve.ts"],
+    entryPoints: ["daemon/root/server/serve.ts"],
     bundle: true,
     packages: "external",
     platform: "node",

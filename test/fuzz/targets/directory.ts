@@ -4,10 +4,10 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { sql } from "kysely";
 import { perform } from "../../../dist/daemon/directory/perform.js";
-import { Refused } from "../../../dist/daemon/directory/refused.js";
+import { Refused } from "../../../dist/daemon/directory/request/refused.js";
 import type { Db, Engine } from "../../../dist/daemon/directory/store/engine.js";
 import { openOwnStore, type Store } from "../../../dist/daemon/directory/store/store.js";
-import { DEFAULT_SETTINGS } from "../../../dist/daemon/settings.js";
+import { DEFAULT_SETTINGS } from "../../../dist/daemon/system/settings.js";
 import { GASH_FILES, GROUP_FILES, ORDINARY_FILES } from "./imports.ts";
 import { type Target, unlessRefused } from "./target.ts";
 

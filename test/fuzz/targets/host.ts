@@ -1,15 +1,15 @@
 // What the root process reads from the host: settings, /proc, and other programs' files.
 import assert from "node:assert";
-import { processFacts } from "../../../dist/daemon/caller/process.js";
-import { WholeFile } from "../../../dist/daemon/files/whole-file.js";
-import { cgroupMoves } from "../../../dist/daemon/launch/cgroups.js";
-import { readSettings } from "../../../dist/daemon/settings.js";
-import { textOf } from "../../../dist/policy/bytes.js";
-import { readDatabaseAddress } from "../../../dist/policy/database-address.js";
+import { processFacts } from "../../../dist/daemon/root/host/caller/process.js";
+import { cookiesFor, mergeCookies } from "../../../dist/daemon/root/requests/op/xauthority.js";
+import { readPrincipal } from "../../../dist/daemon/root/services/auth/principal.js";
+import { cgroupMoves } from "../../../dist/daemon/root/services/launch/cgroups.js";
+import { readDatabaseAddress } from "../../../dist/daemon/system/database-address.js";
+import { WholeFile } from "../../../dist/daemon/system/files/whole-file.js";
+import { readSettings } from "../../../dist/daemon/system/settings.js";
 import { AFS_PAGS, reservedRanges } from "../../../dist/policy/groups/id-ranges.js";
-import { readPrincipal } from "../../../dist/policy/kerberos.js";
-import { decodeText } from "../../../dist/policy/text.js";
-import { cookiesFor, mergeCookies } from "../../../dist/policy/xauthority.js";
+import { textOf } from "../../../dist/policy/text/bytes.js";
+import { decodeText } from "../../../dist/policy/text/decode.js";
 import { assertPrintable, type Target, unlessRefused } from "./target.ts";
 
 const STATUS = `Umask:\t0022\nUid:\t7\t7\t7\t7\nGid:\t8\t8\t8\t8\nCapEff:\t00\nCapBnd:\tff\nNoNewPrivs:\t1\nSeccomp:\t2\nSeccomp_filters:\t3\n`;

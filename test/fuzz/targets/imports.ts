@@ -1,14 +1,14 @@
 // The readers of each file that can be imported. directory.ts takes the same files all the way into a store.
 import assert from "node:assert";
-import { linkCell } from "../../../dist/policy/groups/cell-links.js";
-import { readClassList } from "../../../dist/policy/groups/class-list.js";
-import { kindOfFile } from "../../../dist/policy/groups/file-kind.js";
+import { readClassList } from "../../../dist/client/class-list.js";
+import { readSiteFiles } from "../../../dist/daemon/directory/formats/gash-readers/files.js";
+import { Report } from "../../../dist/daemon/directory/formats/gash-readers/lines.js";
+import { linkCell } from "../../../dist/daemon/directory/formats/groups/cell-links.js";
+import { kindOfFile } from "../../../dist/daemon/directory/formats/groups/file-kind.js";
+import { readPasswdIds } from "../../../dist/daemon/directory/formats/groups/passwd-ids.js";
+import { readPdb } from "../../../dist/daemon/directory/formats/groups/pdb-reader.js";
+import { readPdbtoolGroups } from "../../../dist/daemon/directory/formats/groups/pdbtool-groups.js";
 import { memberErrors, readGroupFile } from "../../../dist/policy/groups/group-file.js";
-import { readPasswdIds } from "../../../dist/policy/groups/passwd-ids.js";
-import { readPdb } from "../../../dist/policy/groups/pdb-reader.js";
-import { readPdbtoolGroups } from "../../../dist/policy/groups/pdbtool-groups.js";
-import { Report } from "../../../dist/policy/site/import/lines.js";
-import { readSiteFiles } from "../../../dist/policy/site/import/site-files.js";
 import { checkProblems, type Target } from "./target.ts";
 
 export const GROUP_FILES = {

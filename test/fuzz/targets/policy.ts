@@ -1,11 +1,11 @@
 import assert from "node:assert";
-import { bytesOf, fromBuffer } from "../../../dist/policy/bytes.js";
+import { lint } from "../../../dist/daemon/admin/review/lint/lint.js";
 import { parseAccessFile } from "../../../dist/policy/op/access/parse.js";
 import { commandLine, usage } from "../../../dist/policy/op/arguments.js";
 import { parseConfFiles } from "../../../dist/policy/op/conf/parse.js";
-import { lint } from "../../../dist/policy/op/lint/lint.js";
 import { combine, type Policy } from "../../../dist/policy/op/policy.js";
 import { matcherFor, readPattern } from "../../../dist/policy/pattern/pattern.js";
+import { bytesOf, fromBuffer } from "../../../dist/policy/text/bytes.js";
 import { assertPrintable, checkProblems, type Target } from "./target.ts";
 
 const CALLS = [[], ["/srv/../a"], ["enable", "unit0"], ["aa", "aa", "c"]].map((args) => args.map(bytesOf));

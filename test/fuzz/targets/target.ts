@@ -1,7 +1,7 @@
 // The targets read the built code, which gets the probes, and knows where its addon is.
 import assert from "node:assert";
 import { encodeFrame } from "../../../dist/daemon/wire/frames.js";
-import { describeProblem, type Problem } from "../../../dist/policy/problem.js";
+import { describeProblem, type Problem } from "../../../dist/policy/text/problem.js";
 
 /** No reader may throw, and what it says about bad input must be safe to print. */
 export interface Target {

@@ -4,10 +4,10 @@ import { readEnd } from "../../../dist/client/cli/dates.js";
 import { linesOf } from "../../../dist/client/cli/lines.js";
 import { UsageError } from "../../../dist/client/cli/usage-error.js";
 import { splitWords } from "../../../dist/client/cli/words.js";
-import { hideHashesInLine } from "../../../dist/daemon/tools/hide-hashes.js";
-import { inNetgroup, readNetgroupFile } from "../../../dist/daemon/tools/netgroup-file.js";
-import { readPasswdFile } from "../../../dist/daemon/tools/passwd-file.js";
-import { readTestFile } from "../../../dist/daemon/tools/test-file.js";
+import { inNetgroup, readNetgroupFile } from "../../../dist/daemon/admin/people/netgroup-file.js";
+import { readPasswdFile } from "../../../dist/daemon/admin/people/passwd-file.js";
+import { hideHashesInLine } from "../../../dist/daemon/admin/review/hide-hashes.js";
+import { readTestFile } from "../../../dist/daemon/admin/review/test-file.js";
 import { checkProblems, type Target, unlessRefused } from "./target.ts";
 
 async function* inHalves(input: Buffer): AsyncGenerator<Buffer> {

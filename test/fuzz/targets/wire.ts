@@ -1,16 +1,16 @@
 import assert from "node:assert";
 import * as v from "valibot";
-import { eventText, splitRecord } from "../../../dist/daemon/audit/record.js";
-import { readInvocation as readChgrpsh } from "../../../dist/daemon/chgrpsh/invocation.js";
-import { FromDirectory } from "../../../dist/daemon/forward/messages.js";
-import { readInvocation as readOp } from "../../../dist/daemon/op/invocation.js";
-import { readInvocation as readPag } from "../../../dist/daemon/pag/invocation.js";
-import type { Framing } from "../../../dist/daemon/server/channel.js";
-import { readRequest } from "../../../dist/daemon/server/requests.js";
-import { VarlinkFraming } from "../../../dist/daemon/userdb/framing.js";
-import { Query } from "../../../dist/daemon/userdb/query.js";
+import type { Framing } from "../../../dist/daemon/root/connection/channel.js";
+import { readInvocation as readChgrpsh } from "../../../dist/daemon/root/requests/chgrpsh/invocation.js";
+import { VarlinkFraming } from "../../../dist/daemon/root/requests/names/framing.js";
+import { Query } from "../../../dist/daemon/root/requests/names/query.js";
+import { readInvocation as readOp } from "../../../dist/daemon/root/requests/op/invocation.js";
+import { readInvocation as readPag } from "../../../dist/daemon/root/requests/pag/invocation.js";
+import { eventText, splitRecord } from "../../../dist/daemon/root/services/log/record.js";
+import { FromDirectory } from "../../../dist/daemon/wire/directory-messages.js";
 import { decodeBody, encodeFrame, FrameSplitter } from "../../../dist/daemon/wire/frames.js";
-import type { Bytes } from "../../../dist/policy/bytes.js";
+import { readRequest } from "../../../dist/daemon/wire/requests.js";
+import type { Bytes } from "../../../dist/policy/text/bytes.js";
 import { assertPrintable, bodyOf, type Target, unlessRefused } from "./target.ts";
 
 const words = (...texts: string[]) => texts.map((text) => Buffer.from(text));

@@ -1,7 +1,7 @@
 import assert from "node:assert";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { USERDB_FOLDER, USERDB_SERVICE } from "../../../daemon/paths.ts";
+import { USERDB_FOLDER, USERDB_SERVICE } from "../../../daemon/system/paths.ts";
 import { encodeFrame } from "../../../daemon/wire/frames.ts";
 import { cpuMilliseconds } from "../../bench/usage.ts";
 import { setGroup } from "../../host/accounts.ts";

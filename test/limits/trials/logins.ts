@@ -1,6 +1,6 @@
 import assert from "node:assert";
 import { rmSync } from "node:fs";
-import { Tokens } from "../../../dist/daemon/pag/tokens.js";
+import { Tokens } from "../../../dist/daemon/root/services/pags/tokens.js";
 import { setPassword } from "../../host/accounts.ts";
 import { writeFile } from "../../host/files.ts";
 import { processesWith } from "../../host/processes.ts";

@@ -1,7 +1,7 @@
-import { treeOf } from "../../pattern/pattern.ts";
-import type { Tree } from "../../pattern/tree.ts";
-import { printable } from "../../printable.ts";
-import type { Rule } from "../rule.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
+import { treeOf } from "../../../../policy/pattern/pattern.ts";
+import type { Tree } from "../../../../policy/pattern/tree.ts";
+import { printable } from "../../../../policy/text/printable.ts";
 import type { Finding } from "./finding.ts";
 
 export function dotsInNames({ users }: Rule): Finding[] {

@@ -1,5 +1,5 @@
-import { excerpt } from "../../text.ts";
-import type { Rule } from "../rule.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
+import { excerpt } from "../../../../policy/text/decode.ts";
 import type { Finding } from "./finding.ts";
 
 const CHOOSES_CODE =

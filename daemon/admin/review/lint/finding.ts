@@ -1,5 +1,5 @@
-import type { WarningCode } from "../policy.ts";
-import type { Place } from "../rule.ts";
+import type { WarningCode } from "../../../../policy/op/policy.ts";
+import type { Place } from "../../../../policy/op/rule.ts";
 
 export interface Finding {
   readonly code: WarningCode;

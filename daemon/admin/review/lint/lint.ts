@@ -1,6 +1,7 @@
 // Warnings about entries that give more than they seem to. Only the tools load this.
-import type { Problem } from "../../problem.ts";
-import type { Rule } from "../rule.ts";
+
+import type { Rule } from "../../../../policy/op/rule.ts";
+import type { Problem } from "../../../../policy/text/problem.ts";
 import { dotsInNames } from "./dot-in-name.ts";
 import { inheritedEnvironment } from "./environment.ts";
 import type { Finding, Inspect, Inspection } from "./finding.ts";

@@ -1,6 +1,6 @@
-import { treeOf } from "../../pattern/pattern.ts";
-import type { Tree } from "../../pattern/tree.ts";
-import type { Choices } from "../rule.ts";
+import type { Choices } from "../../../../policy/op/rule.ts";
+import { treeOf } from "../../../../policy/pattern/pattern.ts";
+import type { Tree } from "../../../../policy/pattern/tree.ts";
 
 /** What a caller could pass. When in doubt it says too much. Sets of bytes have one bit for each. */
 export interface Reach {

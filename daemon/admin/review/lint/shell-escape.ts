@@ -1,6 +1,6 @@
-import type { Bytes } from "../../bytes.ts";
-import { excerpt } from "../../text.ts";
-import type { Rule } from "../rule.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { excerpt } from "../../../../policy/text/decode.ts";
 import type { Finding } from "./finding.ts";
 import { optionHoles } from "./option-argument.ts";
 import { accepts, type Slot } from "./slots.ts";

@@ -1,8 +1,9 @@
 // The words of a command, as the lints see them: fixed text, and holes that the caller fills.
-import type { Bytes } from "../../bytes.ts";
-import { matches, treeOf } from "../../pattern/pattern.ts";
-import { literalOf, type Tree } from "../../pattern/tree.ts";
-import type { Choices, Rule } from "../rule.ts";
+
+import type { Choices, Rule } from "../../../../policy/op/rule.ts";
+import { matches, treeOf } from "../../../../policy/pattern/pattern.ts";
+import { literalOf, type Tree } from "../../../../policy/pattern/tree.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
 import { type Reach, reachOf } from "./reach.ts";
 
 export interface Hole {

@@ -1,5 +1,5 @@
-import type { Bytes } from "../../bytes.ts";
-import { quoted } from "../../printable.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { quoted } from "../../../../policy/text/printable.ts";
 import type { Finding, Inspection } from "./finding.ts";
 import { type Slot, spellingsOf } from "./slots.ts";
 import { codeOf, type Step } from "./steps.ts";

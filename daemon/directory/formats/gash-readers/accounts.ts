@@ -1,8 +1,9 @@
 // passwd, shadow and user_info. No message repeats a field but the name, since a shifted field could be a hash.
-import type { SourceFile } from "../../groups/import-plan.ts";
-import { parseId } from "../../ids.ts";
-import { NO_SHELL, type UserRecord } from "../model.ts";
-import { LOCKED, whyNot } from "../syntax.ts";
+
+import { NO_SHELL, type UserRecord } from "../../../../policy/gash/model.ts";
+import { LOCKED, whyNot } from "../../../../policy/gash/syntax.ts";
+import { parseId } from "../../../../policy/ids.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 import { fieldsIn, type Line, linesOf, type Place, type Report, withoutSocialSecurityNumbers } from "./lines.ts";
 
 export const ACCOUNT_DETAILS = ["gid", "fullName", "office", "phone", "homePhone", "home", "shell", "active"] as const;

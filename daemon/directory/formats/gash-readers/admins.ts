@@ -1,8 +1,9 @@
 // admin_info. GASH's own passwords are dropped, and so is the commands field: nobody knows which bit is which.
-import type { SourceFile } from "../../groups/import-plan.ts";
-import { type AdminRecord, MASKS, type Mask } from "../model.ts";
-import { readRange } from "../privileges.ts";
-import { whyNot } from "../syntax.ts";
+
+import { type AdminRecord, MASKS, type Mask } from "../../../../policy/gash/model.ts";
+import { readRange } from "../../../../policy/gash/privileges.ts";
+import { whyNot } from "../../../../policy/gash/syntax.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 import { fieldsIn, linesOf, type Place, type Report } from "./lines.ts";
 
 export interface Admin extends Omit<AdminRecord, "commands"> {

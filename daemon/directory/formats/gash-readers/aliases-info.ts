@@ -1,6 +1,7 @@
 // aliases_info: users, external users and lists.
-import type { SourceFile } from "../../groups/import-plan.ts";
-import type { AliasRecord } from "../model.ts";
+
+import type { AliasRecord } from "../../../../policy/gash/model.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 import { fieldsIn, linesOf, type Place, type Report, wordsIn } from "./lines.ts";
 
 /** Its other names are in lowercase. Nothing in it is checked yet but the code. */

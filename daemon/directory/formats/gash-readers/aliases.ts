@@ -1,7 +1,8 @@
 // An ordinary aliases file, and the signatures that an export writes beside it.
-import type { SourceFile } from "../../groups/import-plan.ts";
-import { shown } from "../../groups/names.ts";
+
+import { shown } from "../../../../policy/groups/names.ts";
 import { isReservedName } from "../../groups/reserved-names.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 import { type Alias, targetsIn } from "./aliases-info.ts";
 import { linesOf, type Place, type Report, where } from "./lines.ts";
 

@@ -1,7 +1,8 @@
 // auto.vol, the home maps, and other indirect automount maps.
-import type { SourceFile } from "../../groups/import-plan.ts";
-import { shown } from "../../groups/names.ts";
-import { qualified } from "../syntax.ts";
+
+import { qualified } from "../../../../policy/gash/syntax.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 import { type Line, linesOf, type Place, type Report } from "./lines.ts";
 
 export interface Location {

@@ -1,12 +1,13 @@
 // Reads a whole folder. Where it has both GASH's file and the ordinary one that was made from it, GASH's counts.
-import type { SourceFile } from "../../groups/import-plan.ts";
-import { shown } from "../../groups/names.ts";
+
+import { homeMapIn, isAutomountMap, whyNotRead } from "../../../../policy/gash/file-names.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 import { type Account, readAccounts, readShadow, type Secret } from "./accounts.ts";
 import { type Admin, readAdmins } from "./admins.ts";
 import { readAliases } from "./aliases.ts";
 import { type Alias, readAliasesInfo } from "./aliases-info.ts";
 import { type AutomountMap, readAutomountMap } from "./automount.ts";
-import { homeMapIn, isAutomountMap, whyNotRead } from "./file-names.ts";
 import { type Group, readGroups } from "./groups.ts";
 import { readHosts } from "./hosts.ts";
 import { readHostsInfo, type System } from "./hosts-info.ts";

@@ -1,7 +1,8 @@
 // group and group_info.
-import type { SourceFile } from "../../groups/import-plan.ts";
-import { parseId } from "../../ids.ts";
-import type { GroupRecord } from "../model.ts";
+
+import type { GroupRecord } from "../../../../policy/gash/model.ts";
+import { parseId } from "../../../../policy/ids.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 import { isNisLine } from "./accounts.ts";
 import { fieldsIn, linesOf, type Place, type Report, wordsIn } from "./lines.ts";
 

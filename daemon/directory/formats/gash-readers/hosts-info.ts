@@ -1,9 +1,10 @@
 // hosts_info: a line for each system, and one that starts with > for each of its interfaces.
-import type { SourceFile } from "../../groups/import-plan.ts";
-import { shown } from "../../groups/names.ts";
-import { readAddress, readEther } from "../addresses.ts";
-import type { Interface, SystemRecord } from "../model.ts";
-import { type Form, qualified } from "../syntax.ts";
+
+import { readAddress, readEther } from "../../../../policy/gash/addresses.ts";
+import type { Interface, SystemRecord } from "../../../../policy/gash/model.ts";
+import { type Form, qualified } from "../../../../policy/gash/syntax.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 import { fieldsIn, type Line, linesOf, type Place, type Report, where, wordsIn } from "./lines.ts";
 
 /** Its names are in full, but not yet checked. */

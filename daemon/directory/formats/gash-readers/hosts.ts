@@ -1,9 +1,10 @@
 // hosts and ethers. The first name on a line is the system's, so lines that share it are its interfaces.
-import type { SourceFile } from "../../groups/import-plan.ts";
-import { shown } from "../../groups/names.ts";
-import { append } from "../../multimap.ts";
-import { readAddress, readEther } from "../addresses.ts";
-import { qualified } from "../syntax.ts";
+
+import { readAddress, readEther } from "../../../../policy/gash/addresses.ts";
+import { qualified } from "../../../../policy/gash/syntax.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import { append } from "../../../../policy/multimap.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 import type { System } from "./hosts-info.ts";
 import { linesOf, type Place, type Report } from "./lines.ts";
 

@@ -1,10 +1,11 @@
 // What every reader starts from: a file's lines, each with its place, and the report that tells of them.
-import { textOf } from "../../bytes.ts";
-import type { SourceFile } from "../../groups/import-plan.ts";
-import { shown } from "../../groups/names.ts";
-import type { Problem } from "../../problem.ts";
-import { decodeText } from "../../text.ts";
-import { type Form, whyNot } from "../syntax.ts";
+
+import { type Form, whyNot } from "../../../../policy/gash/syntax.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import { textOf } from "../../../../policy/text/bytes.ts";
+import { decodeText } from "../../../../policy/text/decode.ts";
+import type { Problem } from "../../../../policy/text/problem.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 
 export interface Place {
   readonly file: string;

@@ -1,7 +1,8 @@
 // netgroup. Ours hold either users or systems, so a triple that ties a user to a host is left out, never widened.
-import type { SourceFile } from "../../groups/import-plan.ts";
-import { shown } from "../../groups/names.ts";
-import type { NetgroupRecord } from "../model.ts";
+
+import type { NetgroupRecord } from "../../../../policy/gash/model.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 import { linesOf, type Place, type Report, where } from "./lines.ts";
 
 type Type = NetgroupRecord["type"];

@@ -1,9 +1,9 @@
 // networks_by_room and internet_assignment.
 
-import type { SourceFile } from "../../groups/import-plan.ts";
-import { shown } from "../../groups/names.ts";
-import { HIGHEST_HOST, readNetwork } from "../addresses.ts";
-import type { RoomRecord, TypeRecord } from "../model.ts";
+import { HIGHEST_HOST, readNetwork } from "../../../../policy/gash/addresses.ts";
+import type { RoomRecord, TypeRecord } from "../../../../policy/gash/model.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import type { SourceFile } from "../groups/import-plan.ts";
 import { fieldsIn, linesOf, type Place, type Report } from "./lines.ts";
 
 export type Room = RoomRecord & { readonly at: Place };

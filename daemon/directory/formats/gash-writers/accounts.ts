@@ -1,5 +1,5 @@
-import { NO_SHELL, type Site } from "../model.ts";
-import { LOCKED, whyNot } from "../syntax.ts";
+import { NO_SHELL, type Site } from "../../../../policy/gash/model.ts";
+import { LOCKED, whyNot } from "../../../../policy/gash/syntax.ts";
 import { fileOf } from "./lines.ts";
 
 export interface Password {

@@ -1,4 +1,4 @@
-import type { Site, VolumeRecord } from "../model.ts";
+import type { Site, VolumeRecord } from "../../../../policy/gash/model.ts";
 import { fileOf } from "./lines.ts";
 
 function entry(key: string, options: string, locations: readonly string[]): string | [] {

@@ -1,4 +1,4 @@
-import type { Kind, Site } from "../model.ts";
+import type { Kind, Site } from "../../../../policy/gash/model.ts";
 import { passwdFile, peopleFile } from "./accounts.ts";
 import { homeMaps, volumeMap } from "./automount.ts";
 import { dialInFile, ethersFile, hostsFile } from "./hosts.ts";

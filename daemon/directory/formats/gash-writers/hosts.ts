@@ -1,4 +1,4 @@
-import type { Site } from "../model.ts";
+import type { Site } from "../../../../policy/gash/model.ts";
 import { fileOf, NIS_RECORD, runsOf } from "./lines.ts";
 
 /** Names that every host has for itself, and those that a resolver would read as an address. */

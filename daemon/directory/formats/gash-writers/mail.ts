@@ -1,4 +1,4 @@
-import type { Site } from "../model.ts";
+import type { Site } from "../../../../policy/gash/model.ts";
 import { fileOf } from "./lines.ts";
 
 /**

@@ -1,4 +1,4 @@
-import type { NetgroupRecord, Site } from "../model.ts";
+import type { NetgroupRecord, Site } from "../../../../policy/gash/model.ts";
 import { fileOf, NIS_RECORD, runsOf } from "./lines.ts";
 
 const LONGEST_SUFFIX = "-ext999999".length;

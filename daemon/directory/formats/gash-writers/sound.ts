@@ -1,7 +1,8 @@
 // Commands check every field. This checks again, for rows that came some other way, such as straight into the database.
-import { shown } from "../../groups/names.ts";
-import type { Kind, Records, Site } from "../model.ts";
-import { type Form, whyNot } from "../syntax.ts";
+
+import type { Kind, Records, Site } from "../../../../policy/gash/model.ts";
+import { type Form, whyNot } from "../../../../policy/gash/syntax.ts";
+import { shown } from "../../../../policy/groups/names.ts";
 
 type Why = string | undefined;
 

@@ -1,6 +1,6 @@
-import { append } from "../../multimap.ts";
-import { dnsRecords } from "../dns.ts";
-import type { DomainRecord, Site } from "../model.ts";
+import { dnsRecords } from "../../../../policy/gash/dns.ts";
+import type { DomainRecord, Site } from "../../../../policy/gash/model.ts";
+import { append } from "../../../../policy/multimap.ts";
 import { fileOf } from "./lines.ts";
 
 const TTL = 3600;

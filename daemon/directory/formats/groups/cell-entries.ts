@@ -1,7 +1,7 @@
 // What the files of a foreign cell say, whatever their format.
-import { type Bytes, textOf } from "../bytes.ts";
-import type { Problem } from "../problem.ts";
-import { decodeText } from "../text.ts";
+import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
+import { decodeText } from "../../../../policy/text/decode.ts";
+import type { Problem } from "../../../../policy/text/problem.ts";
 
 export interface Place {
   readonly file: string;

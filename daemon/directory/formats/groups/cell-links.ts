@@ -1,7 +1,8 @@
 // Joins the entries of a cell's files into one whole, with every reference resolved.
-import type { Problem } from "../problem.ts";
+
+import { shown, whyBadName } from "../../../../policy/groups/names.ts";
+import type { Problem } from "../../../../policy/text/problem.ts";
 import { type CellEntry, errorAt, type Place, type Reference, SYSTEM, WELL_KNOWN, warningAt } from "./cell-entries.ts";
-import { shown, whyBadName } from "./names.ts";
 
 export interface Link {
   readonly to: CellEntry;

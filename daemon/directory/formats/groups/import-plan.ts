@@ -1,5 +1,5 @@
-import type { Problem } from "../problem.ts";
-import { type GroupLine, memberErrors, readGroupFile } from "./group-file.ts";
+import { type GroupLine, memberErrors, readGroupFile } from "../../../../policy/groups/group-file.ts";
+import type { Problem } from "../../../../policy/text/problem.ts";
 
 export interface SourceFile {
   readonly name: string;

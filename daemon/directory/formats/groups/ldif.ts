@@ -1,5 +1,5 @@
 // Writes groups as RFC 2307's posixGroup, in RFC 2849's LDIF.
-import { groupBy } from "../multimap.ts";
+import { groupBy } from "../../../../policy/multimap.ts";
 
 export interface LdifGroup {
   readonly name: string;

@@ -1,7 +1,7 @@
-import { parseId } from "../ids.ts";
-import type { Problem } from "../problem.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import { parseId } from "../../../../policy/ids.ts";
+import type { Problem } from "../../../../policy/text/problem.ts";
 import { type CellEntry, type CellFile, errorAt, HIGHEST_CELL_ID, linesOf, warningAt } from "./cell-entries.ts";
-import { shown } from "./names.ts";
 
 export interface PasswdEntry extends CellEntry {
   readonly gid: number;

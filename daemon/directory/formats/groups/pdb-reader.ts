@@ -1,7 +1,8 @@
 // Reads Coda's .pdb format.
+
+import { shown } from "../../../../policy/groups/names.ts";
 import { type CellEntry, type CellFile, type CellGrant, errorAt, HIGHEST_CELL_ID, linesOf } from "./cell-entries.ts";
-import { shown } from "./names.ts";
-import { ALL_RIGHTS } from "./rights.ts";
+import { ALL_RIGHTS } from "./right-letters.ts";
 
 interface Token {
   readonly text: string;

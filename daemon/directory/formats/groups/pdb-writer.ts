@@ -1,6 +1,6 @@
-import { append } from "../multimap.ts";
+import { append } from "../../../../policy/multimap.ts";
 import type { CellGrant } from "./cell-entries.ts";
-import { ALL_RIGHTS } from "./rights.ts";
+import { ALL_RIGHTS } from "./right-letters.ts";
 
 /** All ids are the cell's. */
 export interface PdbEntry {

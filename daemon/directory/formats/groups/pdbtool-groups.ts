@@ -1,4 +1,4 @@
-import type { Problem } from "../problem.ts";
+import type { Problem } from "../../../../policy/text/problem.ts";
 import { type CellEntry, type CellFile, errorAt, HIGHEST_CELL_ID, linesOf } from "./cell-entries.ts";
 
 const FORM = "write OWNER%NAME:*:-ID:OWNER,MEMBER,MEMBER";

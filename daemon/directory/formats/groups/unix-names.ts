@@ -1,4 +1,4 @@
-import { whyBadName } from "./names.ts";
+import { whyBadName } from "../../../../policy/groups/names.ts";
 
 const LONGEST_STEM = 60;
 const NUMBERED = [2, 3, 4, 5, 6, 7, 8, 9];

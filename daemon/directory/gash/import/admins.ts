@@ -1,5 +1,5 @@
-import type { Admin } from "../../../../policy/site/import/admins.ts";
-import { MASKS } from "../../../../policy/site/model.ts";
+import { MASKS } from "../../../../policy/gash/model.ts";
+import type { Admin } from "../../formats/gash-readers/admins.ts";
 import { loadAdmins } from "../load/people.ts";
 import { type Importing, noteDifferences } from "./importing.ts";
 import type { People } from "./users.ts";

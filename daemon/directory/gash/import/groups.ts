@@ -1,12 +1,12 @@
 import { shown, whyBadName } from "../../../../policy/groups/names.ts";
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
-import type { Account } from "../../../../policy/site/import/accounts.ts";
-import type { Group } from "../../../../policy/site/import/groups.ts";
-import { where } from "../../../../policy/site/import/lines.ts";
-import { reservedIds } from "../../../groups/reserved-ids.ts";
-import { hostClashes } from "../../host-names.ts";
-import { addPrincipals, type Principal, selectGroups } from "../../principals.ts";
-import { refresh } from "../../refresh.ts";
+import { reservedIds } from "../../../system/reserved-ids.ts";
+import type { Account } from "../../formats/gash-readers/accounts.ts";
+import type { Group } from "../../formats/gash-readers/groups.ts";
+import { where } from "../../formats/gash-readers/lines.ts";
+import { addPrincipals, type Principal, selectGroups } from "../../groups/principals.ts";
+import { refresh } from "../../groups/refresh.ts";
+import { hostClashes } from "../../request/host-names.ts";
 import type { Importing } from "./importing.ts";
 import type { People } from "./users.ts";
 

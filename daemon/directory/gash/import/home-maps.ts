@@ -1,7 +1,7 @@
-import { findCycle } from "../../../../policy/groups/find-cycle.ts";
 import { shown } from "../../../../policy/groups/names.ts";
-import type { AutomountMap } from "../../../../policy/site/import/automount.ts";
-import { DEFAULT_MAP_ID } from "../../store/site-schema.ts";
+import type { AutomountMap } from "../../formats/gash-readers/automount.ts";
+import { findCycle } from "../../formats/groups/find-cycle.ts";
+import { DEFAULT_MAP_ID } from "../../store/gash-schema.ts";
 import { MAP_PREFIX } from "../kinds/homemap.ts";
 import { wordsOf } from "../load/rows.ts";
 import type { Importing } from "./importing.ts";

@@ -1,5 +1,5 @@
-import type { Place, Report } from "../../../../policy/site/import/lines.ts";
-import type { ChangeContext } from "../../context.ts";
+import type { Place, Report } from "../../formats/gash-readers/lines.ts";
+import type { ChangeContext } from "../../request/context.ts";
 import { insertAll } from "../../store/rows.ts";
 import type { Schema, Table } from "../../store/schema.ts";
 import { TABLE_NAMES, type Value, valuesOf } from "../../store/tables.ts";

@@ -1,9 +1,9 @@
+import { aliasOfNetgroup, hostOfAddress, whyNot } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
 import { append } from "../../../../policy/multimap.ts";
-import type { Alias } from "../../../../policy/site/import/aliases-info.ts";
-import type { Place } from "../../../../policy/site/import/lines.ts";
-import { aliasOfNetgroup, hostOfAddress, whyNot } from "../../../../policy/site/syntax.ts";
-import { listed } from "../../refused.ts";
+import type { Alias } from "../../formats/gash-readers/aliases-info.ts";
+import type { Place } from "../../formats/gash-readers/lines.ts";
+import { listed } from "../../request/refused.ts";
 import type { Schema } from "../../store/schema.ts";
 import { loadAliases } from "../load/mail.ts";
 import type { Importing } from "./importing.ts";

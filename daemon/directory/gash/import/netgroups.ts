@@ -1,9 +1,9 @@
-import { findCycle } from "../../../../policy/groups/find-cycle.ts";
+import { qualified, whyNot } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
-import type { Place } from "../../../../policy/site/import/lines.ts";
-import type { Member, Netgroup } from "../../../../policy/site/import/netgroups.ts";
-import { qualified, whyNot } from "../../../../policy/site/syntax.ts";
-import { loadDomain } from "../load/site.ts";
+import type { Place } from "../../formats/gash-readers/lines.ts";
+import type { Member, Netgroup } from "../../formats/gash-readers/netgroups.ts";
+import { findCycle } from "../../formats/groups/find-cycle.ts";
+import { loadDomain } from "../load/records.ts";
 import type { Importing } from "./importing.ts";
 import type { Hosts } from "./systems.ts";
 import type { People } from "./users.ts";

@@ -1,14 +1,15 @@
 // An import, in the order in which things refer to each other.
-import type { SourceFile } from "../../../../policy/groups/import-plan.ts";
-import { describeProblem, type Problem } from "../../../../policy/problem.ts";
-import { Report } from "../../../../policy/site/import/lines.ts";
-import { readSiteFiles, type SiteFiles } from "../../../../policy/site/import/site-files.ts";
-import type { ChangeContext } from "../../context.ts";
-import { nextNumber, setNextNumber } from "../../principals.ts";
-import { Refused } from "../../refused.ts";
+
+import { describeProblem, type Problem } from "../../../../policy/text/problem.ts";
+import { readSiteFiles, type SiteFiles } from "../../formats/gash-readers/files.ts";
+import { Report } from "../../formats/gash-readers/lines.ts";
+import type { SourceFile } from "../../formats/groups/import-plan.ts";
+import { nextNumber, setNextNumber } from "../../groups/principals.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { Refused } from "../../request/refused.ts";
 import type { Table } from "../../store/schema.ts";
 import { checked } from "../editing.ts";
-import { loadDomain } from "../load/site.ts";
+import { loadDomain } from "../load/records.ts";
 import { raiseAllSerials } from "../zones.ts";
 import { importAdmins } from "./admins.ts";
 import { importGroups, importMemberships } from "./groups.ts";

@@ -1,7 +1,7 @@
-import type { System } from "../../../../policy/site/import/hosts-info.ts";
-import { isDialIn, type Room, type SystemType } from "../../../../policy/site/import/rooms-and-types.ts";
-import type { RoomRecord, TypeRecord } from "../../../../policy/site/model.ts";
-import { loadSite } from "../load/site.ts";
+import type { RoomRecord, TypeRecord } from "../../../../policy/gash/model.ts";
+import type { System } from "../../formats/gash-readers/hosts-info.ts";
+import { isDialIn, type Room, type SystemType } from "../../formats/gash-readers/rooms-and-types.ts";
+import { loadSite } from "../load/records.ts";
 import { type Importing, noteDifferences } from "./importing.ts";
 
 const USUAL_HOSTS = { first: 1, last: 254 };

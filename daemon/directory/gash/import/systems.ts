@@ -1,8 +1,8 @@
+import { dnsRecords } from "../../../../policy/gash/dns.ts";
+import type { Interface, SystemRecord } from "../../../../policy/gash/model.ts";
 import { shown } from "../../../../policy/groups/names.ts";
-import { dnsRecords } from "../../../../policy/site/dns.ts";
-import type { System } from "../../../../policy/site/import/hosts-info.ts";
-import type { Place } from "../../../../policy/site/import/lines.ts";
-import type { Interface, SystemRecord } from "../../../../policy/site/model.ts";
+import type { System } from "../../formats/gash-readers/hosts-info.ts";
+import type { Place } from "../../formats/gash-readers/lines.ts";
 import { nameRows } from "../kinds/system-names.ts";
 import { loadSystems } from "../load/machines.ts";
 import { raiseSerials } from "../zones.ts";

@@ -1,10 +1,10 @@
+import { whyNot } from "../../../../policy/gash/syntax.ts";
 import { shown, whyBadName } from "../../../../policy/groups/names.ts";
-import { ACCOUNT_DETAILS, type Account } from "../../../../policy/site/import/accounts.ts";
-import { type Place, where } from "../../../../policy/site/import/lines.ts";
-import { whyNot } from "../../../../policy/site/syntax.ts";
-import { reservedIds } from "../../../groups/reserved-ids.ts";
-import { hostClashes, manyOnHost } from "../../host-names.ts";
-import { enrol, type Principal } from "../../principals.ts";
+import { reservedIds } from "../../../system/reserved-ids.ts";
+import { ACCOUNT_DETAILS, type Account } from "../../formats/gash-readers/accounts.ts";
+import { type Place, where } from "../../formats/gash-readers/lines.ts";
+import { enrol, type Principal } from "../../groups/principals.ts";
+import { hostClashes, manyOnHost } from "../../request/host-names.ts";
 import { ANONYMOUS } from "../../store/schema.ts";
 import { loadUsers } from "../load/people.ts";
 import type { KnownGroup } from "./groups.ts";

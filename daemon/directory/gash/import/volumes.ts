@@ -1,6 +1,6 @@
+import { whyNot } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
-import type { AutomountMap, Mount } from "../../../../policy/site/import/automount.ts";
-import { whyNot } from "../../../../policy/site/syntax.ts";
+import type { AutomountMap, Mount } from "../../formats/gash-readers/automount.ts";
 import { loadVolumes } from "../load/machines.ts";
 import { type Importing, noteDifferences } from "./importing.ts";
 import type { Hosts } from "./systems.ts";

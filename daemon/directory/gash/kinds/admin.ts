@@ -1,9 +1,9 @@
+import type { Values } from "../../../../policy/gash/fields.ts";
+import { type AdminRecord, COMMAND_SETS } from "../../../../policy/gash/model.ts";
+import { privilegesBeyond, readRange } from "../../../../policy/gash/privileges.ts";
 import { shown } from "../../../../policy/groups/names.ts";
-import type { Values } from "../../../../policy/site/fields.ts";
-import { type AdminRecord, COMMAND_SETS } from "../../../../policy/site/model.ts";
-import { privilegesBeyond, readRange } from "../../../../policy/site/privileges.ts";
-import { enrol, membersNamed } from "../../principals.ts";
-import { Refused } from "../../refused.ts";
+import { enrol, membersNamed } from "../../groups/principals.ts";
+import { Refused } from "../../request/refused.ts";
 import { checked, checkedOrNull, type Editing, edited, type Rules, requireFree } from "../editing.ts";
 import { loadUsers } from "../load/people.ts";
 import type { Stored } from "../load/rows.ts";

@@ -1,6 +1,6 @@
-import type { AliasRecord } from "../../../../policy/site/model.ts";
-import { matchesMask } from "../../../../policy/site/privileges.ts";
-import { Refused } from "../../refused.ts";
+import type { AliasRecord } from "../../../../policy/gash/model.ts";
+import { matchesMask } from "../../../../policy/gash/privileges.ts";
+import { Refused } from "../../request/refused.ts";
 import { checked, type Editing, find, type Rules } from "../editing.ts";
 import { addAlias, editAlias, renameAlias } from "../mail.ts";
 import { refuseTakeover } from "../takeover.ts";

@@ -1,12 +1,12 @@
 // What GASH kept in hand-edited control files. Only a full administrator changes these.
 
+import { HIGHEST_HOST, readNetwork } from "../../../../policy/gash/addresses.ts";
+import { isInDomain } from "../../../../policy/gash/dns.ts";
+import type { ListEdit } from "../../../../policy/gash/fields.ts";
+import type { RoomRecord, RouteRecord, TypeRecord } from "../../../../policy/gash/model.ts";
+import { qualified } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
-import { HIGHEST_HOST, readNetwork } from "../../../../policy/site/addresses.ts";
-import { isInDomain } from "../../../../policy/site/dns.ts";
-import type { ListEdit } from "../../../../policy/site/fields.ts";
-import type { RoomRecord, RouteRecord, TypeRecord } from "../../../../policy/site/model.ts";
-import { qualified } from "../../../../policy/site/syntax.ts";
-import { listed, Refused } from "../../refused.ts";
+import { listed, Refused } from "../../request/refused.ts";
 import { checked, checkedOrNull, type Editing, edited, type Rules, requireFree } from "../editing.ts";
 import { raiseAllSerials } from "../zones.ts";
 

@@ -1,8 +1,8 @@
+import type { Values } from "../../../../policy/gash/fields.ts";
+import { DEFAULT_MAP, type HomeMapRecord } from "../../../../policy/gash/model.ts";
+import { isUnder } from "../../../../policy/gash/privileges.ts";
 import { shown } from "../../../../policy/groups/names.ts";
-import type { Values } from "../../../../policy/site/fields.ts";
-import { DEFAULT_MAP, type HomeMapRecord } from "../../../../policy/site/model.ts";
-import { isUnder } from "../../../../policy/site/privileges.ts";
-import { Refused } from "../../refused.ts";
+import { Refused } from "../../request/refused.ts";
 import type { Db } from "../../store/engine.ts";
 import { requireOwnCode } from "../authority.ts";
 import { checked, type Editing, edited, find, newIds, type Rules, requireFree } from "../editing.ts";

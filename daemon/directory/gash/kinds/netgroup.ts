@@ -1,11 +1,11 @@
 import { sql } from "kysely";
-import type { ListEdit } from "../../../../policy/site/fields.ts";
-import type { NetgroupRecord } from "../../../../policy/site/model.ts";
-import { isUnder } from "../../../../policy/site/privileges.ts";
-import { aliasOfNetgroup, qualified } from "../../../../policy/site/syntax.ts";
-import { enrol, usersNamed } from "../../principals.ts";
-import { Refused } from "../../refused.ts";
-import { mayTakeName } from "../../rights.ts";
+import type { ListEdit } from "../../../../policy/gash/fields.ts";
+import type { NetgroupRecord } from "../../../../policy/gash/model.ts";
+import { isUnder } from "../../../../policy/gash/privileges.ts";
+import { aliasOfNetgroup, qualified } from "../../../../policy/gash/syntax.ts";
+import { enrol, usersNamed } from "../../groups/principals.ts";
+import { mayTakeName } from "../../groups/rights.ts";
+import { Refused } from "../../request/refused.ts";
 import { netgroupMask, requireOwnCode } from "../authority.ts";
 import { refuseIfInPolicy } from "../bans.ts";
 import { checked, type Editing, edited, find, newIds, type Rules, requireFree } from "../editing.ts";

@@ -1,10 +1,11 @@
 // From what was typed to a system's interfaces, with addresses that suit its room and type.
+
+import { isInNetwork, type Network, readAddress, readEther, readNetwork } from "../../../../policy/gash/addresses.ts";
+import type { ListEdit } from "../../../../policy/gash/fields.ts";
+import type { Interface, SystemRecord } from "../../../../policy/gash/model.ts";
+import { qualified } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
-import { isInNetwork, type Network, readAddress, readEther, readNetwork } from "../../../../policy/site/addresses.ts";
-import type { ListEdit } from "../../../../policy/site/fields.ts";
-import type { Interface, SystemRecord } from "../../../../policy/site/model.ts";
-import { qualified } from "../../../../policy/site/syntax.ts";
-import { Refused } from "../../refused.ts";
+import { Refused } from "../../request/refused.ts";
 import { allocateAddress, noteIfRetired } from "../allocation.ts";
 import { type Editing, find } from "../editing.ts";
 

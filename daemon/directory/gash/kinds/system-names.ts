@@ -1,12 +1,12 @@
 // A system's names, and all that refers to the system by one of them.
-import { isInDomain } from "../../../../policy/site/dns.ts";
-import type { SystemRecord } from "../../../../policy/site/model.ts";
-import { Refused } from "../../refused.ts";
+import { isInDomain } from "../../../../policy/gash/dns.ts";
+import type { SystemRecord } from "../../../../policy/gash/model.ts";
+import { Refused } from "../../request/refused.ts";
 import type { Db } from "../../store/engine.ts";
 import type { Schema } from "../../store/schema.ts";
 import { checked, type Editing } from "../editing.ts";
+import { loadDomain } from "../load/records.ts";
 import type { Stored } from "../load/rows.ts";
-import { loadDomain } from "../load/site.ts";
 import { moveAddresses } from "../mail.ts";
 import { raiseAllSerials } from "../zones.ts";
 

@@ -1,8 +1,8 @@
-import type { Values } from "../../../../policy/site/fields.ts";
-import type { SystemRecord } from "../../../../policy/site/model.ts";
-import { qualified } from "../../../../policy/site/syntax.ts";
-import { enrol, membersNamed } from "../../principals.ts";
-import { listed, Refused } from "../../refused.ts";
+import type { Values } from "../../../../policy/gash/fields.ts";
+import type { SystemRecord } from "../../../../policy/gash/model.ts";
+import { qualified } from "../../../../policy/gash/syntax.ts";
+import { enrol, membersNamed } from "../../groups/principals.ts";
+import { listed, Refused } from "../../request/refused.ts";
 import { pagesOf } from "../../store/pages.ts";
 import { retire } from "../allocation.ts";
 import { checked, type Editing, edited, find, newIds, type Rules } from "../editing.ts";

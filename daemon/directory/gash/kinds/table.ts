@@ -1,4 +1,4 @@
-import type { Kind } from "../../../../policy/site/model.ts";
+import type { Kind } from "../../../../policy/gash/model.ts";
 import type { Rules } from "../editing.ts";
 import { ADMIN } from "./admin.ts";
 import { ALIAS } from "./alias.ts";

@@ -1,12 +1,13 @@
 // Authority over a user is enough to take them out of a group. Putting them in needs authority over the group.
+
+import type { Values } from "../../../../policy/gash/fields.ts";
+import type { UserRecord } from "../../../../policy/gash/model.ts";
+import { mayEditGroup } from "../../../../policy/gash/privileges.ts";
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
-import type { Values } from "../../../../policy/site/fields.ts";
-import type { UserRecord } from "../../../../policy/site/model.ts";
-import { mayEditGroup } from "../../../../policy/site/privileges.ts";
-import { type OrdinaryGroup, ordinaryGroup } from "../../operations/groups.ts";
-import { addMembers, removeMembers } from "../../operations/members.ts";
-import { groupNamed, type Principal } from "../../principals.ts";
-import { Refused } from "../../refused.ts";
+import { type OrdinaryGroup, ordinaryGroup } from "../../groups/operations/groups.ts";
+import { addMembers, removeMembers } from "../../groups/operations/members.ts";
+import { groupNamed, type Principal } from "../../groups/principals.ts";
+import { Refused } from "../../request/refused.ts";
 import { refuseIfDenied, requireRightToRemove } from "../bans.ts";
 import { type Editing, edited, find } from "../editing.ts";
 import type { Stored } from "../load/rows.ts";

@@ -1,8 +1,8 @@
+import type { Values } from "../../../../policy/gash/fields.ts";
+import type { VolumeRecord } from "../../../../policy/gash/model.ts";
+import { qualified } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
-import type { Values } from "../../../../policy/site/fields.ts";
-import type { VolumeRecord } from "../../../../policy/site/model.ts";
-import { qualified } from "../../../../policy/site/syntax.ts";
-import { listed, Refused } from "../../refused.ts";
+import { listed, Refused } from "../../request/refused.ts";
 import { checked, type Editing, edited, find, newIds, type Rules, requireFree } from "../editing.ts";
 import type { Stored } from "../load/rows.ts";
 

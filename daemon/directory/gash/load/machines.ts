@@ -1,5 +1,5 @@
+import type { HomeMapRecord, SystemRecord, VolumeRecord } from "../../../../policy/gash/model.ts";
 import { groupBy } from "../../../../policy/multimap.ts";
-import type { HomeMapRecord, SystemRecord, VolumeRecord } from "../../../../policy/site/model.ts";
 import type { Db } from "../../store/engine.ts";
 import { lists, onlyId, type Stored, wordsOf } from "./rows.ts";
 

@@ -1,4 +1,4 @@
-import type { AliasRecord } from "../../../../policy/site/model.ts";
+import type { AliasRecord } from "../../../../policy/gash/model.ts";
 import type { Db } from "../../store/engine.ts";
 import { lists, onlyId, type Stored } from "./rows.ts";
 

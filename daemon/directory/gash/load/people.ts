@@ -4,10 +4,10 @@ import type {
   GroupRecord,
   NetgroupRecord,
   UserRecord,
-} from "../../../../policy/site/model.ts";
+} from "../../../../policy/gash/model.ts";
+import { nowInSeconds } from "../../request/time.ts";
 import type { Db } from "../../store/engine.ts";
-import { DEFAULT_MAP_ID } from "../../store/site-schema.ts";
-import { nowInSeconds } from "../../time.ts";
+import { DEFAULT_MAP_ID } from "../../store/gash-schema.ts";
 import { mailLists } from "./mail.ts";
 import { lists, onlyId, type Stored, standings, wordsOf } from "./rows.ts";
 

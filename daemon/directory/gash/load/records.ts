@@ -1,6 +1,6 @@
+import { type DomainRecord, KINDS, type Kind, type Records, type Site } from "../../../../policy/gash/model.ts";
 import { groupBy } from "../../../../policy/multimap.ts";
-import { type DomainRecord, KINDS, type Kind, type Records, type Site } from "../../../../policy/site/model.ts";
-import { byName } from "../../by-name.ts";
+import { byName } from "../../request/by-name.ts";
 import type { Db } from "../../store/engine.ts";
 import { loadHomeMaps, loadSystems, loadVolumes } from "./machines.ts";
 import { loadAliases } from "./mail.ts";

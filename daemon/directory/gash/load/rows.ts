@@ -1,10 +1,10 @@
 // The few ways in which records are read: all of a kind in some whole-table queries, or one by its id.
 
 import { sql } from "kysely";
+import type { Retirable } from "../../../../policy/gash/model.ts";
 import { groupBy } from "../../../../policy/multimap.ts";
-import type { Retirable } from "../../../../policy/site/model.ts";
+import { timeOrNull } from "../../request/time.ts";
 import type { Db } from "../../store/engine.ts";
-import { timeOrNull } from "../../time.ts";
 
 /** A record with the id of its row. */
 export type Stored<Record> = Record & { readonly id: number };

@@ -1,11 +1,11 @@
 import * as v from "valibot";
-import type { SiteExportOperations } from "../../wire/operations.ts";
-import { groupFiles } from "../group-files.ts";
-import type { Definitions } from "../operation.ts";
-import { Refused } from "../refused.ts";
-import { maySeeAll } from "../rights.ts";
-import { loadFiles, loadShadow } from "../site/files.ts";
-import { revisionOf } from "../store/engine.ts";
+import type { SiteExportOperations } from "../../../wire/operations.ts";
+import { groupFiles } from "../../groups/group-files.ts";
+import { maySeeAll } from "../../groups/rights.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { Refused } from "../../request/refused.ts";
+import { revisionOf } from "../../store/engine.ts";
+import { loadFiles, loadShadow } from "../files.ts";
 
 export const SITE_EXPORT_OPERATIONS: Definitions<keyof SiteExportOperations> = {
   "site.export": {

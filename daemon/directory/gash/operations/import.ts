@@ -1,11 +1,11 @@
 import * as v from "valibot";
-import type { SiteImportOperations } from "../../wire/operations.ts";
-import type { Definitions } from "../operation.ts";
-import { administrators } from "../rights.ts";
-import { importSite } from "../site/import/site.ts";
-import { announce } from "../site/notices.ts";
-import { Text } from "./inputs.ts";
-import { Files, totalSize, uploadedFiles } from "./uploads.ts";
+import type { SiteImportOperations } from "../../../wire/operations.ts";
+import { administrators } from "../../groups/rights.ts";
+import { Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { Files, totalSize, uploadedFiles } from "../../request/uploads.ts";
+import { importSite } from "../import/records.ts";
+import { announce } from "../notices.ts";
 
 const COUNTED = [
   ["accounts", "user", "users"],

@@ -1,14 +1,14 @@
 // create, modify, inactivate and list, for each of gash's kinds.
 import * as v from "valibot";
-import { type Field, fieldsOf, type Values } from "../../../policy/site/fields.ts";
-import { KINDS, type Kind } from "../../../policy/site/model.ts";
-import type { KindOperations, SiteChanged, SiteQuery } from "../../wire/operations.ts";
-import type { Changing, Definitions, Reading } from "../operation.ts";
-import { anyone } from "../rights.ts";
-import { authorityOf, requireCommands } from "../site/authority.ts";
-import { changeSite, type Request, type Verb } from "../site/change.ts";
-import { list } from "../site/visible.ts";
-import { Count, Id, Secret, SomeNames, Text } from "./inputs.ts";
+import { type Field, fieldsOf, type Values } from "../../../../policy/gash/fields.ts";
+import { KINDS, type Kind } from "../../../../policy/gash/model.ts";
+import type { KindOperations, SiteChanged, SiteQuery } from "../../../wire/operations.ts";
+import { anyone } from "../../groups/rights.ts";
+import { Count, Id, Secret, SomeNames, Text } from "../../request/inputs.ts";
+import type { Changing, Definitions, Reading } from "../../request/operation.ts";
+import { authorityOf, requireCommands } from "../authority.ts";
+import { changeSite, type Request, type Verb } from "../change.ts";
+import { list } from "../visible.ts";
 
 const MOST_DAYS = 3650;
 

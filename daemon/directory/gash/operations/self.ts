@@ -1,17 +1,17 @@
 // What users ask about their own accounts, and root about a hash.
 import * as v from "valibot";
-import { LOCKED } from "../../../policy/site/syntax.ts";
-import type { SelfOperations } from "../../wire/operations.ts";
-import type { Context } from "../context.ts";
-import type { Definitions } from "../operation.ts";
-import { Refused } from "../refused.ts";
-import { administrators, anyone } from "../rights.ts";
-import { authorityOf } from "../site/authority.ts";
-import { loadAdmins } from "../site/load/people.ts";
-import { withoutId } from "../site/load/site.ts";
-import { announce } from "../site/notices.ts";
-import { crypt, setPassword } from "../site/passwords.ts";
-import { Secret, Text } from "./inputs.ts";
+import { LOCKED } from "../../../../policy/gash/syntax.ts";
+import type { SelfOperations } from "../../../wire/operations.ts";
+import { administrators, anyone } from "../../groups/rights.ts";
+import type { Context } from "../../request/context.ts";
+import { Secret, Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { Refused } from "../../request/refused.ts";
+import { authorityOf } from "../authority.ts";
+import { loadAdmins } from "../load/people.ts";
+import { withoutId } from "../load/records.ts";
+import { announce } from "../notices.ts";
+import { crypt, setPassword } from "../passwords.ts";
 
 export const SELF_OPERATIONS: Definitions<keyof SelfOperations> = {
   "site.whoami": {

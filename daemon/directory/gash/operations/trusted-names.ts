@@ -1,14 +1,14 @@
 import * as v from "valibot";
-import { shown } from "../../../policy/groups/names.ts";
-import { printable } from "../../../policy/printable.ts";
-import type { TrustedNameOperations } from "../../wire/operations.ts";
-import type { Definitions } from "../operation.ts";
-import { Refused } from "../refused.ts";
-import { administrators } from "../rights.ts";
-import { timeOf } from "../time.ts";
-import { delegatedNames } from "../trusted-names/delegated.ts";
-import { readReport } from "../trusted-names/guard.ts";
-import { Text } from "./inputs.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import { printable } from "../../../../policy/text/printable.ts";
+import type { TrustedNameOperations } from "../../../wire/operations.ts";
+import { administrators } from "../../groups/rights.ts";
+import { readReport } from "../../groups/trusted-names.ts";
+import { Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { Refused } from "../../request/refused.ts";
+import { timeOf } from "../../request/time.ts";
+import { delegatedNames } from "../delegated-names.ts";
 
 const SHOWN_OF_ID = 16;
 

@@ -1,13 +1,13 @@
 import * as v from "valibot";
-import type { UpkeepOperations } from "../../wire/operations.ts";
-import type { Definitions } from "../operation.ts";
-import { administrators, anyone } from "../rights.ts";
-import { alert } from "../site/upkeep/alerts.ts";
-import { checkStore } from "../site/upkeep/check.ts";
-import { nightly } from "../site/upkeep/nightly.ts";
-import { discard, retryAll, waiting } from "../site/upkeep/outbox.ts";
-import { editableRemovals } from "../site/upkeep/removals.ts";
-import { Text } from "./inputs.ts";
+import type { UpkeepOperations } from "../../../wire/operations.ts";
+import { administrators, anyone } from "../../groups/rights.ts";
+import { Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { alert } from "../upkeep/alerts.ts";
+import { checkStore } from "../upkeep/check.ts";
+import { nightly } from "../upkeep/nightly.ts";
+import { discard, retryAll, waiting } from "../upkeep/outbox.ts";
+import { editableRemovals } from "../upkeep/removals.ts";
 
 const Event = v.pipe(Text, v.regex(/^[a-z]{1,32}\.[a-z]{1,32}$/, "write an event code such as password.failed"));
 

@@ -1,8 +1,8 @@
 // Any user can cause an alert, by mistyping a password. So the first goes at once, and those that follow go together.
-import { bytesOf } from "../../../../policy/bytes.ts";
-import { printable } from "../../../../policy/printable.ts";
-import type { ChangeContext } from "../../context.ts";
-import { timeOf } from "../../time.ts";
+import { bytesOf } from "../../../../policy/text/bytes.ts";
+import { printable } from "../../../../policy/text/printable.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { timeOf } from "../../request/time.ts";
 import { type Mail, post, recipientsOf } from "../notices.ts";
 import { isClaimed } from "./outbox.ts";
 

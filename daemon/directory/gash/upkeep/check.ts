@@ -1,12 +1,12 @@
 // The consistency check: first what only the rows can show, then the records.
 import { sql } from "kysely";
+import { checkSite, type Finding, findings } from "../../../../policy/gash/check.ts";
 import { shown } from "../../../../policy/groups/names.ts";
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
-import { checkSite, type Finding, findings } from "../../../../policy/site/check.ts";
-import { primaryGidsOnHost } from "../../host-names.ts";
+import { primaryGidsOnHost } from "../../request/host-names.ts";
+import { DAY } from "../../request/time.ts";
 import type { Db } from "../../store/engine.ts";
-import { DAY } from "../../time.ts";
-import { loadSite } from "../load/site.ts";
+import { loadSite } from "../load/records.ts";
 import { brokenReferences } from "./references.ts";
 import { scheduled } from "./removals.ts";
 

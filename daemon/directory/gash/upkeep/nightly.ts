@@ -1,10 +1,10 @@
 // One night's work, in one transaction. Writers take turns, so a second run finds nothing left to do.
 import { sql } from "kysely";
-import { describeFindings, type Finding, findings } from "../../../../policy/site/check.ts";
-import { messageOf } from "../../../errors.ts";
+import { describeFindings, type Finding, findings } from "../../../../policy/gash/check.ts";
+import { messageOf } from "../../../system/errors.ts";
 import type { NightlyReport, Removal } from "../../../wire/operations.ts";
-import type { ChangeContext } from "../../context.ts";
-import { timeOf, WEEK } from "../../time.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { timeOf, WEEK } from "../../request/time.ts";
 import { announce, recipientsOf } from "../notices.ts";
 import { checkStore } from "./check.ts";
 import { remove, type Scheduled, scheduled } from "./removals.ts";

@@ -1,10 +1,10 @@
 // Claiming and settling the outbox's rows. A claim clears the error and moves `next_try` ahead, as a lease.
 import { shown } from "../../../../policy/groups/names.ts";
 import type { Waiting } from "../../../wire/operations.ts";
-import { Refused } from "../../refused.ts";
+import { Refused } from "../../request/refused.ts";
+import { timeOf } from "../../request/time.ts";
 import type { Db } from "../../store/engine.ts";
 import type { Schema } from "../../store/schema.ts";
-import { timeOf } from "../../time.ts";
 import type { Mail, OpCall } from "../notices.ts";
 
 export type Row = Schema["outbox"];

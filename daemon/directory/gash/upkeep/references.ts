@@ -1,6 +1,6 @@
 // The database enforces most of these, unless its rows were changed with the constraints off.
 import { sql } from "kysely";
-import { listed } from "../../refused.ts";
+import { listed } from "../../request/refused.ts";
 import type { Db } from "../../store/engine.ts";
 import type { Schema, Table } from "../../store/schema.ts";
 

@@ -1,15 +1,15 @@
 // The removals that inactivating has scheduled.
 import type { Removal } from "../../../wire/operations.ts";
-import type { ChangeContext, Context } from "../../context.ts";
-import { deleteGroup, ordinaryGroup } from "../../operations/groups.ts";
-import { Refused } from "../../refused.ts";
+import { deleteGroup, ordinaryGroup } from "../../groups/operations/groups.ts";
+import type { ChangeContext, Context } from "../../request/context.ts";
+import { Refused } from "../../request/refused.ts";
+import { timeOf } from "../../request/time.ts";
 import type { Db } from "../../store/engine.ts";
-import { timeOf } from "../../time.ts";
 import { authorityOf } from "../authority.ts";
 import { find } from "../editing.ts";
 import { removeUser } from "../kinds/user.ts";
+import { LOADERS } from "../load/records.ts";
 import { wordsOf } from "../load/rows.ts";
-import { LOADERS } from "../load/site.ts";
 import { isEditable } from "../visible.ts";
 
 export interface Scheduled {

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { OP } from "../../programs.ts";
+import { builtFile } from "../../../system/programs.ts";
 import type { OpCall } from "../notices.ts";
 import type { Failure } from "./outbox.ts";
 
@@ -8,7 +8,7 @@ const KEPT_OF_ERRORS = 800;
 
 /** As this process's own account, so the policy decides. The entry's `timeout=` is its only limit. */
 export async function runOp({ args }: OpCall): Promise<Failure | undefined> {
-  const op = spawn(OP, ["-n", ...args], { cwd: "/", env: {}, stdio: ["ignore", "ignore", "pipe"] });
+  const op = spawn(builtFile("bin/op"), ["-n", ...args], { cwd: "/", env: {}, stdio: ["ignore", "ignore", "pipe"] });
   let errors = "";
   op.stderr.setEncoding("utf8").on("data", (text) => {
     errors = (errors + text).slice(-KEPT_OF_ERRORS);

@@ -4,7 +4,7 @@ import { connect } from "node:net";
 import { createTransport } from "nodemailer";
 import type SMTPTransport from "nodemailer/lib/smtp-transport/index.js";
 import { shown } from "../../../../policy/groups/names.ts";
-import { messageOf } from "../../../errors.ts";
+import { messageOf } from "../../../system/errors.ts";
 import type { Mail } from "../notices.ts";
 import type { Failure } from "./outbox.ts";
 

@@ -1,14 +1,14 @@
 // The directory as a .pdb file. Whatever the format cannot hold is left out in a way that grants nobody more.
 
-import { type CellGrant, SYSTEM, WELL_KNOWN } from "../../../policy/groups/cell-entries.ts";
-import { type PdbEntry, writePdb } from "../../../policy/groups/pdb-writer.ts";
-import { GLOBAL } from "../../../policy/groups/scope.ts";
-import { append, groupBy } from "../../../policy/multimap.ts";
-import type { Context } from "../context.ts";
+import { GLOBAL } from "../../../../policy/groups/scope.ts";
+import { append, groupBy } from "../../../../policy/multimap.ts";
+import { type CellGrant, SYSTEM, WELL_KNOWN } from "../../formats/groups/cell-entries.ts";
+import { type PdbEntry, writePdb } from "../../formats/groups/pdb-writer.ts";
+import type { Context } from "../../request/context.ts";
+import { listed } from "../../request/refused.ts";
+import { hasNotLapsed } from "../../store/conditions.ts";
+import { inPages } from "../../store/pages.ts";
 import type { Principal } from "../principals.ts";
-import { listed } from "../refused.ts";
-import { hasNotLapsed } from "../store/conditions.ts";
-import { inPages } from "../store/pages.ts";
 
 /** Our id for System where the directory has no such user. */
 const ABSENT_SYSTEM = 0;

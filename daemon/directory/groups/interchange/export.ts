@@ -1,15 +1,15 @@
 import * as v from "valibot";
-import { membersOf, readGroupFile } from "../../../policy/groups/group-file.ts";
-import { isLdapBase, writeLdif } from "../../../policy/groups/ldif.ts";
-import { GLOBAL } from "../../../policy/groups/scope.ts";
+import { membersOf, readGroupFile } from "../../../../policy/groups/group-file.ts";
+import { GLOBAL } from "../../../../policy/groups/scope.ts";
+import { isLdapBase, writeLdif } from "../../formats/groups/ldif.ts";
+import { Cell, Count, DEFAULT_CELL, Scope, Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { listed, Refused } from "../../request/refused.ts";
+import { revisionOf } from "../../store/engine.ts";
+import { Past } from "../../store/journal.ts";
 import { groupFiles } from "../group-files.ts";
-import type { Definitions } from "../operation.ts";
-import { listed, Refused } from "../refused.ts";
 import { maySeeAll } from "../rights.ts";
-import { revisionOf } from "../store/engine.ts";
-import { Past } from "../store/journal.ts";
 import { exportPdb } from "./export-pdb.ts";
-import { Cell, Count, DEFAULT_CELL, Scope, Text } from "./inputs.ts";
 
 const DEFAULT_BASE = "dc=example,dc=org";
 

@@ -1,22 +1,22 @@
 // Adds the users, groups, owners and access lists of a foreign cell.
 
-import { type CellEntry, errorAt } from "../../../policy/groups/cell-entries.ts";
-import { type Cell, type Link, linkCell } from "../../../policy/groups/cell-links.ts";
-import { findCycle } from "../../../policy/groups/find-cycle.ts";
-import { RIGHT } from "../../../policy/groups/rights.ts";
-import { GLOBAL } from "../../../policy/groups/scope.ts";
-import { append } from "../../../policy/multimap.ts";
-import type { Problem } from "../../../policy/problem.ts";
-import type { ChangeContext } from "../context.ts";
+import { GLOBAL } from "../../../../policy/groups/scope.ts";
+import { append } from "../../../../policy/multimap.ts";
+import type { Problem } from "../../../../policy/text/problem.ts";
+import { type CellEntry, errorAt } from "../../formats/groups/cell-entries.ts";
+import { type Cell, type Link, linkCell } from "../../formats/groups/cell-links.ts";
+import { findCycle } from "../../formats/groups/find-cycle.ts";
+import { RIGHT } from "../../formats/groups/right-letters.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { refuseErrors } from "../../request/refused.ts";
+import { hasNotLapsed } from "../../store/conditions.ts";
+import { inPages } from "../../store/pages.ts";
+import { insertAll, replaceAll } from "../../store/rows.ts";
+import { ADMINISTRATORS } from "../../store/schema.ts";
+import type { Value } from "../../store/tables.ts";
 import { settleMandatory } from "../mandatory.ts";
 import { namesOf, nextNumber, setNextNumber } from "../principals.ts";
 import { refresh } from "../refresh.ts";
-import { refuseErrors } from "../refused.ts";
-import { hasNotLapsed } from "../store/conditions.ts";
-import { inPages } from "../store/pages.ts";
-import { insertAll, replaceAll } from "../store/rows.ts";
-import { ADMINISTRATORS } from "../store/schema.ts";
-import type { Value } from "../store/tables.ts";
 import { matchEntries } from "./import-principals.ts";
 
 export interface CellCounts {

@@ -1,18 +1,18 @@
-import { type GroupLine, membersOf } from "../../../policy/groups/group-file.ts";
-import { planImport, type SourceFile } from "../../../policy/groups/import-plan.ts";
-import type { PasswdEntry } from "../../../policy/groups/passwd-ids.ts";
-import { appearsIn, GLOBAL } from "../../../policy/groups/scope.ts";
-import { groupBy } from "../../../policy/multimap.ts";
-import { describeProblem, type Problem } from "../../../policy/problem.ts";
-import { reservedIds } from "../../groups/reserved-ids.ts";
-import type { ChangeContext } from "../context.ts";
-import { hostClashes } from "../host-names.ts";
+import { type GroupLine, membersOf } from "../../../../policy/groups/group-file.ts";
+import { appearsIn, GLOBAL } from "../../../../policy/groups/scope.ts";
+import { groupBy } from "../../../../policy/multimap.ts";
+import { describeProblem, type Problem } from "../../../../policy/text/problem.ts";
+import { reservedIds } from "../../../system/reserved-ids.ts";
+import { planImport, type SourceFile } from "../../formats/groups/import-plan.ts";
+import type { PasswdEntry } from "../../formats/groups/passwd-ids.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { hostClashes } from "../../request/host-names.ts";
+import { listed, refuseErrors } from "../../request/refused.ts";
+import { each, pagesOf } from "../../store/pages.ts";
+import { insertAll } from "../../store/rows.ts";
+import type { Value } from "../../store/tables.ts";
 import { addPrincipals, enrol, idsOf, selectGroups } from "../principals.ts";
 import { refresh } from "../refresh.ts";
-import { listed, refuseErrors } from "../refused.ts";
-import { each, pagesOf } from "../store/pages.ts";
-import { insertAll } from "../store/rows.ts";
-import type { Value } from "../store/tables.ts";
 
 const MOST_SKIPPED_SHOWN = 1000;
 

@@ -1,18 +1,18 @@
 // Unix names and gids for the groups of a foreign cell, many at a time.
 
-import { type CellEntry, errorAt, warningAt } from "../../../policy/groups/cell-entries.ts";
-import { shown } from "../../../policy/groups/names.ts";
-import { isReservedName } from "../../../policy/groups/reserved-names.ts";
-import { GLOBAL } from "../../../policy/groups/scope.ts";
-import { plainUnixName, unixNamesFor } from "../../../policy/groups/unix-names.ts";
-import type { Problem } from "../../../policy/problem.ts";
-import type { ChangeContext } from "../context.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import { GLOBAL } from "../../../../policy/groups/scope.ts";
+import type { Problem } from "../../../../policy/text/problem.ts";
+import { type CellEntry, errorAt, warningAt } from "../../formats/groups/cell-entries.ts";
+import { plainUnixName, unixNamesFor } from "../../formats/groups/unix-names.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { hostGroups } from "../../request/host-names.ts";
+import { Refused } from "../../request/refused.ts";
+import { insertAll } from "../../store/rows.ts";
 import { allocateGids } from "../gids.ts";
-import { hostGroups } from "../host-names.ts";
 import { addPrincipals, type Principal, selectGroups } from "../principals.ts";
-import { Refused } from "../refused.ts";
-import { insertAll } from "../store/rows.ts";
-import { guardOf } from "../trusted-names/guard.ts";
+import { isReservedName } from "../reserved-names.ts";
+import { guardOf } from "../trusted-names.ts";
 
 /** Makes a group for each entry for which a name is free. */
 export async function addCellGroups(

@@ -1,14 +1,14 @@
 // Finds or makes our user or group for each entry of a foreign cell, and records the cell's ids.
 
-import { type CellEntry, errorAt } from "../../../policy/groups/cell-entries.ts";
-import { shown } from "../../../policy/groups/names.ts";
-import type { Problem } from "../../../policy/problem.ts";
-import type { ChangeContext } from "../context.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import type { Problem } from "../../../../policy/text/problem.ts";
+import { type CellEntry, errorAt } from "../../formats/groups/cell-entries.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { refuseErrors } from "../../request/refused.ts";
+import { replaceAll } from "../../store/rows.ts";
+import { ADMINISTRATORS, ANY_USER } from "../../store/schema.ts";
+import type { Value } from "../../store/tables.ts";
 import { enrol, idsOf, label, type Principal, selectGroups } from "../principals.ts";
-import { refuseErrors } from "../refused.ts";
-import { replaceAll } from "../store/rows.ts";
-import { ADMINISTRATORS, ANY_USER } from "../store/schema.ts";
-import type { Value } from "../store/tables.ts";
 import { addCellGroups } from "./import-new-groups.ts";
 
 export interface Matched {

@@ -1,22 +1,22 @@
 import * as v from "valibot";
-import { type CellFile, errorAt } from "../../../policy/groups/cell-entries.ts";
-import { linkCell } from "../../../policy/groups/cell-links.ts";
-import { type FileKind, kindOfFile } from "../../../policy/groups/file-kind.ts";
-import type { SourceFile } from "../../../policy/groups/import-plan.ts";
-import { readPasswdIds } from "../../../policy/groups/passwd-ids.ts";
-import { readPdb } from "../../../policy/groups/pdb-reader.ts";
-import { readPdbtoolGroups } from "../../../policy/groups/pdbtool-groups.ts";
-import { appearsIn, GLOBAL } from "../../../policy/groups/scope.ts";
-import { groupBy } from "../../../policy/multimap.ts";
-import { describeProblem } from "../../../policy/problem.ts";
-import type { ChangeContext } from "../context.ts";
-import type { Definitions } from "../operation.ts";
-import { Refused, refuseErrors } from "../refused.ts";
+import { appearsIn, GLOBAL } from "../../../../policy/groups/scope.ts";
+import { groupBy } from "../../../../policy/multimap.ts";
+import { describeProblem } from "../../../../policy/text/problem.ts";
+import { type CellFile, errorAt } from "../../formats/groups/cell-entries.ts";
+import { linkCell } from "../../formats/groups/cell-links.ts";
+import { type FileKind, kindOfFile } from "../../formats/groups/file-kind.ts";
+import type { SourceFile } from "../../formats/groups/import-plan.ts";
+import { readPasswdIds } from "../../formats/groups/passwd-ids.ts";
+import { readPdb } from "../../formats/groups/pdb-reader.ts";
+import { readPdbtoolGroups } from "../../formats/groups/pdbtool-groups.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { Cell, DEFAULT_CELL, Scope } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { Refused, refuseErrors } from "../../request/refused.ts";
+import { Files, totalSize, uploadedFiles } from "../../request/uploads.ts";
 import { administrators } from "../rights.ts";
 import { type CellCounts, importCell } from "./import-cell.ts";
 import { importGroupFiles } from "./import-group-files.ts";
-import { Cell, DEFAULT_CELL, Scope } from "./inputs.ts";
-import { Files, totalSize, uploadedFiles } from "./uploads.ts";
 
 const MOST_WARNINGS_SHOWN = 1000;
 

@@ -1,11 +1,15 @@
 import * as v from "valibot";
-import { shown } from "../../../policy/groups/names.ts";
-import { lettersOf, netRights, parseRights, RIGHT } from "../../../policy/groups/rights.ts";
-import type { AccessEntry } from "../../wire/operations.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import type { AccessEntry } from "../../../wire/operations.ts";
+import { lettersOf, netRights, parseRights, RIGHT } from "../../formats/groups/right-letters.ts";
+import type { ChangeContext, Context } from "../../request/context.ts";
+import { Names, Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { Refused, refuseIfAny } from "../../request/refused.ts";
+import type { Db } from "../../store/engine.ts";
+import { pagesOf } from "../../store/pages.ts";
 import { type Applying, applying, type Guarded, hiddenFromActor, rightsOnEntry } from "../acls.ts";
-import type { ChangeContext, Context } from "../context.ts";
 import { settleMandatory } from "../mandatory.ts";
-import type { Definitions } from "../operation.ts";
 import {
   enrol,
   groupNamed,
@@ -18,11 +22,7 @@ import {
   setNextNumber,
   usersNamed,
 } from "../principals.ts";
-import { Refused, refuseIfAny } from "../refused.ts";
 import { administrators, isInactive, mayNest, maySee } from "../rights.ts";
-import type { Db } from "../store/engine.ts";
-import { pagesOf } from "../store/pages.ts";
-import { Names, Text } from "./inputs.ts";
 
 const ObjectName = v.pipe(
   Text,

@@ -1,14 +1,14 @@
 // The right to create groups, under a prefix and a quota.
 import * as v from "valibot";
-import { shown } from "../../../policy/groups/names.ts";
-import type { Creator, InputOf } from "../../wire/operations.ts";
-import type { Context } from "../context.ts";
-import type { Definitions } from "../operation.ts";
+import { shown } from "../../../../policy/groups/names.ts";
+import type { Creator, InputOf } from "../../../wire/operations.ts";
+import type { Context } from "../../request/context.ts";
+import { Count, checkName, Names, Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { Refused, refuseIfAny } from "../../request/refused.ts";
+import type { Db } from "../../store/engine.ts";
 import { enrol, usersNamed } from "../principals.ts";
-import { Refused, refuseIfAny } from "../refused.ts";
 import { administrators, anyone, mayTakeName } from "../rights.ts";
-import type { Db } from "../store/engine.ts";
-import { Count, checkName, Names, Text } from "./inputs.ts";
 
 export const CREATOR_OPERATIONS: Definitions<"addcreator" | "delcreator" | "showcreators"> = {
   addcreator: {

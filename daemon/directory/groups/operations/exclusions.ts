@@ -1,16 +1,16 @@
 import * as v from "valibot";
-import type { ChangeContext } from "../context.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { Who } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { listed, refuseIfAny } from "../../request/refused.ts";
+import { holdsAt } from "../../store/conditions.ts";
+import { inPages } from "../../store/pages.ts";
+import { deleteAll, replaceAll } from "../../store/rows.ts";
 import { preventCycles } from "../cycles.ts";
 import { settleMandatory } from "../mandatory.ts";
-import type { Definitions } from "../operation.ts";
 import { enrol, type GroupRow, label, membersNamed, openGroupNamed, type Principal } from "../principals.ts";
 import { cannotFree, refresh } from "../refresh.ts";
-import { listed, refuseIfAny } from "../refused.ts";
 import { holders, mayNest } from "../rights.ts";
-import { holdsAt } from "../store/conditions.ts";
-import { inPages } from "../store/pages.ts";
-import { deleteAll, replaceAll } from "../store/rows.ts";
-import { Who } from "./inputs.ts";
 
 export const EXCLUSION_OPERATIONS: Definitions<"exclude" | "unexclude"> = {
   exclude: {

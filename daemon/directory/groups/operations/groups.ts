@@ -1,20 +1,20 @@
 // Making, renaming, changing and deleting whole groups.
 
 import * as v from "valibot";
-import { GLOBAL } from "../../../policy/groups/scope.ts";
-import type { ChangeContext } from "../context.ts";
+import { GLOBAL } from "../../../../policy/groups/scope.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { hostGroups } from "../../request/host-names.ts";
+import { checkName, Id, Scope, SomeNames, Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { Refused } from "../../request/refused.ts";
 import { refuseDeletingDefault } from "../default-groups.ts";
 import { deletePrincipal } from "../forgetting.ts";
 import { allocateGid, checkGidIsFree, retireName } from "../gids.ts";
-import { hostGroups } from "../host-names.ts";
 import { settleMandatory } from "../mandatory.ts";
-import type { Definitions } from "../operation.ts";
 import { addPrincipals, type GroupRow, groupNamed, idsOf, label, membersNamed } from "../principals.ts";
 import { refresh } from "../refresh.ts";
-import { Refused } from "../refused.ts";
 import { administrators } from "../rights.ts";
 import { mayCreate } from "./creators.ts";
-import { checkName, Id, Scope, SomeNames, Text } from "./inputs.ts";
 import { addOwners } from "./owners.ts";
 
 export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegrp" | "setgrp"> = {

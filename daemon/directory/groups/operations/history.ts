@@ -1,12 +1,12 @@
 import { sql } from "kysely";
 import * as v from "valibot";
+import type { Context } from "../../request/context.ts";
+import { Count, Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { timeOf } from "../../request/time.ts";
 import { hiddenFromActor } from "../acls.ts";
-import type { Context } from "../context.ts";
-import type { Definitions } from "../operation.ts";
 import { groupNamed, idsOf } from "../principals.ts";
 import { anyone } from "../rights.ts";
-import { timeOf } from "../time.ts";
-import { Count, Text } from "./inputs.ts";
 
 export const HISTORY_OPERATIONS: Definitions<"history"> = {
   history: {

@@ -1,19 +1,19 @@
 // Which of their groups a user gets at login.
 
 import * as v from "valibot";
-import { MOST_LOGIN_GROUPS } from "../../../policy/groups/logins.ts";
-import { RIGHT } from "../../../policy/groups/rights.ts";
-import type { InputOf } from "../../wire/operations.ts";
+import { MOST_LOGIN_GROUPS } from "../../../../policy/groups/logins.ts";
+import type { InputOf } from "../../../wire/operations.ts";
+import { RIGHT } from "../../formats/groups/right-letters.ts";
+import type { ChangeContext, Context } from "../../request/context.ts";
+import { Who } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { Refused, refuseIfAny } from "../../request/refused.ts";
+import { hasNotLapsed } from "../../store/conditions.ts";
 import { entryRights } from "../acls.ts";
-import type { ChangeContext, Context } from "../context.ts";
 import { keptGroups } from "../kept-groups.ts";
-import type { Definitions } from "../operation.ts";
 import { groupNamed, usersNamed } from "../principals.ts";
 import { refresh } from "../refresh.ts";
-import { Refused, refuseIfAny } from "../refused.ts";
 import { isOnlySelf } from "../rights.ts";
-import { hasNotLapsed } from "../store/conditions.ts";
-import { Who } from "./inputs.ts";
 
 export const LOGIN_OPERATIONS: Definitions<"addlogin" | "dellogin"> = {
   addlogin: { input: v.strictObject(Who), may: themselves, change: (context, input) => setLogin(context, input, 1) },

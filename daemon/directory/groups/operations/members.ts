@@ -1,10 +1,17 @@
 import * as v from "valibot";
-import { GLOBAL, narrower } from "../../../policy/groups/scope.ts";
-import type { ChangeContext } from "../context.ts";
+import { GLOBAL, narrower } from "../../../../policy/groups/scope.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { Scope, secondsOf, Text, Time, Who } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { listed, Refused, refuseIfAny } from "../../request/refused.ts";
+import { timeOf } from "../../request/time.ts";
+import { inPages } from "../../store/pages.ts";
+import { deleteAll, replaceAll } from "../../store/rows.ts";
+import type { Schema } from "../../store/schema.ts";
+import { valuesOf } from "../../store/tables.ts";
 import { preventCycles } from "../cycles.ts";
 import { takeGrantsFrom } from "../forgetting.ts";
 import { settleMandatory } from "../mandatory.ts";
-import type { Definitions } from "../operation.ts";
 import {
   enrol,
   type GroupRow,
@@ -17,14 +24,7 @@ import {
   usersNamed,
 } from "../principals.ts";
 import { cannotFree, refresh } from "../refresh.ts";
-import { listed, Refused, refuseIfAny } from "../refused.ts";
 import { administrators, holders, isOnlySelf, mayNest } from "../rights.ts";
-import { inPages } from "../store/pages.ts";
-import { deleteAll, replaceAll } from "../store/rows.ts";
-import type { Schema } from "../store/schema.ts";
-import { valuesOf } from "../store/tables.ts";
-import { timeOf } from "../time.ts";
-import { Scope, secondsOf, Text, Time, Who } from "./inputs.ts";
 
 export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser"> = {
   addmember: {

@@ -1,11 +1,11 @@
 import * as v from "valibot";
-import type { ChangeContext } from "../context.ts";
-import type { Definitions } from "../operation.ts";
+import type { ChangeContext } from "../../request/context.ts";
+import { Who } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { Refused, refuseIfAny } from "../../request/refused.ts";
+import { deleteAll, insertAll } from "../../store/rows.ts";
 import { enrol, type GroupRow, groupNamed, label, membersNamed, type Named, type Principal } from "../principals.ts";
-import { Refused, refuseIfAny } from "../refused.ts";
 import { holders, mayNest } from "../rights.ts";
-import { deleteAll, insertAll } from "../store/rows.ts";
-import { Who } from "./inputs.ts";
 
 export const OWNER_OPERATIONS: Definitions<"addowner" | "delowner"> = {
   addowner: {

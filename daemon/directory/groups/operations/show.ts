@@ -1,12 +1,16 @@
 // What anyone may read about groups.
 
 import * as v from "valibot";
-import { localNames } from "../../local-names.ts";
-import type { Membership } from "../../wire/operations.ts";
+import { localNames } from "../../../system/local-names.ts";
+import type { Membership } from "../../../wire/operations.ts";
+import { byName } from "../../request/by-name.ts";
+import type { Context } from "../../request/context.ts";
+import { Names, SomeNames, Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { timeOrNull } from "../../request/time.ts";
+import { groupsHolding, hasNotLapsed, holdsAt } from "../../store/conditions.ts";
+import { each } from "../../store/pages.ts";
 import { hiddenFromActor } from "../acls.ts";
-import { byName } from "../by-name.ts";
-import type { Context } from "../context.ts";
-import type { Definitions } from "../operation.ts";
 import {
   groupsNamed,
   label,
@@ -17,10 +21,6 @@ import {
   usersNamed,
 } from "../principals.ts";
 import { anyone, maySee } from "../rights.ts";
-import { groupsHolding, hasNotLapsed, holdsAt } from "../store/conditions.ts";
-import { each } from "../store/pages.ts";
-import { timeOrNull } from "../time.ts";
-import { Names, SomeNames, Text } from "./inputs.ts";
 
 const MOST_COMPLETIONS = 500;
 const SomeUsers = v.strictObject({ users: v.optional(SomeNames) });

@@ -1,22 +1,22 @@
 // Which groups someone is in, and why.
 
 import * as v from "valibot";
-import { GLOBAL } from "../../../policy/groups/scope.ts";
-import { FOREVER } from "../../../policy/groups/spans.ts";
-import type { Step } from "../../wire/operations.ts";
+import { GLOBAL } from "../../../../policy/groups/scope.ts";
+import { FOREVER } from "../../../../policy/groups/spans.ts";
+import type { Step } from "../../../wire/operations.ts";
+import { byName } from "../../request/by-name.ts";
+import type { Context } from "../../request/context.ts";
+import { Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { timeOf, timeOrNull } from "../../request/time.ts";
+import { holdsAt } from "../../store/conditions.ts";
+import { each } from "../../store/pages.ts";
+import { ANONYMOUS, ANY_USER, type Schema } from "../../store/schema.ts";
 import { hiddenFromActor } from "../acls.ts";
-import { byName } from "../by-name.ts";
-import type { Context } from "../context.ts";
 import { hostReachOf } from "../host-reach.ts";
 import { GraphAbove } from "../nesting.ts";
-import type { Definitions } from "../operation.ts";
 import { groupNamed, idsOf, label, type Named, namesOf, principalsNamed, usersNamed } from "../principals.ts";
 import { anyone, maySee } from "../rights.ts";
-import { holdsAt } from "../store/conditions.ts";
-import { each } from "../store/pages.ts";
-import { ANONYMOUS, ANY_USER, type Schema } from "../store/schema.ts";
-import { timeOf, timeOrNull } from "../time.ts";
-import { Text } from "./inputs.ts";
 
 export const SUBDOMAIN_OPERATIONS: Definitions<"cps" | "why"> = {
   cps: {

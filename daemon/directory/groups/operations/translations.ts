@@ -1,12 +1,12 @@
 // Between this site's users and groups and the ids that a foreign cell has for them.
 import * as v from "valibot";
+import { onHost } from "../../request/host-names.ts";
+import { Cell, Id, SomeNames, Text } from "../../request/inputs.ts";
+import type { Definitions } from "../../request/operation.ts";
+import { Refused } from "../../request/refused.ts";
 import { hiddenFromActor } from "../acls.ts";
-import { onHost } from "../host-names.ts";
-import type { Definitions } from "../operation.ts";
 import { enrol, label, principalsNamed } from "../principals.ts";
-import { Refused } from "../refused.ts";
 import { administrators, anyone } from "../rights.ts";
-import { Cell, Id, SomeNames, Text } from "./inputs.ts";
 
 const ForeignId = v.pipe(v.number(), v.integer(), v.minValue(-(2 ** 31)), v.maxValue(2 ** 31 - 1));
 

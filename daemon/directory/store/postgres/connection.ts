@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Kysely, PostgresDialect, type PostgresPoolClient } from "kysely";
 import pg from "pg";
-import type { DatabaseAddress, Server } from "../../../../policy/database-address.ts";
-import { codeOf, messageOf } from "../../../errors.ts";
+import type { DatabaseAddress, Server } from "../../../system/database-address.ts";
+import { codeOf, messageOf } from "../../../system/errors.ts";
 import type { Db } from "../engine.ts";
 
 const CONNECT_MS = 3000;

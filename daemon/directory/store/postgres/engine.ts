@@ -1,8 +1,8 @@
 import { hostname } from "node:os";
 import { type RawBuilder, sql } from "kysely";
-import type { DatabaseAddress } from "../../../../policy/database-address.ts";
-import { codeOf } from "../../../errors.ts";
-import { newerStore, STORE_VERSION } from "../../../groups/store-version.ts";
+import type { DatabaseAddress } from "../../../system/database-address.ts";
+import { codeOf } from "../../../system/errors.ts";
+import { newerStore, STORE_VERSION } from "../../../system/store-version.ts";
 import { type Db, type Engine, migrate, type WriteOptions } from "../engine.ts";
 import type { Table } from "../schema.ts";
 import { JOURNALED, SECRET, TABLE_NAMES, TABLES, type Value } from "../tables.ts";

@@ -1,5 +1,5 @@
 // The usual case in one round trip, since every host of the site asks after every change.
-import { STORE_VERSION } from "../../../groups/store-version.ts";
+import { STORE_VERSION } from "../../../system/store-version.ts";
 import type { RowChange } from "../journal.ts";
 import { JOURNALED } from "../tables.ts";
 import type { Connection } from "./connection.ts";

@@ -1,11 +1,11 @@
 import { hostname } from "node:os";
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
-import type { Group, User } from "../../policy/identity.ts";
-import { type Gid, ROOT } from "../../policy/ids.ts";
-import type { Groups } from "../groups/groups.ts";
-import { inDirectoryNetgroup } from "../groups/netgroups.ts";
-import { type Account, Users } from "../groups/users.ts";
-import { gidsOf, netgroupsOf } from "../names.ts";
+import type { Group, User } from "../../../../policy/identity.ts";
+import { type Gid, ROOT } from "../../../../policy/ids.ts";
+import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
+import { gidsOf, netgroupsOf } from "../../../system/names.ts";
+import type { Groups } from "./groups.ts";
+import { inDirectoryNetgroup } from "./netgroups.ts";
+import { type Account, Users } from "./users.ts";
 
 export interface MemberGroup extends Group {
   /** Of the user that was asked about. */

@@ -1,9 +1,9 @@
-import { bytesOf } from "../../policy/bytes.ts";
-import { type Reach, reachOf } from "../../policy/groups/reach.ts";
-import type { Group, User } from "../../policy/identity.ts";
-import type { Gid } from "../../policy/ids.ts";
-import type { Snapshot } from "./cache.ts";
-import type { GroupAll } from "./group-all.ts";
+import { type Reach, reachOf } from "../../../../policy/groups/reach.ts";
+import type { Group, User } from "../../../../policy/identity.ts";
+import type { Gid } from "../../../../policy/ids.ts";
+import { bytesOf } from "../../../../policy/text/bytes.ts";
+import type { GroupAll } from "../../../system/group-all.ts";
+import type { Snapshot } from "../cache/cache.ts";
 import type { DirectoryFacts } from "./weigh.ts";
 
 /** A user, with what the host says of them. */

@@ -1,16 +1,16 @@
 // What a group is, and who is in it, when the host's databases, /etc/group.all and the directory are read together.
 // This is where the directory is kept from minting root: the host's names and ids always win.
 
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
-import { appearsIn } from "../../policy/groups/scope.ts";
-import type { Group, User } from "../../policy/identity.ts";
-import { type Gid, parseId } from "../../policy/ids.ts";
-import { findGroups, gidsOf, lookUpGroups } from "../names.ts";
-import type { Settings } from "../settings.ts";
-import { type CachedGroup, GroupCache, type Snapshot } from "./cache.ts";
+import { appearsIn } from "../../../../policy/groups/scope.ts";
+import type { Group, User } from "../../../../policy/identity.ts";
+import { type Gid, parseId } from "../../../../policy/ids.ts";
+import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
+import { currentGroupAll, type GroupAll } from "../../../system/group-all.ts";
+import { findGroups, gidsOf, lookUpGroups } from "../../../system/names.ts";
+import { reservedIds } from "../../../system/reserved-ids.ts";
+import type { Settings } from "../../../system/settings.ts";
+import { type CachedGroup, GroupCache, type Snapshot } from "../cache/cache.ts";
 import { DirectorysWord } from "./directorys-word.ts";
-import { currentGroupAll, type GroupAll } from "./group-all.ts";
-import { reservedIds } from "./reserved-ids.ts";
 import { type Standing, weigh } from "./weigh.ts";
 
 export interface KnownGroup extends Group, Standing {

@@ -1,7 +1,7 @@
 // The directory's netgroups count only under names that the host has no netgroup for.
 import { spawn } from "node:child_process";
-import { type Bytes, textOf } from "../../policy/bytes.ts";
-import type { GroupCache } from "./cache.ts";
+import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
+import type { GroupCache } from "../cache/cache.ts";
 
 const NOT_FOUND = 2;
 const ANSWER_MS = 10_000;

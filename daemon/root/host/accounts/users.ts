@@ -1,13 +1,14 @@
 // Who a user is, when the host's databases and the directory are read together. The host's names and uids always win.
-import type { Bytes } from "../../policy/bytes.ts";
-import type { User } from "../../policy/identity.ts";
-import type { Gid } from "../../policy/ids.ts";
-import { quoted } from "../../policy/printable.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { findUsers } from "../names.ts";
-import type { CachedAccount, Standing } from "./cached-accounts.ts";
+
+import type { User } from "../../../../policy/identity.ts";
+import type { Gid } from "../../../../policy/ids.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { quoted } from "../../../../policy/text/printable.ts";
+import { findUsers } from "../../../system/names.ts";
+import { reservedIds } from "../../../system/reserved-ids.ts";
+import type { CachedAccount, Standing } from "../cache/cached-accounts.ts";
 import type { Groups } from "./groups.ts";
-import { reservedIds } from "./reserved-ids.ts";
 
 export type Account = User & Standing;
 export type DirectoryAccount = Account & CachedAccount;

@@ -2,17 +2,17 @@ import { lstatSync, type Stats } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import type Sqlite from "better-sqlite3";
 import * as v from "valibot";
-import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
-import { whyBadName } from "../../policy/groups/names.ts";
-import { type Gid, HIGHEST_ID } from "../../policy/ids.ts";
-import { codeOf, messageOf } from "../errors.ts";
-import { STORE_FILE } from "../paths.ts";
-import type { Settings } from "../settings.ts";
+import { whyBadName } from "../../../../policy/groups/names.ts";
+import { type Gid, HIGHEST_ID } from "../../../../policy/ids.ts";
+import { type Bytes, bytesOf, textOf } from "../../../../policy/text/bytes.ts";
+import { CUT_OFF, isCutOff } from "../../../system/cut-off.ts";
+import { codeOf, messageOf } from "../../../system/errors.ts";
+import { isStale, LOST, NEVER_LOADED } from "../../../system/freshness.ts";
+import { STORE_FILE } from "../../../system/paths.ts";
+import type { Settings } from "../../../system/settings.ts";
+import { newerStore, ORPHANED_CACHE, STORE_VERSION } from "../../../system/store-version.ts";
 import { CachedAccounts } from "./cached-accounts.ts";
 import { CachedGraph } from "./cached-graph.ts";
-import { CUT_OFF, isCutOff } from "./cut-off.ts";
-import { isStale, LOST, NEVER_LOADED } from "./freshness.ts";
-import { newerStore, ORPHANED_CACHE, STORE_VERSION } from "./store-version.ts";
 import { bounded, openUntrusted, plainTablesOf } from "./untrusted-file.ts";
 
 // The directory writes this file, and root does not trust it: a row that is not well formed is not there.

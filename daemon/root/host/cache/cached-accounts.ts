@@ -1,10 +1,10 @@
 // The directory's accounts and netgroups, as the cache has them. A row that is not well formed is not there.
 import { normalize } from "node:path";
 import * as v from "valibot";
-import { type Bytes, bytesOf, textOf } from "../../policy/bytes.ts";
-import type { User } from "../../policy/identity.ts";
-import { HIGHEST_ID, type Uid } from "../../policy/ids.ts";
-import { type Form, whyNot } from "../../policy/site/syntax.ts";
+import { type Form, whyNot } from "../../../../policy/gash/syntax.ts";
+import type { User } from "../../../../policy/identity.ts";
+import { HIGHEST_ID, type Uid } from "../../../../policy/ids.ts";
+import { type Bytes, bytesOf, textOf } from "../../../../policy/text/bytes.ts";
 
 const field = (form: Form) =>
   v.pipe(

@@ -1,8 +1,8 @@
 import * as v from "valibot";
-import { type Bytes, textOf } from "../../policy/bytes.ts";
-import type { Edge, Exclusion, Graph } from "../../policy/groups/cps.ts";
-import { GLOBAL } from "../../policy/groups/scope.ts";
-import { FOREVER } from "../../policy/groups/spans.ts";
+import type { Edge, Exclusion, Graph } from "../../../../policy/groups/cps.ts";
+import { GLOBAL } from "../../../../policy/groups/scope.ts";
+import { FOREVER } from "../../../../policy/groups/spans.ts";
+import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
 
 // A row that is left out could lift a ban, so one that is not well formed throws. A store of format 4 has no `firm`.
 const Link = v.object({ group_id: v.number(), firm: v.optional(v.number(), 0) });

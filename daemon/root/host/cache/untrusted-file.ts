@@ -3,9 +3,9 @@
 import { lstatSync } from "node:fs";
 import { createRequire } from "node:module";
 import type Sqlite from "better-sqlite3";
-import { native } from "../../native/addon.ts";
-import { codeOf } from "../errors.ts";
-import { STATE_FOLDER, STORE_FILE } from "../paths.ts";
+import { native } from "../../../../native/addon.ts";
+import { codeOf } from "../../../system/errors.ts";
+import { STATE_FOLDER, STORE_FILE } from "../../../system/paths.ts";
 
 const READ_SECONDS = 2;
 const READ_MEBIBYTES = 64;

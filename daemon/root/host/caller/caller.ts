@@ -1,11 +1,11 @@
 import { closeSync, constants, openSync } from "node:fs";
-import { Ask, native, type Peer } from "../../native/addon.ts";
-import type { Identity } from "../../policy/identity.ts";
-import type { Gid, Uid } from "../../policy/ids.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import type { Account, Users } from "../groups/users.ts";
-import { userFrom } from "../names.ts";
-import type { Channel } from "../server/channel.ts";
+import { Ask, native, type Peer } from "../../../../native/addon.ts";
+import type { Identity } from "../../../../policy/identity.ts";
+import type { Gid, Uid } from "../../../../policy/ids.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import { userFrom } from "../../../system/names.ts";
+import type { Channel } from "../../connection/channel.ts";
+import type { Account, Users } from "../accounts/users.ts";
 import { pin } from "./pin.ts";
 import { type ProcessFacts, processFacts, processQuestions } from "./process.ts";
 

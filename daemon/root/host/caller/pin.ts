@@ -2,11 +2,11 @@ import { randomBytes } from "node:crypto";
 import { closeSync } from "node:fs";
 import { constants } from "node:os";
 import * as v from "valibot";
-import { native, type Peer } from "../../native/addon.ts";
-import { refusal } from "../../policy/refusal.ts";
-import { LIMITS } from "../limits.ts";
-import type { Channel } from "../server/channel.ts";
-import { decodeBody } from "../wire/frames.ts";
+import { native, type Peer } from "../../../../native/addon.ts";
+import { refusal } from "../../../../policy/refusal.ts";
+import { LIMITS } from "../../../system/limits.ts";
+import { decodeBody } from "../../../wire/frames.ts";
+import type { Channel } from "../../connection/channel.ts";
 
 const Answer = v.object({ kind: v.literal("answer"), nonce: v.instance(Buffer) });
 // So that the way for older kernels can be tested on a newer one. It is as safe, and slower.

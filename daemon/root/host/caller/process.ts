@@ -1,7 +1,7 @@
 import { constants } from "node:os";
-import { type Answer, Ask, native, type Question, systemError } from "../../native/addon.ts";
-import type { Bytes } from "../../policy/bytes.ts";
-import type { Confinement } from "../../policy/confinement.ts";
+import { type Answer, Ask, native, type Question, systemError } from "../../../../native/addon.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import type { Confinement } from "./confinement.ts";
 
 /** What /proc says of a process. */
 export interface ProcessFacts {

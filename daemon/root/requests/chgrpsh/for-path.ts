@@ -1,10 +1,10 @@
 import { constants } from "node:os";
-import { describeFailure } from "../../native/addon.ts";
-import { type Bytes, fromBuffer } from "../../policy/bytes.ts";
-import type { Gid } from "../../policy/ids.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { excerpt } from "../../policy/text.ts";
-import type { Probed } from "../launch/launchers.ts";
+import { describeFailure } from "../../../../native/addon.ts";
+import type { Gid } from "../../../../policy/ids.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import { type Bytes, fromBuffer } from "../../../../policy/text/bytes.ts";
+import { excerpt } from "../../../../policy/text/decode.ts";
+import type { Probed } from "../../services/launch/launchers.ts";
 
 export interface Search {
   /** The groups that the caller holds or may add. */

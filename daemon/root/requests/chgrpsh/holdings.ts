@@ -1,12 +1,12 @@
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
-import { AFS_PAGS, isWithin } from "../../policy/groups/id-ranges.ts";
-import { type Gid, parseId, ROOT } from "../../policy/ids.ts";
-import { quoted } from "../../policy/printable.ts";
-import type { Member } from "../caller/caller.ts";
-import type { Daemon } from "../daemon.ts";
-import type { KnownGroup } from "../groups/groups.ts";
-import { reservedIds } from "../groups/reserved-ids.ts";
-import { pagName } from "../pag/pags.ts";
+import { AFS_PAGS, isWithin } from "../../../../policy/groups/id-ranges.ts";
+import { type Gid, parseId, ROOT } from "../../../../policy/ids.ts";
+import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
+import { quoted } from "../../../../policy/text/printable.ts";
+import { reservedIds } from "../../../system/reserved-ids.ts";
+import type { KnownGroup } from "../../host/accounts/groups.ts";
+import type { Member } from "../../host/caller/caller.ts";
+import type { Daemon } from "../../server/daemon.ts";
+import { pagName } from "../../services/pags/pags.ts";
 
 /** What chgrpsh knows of the groups that a caller holds, and of those that they name. */
 export class Holdings {

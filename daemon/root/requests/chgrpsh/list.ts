@@ -1,6 +1,6 @@
-import type { Gid } from "../../policy/ids.ts";
-import { printable } from "../../policy/printable.ts";
-import type { Member } from "../caller/caller.ts";
+import type { Gid } from "../../../../policy/ids.ts";
+import { printable } from "../../../../policy/text/printable.ts";
+import type { Member } from "../../host/caller/caller.ts";
 import type { Holdings } from "./holdings.ts";
 
 export async function listing(caller: Member, holdings: Holdings, limit: number, asJson: boolean): Promise<string> {

@@ -1,21 +1,21 @@
 // One `chgrpsh` call, in order: remove, add, fit the result to the limit, make the plan.
 
-import type { Bytes } from "../../policy/bytes.ts";
-import { fitVector } from "../../policy/groups/vector.ts";
-import type { Gid } from "../../policy/ids.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { closest } from "../../policy/suggest.ts";
-import { excerpt } from "../../policy/text.ts";
-import { type Caller, hasAccount, type Member } from "../caller/caller.ts";
-import type { Daemon } from "../daemon.ts";
-import { objectionToMirroring, planAsCaller } from "../launch/as-caller.ts";
-import type { Probed } from "../launch/launchers.ts";
-import { LIMITS } from "../limits.ts";
-import type { CommandRequest, Verdict } from "../server/verdict.ts";
+import type { Gid } from "../../../../policy/ids.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { excerpt } from "../../../../policy/text/decode.ts";
+import { closest } from "../../../../policy/text/suggest.ts";
+import { LIMITS } from "../../../system/limits.ts";
+import { type Caller, hasAccount, type Member } from "../../host/caller/caller.ts";
+import type { Daemon } from "../../server/daemon.ts";
+import { objectionToMirroring, planAsCaller } from "../../services/launch/as-caller.ts";
+import type { Probed } from "../../services/launch/launchers.ts";
+import type { CommandRequest, Verdict } from "../verdict.ts";
 import { groupsFor } from "./for-path.ts";
 import { Holdings, keyOf } from "./holdings.ts";
 import { type Invocation, readInvocation } from "./invocation.ts";
 import { completions, listing } from "./list.ts";
+import { fitVector } from "./vector.ts";
 
 export async function judgeChgrpsh(daemon: Daemon, caller: Caller, request: CommandRequest): Promise<Verdict> {
   if (!hasAccount(caller)) return refusal(`uid ${caller.uid} has no account`);

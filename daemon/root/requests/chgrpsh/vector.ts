@@ -1,5 +1,5 @@
-import type { Gid } from "../ids.ts";
-import { type Refusal, refusal } from "../refusal.ts";
+import type { Gid } from "../../../../policy/ids.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 
 export interface VectorRequest {
   /** What the caller holds, less what they asked to remove. */

@@ -1,12 +1,12 @@
-import { textOf } from "../../policy/bytes.ts";
-import { ROOT } from "../../policy/ids.ts";
-import { quoted } from "../../policy/printable.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { isGashOperation, needsGashLogin } from "../auth/gash-login.ts";
-import { isStillProven } from "../auth/still-proven.ts";
-import type { Caller } from "../caller/caller.ts";
-import type { Daemon } from "../daemon.ts";
-import type { Actor } from "./messages.ts";
+import { ROOT } from "../../../../policy/ids.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import { textOf } from "../../../../policy/text/bytes.ts";
+import { quoted } from "../../../../policy/text/printable.ts";
+import type { Actor } from "../../../wire/directory-messages.ts";
+import type { Caller } from "../../host/caller/caller.ts";
+import type { Daemon } from "../../server/daemon.ts";
+import { isGashOperation, needsGashLogin } from "../../services/auth/gash-login.ts";
+import { isStillProven } from "../../services/auth/still-proven.ts";
 
 const NEED_NO_TOKEN = ["site.whoami", "user.password"];
 const NO_TOKEN = refusal(

@@ -1,4 +1,4 @@
-import type { Framing } from "../server/channel.ts";
+import type { Framing } from "../../connection/channel.ts";
 
 const LONGEST_CALL = 4096;
 

@@ -1,10 +1,11 @@
 // What the host's name service is told of groups. It comes from the cache, through the same checks as op and chgrpsh.
-import { type Bytes, textOf } from "../../policy/bytes.ts";
-import { HIGHEST_ID, parseId } from "../../policy/ids.ts";
-import type { Daemon } from "../daemon.ts";
-import type { CachedGroup } from "../groups/cache.ts";
-import { pagName } from "../pag/pags.ts";
-import { USERDB_SERVICE } from "../paths.ts";
+
+import { HIGHEST_ID, parseId } from "../../../../policy/ids.ts";
+import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
+import { USERDB_SERVICE } from "../../../system/paths.ts";
+import type { CachedGroup } from "../../host/cache/cache.ts";
+import type { Daemon } from "../../server/daemon.ts";
+import { pagName } from "../../services/pags/pags.ts";
 import type { Pages, Query } from "./query.ts";
 
 const PAGE = 200;

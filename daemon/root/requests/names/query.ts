@@ -1,6 +1,6 @@
 import * as v from "valibot";
-import { bytesOf } from "../../policy/bytes.ts";
-import { HIGHEST_ID } from "../../policy/ids.ts";
+import { HIGHEST_ID } from "../../../../policy/ids.ts";
+import { bytesOf } from "../../../../policy/text/bytes.ts";
 
 const Id = v.nullish(v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(HIGHEST_ID)));
 const Name = v.nullish(v.pipe(v.string(), v.excludes("\0"), v.transform(bytesOf)));

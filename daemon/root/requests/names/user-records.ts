@@ -1,12 +1,12 @@
 // What the host's name service is told of accounts. All but a hash comes from the cache.
 import * as v from "valibot";
-import { textOf } from "../../policy/bytes.ts";
-import { ROOT } from "../../policy/ids.ts";
-import { LOCKED, whyNot } from "../../policy/site/syntax.ts";
-import type { Daemon } from "../daemon.ts";
-import { askDirectory } from "../forward/ask-directory.ts";
-import type { DirectoryAccount } from "../groups/users.ts";
-import { USERDB_SERVICE } from "../paths.ts";
+import { LOCKED, whyNot } from "../../../../policy/gash/syntax.ts";
+import { ROOT } from "../../../../policy/ids.ts";
+import { textOf } from "../../../../policy/text/bytes.ts";
+import { USERDB_SERVICE } from "../../../system/paths.ts";
+import type { DirectoryAccount } from "../../host/accounts/users.ts";
+import type { Daemon } from "../../server/daemon.ts";
+import { askDirectory } from "../../services/directory-link/ask-directory.ts";
 import type { Pages, Query } from "./query.ts";
 
 const HASH_SECONDS = 1;

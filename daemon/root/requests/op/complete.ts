@@ -1,6 +1,6 @@
-import { type Bytes, textOf } from "../../policy/bytes.ts";
-import type { Rule } from "../../policy/op/rule.ts";
-import { printable } from "../../policy/printable.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
+import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
+import { printable } from "../../../../policy/text/printable.ts";
 
 /** For a shell's Tab key: what may follow these words, one on a line. The rules are those that the caller may use. */
 export function completions(rules: readonly Rule[], [mnemonic, ...args]: readonly Bytes[]): string {

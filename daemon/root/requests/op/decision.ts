@@ -1,17 +1,17 @@
 // The decision: admit the caller, check the arguments, resolve the target. The daemon, `opd explain`, `op --dry-run` and
 // a policy's tests all come here. It has no effects.
 
-import type { Bytes } from "../../policy/bytes.ts";
-import type { Identity } from "../../policy/identity.ts";
-import { type Admission, admit } from "../../policy/op/admission.ts";
-import { environmentFor, variableIn } from "../../policy/op/environment.ts";
-import type { Policy } from "../../policy/op/policy.ts";
-import type { Rule } from "../../policy/op/rule.ts";
-import { printable } from "../../policy/printable.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { messageOf } from "../errors.ts";
-import type { Account } from "../groups/users.ts";
-import type { Accounts } from "./accounts.ts";
+import type { Identity } from "../../../../policy/identity.ts";
+import { type Admission, admit } from "../../../../policy/op/admission.ts";
+import { environmentFor, variableIn } from "../../../../policy/op/environment.ts";
+import type { Policy } from "../../../../policy/op/policy.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { printable } from "../../../../policy/text/printable.ts";
+import { messageOf } from "../../../system/errors.ts";
+import type { Accounts } from "../../host/accounts/accounts.ts";
+import type { Account } from "../../host/accounts/users.ts";
 import { checkArguments } from "./match.ts";
 import { personFor } from "./membership.ts";
 import { type Target, targetOf } from "./target.ts";

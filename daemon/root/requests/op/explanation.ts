@@ -1,11 +1,12 @@
 // A decision in words, for `opd explain` and `op --dry-run`.
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
-import type { Admission } from "../../policy/op/admission.ts";
-import { commandLine } from "../../policy/op/arguments.ts";
-import type { Rule } from "../../policy/op/rule.ts";
-import { printable, quoted } from "../../policy/printable.ts";
-import { excerpt } from "../../policy/text.ts";
-import type { Accounts } from "./accounts.ts";
+
+import type { Admission } from "../../../../policy/op/admission.ts";
+import { commandLine } from "../../../../policy/op/arguments.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
+import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
+import { excerpt } from "../../../../policy/text/decode.ts";
+import { printable, quoted } from "../../../../policy/text/printable.ts";
+import type { Accounts } from "../../host/accounts/accounts.ts";
 import type { Asked, Decision, Grant } from "./decision.ts";
 import { checkProgramFile } from "./program-file.ts";
 

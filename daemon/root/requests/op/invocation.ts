@@ -1,6 +1,6 @@
-import type { Bytes } from "../../policy/bytes.ts";
-import { type Refusal, wrongUsage } from "../../policy/refusal.ts";
-import type { Answers } from "../auth/challenge.ts";
+import { type Refusal, wrongUsage } from "../../../../policy/refusal.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import type { Answers } from "../../services/auth/challenge.ts";
 
 export type Invocation =
   | { readonly kind: "run"; readonly mnemonic: Bytes; readonly args: readonly Bytes[]; readonly answers: Answers }

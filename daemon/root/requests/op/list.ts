@@ -1,11 +1,11 @@
-import { type Bytes, textOf } from "../../policy/bytes.ts";
-import type { User } from "../../policy/identity.ts";
-import { admit } from "../../policy/op/admission.ts";
-import { usage } from "../../policy/op/arguments.ts";
-import type { Policy } from "../../policy/op/policy.ts";
-import type { Choices, Rule } from "../../policy/op/rule.ts";
-import { printable } from "../../policy/printable.ts";
-import type { Accounts } from "./accounts.ts";
+import type { User } from "../../../../policy/identity.ts";
+import { admit } from "../../../../policy/op/admission.ts";
+import { usage } from "../../../../policy/op/arguments.ts";
+import type { Policy } from "../../../../policy/op/policy.ts";
+import type { Choices, Rule } from "../../../../policy/op/rule.ts";
+import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
+import { printable } from "../../../../policy/text/printable.ts";
+import type { Accounts } from "../../host/accounts/accounts.ts";
 import { personFor } from "./membership.ts";
 import { rulesThatCannotRun } from "./name-problems.ts";
 

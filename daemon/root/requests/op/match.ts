@@ -1,8 +1,8 @@
 import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
-import type { Bytes } from "../../policy/bytes.ts";
-import { type CommandLine, commandLine } from "../../policy/op/arguments.ts";
-import type { Rule } from "../../policy/op/rule.ts";
-import { refusal } from "../../policy/refusal.ts";
+import { type CommandLine, commandLine } from "../../../../policy/op/arguments.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
+import { refusal } from "../../../../policy/refusal.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
 
 // Matching is linear, but in the size of the pattern as well, and a back-reference makes an argument into a pattern.
 const LIGHT_BYTES = 4096;

@@ -1,8 +1,8 @@
-import type { Bytes } from "../../policy/bytes.ts";
-import type { User } from "../../policy/identity.ts";
-import { admit, type Person, plainNames } from "../../policy/op/admission.ts";
-import type { Rule } from "../../policy/op/rule.ts";
-import type { Accounts, MemberGroup } from "./accounts.ts";
+import type { User } from "../../../../policy/identity.ts";
+import { admit, type Person, plainNames } from "../../../../policy/op/admission.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import type { Accounts, MemberGroup } from "../../host/accounts/accounts.ts";
 
 /** The user, with as many of their groups as these rules could ask about. Looking up more would only cost time. */
 export async function personFor(accounts: Accounts, user: User, rules: readonly Rule[]): Promise<Person> {

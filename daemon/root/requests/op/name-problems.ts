@@ -1,8 +1,8 @@
-import type { Bytes } from "../../policy/bytes.ts";
-import type { NamePattern, Place, Rule } from "../../policy/op/rule.ts";
-import { quoted } from "../../policy/printable.ts";
-import type { Problem } from "../../policy/problem.ts";
-import type { Accounts } from "./accounts.ts";
+import type { NamePattern, Place, Rule } from "../../../../policy/op/rule.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { quoted } from "../../../../policy/text/printable.ts";
+import type { Problem } from "../../../../policy/text/problem.ts";
+import type { Accounts } from "../../host/accounts/accounts.ts";
 import { bannedGroupsOf, isSoundBan } from "./membership.ts";
 import { keyOf } from "./target.ts";
 

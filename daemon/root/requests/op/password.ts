@@ -1,8 +1,8 @@
-import { ROOT } from "../../policy/ids.ts";
-import type { Rule } from "../../policy/op/rule.ts";
-import type { Proof } from "../auth/challenge.ts";
-import type { Member } from "../caller/caller.ts";
-import type { Daemon } from "../daemon.ts";
+import { ROOT } from "../../../../policy/ids.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
+import type { Member } from "../../host/caller/caller.ts";
+import type { Daemon } from "../../server/daemon.ts";
+import type { Proof } from "../../services/auth/challenge.ts";
 
 /** How the caller has met the rule's demand for a password, if they have. */
 export async function passwordMet(

@@ -1,15 +1,16 @@
 // One `op` call, in the order that things happen: read the policy, decide, check the program's file, ask for a
 // password, make the plan. The session then logs it and hands it to a launcher.
-import { type Bytes, bytesOf, NO_BYTES } from "../../policy/bytes.ts";
-import { extraConfinement } from "../../policy/confinement.ts";
-import { ROOT } from "../../policy/ids.ts";
-import { type Refusal, refusal, wrongUsage } from "../../policy/refusal.ts";
-import { excerpt } from "../../policy/text.ts";
-import { type Answers, type Proof, passwordChallenge } from "../auth/challenge.ts";
-import { type Caller, hasAccount, type Member } from "../caller/caller.ts";
-import type { Daemon } from "../daemon.ts";
-import { inheritedFrom, type Plan } from "../launch/plan.ts";
-import type { CommandRequest, Verdict } from "../server/verdict.ts";
+
+import { ROOT } from "../../../../policy/ids.ts";
+import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts";
+import { type Bytes, bytesOf, NO_BYTES } from "../../../../policy/text/bytes.ts";
+import { excerpt } from "../../../../policy/text/decode.ts";
+import { type Caller, hasAccount, type Member } from "../../host/caller/caller.ts";
+import { extraConfinement } from "../../host/caller/confinement.ts";
+import type { Daemon } from "../../server/daemon.ts";
+import { type Answers, type Proof, passwordChallenge } from "../../services/auth/challenge.ts";
+import { inheritedFrom, type Plan } from "../../services/launch/plan.ts";
+import type { CommandRequest, Verdict } from "../verdict.ts";
 import { completions } from "./complete.ts";
 import { type Asked, type Decision, decide, type Grant } from "./decision.ts";
 import { explain, explanationText } from "./explanation.ts";

@@ -1,10 +1,10 @@
-import { Ask, describeFailure, native } from "../../native/addon.ts";
-import type { Bytes } from "../../policy/bytes.ts";
-import { matches } from "../../policy/pattern/pattern.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { excerpt } from "../../policy/text.ts";
-import type { ProgramFile } from "../launch/plan.ts";
-import type { Accounts } from "./accounts.ts";
+import { Ask, describeFailure, native } from "../../../../native/addon.ts";
+import { matches } from "../../../../policy/pattern/pattern.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { excerpt } from "../../../../policy/text/decode.ts";
+import type { Accounts } from "../../host/accounts/accounts.ts";
+import type { ProgramFile } from "../../services/launch/plan.ts";
 import type { Grant } from "./decision.ts";
 
 /** `fowners=` and `fperms=`. Undefined for a rule that has neither. */

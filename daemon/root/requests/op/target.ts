@@ -1,10 +1,10 @@
-import type { Bytes } from "../../policy/bytes.ts";
-import type { Identity, User } from "../../policy/identity.ts";
-import { type Gid, ROOT, type Uid } from "../../policy/ids.ts";
-import type { Reference, Rule } from "../../policy/op/rule.ts";
-import { printable, quoted } from "../../policy/printable.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import type { Accounts } from "./accounts.ts";
+import type { Identity, User } from "../../../../policy/identity.ts";
+import { type Gid, ROOT, type Uid } from "../../../../policy/ids.ts";
+import type { Reference, Rule } from "../../../../policy/op/rule.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { printable, quoted } from "../../../../policy/text/printable.ts";
+import type { Accounts } from "../../host/accounts/accounts.ts";
 
 export interface Target extends Identity {
   readonly kind: "target";

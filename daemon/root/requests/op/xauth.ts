@@ -2,17 +2,17 @@
 // recipient's rights writes theirs.
 import { execFile } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { native } from "../../native/addon.ts";
-import { type Bytes, textOf } from "../../policy/bytes.ts";
-import type { User } from "../../policy/identity.ts";
-import { variableIn } from "../../policy/op/environment.ts";
-import { quoted } from "../../policy/printable.ts";
-import { cookiesFor } from "../../policy/xauthority.ts";
-import { askClient } from "../auth/ask-client.ts";
-import { LIMITS } from "../limits.ts";
-import type { Call } from "../server/act.ts";
-import type { Accounts } from "./accounts.ts";
+import { native } from "../../../../native/addon.ts";
+import type { User } from "../../../../policy/identity.ts";
+import { variableIn } from "../../../../policy/op/environment.ts";
+import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
+import { quoted } from "../../../../policy/text/printable.ts";
+import { LIMITS } from "../../../system/limits.ts";
+import type { Accounts } from "../../host/accounts/accounts.ts";
+import type { Call } from "../../server/act.ts";
+import { askClient } from "../../services/auth/ask-client.ts";
 import type { Grant } from "./decision.ts";
+import { cookiesFor } from "./xauthority.ts";
 
 const MERGER = fileURLToPath(new URL("./xauth-merge.js", import.meta.url));
 

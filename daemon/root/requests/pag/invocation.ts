@@ -1,7 +1,7 @@
-import type { Bytes } from "../../policy/bytes.ts";
-import { type Refusal, wrongUsage } from "../../policy/refusal.ts";
-import { closest } from "../../policy/suggest.ts";
-import { excerpt } from "../../policy/text.ts";
+import { type Refusal, wrongUsage } from "../../../../policy/refusal.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { excerpt } from "../../../../policy/text/decode.ts";
+import { closest } from "../../../../policy/text/suggest.ts";
 
 const OPTIONS = {
   new: [],

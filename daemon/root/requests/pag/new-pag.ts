@@ -1,12 +1,12 @@
-import type { Peer } from "../../native/addon.ts";
-import type { Bytes } from "../../policy/bytes.ts";
-import { type Gid, ROOT } from "../../policy/ids.ts";
-import { refusal } from "../../policy/refusal.ts";
-import type { Member } from "../caller/caller.ts";
-import type { Daemon } from "../daemon.ts";
-import { planAsCaller } from "../launch/as-caller.ts";
-import type { Plan } from "../launch/plan.ts";
-import type { CommandRequest, Verdict } from "../server/verdict.ts";
+import type { Peer } from "../../../../native/addon.ts";
+import { type Gid, ROOT } from "../../../../policy/ids.ts";
+import { refusal } from "../../../../policy/refusal.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import type { Member } from "../../host/caller/caller.ts";
+import type { Daemon } from "../../server/daemon.ts";
+import { planAsCaller } from "../../services/launch/as-caller.ts";
+import type { Plan } from "../../services/launch/plan.ts";
+import type { CommandRequest, Verdict } from "../verdict.ts";
 
 /** The caller's own process in all but its PAG and its session keyring. */
 export async function planInNewPag(

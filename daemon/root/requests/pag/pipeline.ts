@@ -1,19 +1,20 @@
 // One `pag` call.
-import { bytesOf, textOf } from "../../policy/bytes.ts";
-import { whyBadName } from "../../policy/groups/names.ts";
-import { ROOT } from "../../policy/ids.ts";
-import { quoted } from "../../policy/printable.ts";
-import { type Refusal, refusal, wrongUsage } from "../../policy/refusal.ts";
-import { excerpt } from "../../policy/text.ts";
-import { type Challenge, type Proof, passwordChallenge } from "../auth/challenge.ts";
-import { type Caller, hasAccount, type Member } from "../caller/caller.ts";
-import type { Daemon } from "../daemon.ts";
-import { objectionToMirroring } from "../launch/as-caller.ts";
-import type { CommandRequest, Verdict } from "../server/verdict.ts";
+
+import { whyBadName } from "../../../../policy/groups/names.ts";
+import { ROOT } from "../../../../policy/ids.ts";
+import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts";
+import { bytesOf, textOf } from "../../../../policy/text/bytes.ts";
+import { excerpt } from "../../../../policy/text/decode.ts";
+import { quoted } from "../../../../policy/text/printable.ts";
+import { type Caller, hasAccount, type Member } from "../../host/caller/caller.ts";
+import type { Daemon } from "../../server/daemon.ts";
+import { type Challenge, type Proof, passwordChallenge } from "../../services/auth/challenge.ts";
+import { objectionToMirroring } from "../../services/launch/as-caller.ts";
+import { ANY_PAG } from "../../services/pags/tokens.ts";
+import type { CommandRequest, Verdict } from "../verdict.ts";
 import { type Invocation, readInvocation } from "./invocation.ts";
 import { planInNewPag } from "./new-pag.ts";
 import { json, showPags, showTokens } from "./show.ts";
-import { ANY_PAG } from "./tokens.ts";
 
 export async function judgePag(daemon: Daemon, caller: Caller, request: CommandRequest): Promise<Verdict> {
   const call = readInvocation(request.args);

@@ -1,10 +1,10 @@
-import { ROOT } from "../../policy/ids.ts";
-import { groupBy } from "../../policy/multimap.ts";
-import { printable } from "../../policy/printable.ts";
-import type { Caller } from "../caller/caller.ts";
-import { census } from "./census.ts";
-import type { Pags } from "./pags.ts";
-import { ANY_PAG, type HeldToken } from "./tokens.ts";
+import { ROOT } from "../../../../policy/ids.ts";
+import { groupBy } from "../../../../policy/multimap.ts";
+import { printable } from "../../../../policy/text/printable.ts";
+import type { Caller } from "../../host/caller/caller.ts";
+import { census } from "../../services/pags/census.ts";
+import type { Pags } from "../../services/pags/pags.ts";
+import { ANY_PAG, type HeldToken } from "../../services/pags/tokens.ts";
 
 export async function showPags(pags: Pags, caller: Caller, asJson: boolean): Promise<string> {
   const visible = (await census(pags)).filter(({ uid }) => caller.uid === ROOT || uid === caller.uid);

@@ -1,9 +1,9 @@
-import { ROOT } from "../policy/ids.ts";
-import type { Caller } from "./caller/caller.ts";
-import type { Daemon } from "./daemon.ts";
-import { runningCommands } from "./server/shares.ts";
-import { VERSION } from "./version.ts";
-import type { Status } from "./wire/protocol.ts";
+import { ROOT } from "../../../../policy/ids.ts";
+import { VERSION } from "../../../system/version.ts";
+import type { Status } from "../../../wire/protocol.ts";
+import { runningCommands } from "../../connection/shares.ts";
+import type { Caller } from "../../host/caller/caller.ts";
+import type { Daemon } from "../../server/daemon.ts";
 
 export async function statusOf(daemon: Daemon, caller: Caller): Promise<Status> {
   const forAnyone = { version: VERSION, pid: process.pid, uptimeSeconds: Math.floor(process.uptime()) };

@@ -1,12 +1,12 @@
 // Whose a link or a session is, as the account stands at this moment.
 import { uptime } from "node:os";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { GASH_IDLE_SECONDS, needsGashLogin } from "../auth/gash-login.ts";
-import { isStillProven } from "../auth/still-proven.ts";
-import type { Caller } from "../caller/caller.ts";
-import type { Daemon } from "../daemon.ts";
-import type { Account } from "../groups/users.ts";
-import { SIGNED_OUT } from "../wire/web.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import { SIGNED_OUT } from "../../../wire/web.ts";
+import type { Account } from "../../host/accounts/users.ts";
+import type { Caller } from "../../host/caller/caller.ts";
+import type { Daemon } from "../../server/daemon.ts";
+import { GASH_IDLE_SECONDS, needsGashLogin } from "../../services/auth/gash-login.ts";
+import { isStillProven } from "../../services/auth/still-proven.ts";
 import type { SignIn } from "./sign-ins.ts";
 
 export async function accountOf({ users }: Daemon, { account }: SignIn): Promise<Account | undefined> {

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from "node:crypto";
 import { uptime } from "node:os";
-import type { Bytes } from "../../policy/bytes.ts";
-import type { Account } from "../groups/users.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import type { Account } from "../../host/accounts/users.ts";
 
 export const LINK_SECONDS = 300;
 const SESSION_SECONDS = 10 * 3600;

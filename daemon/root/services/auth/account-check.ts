@@ -1,13 +1,13 @@
-import { ROOT, type Uid } from "../../policy/ids.ts";
-import { quoted } from "../../policy/printable.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { whyDisabled } from "../../policy/shadow.ts";
-import type { Caller } from "../caller/caller.ts";
-import { type Account, inactive } from "../groups/users.ts";
-import { LIMITS } from "../limits.ts";
-import { agingOf } from "../names.ts";
-import type { Settings } from "../settings.ts";
+import { ROOT, type Uid } from "../../../../policy/ids.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import { quoted } from "../../../../policy/text/printable.ts";
+import { LIMITS } from "../../../system/limits.ts";
+import { agingOf } from "../../../system/names.ts";
+import type { Settings } from "../../../system/settings.ts";
+import { type Account, inactive } from "../../host/accounts/users.ts";
+import type { Caller } from "../../host/caller/caller.ts";
 import { AccountStack } from "./account-stack.ts";
+import { whyDisabled } from "./shadow.ts";
 
 /** An account that the directory or the host has disabled gets nothing. Both are asked afresh for each request. */
 export class AccountCheck {

@@ -1,16 +1,16 @@
-import { fileURLToPath } from "node:url";
 import * as v from "valibot";
-import { type Bytes, fromBuffer } from "../../policy/bytes.ts";
-import { printable } from "../../policy/printable.ts";
-import type { Caller } from "../caller/caller.ts";
+import { type Bytes, fromBuffer } from "../../../../policy/text/bytes.ts";
+import { printable } from "../../../../policy/text/printable.ts";
+import { LIMITS } from "../../../system/limits.ts";
+import { builtFile } from "../../../system/programs.ts";
+import { decodeBody } from "../../../wire/frames.ts";
+import type { Channel } from "../../connection/channel.ts";
+import type { Caller } from "../../host/caller/caller.ts";
 import { Forker } from "../launch/forker.ts";
-import { LIMITS } from "../limits.ts";
-import type { Channel } from "../server/channel.ts";
-import { decodeBody } from "../wire/frames.ts";
 import { hasPam, pamItems } from "./pam.ts";
 import { PamFiles } from "./pam-files.ts";
 
-const PROGRAM = fileURLToPath(new URL("../../native/account", import.meta.url));
+const PROGRAM = builtFile("native/account");
 /** Forking the next checker at once would take the processor from the call that used this one. */
 const QUIET_MS = 2;
 

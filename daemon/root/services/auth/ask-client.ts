@@ -1,10 +1,10 @@
 import * as v from "valibot";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import { LIMITS } from "../limits.ts";
-import type { Call } from "../server/act.ts";
-import type { End, Expectation, Frame } from "../server/channel.ts";
-import { decodeBody } from "../wire/frames.ts";
-import type { Reply } from "../wire/protocol.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import { LIMITS } from "../../../system/limits.ts";
+import { decodeBody } from "../../../wire/frames.ts";
+import type { Reply } from "../../../wire/protocol.ts";
+import type { End, Expectation, Frame } from "../../connection/channel.ts";
+import type { Call } from "../../server/act.ts";
 
 const Answer = v.object({ kind: v.literal("reply"), text: v.instance(Buffer) });
 

@@ -1,7 +1,7 @@
-import type { Bytes } from "../../policy/bytes.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import type { Caller } from "../caller/caller.ts";
-import type { Account } from "../groups/users.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import type { Account } from "../../host/accounts/users.ts";
+import type { Caller } from "../../host/caller/caller.ts";
 
 /** Where the client gets the answers to prompts. */
 export type Answers = "terminal" | "stdin" | "none";

@@ -2,19 +2,19 @@ import { execFile } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { hostname } from "node:os";
-import { fileURLToPath } from "node:url";
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
-import { readPrincipal } from "../../policy/kerberos.ts";
-import { printable } from "../../policy/printable.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import type { Caller } from "../caller/caller.ts";
-import type { Users } from "../groups/users.ts";
-import type { Call } from "../server/act.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
+import { printable } from "../../../../policy/text/printable.ts";
+import { builtFile } from "../../../system/programs.ts";
+import type { Users } from "../../host/accounts/users.ts";
+import type { Caller } from "../../host/caller/caller.ts";
+import type { Call } from "../../server/act.ts";
 import { askClient } from "./ask-client.ts";
 import type { Proof } from "./challenge.ts";
 import { consultPam, hasPam } from "./pam.ts";
+import { readPrincipal } from "./principal.ts";
 
-const PROGRAM = fileURLToPath(new URL("../../native/kerberos", import.meta.url));
+const PROGRAM = builtFile("native/kerberos");
 
 export async function proveTicket(call: Call, caller: Caller): Promise<Proof | Refusal> {
   const { realm, keytab, service = `host@${hostname()}` } = call.daemon.settings.kerberos;

@@ -1,4 +1,4 @@
-import { WholeFile } from "../files/whole-file.ts";
+import { WholeFile } from "../../../system/files/whole-file.ts";
 
 const FOLDERS = ["/etc/pam.d", "/usr/lib/pam.d", "/usr/etc/pam.d"];
 /** PAM falls back on `other` for any kind of line that a service's file lacks. */

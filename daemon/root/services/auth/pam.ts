@@ -1,16 +1,16 @@
 import { spawn } from "node:child_process";
 import { closeSync, existsSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import * as v from "valibot";
-import { socketPair } from "../../native/addon.ts";
-import { type Bytes, fromBuffer, toBuffer } from "../../policy/bytes.ts";
-import { printable } from "../../policy/printable.ts";
-import type { Caller } from "../caller/caller.ts";
-import { LIMITS } from "../limits.ts";
-import { Channel } from "../server/channel.ts";
-import { decodeBody } from "../wire/frames.ts";
+import { socketPair } from "../../../../native/addon.ts";
+import { type Bytes, fromBuffer, toBuffer } from "../../../../policy/text/bytes.ts";
+import { printable } from "../../../../policy/text/printable.ts";
+import { LIMITS } from "../../../system/limits.ts";
+import { builtFile } from "../../../system/programs.ts";
+import { decodeBody } from "../../../wire/frames.ts";
+import { Channel } from "../../connection/channel.ts";
+import type { Caller } from "../../host/caller/caller.ts";
 
-const PROGRAM = fileURLToPath(new URL("../../native/authenticate", import.meta.url));
+const PROGRAM = builtFile("native/authenticate");
 
 const Message = v.object({
   kind: v.picklist(["prompt", "notice", "password", "account"]),

@@ -1,5 +1,5 @@
-import { shown, whyBadName } from "./groups/names.ts";
-import { type Refusal, refusal } from "./refusal.ts";
+import { shown, whyBadName } from "../../../../policy/groups/names.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 
 export interface Principal {
   readonly kind: "principal";

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Bytes } from "../../policy/bytes.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
 
 const FORGET_MS = 15 * 60_000;
 const MOST_KEYS = 10_000;

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { decodeBody, FrameSplitter } from "../wire/frames.ts";
+import { decodeBody, FrameSplitter } from "../../../wire/frames.ts";
 import { DirectoryLink } from "./link.ts";
 
 const AS_ROOT = { name: "root", isAdministrator: true } as const;

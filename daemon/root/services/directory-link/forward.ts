@@ -1,16 +1,16 @@
 import * as v from "valibot";
-import { bytesOf } from "../../policy/bytes.ts";
-import { printable } from "../../policy/printable.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import type { CallRecord } from "../audit/call-record.ts";
-import type { Daemon } from "../daemon.ts";
-import { LIMITS } from "../limits.ts";
-import type { Channel } from "../server/channel.ts";
-import { within } from "../server/within.ts";
-import { decodeBody } from "../wire/frames.ts";
-import { LARGEST_CHUNK } from "../wire/protocol.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import { bytesOf } from "../../../../policy/text/bytes.ts";
+import { printable } from "../../../../policy/text/printable.ts";
+import { LIMITS } from "../../../system/limits.ts";
+import { within } from "../../../system/within.ts";
+import type { Actor } from "../../../wire/directory-messages.ts";
+import { decodeBody } from "../../../wire/frames.ts";
+import { LARGEST_CHUNK } from "../../../wire/protocol.ts";
+import type { Channel } from "../../connection/channel.ts";
+import type { Daemon } from "../../server/daemon.ts";
+import type { CallRecord } from "../log/call-record.ts";
 import { DirectoryLink } from "./link.ts";
-import type { Actor } from "./messages.ts";
 
 export interface Errand {
   readonly actor: Actor;

@@ -1,10 +1,10 @@
 import * as v from "valibot";
-import { native } from "../../native/addon.ts";
-import { refusal } from "../../policy/refusal.ts";
-import { DIRECTORY_SOCKET } from "../paths.ts";
-import { Channel } from "../server/channel.ts";
-import { decodeBody } from "../wire/frames.ts";
-import { FromDirectory, RELAY_BYTES, type ToDirectory } from "./messages.ts";
+import { native } from "../../../../native/addon.ts";
+import { refusal } from "../../../../policy/refusal.ts";
+import { DIRECTORY_SOCKET } from "../../../system/paths.ts";
+import { FromDirectory, RELAY_BYTES, type ToDirectory } from "../../../wire/directory-messages.ts";
+import { decodeBody } from "../../../wire/frames.ts";
+import { Channel } from "../../connection/channel.ts";
 
 /** One connection to the directory, whose messages are checked like any caller's. */
 export class DirectoryLink {

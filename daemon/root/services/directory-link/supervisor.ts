@@ -1,20 +1,20 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
-import { native } from "../../native/addon.ts";
-import type { User } from "../../policy/identity.ts";
-import { type AuditLog, Severity } from "../audit/log.ts";
-import { messageOf } from "../errors.ts";
-import type { PolicyFiles } from "../op/policy-files.ts";
-import { DIRECTORY_SOCKET } from "../paths.ts";
-import { bindSocket } from "../server/listener.ts";
-import type { Settings } from "../settings.ts";
-import { SYSTEMD_RUNS_DIRECTORY } from "../systemd.ts";
-import type { DirectoryState } from "../wire/protocol.ts";
+import { native } from "../../../../native/addon.ts";
+import type { User } from "../../../../policy/identity.ts";
+import { messageOf } from "../../../system/errors.ts";
+import { DIRECTORY_SOCKET } from "../../../system/paths.ts";
+import { builtFile } from "../../../system/programs.ts";
+import type { Settings } from "../../../system/settings.ts";
+import { adoptStore, directoryAccount, prepareStateFolder } from "../../../system/state-folder.ts";
+import type { DirectoryState } from "../../../wire/protocol.ts";
+import { bindSocket } from "../../connection/listener.ts";
+import type { PolicyFiles } from "../../host/policy-files.ts";
+import { SYSTEMD_RUNS_DIRECTORY } from "../../host/systemd.ts";
+import { type AuditLog, Severity } from "../log/log.ts";
 import { DirectoryLink } from "./link.ts";
-import { adoptStore, directoryAccount, prepareStateFolder } from "./state-folder.ts";
 
-const PROGRAM = fileURLToPath(new URL("../directory/bundle.js", import.meta.url));
+const PROGRAM = builtFile("daemon/directory/bundle.js");
 const LONGEST_PAUSE_MS = 5000;
 const LOOK_AT_POLICY_MS = 500;
 

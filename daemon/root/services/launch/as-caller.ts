@@ -1,11 +1,11 @@
-import { type Bytes, bytesOf } from "../../policy/bytes.ts";
-import { unreproducibleConfinement } from "../../policy/confinement.ts";
-import type { Identity } from "../../policy/identity.ts";
-import { variableIn } from "../../policy/op/environment.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
-import type { Caller, Member } from "../caller/caller.ts";
-import type { ProcessFacts } from "../caller/process.ts";
-import type { CommandRequest } from "../server/verdict.ts";
+import type { Identity } from "../../../../policy/identity.ts";
+import { variableIn } from "../../../../policy/op/environment.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
+import type { Caller, Member } from "../../host/caller/caller.ts";
+import { unreproducibleConfinement } from "../../host/caller/confinement.ts";
+import type { ProcessFacts } from "../../host/caller/process.ts";
+import type { CommandRequest } from "../../requests/verdict.ts";
 import { inheritedFrom, type Plan } from "./plan.ts";
 import { limitsOf } from "./resource-limits.ts";
 

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import type { Bytes } from "../../policy/bytes.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
 
 export interface CgroupMoves {
   /** The folder of the version 2 cgroup to be born in. */

@@ -1,8 +1,8 @@
 import { spawn } from "node:child_process";
 import { closeSync } from "node:fs";
-import { native, socketPair } from "../../native/addon.ts";
-import { Channel } from "../server/channel.ts";
-import { encodeFrame } from "../wire/frames.ts";
+import { native, socketPair } from "../../../../native/addon.ts";
+import { encodeFrame } from "../../../wire/frames.ts";
+import { Channel } from "../../connection/channel.ts";
 
 const FORK = encodeFrame({ kind: "fork" });
 

@@ -1,16 +1,16 @@
-import { fileURLToPath } from "node:url";
 import * as v from "valibot";
-import { type Bytes, toBuffer } from "../../policy/bytes.ts";
-import type { Identity } from "../../policy/identity.ts";
-import type { CallRecord } from "../audit/call-record.ts";
-import type { Caller } from "../caller/caller.ts";
-import type { Channel } from "../server/channel.ts";
-import { within } from "../server/within.ts";
-import { decodeBody } from "../wire/frames.ts";
+import type { Identity } from "../../../../policy/identity.ts";
+import { type Bytes, toBuffer } from "../../../../policy/text/bytes.ts";
+import { builtFile } from "../../../system/programs.ts";
+import { within } from "../../../system/within.ts";
+import { decodeBody } from "../../../wire/frames.ts";
+import type { Channel } from "../../connection/channel.ts";
+import type { Caller } from "../../host/caller/caller.ts";
+import type { CallRecord } from "../log/call-record.ts";
 import { Forker } from "./forker.ts";
 import { identities, type Plan, planMessage } from "./plan.ts";
 
-const PROGRAM = fileURLToPath(new URL("../../native/launcher", import.meta.url));
+const PROGRAM = builtFile("native/launcher");
 const QUIET_SECONDS = 0.025;
 
 const Outcome = v.object({

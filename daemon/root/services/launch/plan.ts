@@ -1,7 +1,7 @@
-import { type Bytes, toBuffer } from "../../policy/bytes.ts";
-import type { Identity } from "../../policy/identity.ts";
-import type { Caller } from "../caller/caller.ts";
-import type { ProcessFacts } from "../caller/process.ts";
+import type { Identity } from "../../../../policy/identity.ts";
+import { type Bytes, toBuffer } from "../../../../policy/text/bytes.ts";
+import type { Caller } from "../../host/caller/caller.ts";
+import type { ProcessFacts } from "../../host/caller/process.ts";
 import { type CgroupMoves, cgroupMoves } from "./cgroups.ts";
 
 /** Soft and hard; undefined is unlimited. */

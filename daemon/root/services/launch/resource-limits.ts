@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import type { ProcessFacts } from "../caller/process.ts";
+import type { ProcessFacts } from "../../host/caller/process.ts";
 import type { Limit } from "./plan.ts";
 
 const CAP_SYS_RESOURCE = 1n << 24n;

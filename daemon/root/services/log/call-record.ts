@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
-import type { Peer } from "../../native/addon.ts";
-import { type Bytes, bytesOf, fromBuffer } from "../../policy/bytes.ts";
-import { type Refusal, refusal } from "../../policy/refusal.ts";
+import type { Peer } from "../../../../native/addon.ts";
+import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import { type Bytes, bytesOf, fromBuffer } from "../../../../policy/text/bytes.ts";
+import type { Actor } from "../../../wire/directory-messages.ts";
+import type { Request } from "../../../wire/requests.ts";
+import type { Caller } from "../../host/caller/caller.ts";
 import { isGashOperation } from "../auth/gash-login.ts";
-import type { Caller } from "../caller/caller.ts";
-import type { Actor } from "../forward/messages.ts";
-import type { Request } from "../server/requests.ts";
 import { type AuditLog, Severity } from "./log.ts";
 import { eventText, type Fields } from "./record.ts";
 

@@ -1,5 +1,5 @@
-import { bytesOf } from "../../policy/bytes.ts";
-import { printable } from "../../policy/printable.ts";
+import { bytesOf } from "../../../../policy/text/bytes.ts";
+import { printable } from "../../../../policy/text/printable.ts";
 import { splitRecord } from "./record.ts";
 import type { RemoteLog } from "./remote.ts";
 import { writeToStderr } from "./stderr.ts";

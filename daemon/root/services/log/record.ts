@@ -1,5 +1,5 @@
-import type { Bytes } from "../../policy/bytes.ts";
-import { quotedPieces } from "../../policy/printable.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { quotedPieces } from "../../../../policy/text/printable.ts";
 
 /** The `name=value` parts of a record, in order. A list is written as words. */
 export type Fields = Readonly<Record<string, Bytes | readonly Bytes[] | number | undefined>>;

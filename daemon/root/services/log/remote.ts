@@ -1,6 +1,6 @@
 import { lookup } from "node:dns/promises";
 import { createRequire } from "node:module";
-import { messageOf } from "../errors.ts";
+import { messageOf } from "../../../system/errors.ts";
 import { writeToStderr } from "./stderr.ts";
 import { LOG_AUTH } from "./syslog.ts";
 

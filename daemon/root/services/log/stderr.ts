@@ -1,5 +1,5 @@
 import { write } from "node:fs";
-import { codeOf } from "../errors.ts";
+import { codeOf } from "../../../system/errors.ts";
 
 const STDERR = 2;
 const STUCK_MS = 2000;

@@ -1,6 +1,6 @@
 import { closeSync } from "node:fs";
 import { constants } from "node:os";
-import { native, type Watcher, WRITABLE } from "../../native/addon.ts";
+import { native, type Watcher, WRITABLE } from "../../../../native/addon.ts";
 
 const PATH = "/dev/log";
 export const LOG_AUTH = 4;

@@ -1,8 +1,8 @@
 import { readdir } from "node:fs/promises";
-import { Ask, native } from "../../native/addon.ts";
-import type { Bytes } from "../../policy/bytes.ts";
-import type { Gid } from "../../policy/ids.ts";
-import { statusField } from "../caller/process.ts";
+import { Ask, native } from "../../../../native/addon.ts";
+import type { Gid } from "../../../../policy/ids.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { statusField } from "../../host/caller/process.ts";
 import type { Pags } from "./pags.ts";
 
 export interface Inhabitant {

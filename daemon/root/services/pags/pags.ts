@@ -1,13 +1,13 @@
 import { constants, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { open, readFile, rename, rm } from "node:fs/promises";
-import { type IdRange, isWithin } from "../../policy/groups/id-ranges.ts";
-import type { Identity } from "../../policy/identity.ts";
-import { type Gid, parseId, ROOT, type Uid } from "../../policy/ids.ts";
-import { codeOf } from "../errors.ts";
-import { LIMITS } from "../limits.ts";
-import { findGroups } from "../names.ts";
-import { STATE_FOLDER } from "../paths.ts";
-import type { Settings } from "../settings.ts";
+import { type IdRange, isWithin } from "../../../../policy/groups/id-ranges.ts";
+import type { Identity } from "../../../../policy/identity.ts";
+import { type Gid, parseId, ROOT, type Uid } from "../../../../policy/ids.ts";
+import { codeOf } from "../../../system/errors.ts";
+import { LIMITS } from "../../../system/limits.ts";
+import { findGroups } from "../../../system/names.ts";
+import { STATE_FOLDER } from "../../../system/paths.ts";
+import type { Settings } from "../../../system/settings.ts";
 
 /** No number below the one in this file is ever issued again. It moves a block at a time, to spare the disk. */
 const MARK_FILE = `${STATE_FOLDER}/next-pag`;

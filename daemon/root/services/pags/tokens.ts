@@ -1,10 +1,10 @@
 import { uptime } from "node:os";
-import type { Bytes } from "../../policy/bytes.ts";
-import type { Identity } from "../../policy/identity.ts";
-import type { Uid } from "../../policy/ids.ts";
+import type { Identity } from "../../../../policy/identity.ts";
+import type { Uid } from "../../../../policy/ids.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import type { Account, Users } from "../../host/accounts/users.ts";
 import { GASH_IDLE_SECONDS } from "../auth/gash-login.ts";
 import { isStillProven } from "../auth/still-proven.ts";
-import type { Account, Users } from "../groups/users.ts";
 import { census } from "./census.ts";
 import type { Pags } from "./pags.ts";
 
