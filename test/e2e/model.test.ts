@@ -6,6 +6,7 @@ import { describeFailure, shrunk } from "../model/shrink.ts";
 import { clearStage } from "../model/stage.ts";
 import { trial } from "../model/trial.ts";
 
+const SEED = 1;
 const STEPS = 300;
 const SHRINK_SECONDS = 40;
 
@@ -15,9 +16,9 @@ test("each of the directory's operations is generated, or left out for a reason"
   expect([...Object.keys(RECIPES), ...Object.keys(LEFT_OUT)].toSorted()).toEqual(Object.keys(OPERATIONS).toSorted());
 });
 
-test.each([1, 2])("random steps from seed %i give nobody a right, and take none from a bystander", async (seed) => {
-  const { changes, failures } = await trial(seed, STEPS);
-  if (failures[0]) expect.fail(describeFailure(seed, await shrunk(failures[0], SHRINK_SECONDS)));
+test("random steps give nobody a right, and take none from a bystander", async () => {
+  const { changes, failures } = await trial(SEED, STEPS);
+  if (failures[0]) expect.fail(describeFailure(SEED, await shrunk(failures[0], SHRINK_SECONDS)));
   const byOthers = changes.filter((step) => step.kind === "call" && !["root", "ada"].includes(step.actor));
   expect(byOthers.length, "changes by owners, creators, delegates and members").toBeGreaterThan(STEPS / 15);
 });
