@@ -1,6 +1,9 @@
 # Builds everything into dist/. `npm run build` calls this.
 NODE ?= node
 NODE_HEADERS ?= $(or $(npm_config_nodedir),$(shell $(NODE) -p 'path.resolve(process.execPath, "../..")'))/include/node
+# The package bundles better-sqlite3, so npm puts it here too.
+SQLITE_HEADERS := node_modules/better-sqlite3/deps/sqlite3
+ADDON_HEADERS = -isystem $(NODE_HEADERS) -isystem $(SQLITE_HEADERS)
 VERSION := $(shell sed -n 's/^  "version": "\(.*\)",/\1/p' package.json)
 
 CFLAGS ?= -O2
@@ -59,8 +62,8 @@ $(ALIASES): dist/bin/op
 dist/native/launcher: $(wildcard native/launcher/*) $(WIRE) Makefile
 	$(call link,$(PROGRAM))
 
-dist/native/addon.node: $(wildcard native/addon/*) native/wire/rights.c Makefile
-	$(call link,-shared -fPIC -fvisibility=hidden -pthread -isystem $(NODE_HEADERS),-lrt)
+dist/native/addon.node: $(wildcard native/addon/*) native/wire/rights.c $(filter %.h,$(WIRE)) Makefile
+	$(call link,-shared -fPIC -fvisibility=hidden -pthread $(ADDON_HEADERS),-lrt)
 
 dist/native/authenticate: native/pam/authenticate.c $(WIRE) Makefile
 	$(call link,-fPIE -pie,-lpam -lcrypt)
@@ -113,7 +116,7 @@ $(TOOLS): dist/bin/%: dist/client/%/bundle.js
 lint-c:
 	clang-format --dry-run --Werror $(C_FILES)
 	for file in $(filter native/%.c,$(C_FILES)); do \
-		gcc -std=c11 -D_GNU_SOURCE -DVERSION='""' -Inative -isystem $(NODE_HEADERS) -fanalyzer -Werror \
+		gcc -std=c11 -D_GNU_SOURCE -DVERSION='""' -Inative $(ADDON_HEADERS) -fanalyzer -Werror \
 			-c -o /dev/null $$file || exit; \
 	done
 

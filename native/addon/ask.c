@@ -30,7 +30,9 @@ static struct batch *next_batch(void) {
   pthread_mutex_lock(&lock);
   if (idle_threads < MOST_IDLE_THREADS) {
     idle_threads++;
-    while (!waiting) pthread_cond_wait(&posted, &lock);
+    while (!waiting) {
+      pthread_cond_wait(&posted, &lock);
+    }
     batch = waiting;
     waiting = batch->next;
   }
@@ -43,7 +45,9 @@ static void *work(void *first) {
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, NULL);
   for (struct batch *batch = first; batch; batch = next_batch()) {
-    for (uint32_t i = 0; i < batch->count; i++) answer(&batch->questions[i]);
+    for (uint32_t i = 0; i < batch->count; i++) {
+      answer(&batch->questions[i]);
+    }
     napi_call_threadsafe_function(deliver, batch, napi_tsfn_nonblocking);
   }
   return NULL;
@@ -61,41 +65,58 @@ static int post(struct batch *batch) {
   if (claimed) return pthread_cond_signal(&posted);
   pthread_t thread;
   int error = pthread_create(&thread, NULL, work, batch);
-  return error ? error : pthread_detach(thread);
+  if (error) return error;
+  return pthread_detach(thread);
+}
+
+static napi_value value_of(napi_env env, const struct question *question) {
+  if (question->error) return number(env, -question->error);
+  napi_value value;
+  if (!question->answer) {
+    napi_get_null(env, &value);
+    return value;
+  }
+  napi_status status = napi_create_string_latin1(env, question->answer, question->length, &value);
+  if (status != napi_ok) return number(env, -ENOMEM);
+  return value;
 }
 
 static void resolve(napi_env env, napi_value unused, void *context, void *data) {
-  (void)unused, (void)context;
+  (void)unused;
+  (void)context;
   if (!env) return;
   struct batch *batch = data;
   napi_value answers;
   napi_create_array_with_length(env, batch->count, &answers);
   for (uint32_t i = 0; i < batch->count; i++) {
     struct question *question = &batch->questions[i];
-    napi_value value;
-    if (question->error)
-      value = number(env, -question->error);
-    else if (!question->answer)
-      napi_get_null(env, &value);
-    else if (napi_create_string_latin1(env, question->answer, question->length, &value) != napi_ok)
-      value = number(env, -ENOMEM);
-    napi_set_element(env, answers, i, value);
+    napi_set_element(env, answers, i, value_of(env, question));
     free(question->text);
     free(question->answer);
   }
   napi_resolve_deferred(env, batch->promise, answers);
   free(batch);
-  if (--outstanding == 0) napi_unref_threadsafe_function(env, deliver);
+  outstanding--;
+  if (outstanding == 0) napi_unref_threadsafe_function(env, deliver);
+}
+
+// NULL if there is no memory for it, or for the function that delivers its answers.
+static struct batch *new_batch(napi_env env, uint32_t count) {
+  if (!deliver) {
+    napi_value name;
+    napi_status status = napi_create_string_latin1(env, "opd", NAPI_AUTO_LENGTH, &name);
+    if (status != napi_ok) return NULL;
+    napi_create_threadsafe_function(env, NULL, NULL, name, 0, 1, NULL, NULL, NULL, resolve, &deliver);
+  }
+  if (!deliver) return NULL;
+  return calloc(1, sizeof(struct batch) + count * sizeof(struct question));
 }
 
 CALL(ask) {
   ARGUMENTS(1);
-  napi_value name, promise;
   uint32_t count = 0;
   napi_get_array_length(env, args[0], &count);
-  if (!deliver && napi_create_string_latin1(env, "opd", NAPI_AUTO_LENGTH, &name) == napi_ok)
-    napi_create_threadsafe_function(env, NULL, NULL, name, 0, 1, NULL, NULL, NULL, resolve, &deliver);
-  struct batch *batch = deliver ? calloc(1, sizeof *batch + count * sizeof *batch->questions) : NULL;
+  struct batch *batch = new_batch(env, count);
   if (!batch) {
     napi_throw_error(env, "ENOMEM", "out of memory");
     return NULL;
@@ -107,11 +128,15 @@ CALL(ask) {
     batch->questions[i].number = integer_of(env, element(env, question, 1));
     batch->questions[i].text = string_of(env, element(env, question, 2));
   }
+  napi_value promise;
   napi_create_promise(env, &batch->promise, &promise);
-  if (outstanding++ == 0) napi_ref_threadsafe_function(env, deliver);
+  if (outstanding == 0) napi_ref_threadsafe_function(env, deliver);
+  outstanding++;
   int error = post(batch);
   if (error) {
-    for (uint32_t i = 0; i < count; i++) batch->questions[i].error = error;
+    for (uint32_t i = 0; i < count; i++) {
+      batch->questions[i].error = error;
+    }
     resolve(env, NULL, NULL, batch);
   }
   return promise;

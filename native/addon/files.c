@@ -13,7 +13,8 @@ CALL(take_read_lease) {
   ARGUMENTS(1);
   int fd = integer_of(env, args[0]);
   // A writer that arrives is announced with a signal. SIGIO would end the process; SIGURG is ignored.
-  return result(env, fcntl(fd, F_SETSIG, SIGURG) < 0 ? -1 : fcntl(fd, F_SETLEASE, F_RDLCK));
+  if (fcntl(fd, F_SETSIG, SIGURG) < 0) return result(env, -1);
+  return result(env, fcntl(fd, F_SETLEASE, F_RDLCK));
 }
 
 CALL(lock_file) {

@@ -6,18 +6,22 @@
 
 int64_t integer_of(napi_env env, napi_value value) {
   int64_t integer;
-  return napi_get_value_int64(env, value, &integer) == napi_ok ? integer : -1;
+  napi_status status = napi_get_value_int64(env, value, &integer);
+  return status == napi_ok ? integer : -1;
 }
 
 char *string_of(napi_env env, napi_value value) {
   size_t length;
-  if (napi_get_value_string_latin1(env, value, NULL, 0, &length) != napi_ok) return NULL;
+  napi_status status = napi_get_value_string_latin1(env, value, NULL, 0, &length);
+  if (status != napi_ok) return NULL;
   char *string = malloc(length + 1);
-  if (string && napi_get_value_string_latin1(env, value, string, length + 1, NULL) == napi_ok &&
-      strlen(string) == length)
-    return string;
-  free(string);
-  return NULL;
+  if (!string) return NULL;
+  status = napi_get_value_string_latin1(env, value, string, length + 1, NULL);
+  if (status != napi_ok || strlen(string) != length) {
+    free(string);
+    return NULL;
+  }
+  return string;
 }
 
 napi_value number(napi_env env, int64_t value) {
@@ -33,7 +37,9 @@ napi_value result(napi_env env, long value) {
 napi_value numbers(napi_env env, const uint32_t *values, size_t count) {
   napi_value array = NULL;
   napi_create_array_with_length(env, count, &array);
-  for (size_t i = 0; i < count; i++) napi_set_element(env, array, i, number(env, values[i]));
+  for (size_t i = 0; i < count; i++) {
+    napi_set_element(env, array, i, number(env, values[i]));
+  }
   return array;
 }
 

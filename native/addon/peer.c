@@ -13,24 +13,35 @@
 #define SO_PEERPIDFD 77
 #endif
 
+static napi_value describe_peer(napi_env env, struct ucred who, const gid_t *groups, size_t count) {
+  napi_value peer;
+  napi_create_object(env, &peer);
+  set(env, peer, "pid", number(env, who.pid));
+  set(env, peer, "uid", number(env, who.uid));
+  set(env, peer, "gid", number(env, who.gid));
+  set(env, peer, "groups", numbers(env, groups, count));
+  return peer;
+}
+
 CALL(peer_of) {
   ARGUMENTS(1);
   int fd = integer_of(env, args[0]);
   struct ucred who;
+  socklen_t who_size = sizeof who;
+  if (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &who, &who_size) < 0) return result(env, -1);
+
+  // Given no room, the kernel says how much the groups need.
   socklen_t size = 0;
-  if (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &who, &(socklen_t){sizeof who}) < 0 ||
-      (getsockopt(fd, SOL_SOCKET, SO_PEERGROUPS, NULL, &size) < 0 && errno != ERANGE))
-    return result(env, -1);
+  int got = getsockopt(fd, SOL_SOCKET, SO_PEERGROUPS, NULL, &size);
+  if (got < 0 && errno != ERANGE) return result(env, -1);
   gid_t *groups = malloc(size + 1);
+  if (!groups) return result(env, -1);
+  got = getsockopt(fd, SOL_SOCKET, SO_PEERGROUPS, groups, &size);
   napi_value peer;
-  if (!groups || getsockopt(fd, SOL_SOCKET, SO_PEERGROUPS, groups, &size) < 0) {
+  if (got < 0) {
     peer = result(env, -1);
   } else {
-    napi_create_object(env, &peer);
-    set(env, peer, "pid", number(env, who.pid));
-    set(env, peer, "uid", number(env, who.uid));
-    set(env, peer, "gid", number(env, who.gid));
-    set(env, peer, "groups", numbers(env, groups, size / sizeof *groups));
+    peer = describe_peer(env, who, groups, size / sizeof *groups);
   }
   free(groups);
   return peer;
@@ -46,15 +57,21 @@ CALL(peer_pidfd) {
 // From here on the kernel names the sender of each message, which is what proves that the pid is still the peer's.
 CALL(open_pidfd) {
   ARGUMENTS(2);
-  if (setsockopt(integer_of(env, args[0]), SOL_SOCKET, SO_PASSCRED, &(int){1}, sizeof(int)) < 0) return result(env, -1);
-  return result(env, syscall(SYS_pidfd_open, (pid_t)integer_of(env, args[1]), 0));
+  int fd = integer_of(env, args[0]);
+  pid_t pid = integer_of(env, args[1]);
+  const int on = 1;
+  if (setsockopt(fd, SOL_SOCKET, SO_PASSCRED, &on, sizeof on) < 0) return result(env, -1);
+  return result(env, syscall(SYS_pidfd_open, pid, 0));
 }
 
 CALL(has_exited) {
   ARGUMENTS(1);
-  int pidfd = integer_of(env, args[0]), ready;
-  do ready = poll(&(struct pollfd){pidfd, POLLIN, 0}, 1, 0);
-  while (ready < 0 && errno == EINTR);
+  int pidfd = integer_of(env, args[0]);
+  struct pollfd process = {.fd = pidfd, .events = POLLIN};
+  int ready;
+  do {
+    ready = poll(&process, 1, 0);
+  } while (ready < 0 && errno == EINTR);
   napi_value exited;
   napi_get_boolean(env, pidfd < 0 || ready != 0, &exited);
   return exited;

@@ -10,24 +10,44 @@
 
 #define FLAGS (SOCK_CLOEXEC | SOCK_NONBLOCK)
 
-// A socket that is bound or connected to a path. A leading @ stands for the abstract namespace.
+// Returns the size of the address, or -1. A leading @ stands for the abstract namespace.
+static int fill_address(napi_env env, napi_value name, struct sockaddr_un *address) {
+  char *path = string_of(env, name);
+  if (!path) return -1;
+  size_t length = strlen(path);
+  if (length >= sizeof address->sun_path) {
+    free(path);
+    return -1;
+  }
+  memcpy(address->sun_path, path, length);
+  free(path);
+  if (address->sun_path[0] == '@') address->sun_path[0] = '\0';
+  return offsetof(struct sockaddr_un, sun_path) + length;
+}
+
+static int attach(int fd, const struct sockaddr *address, socklen_t size, bool listening) {
+  if (!listening) return connect(fd, address, size);
+  if (bind(fd, address, size) < 0) return -1;
+  return listen(fd, SOMAXCONN);
+}
+
+// A socket that is bound or connected to a path.
 static int socket_at(napi_env env, napi_value name, int type, bool listening) {
   struct sockaddr_un address = {.sun_family = AF_UNIX};
-  char *path = string_of(env, name);
-  size_t length = path ? strlen(path) : sizeof address.sun_path;
-  if (length < sizeof address.sun_path) memcpy(address.sun_path, path, length);
-  free(path);
-  errno = ENAMETOOLONG;
-  int fd = length < sizeof address.sun_path ? socket(AF_UNIX, type | FLAGS, 0) : -1;
+  int size = fill_address(env, name, &address);
+  if (size < 0) {
+    errno = ENAMETOOLONG;
+    return -1;
+  }
+  int fd = socket(AF_UNIX, type | FLAGS, 0);
   if (fd < 0) return -1;
-  if (address.sun_path[0] == '@') address.sun_path[0] = '\0';
-  socklen_t size = offsetof(struct sockaddr_un, sun_path) + length;
-  struct sockaddr *to = (struct sockaddr *)&address;
-  if (listening ? bind(fd, to, size) == 0 && listen(fd, SOMAXCONN) == 0 : connect(fd, to, size) == 0) return fd;
-  int error = errno;
-  close(fd);
-  errno = error;
-  return -1;
+  if (attach(fd, (struct sockaddr *)&address, size, listening) < 0) {
+    int error = errno;
+    close(fd);
+    errno = error;
+    return -1;
+  }
+  return fd;
 }
 
 CALL(listen_at) {
@@ -56,7 +76,8 @@ CALL(accept_from) {
 CALL(socket_pair) {
   (void)info;
   int ends[2];
-  return socketpair(AF_UNIX, SOCK_STREAM | FLAGS, 0, ends) < 0 ? result(env, -1) : numbers(env, (uint32_t *)ends, 2);
+  if (socketpair(AF_UNIX, SOCK_STREAM | FLAGS, 0, ends) < 0) return result(env, -1);
+  return numbers(env, (uint32_t *)ends, sizeof ends / sizeof *ends);
 }
 
 CALL(send_bytes) {
@@ -65,10 +86,12 @@ CALL(send_bytes) {
   size_t length;
   uint32_t count;
   int passed[KERNEL_MAX_PASSED];
-  if (napi_get_buffer_info(env, args[1], &data, &length) != napi_ok ||
-      napi_get_array_length(env, args[2], &count) != napi_ok || count > KERNEL_MAX_PASSED)
-    return number(env, -EINVAL);
-  for (uint32_t i = 0; i < count; i++) passed[i] = integer_of(env, element(env, args[2], i));
+  if (napi_get_buffer_info(env, args[1], &data, &length) != napi_ok) return number(env, -EINVAL);
+  if (napi_get_array_length(env, args[2], &count) != napi_ok) return number(env, -EINVAL);
+  if (count > KERNEL_MAX_PASSED) return number(env, -EINVAL);
+  for (uint32_t i = 0; i < count; i++) {
+    passed[i] = integer_of(env, element(env, args[2], i));
+  }
   return result(env, send_with(integer_of(env, args[0]), data, length, passed, count));
 }
 
@@ -85,10 +108,13 @@ CALL(receive_bytes) {
   } control = {0};
   int names_sender = 0;
   getsockopt(fd, SOL_SOCKET, SO_PASSCRED, &names_sender, &(socklen_t){sizeof names_sender});
-  if (names_sender) message.msg_control = &control, message.msg_controllen = sizeof control;
+  if (names_sender) {
+    message.msg_control = &control;
+    message.msg_controllen = sizeof control;
+  }
 
   ssize_t got = recvmsg(fd, &message, MSG_DONTWAIT | MSG_PEEK);
-  if (got > 0 && message.msg_flags & MSG_CTRUNC) return number(env, -EBADMSG);
+  if (got > 0 && (message.msg_flags & MSG_CTRUNC)) return number(env, -EBADMSG);
   if (got > 0) got = recv(fd, content.iov_base, got, MSG_DONTWAIT);
   if (got < 0) return result(env, got);
   struct ucred sender;

@@ -2,10 +2,9 @@
 // loads this addon as an extension.
 #include "addon.h"
 
-#include "../../node_modules/better-sqlite3/deps/sqlite3/sqlite3ext.h"
-
 #include <fcntl.h>
 #include <pthread.h>
+#include <sqlite3ext.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <time.h>
@@ -26,7 +25,6 @@ static const int FORBIDDEN[] = {SQLITE_DBCONFIG_ENABLE_VIEW, SQLITE_DBCONFIG_ENA
 // The macros of sqlite3ext.h call through this name.
 static const sqlite3_api_routines *sqlite3_api;
 static int (*usual_sleep)(sqlite3_vfs *, int);
-static clockid_t readers_clock;
 
 // One read runs at a time, on one thread. The lock keeps its connection open while the timekeeper interrupts it.
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -36,12 +34,13 @@ static int64_t bytes_left;
 static bool is_bounded;
 
 // The clock is the reading thread's processor time. So an idle daemon never wakes, and a busy host fails no read.
-static void *keep_time(void *unused) {
-  (void)unused;
+static void *keep_time(void *clock_id) {
+  clockid_t readers_clock = (intptr_t)clock_id;
   const struct timespec tick = {.tv_nsec = TICK_MS * NANOSECONDS_PER_MS};
   for (;;) {
     // Where the kernel cannot wait on that clock, the time of day has to do.
-    if (clock_nanosleep(readers_clock, 0, &tick, NULL) != 0) nanosleep(&tick, NULL);
+    int error = clock_nanosleep(readers_clock, 0, &tick, NULL);
+    if (error) nanosleep(&tick, NULL);
     pthread_mutex_lock(&lock);
     milliseconds_left -= TICK_MS;
     if (reading && milliseconds_left < 0) sqlite3_interrupt(reading);
@@ -86,15 +85,17 @@ static int open_without_waiting(const char *path, int flags, int mode) {
 
 // SQLite sleeps for up to ten seconds over a lock on the log. The caller tries again, and serves others meanwhile.
 static int sleep_unless_bounded(sqlite3_vfs *files, int microseconds) {
-  return is_bounded ? microseconds : usual_sleep(files, microseconds);
+  if (is_bounded) return microseconds;
+  return usual_sleep(files, microseconds);
 }
 
 static bool guard_process(void) {
   pthread_t timekeeper;
+  clockid_t readers_clock;
   if (pthread_getcpuclockid(pthread_self(), &readers_clock) != 0) return false;
   sqlite3_vfs *files = sqlite3_vfs_find(NULL);
   if (files->xSetSystemCall(files, "open", (sqlite3_syscall_ptr)open_without_waiting) != SQLITE_OK) return false;
-  if (pthread_create(&timekeeper, NULL, keep_time, NULL) != 0) return false;
+  if (pthread_create(&timekeeper, NULL, keep_time, (void *)(intptr_t)readers_clock) != 0) return false;
   usual_sleep = files->xSleep;
   files->xSleep = sleep_unless_bounded;
   return true;
@@ -105,8 +106,13 @@ __attribute__((visibility("default"))) int sqlite3_addon_init(sqlite3 *db, char 
                                                               const sqlite3_api_routines *routines) {
   (void)error;
   sqlite3_api = routines;
-  if (!usual_sleep && !guard_process()) return SQLITE_ERROR;
-  for (size_t i = 0; i < sizeof LIMITS / sizeof *LIMITS; i++) sqlite3_limit(db, LIMITS[i].what, LIMITS[i].most);
+  bool is_first_load = usual_sleep == NULL;
+  if (is_first_load) {
+    if (!guard_process()) return SQLITE_ERROR;
+  }
+  for (size_t i = 0; i < sizeof LIMITS / sizeof *LIMITS; i++) {
+    sqlite3_limit(db, LIMITS[i].what, LIMITS[i].most);
+  }
   for (size_t i = 0; i < sizeof FORBIDDEN / sizeof *FORBIDDEN; i++) {
     if (sqlite3_db_config(db, FORBIDDEN[i], 0, NULL) != SQLITE_OK) return SQLITE_ERROR;
   }

@@ -12,19 +12,25 @@ struct watcher {
   napi_async_context context;
 };
 
+static void report_exception(napi_env env) {
+  napi_value error;
+  napi_status status = napi_get_and_clear_last_exception(env, &error);
+  if (status == napi_ok) napi_fatal_exception(env, error);
+}
+
 static void on_ready(uv_poll_t *poll, int status, int events) {
   struct watcher *watcher = (struct watcher *)poll;
   napi_env env = watcher->env;
   napi_handle_scope scope;
-  napi_value callback, global, error;
+  napi_value callback;
+  napi_value global;
   napi_open_handle_scope(env, &scope);
   napi_get_reference_value(env, watcher->callback, &callback);
   napi_get_global(env, &global);
   // After an error, the next read or write says what it was.
   napi_value ready = number(env, status < 0 ? UV_READABLE | UV_WRITABLE : events);
-  if (napi_make_callback(env, watcher->context, global, callback, 1, &ready, NULL) == napi_pending_exception &&
-      napi_get_and_clear_last_exception(env, &error) == napi_ok)
-    napi_fatal_exception(env, error);
+  napi_status outcome = napi_make_callback(env, watcher->context, global, callback, 1, &ready, NULL);
+  if (outcome == napi_pending_exception) report_exception(env);
   napi_close_handle_scope(env, scope);
 }
 
@@ -39,12 +45,14 @@ CALL(watch) {
   uv_loop_t *loop;
   napi_get_uv_event_loop(env, &loop);
   struct watcher *watcher = calloc(1, sizeof *watcher);
-  int failure = watcher ? uv_poll_init(loop, &watcher->poll, integer_of(env, args[0])) : -ENOMEM;
+  if (!watcher) return number(env, -ENOMEM);
+  int failure = uv_poll_init(loop, &watcher->poll, integer_of(env, args[0]));
   if (failure) {
     free(watcher);
     return number(env, failure);
   }
-  napi_value handle, name;
+  napi_value handle;
+  napi_value name;
   watcher->env = env;
   napi_create_reference(env, args[1], 1, &watcher->callback);
   napi_create_string_latin1(env, "opd", NAPI_AUTO_LENGTH, &name);
@@ -58,7 +66,8 @@ CALL(watch_for) {
   ARGUMENTS(2);
   struct watcher *watcher = watcher_of(env, args[0]);
   int events = integer_of(env, args[1]) & (UV_READABLE | UV_WRITABLE);
-  return number(env, watcher ? uv_poll_start(&watcher->poll, events, on_ready) : -EBADF);
+  if (!watcher) return number(env, -EBADF);
+  return number(env, uv_poll_start(&watcher->poll, events, on_ready));
 }
 
 static void release(uv_handle_t *poll) {
@@ -74,6 +83,7 @@ static void release(uv_handle_t *poll) {
 CALL(unwatch) {
   ARGUMENTS(1);
   void *watcher = NULL;
-  if (napi_remove_wrap(env, args[0], &watcher) == napi_ok) uv_close(watcher, release);
+  napi_status status = napi_remove_wrap(env, args[0], &watcher);
+  if (status == napi_ok) uv_close(watcher, release);
   return NULL;
 }

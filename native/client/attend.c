@@ -10,17 +10,16 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-static uint32_t ignored_signals;
 static struct terminal terminal = {.master = -1, .probe = -1};
 
 // A signal that the caller ignores (nohup) stays ignored.
-static int catch_signals(void) {
+static int catch_signals(uint32_t *ignored_signals) {
   sigset_t caught;
   sigemptyset(&caught);
   for (int number = 1; number < 32; number++) {
     struct sigaction current;
     if (sigaction(number, NULL, &current) == 0 && current.sa_handler == SIG_IGN)
-      ignored_signals |= 1u << number;
+      *ignored_signals |= 1u << number;
     else if (is_relayed(number))
       sigaddset(&caught, number);
   }
@@ -30,7 +29,7 @@ static int catch_signals(void) {
   return signals;
 }
 
-static void send_start(int launcher) {
+static void send_start(int launcher, uint32_t ignored_signals) {
   bool on_terminal[3];
   find_terminal(&terminal, on_terminal);
   struct winsize size = {0};
@@ -109,7 +108,8 @@ static _Noreturn void end_as_command(struct cursor finished) {
   drain_screen(&terminal);
   leave_raw(&terminal);
   struct bytes failure = bytes_field(finished, "failure");
-  int status = number_field(finished, "status", 255), number = number_field(finished, "signal", NSIG - 1);
+  int status = number_field(finished, "status", 255);
+  int number = number_field(finished, "signal", NSIG - 1);
   if (*finished.malformed) die("opd's launcher sent a message that this program cannot read");
   if (failure.length > 0) fprintf(stderr, "%s: %.*s\n", program, (int)failure.length, failure.data);
   if (number == 0) exit(status);
@@ -146,8 +146,9 @@ static struct pollfd wait_if(bool wanted, int file, short event) {
 void attend_command(int launcher, struct cursor grant) {
   show_notice(grant, "notice");
   if (bool_field(grant, "linkKeyring")) hear_launcher(launcher);
-  int signals = catch_signals();
-  send_start(launcher);
+  uint32_t ignored_signals = 0;
+  int signals = catch_signals(&ignored_signals);
+  send_start(launcher, ignored_signals);
   enum { LAUNCHER, SIGNALS, FROM_PTY, TO_SCREEN, FROM_KEYBOARD, TO_PTY, COUNT };
   for (;;) {
     int timeout = terminal.master >= 0 ? tend_keyboard(&terminal) : -1;

@@ -7,17 +7,18 @@
 
 #define LARGEST_REPLY (256 << 20)
 
+// output.c: what the client itself writes.
 extern const char *program;
 _Noreturn void die(const char *format, ...) __attribute__((format(printf, 1, 2)));
 bool write_all(int file, const char *data, size_t length);
+void show_notice(struct cursor message, const char *name);
+// Prints a `done` reply and exits with its status.
+_Noreturn void finish(struct cursor done);
 
 // Handles --help, -V and a missing mnemonic, which need no daemon. Returns if there is more to do.
 void answer_locally(char **args);
 int connect_to_daemon(void);
-// Prints a `done` reply and exits with its status.
-_Noreturn void finish(struct cursor done);
 _Noreturn void attend_command(int launcher, struct cursor grant);
-void show_notice(struct cursor message, const char *name);
 void answer_prompt(int daemon, struct cursor prompt);
 void answer_with_ticket(int daemon, struct cursor request);
 void link_session_keyring(int32_t into);

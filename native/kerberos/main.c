@@ -9,21 +9,29 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void must(OM_uint32 major, const OM_uint32 *minor) {
+#define LARGEST_PROOF 65536
+#define EXIT_USAGE 2
+
+enum argument { MODE = 1, SERVICE, NONCE, KEYTAB };
+
+static void must(OM_uint32 major, OM_uint32 minor) {
   if (major == GSS_S_COMPLETE) return;
-  OM_uint32 ignored, more = 0;
+  OM_uint32 code = minor ? minor : major;
+  int code_type = minor ? GSS_C_MECH_CODE : GSS_C_GSS_CODE;
+  OM_uint32 ignored;
+  OM_uint32 more = 0;
   gss_buffer_desc text = GSS_C_EMPTY_BUFFER;
-  gss_display_status(&ignored, *minor ? *minor : major, *minor ? GSS_C_MECH_CODE : GSS_C_GSS_CODE, GSS_C_NO_OID, &more,
-                     &text);
+  gss_display_status(&ignored, code, code_type, GSS_C_NO_OID, &more, &text);
   fprintf(stderr, "%.*s\n", (int)text.length, text.value ? (char *)text.value : "");
-  exit(1);
+  exit(EXIT_FAILURE);
 }
 
 static gss_name_t name_of(char *service) {
   OM_uint32 minor = 0;
   gss_name_t name;
   gss_OID form = strchr(service, '/') ? (gss_OID)GSS_KRB5_NT_PRINCIPAL_NAME : GSS_C_NT_HOSTBASED_SERVICE;
-  must(gss_import_name(&minor, &(gss_buffer_desc){strlen(service), service}, form, &name), &minor);
+  OM_uint32 major = gss_import_name(&minor, &(gss_buffer_desc){strlen(service), service}, form, &name);
+  must(major, minor);
   return name;
 }
 
@@ -31,35 +39,50 @@ static int prove(gss_name_t service, gss_channel_bindings_t binding) {
   OM_uint32 minor = 0;
   gss_ctx_id_t context = GSS_C_NO_CONTEXT;
   gss_buffer_desc proof;
-  must(gss_init_sec_context(&minor, GSS_C_NO_CREDENTIAL, &context, service, gss_mech_krb5, 0, 0, binding,
-                            GSS_C_NO_BUFFER, NULL, &proof, NULL, NULL),
-       &minor);
-  return fwrite(proof.value, 1, proof.length, stdout) != proof.length;
+  OM_uint32 major = gss_init_sec_context(&minor, GSS_C_NO_CREDENTIAL, &context, service, gss_mech_krb5, 0, 0, binding,
+                                         GSS_C_NO_BUFFER, NULL, &proof, NULL, NULL);
+  must(major, minor);
+  size_t written = fwrite(proof.value, 1, proof.length, stdout);
+  return written == proof.length ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 static int check(gss_name_t service, gss_channel_bindings_t binding, const char *keytab) {
-  static char data[65536];
-  OM_uint32 minor = 0, flags = 0, seconds = 0;
-  gss_buffer_desc proof = {fread(data, 1, sizeof data, stdin), data}, reply, text;
+  static char data[LARGEST_PROOF];
+  size_t length = fread(data, 1, sizeof data, stdin);
+  gss_buffer_desc proof = {length, data};
+  gss_buffer_desc reply;
+  gss_buffer_desc text;
+  OM_uint32 minor = 0;
+  OM_uint32 flags = 0;
+  OM_uint32 seconds = 0;
   gss_ctx_id_t context = GSS_C_NO_CONTEXT;
   gss_cred_id_t keys;
   gss_name_t client;
   // The nonce stops replays. The library's own cache of them is in /var/tmp, where any user can take its name first.
-  gss_key_value_set_desc store = {2, (gss_key_value_element_desc[]){{"keytab", keytab}, {"rcache", "none:"}}};
-  must(gss_acquire_cred_from(&minor, service, GSS_C_INDEFINITE, gss_mech_set_krb5, GSS_C_ACCEPT, &store, &keys, NULL,
-                             NULL),
-       &minor);
-  must(gss_accept_sec_context(&minor, &context, keys, &proof, binding, &client, NULL, &reply, &flags, &seconds, NULL),
-       &minor);
+  gss_key_value_element_desc settings[] = {{"keytab", keytab}, {"rcache", "none:"}};
+  gss_key_value_set_desc store = {sizeof settings / sizeof *settings, settings};
+  OM_uint32 major = gss_acquire_cred_from(&minor, service, GSS_C_INDEFINITE, gss_mech_set_krb5, GSS_C_ACCEPT, &store,
+                                          &keys, NULL, NULL);
+  must(major, minor);
+  major =
+      gss_accept_sec_context(&minor, &context, keys, &proof, binding, &client, NULL, &reply, &flags, &seconds, NULL);
+  must(major, minor);
   // The library also accepts a proof with no binding at all.
-  if (!(flags & GSS_C_CHANNEL_BOUND_FLAG) || flags & GSS_C_ANON_FLAG) must(GSS_S_BAD_BINDINGS, &(OM_uint32){0});
-  must(gss_display_name(&minor, client, &text, NULL), &minor);
-  return printf("%u %.*s", seconds, (int)text.length, (char *)text.value) < 0;
+  if (!(flags & GSS_C_CHANNEL_BOUND_FLAG)) must(GSS_S_BAD_BINDINGS, 0);
+  if (flags & GSS_C_ANON_FLAG) must(GSS_S_BAD_BINDINGS, 0);
+  major = gss_display_name(&minor, client, &text, NULL);
+  must(major, minor);
+  int printed = printf("%u %.*s", seconds, (int)text.length, (char *)text.value);
+  return printed < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
 int main(int argc, char **argv) {
-  bool proves = argc == 4 && strcmp(argv[1], "prove") == 0;
-  if (!proves && (argc != 5 || strcmp(argv[1], "check") != 0)) return 2;
-  struct gss_channel_bindings_struct binding = {.application_data = {strlen(argv[3]), argv[3]}};
-  return proves ? prove(name_of(argv[2]), &binding) : check(name_of(argv[2]), &binding, argv[4]);
+  int last = argc - 1;
+  bool proves = last == NONCE && strcmp(argv[MODE], "prove") == 0;
+  bool checks = last == KEYTAB && strcmp(argv[MODE], "check") == 0;
+  if (!proves && !checks) return EXIT_USAGE;
+  struct gss_channel_bindings_struct binding = {.application_data = {strlen(argv[NONCE]), argv[NONCE]}};
+  gss_name_t service = name_of(argv[SERVICE]);
+  if (proves) return prove(service, &binding);
+  return check(service, &binding, argv[KEYTAB]);
 }

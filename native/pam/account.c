@@ -1,6 +1,7 @@
 // Asks PAM's account stack whether an account may be used. Loading the modules takes far longer than asking them, so
 // one process loads them and forks a checker for each socket that the daemon sends it on descriptor 3. A checker
 // answers once, since a module may remember what it found. It decides nothing: it reports what PAM said.
+#include "wire/ids.h"
 #include "wire/wire.h"
 
 #include <fcntl.h>
@@ -18,12 +19,12 @@
 #define SERVICE "op"
 #define LARGEST_TASK 8192
 #define LONGEST_LIFE_SECONDS 30
-#define HIGHEST_ID (UINT32_MAX - 1)
+#define LONGEST_COMPLAINT 512
 
 struct stack {
   pam_handle_t *pam;
   int status;
-  char complaint[512]; // the last error that a module had for the user
+  char complaint[LONGEST_COMPLAINT]; // the last error that a module had for the user
 };
 
 // Nobody is there to answer a question.
@@ -42,13 +43,17 @@ static int listen_only(int count, const struct pam_message **messages, struct pa
 
 static void end_if_abandoned(int number) {
   (void)number;
-  if (poll(&(struct pollfd){DAEMON, POLLRDHUP, 0}, 1, 0) > 0) kill(0, SIGKILL);
+  struct pollfd hang_up = {.fd = DAEMON, .events = POLLRDHUP};
+  int ready = poll(&hang_up, 1, 0);
+  if (ready > 0) kill(0, SIGKILL);
 }
 
 // Once the daemon has closed the socket, this process and its group end, however stuck a module is.
 static bool end_with_daemon(void) {
-  if (setpgid(0, 0) < 0 || signal(SIGIO, end_if_abandoned) == SIG_ERR) return false;
-  if (fcntl(DAEMON, F_SETOWN, getpid()) < 0 || fcntl(DAEMON, F_SETFL, O_ASYNC | O_NONBLOCK) < 0) return false;
+  if (setpgid(0, 0) < 0) return false;
+  if (signal(SIGIO, end_if_abandoned) == SIG_ERR) return false;
+  if (fcntl(DAEMON, F_SETOWN, getpid()) < 0) return false;
+  if (fcntl(DAEMON, F_SETFL, O_ASYNC | O_NONBLOCK) < 0) return false;
   end_if_abandoned(SIGIO);
   return true;
 }
@@ -58,29 +63,37 @@ static bool end_after(time_t seconds) {
   struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGKILL};
   struct itimerspec once = {.it_value.tv_sec = seconds};
   timer_t timer;
-  return timer_create(CLOCK_MONOTONIC, &event, &timer) == 0 && timer_settime(timer, 0, &once, NULL) == 0;
+  if (timer_create(CLOCK_MONOTONIC, &event, &timer) < 0) return false;
+  return timer_settime(timer, 0, &once, NULL) == 0;
 }
 
 static int ask(struct stack *stack, const char *user, const char *caller, const char *terminal) {
-  int status = stack->status;
-  if (status == PAM_SUCCESS) status = pam_set_item(stack->pam, PAM_USER, user);
-  if (status == PAM_SUCCESS) status = pam_set_item(stack->pam, PAM_RUSER, caller);
-  if (status == PAM_SUCCESS && terminal) status = pam_set_item(stack->pam, PAM_TTY, terminal);
-  if (status == PAM_SUCCESS) status = pam_acct_mgmt(stack->pam, 0);
-  return status;
+  if (stack->status != PAM_SUCCESS) return stack->status;
+  int status = pam_set_item(stack->pam, PAM_USER, user);
+  if (status != PAM_SUCCESS) return status;
+  status = pam_set_item(stack->pam, PAM_RUSER, caller);
+  if (status != PAM_SUCCESS) return status;
+  if (terminal) {
+    status = pam_set_item(stack->pam, PAM_TTY, terminal);
+    if (status != PAM_SUCCESS) return status;
+  }
+  return pam_acct_mgmt(stack->pam, 0);
 }
 
 static int check(struct stack *stack) {
   signal(SIGCHLD, SIG_DFL);
   struct frame task;
-  if (!end_with_daemon() || !receive_frame(DAEMON, &task, LARGEST_TASK, FOREVER)) return 1;
+  if (!end_with_daemon()) return 1;
+  if (!receive_frame(DAEMON, &task, LARGEST_TASK, FOREVER)) return 1;
   char *user = string_field(task.map, "user");
   char *caller = string_field(task.map, "caller");
   char *terminal = optional_string_field(task.map, "terminal");
   uid_t caller_uid = number_field(task.map, "callerUid", HIGHEST_ID);
-  if (task.malformed || !end_after(LONGEST_LIFE_SECONDS)) return 1;
+  if (task.malformed) return 1;
+  if (!end_after(LONGEST_LIFE_SECONDS)) return 1;
   // Modules such as pam_rootok take the real uid for whoever is asking, as it is in a setuid program.
-  if (setresuid(caller_uid, 0, 0) < 0 || prctl(PR_SET_DUMPABLE, 0) < 0) return 1;
+  if (setresuid(caller_uid, 0, 0) < 0) return 1;
+  if (prctl(PR_SET_DUMPABLE, 0) < 0) return 1;
 
   int status = ask(stack, user, caller, terminal);
   const char *why = stack->complaint[0] ? stack->complaint : pam_strerror(stack->pam, status);
@@ -91,7 +104,18 @@ static int check(struct stack *stack) {
   put_bool(&out, status == PAM_NEW_AUTHTOK_REQD);
   put_text(&out, "why");
   put_bytes(&out, why, strlen(why));
-  return send_frame(DAEMON, &out, NULL, 0, FOREVER) ? 0 : 1;
+  if (!send_frame(DAEMON, &out, NULL, 0, FOREVER)) return 1;
+  return 0;
+}
+
+// The frame carries the socket on which the child gets its task and answers.
+static void check_in_child(struct stack *stack, struct frame *frame) {
+  pid_t child = fork();
+  if (child != 0) return;
+  if (dup3(frame->passed[0], DAEMON, O_CLOEXEC) < 0) _exit(1);
+  discard_frame(frame);
+  int status = check(stack);
+  _exit(status);
 }
 
 int main(void) {
@@ -100,11 +124,7 @@ int main(void) {
   signal(SIGCHLD, SIG_IGN);
   struct frame frame;
   while (receive_frame(DAEMON, &frame, LARGEST_TASK, FOREVER)) {
-    if (frame.passed_count == 1 && fork() == 0) {
-      if (dup3(frame.passed[0], DAEMON, O_CLOEXEC) < 0) _exit(1);
-      discard_frame(&frame);
-      _exit(check(&stack));
-    }
+    if (frame.passed_count == 1) check_in_child(&stack, &frame);
     discard_frame(&frame);
   }
   return 0;

@@ -29,7 +29,8 @@ ssize_t receive_with(int socket, void *data, size_t length, struct arrived *arri
       .msg_iov = &content, .msg_iovlen = 1, .msg_control = &control, .msg_controllen = sizeof control};
   arrived->passed_count = 0;
   ssize_t got = recvmsg(socket, &message, MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
-  for (struct cmsghdr *part = got < 0 ? NULL : CMSG_FIRSTHDR(&message); part; part = CMSG_NXTHDR(&message, part)) {
+  if (got < 0) return got;
+  for (struct cmsghdr *part = CMSG_FIRSTHDR(&message); part; part = CMSG_NXTHDR(&message, part)) {
     size_t size = part->cmsg_len - CMSG_LEN(0);
     if (part->cmsg_type == SCM_RIGHTS && size <= sizeof arrived->passed) {
       memcpy(arrived->passed, CMSG_DATA(part), size);

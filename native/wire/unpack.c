@@ -1,5 +1,7 @@
+#include "format.h"
 #include "wire.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,37 +26,77 @@ static struct head invalid(struct cursor *in) {
 static struct head sized(struct cursor *in, enum type type, size_t width) {
   if (left(in) < width) return invalid(in);
   uint64_t n = 0;
-  while (width--) n = n << 8 | *in->at++;
+  for (size_t i = 0; i < width; i++) {
+    n = (n << CHAR_BIT) | in->at[i];
+  }
+  in->at += width;
   return (struct head){type, n};
 }
 
 static struct head read_tag(struct cursor *in) {
   if (left(in) == 0) return invalid(in);
-  uint8_t tag = *in->at++;
-  if (tag < 0x80) return (struct head){NUMBER, tag};
-  if (tag < 0x90) return (struct head){MAP, tag & 0x0f};
-  if (tag < 0xa0) return (struct head){ARRAY, tag & 0x0f};
-  if (tag < 0xc0) return (struct head){BYTES, tag & 0x1f};
-  if (tag == 0xc0) return (struct head){NIL, 0};
-  if (tag == 0xc2 || tag == 0xc3) return (struct head){BOOL, tag == 0xc3};
-  if (tag >= 0xc4 && tag <= 0xc6) return sized(in, BYTES, 1 << (tag - 0xc4));
-  if (tag >= 0xcc && tag <= 0xcf) return sized(in, NUMBER, 1 << (tag - 0xcc));
-  if (tag == 0xd3 && left(in) > 0 && *in->at < 0x80) return sized(in, NUMBER, 8); // signed, but not negative
-  if (tag >= 0xd9 && tag <= 0xdb) return sized(in, BYTES, 1 << (tag - 0xd9));
-  if (tag == 0xdc || tag == 0xdd) return sized(in, ARRAY, 2 << (tag - 0xdc));
-  if (tag == 0xde || tag == 0xdf) return sized(in, MAP, 2 << (tag - 0xde));
-  return invalid(in);
+  uint8_t tag = *in->at;
+  in->at++;
+  if (tag < TAG_FIXMAP) return (struct head){NUMBER, tag - TAG_FIXINT};
+  if (tag < TAG_FIXARRAY) return (struct head){MAP, tag - TAG_FIXMAP};
+  if (tag < TAG_FIXSTR) return (struct head){ARRAY, tag - TAG_FIXARRAY};
+  if (tag < TAG_NIL) return (struct head){BYTES, tag - TAG_FIXSTR};
+  switch (tag) {
+  case TAG_NIL:
+    return (struct head){NIL, 0};
+  case TAG_FALSE:
+    return (struct head){BOOL, false};
+  case TAG_TRUE:
+    return (struct head){BOOL, true};
+  case TAG_BIN8:
+  case TAG_STR8:
+    return sized(in, BYTES, sizeof(uint8_t));
+  case TAG_BIN16:
+  case TAG_STR16:
+    return sized(in, BYTES, sizeof(uint16_t));
+  case TAG_BIN32:
+  case TAG_STR32:
+    return sized(in, BYTES, sizeof(uint32_t));
+  case TAG_UINT8:
+    return sized(in, NUMBER, sizeof(uint8_t));
+  case TAG_UINT16:
+    return sized(in, NUMBER, sizeof(uint16_t));
+  case TAG_UINT32:
+    return sized(in, NUMBER, sizeof(uint32_t));
+  case TAG_UINT64:
+    return sized(in, NUMBER, sizeof(uint64_t));
+  case TAG_INT64:
+    if (left(in) == 0) return invalid(in);
+    if (*in->at > INT8_MAX) return invalid(in); // negative
+    return sized(in, NUMBER, sizeof(int64_t));
+  case TAG_ARRAY16:
+    return sized(in, ARRAY, sizeof(uint16_t));
+  case TAG_ARRAY32:
+    return sized(in, ARRAY, sizeof(uint32_t));
+  case TAG_MAP16:
+    return sized(in, MAP, sizeof(uint16_t));
+  case TAG_MAP32:
+    return sized(in, MAP, sizeof(uint32_t));
+  default:
+    return invalid(in);
+  }
 }
 
 // Every byte or element takes at least a byte, so a length that passes here is safe to allocate or step over.
 static struct head read_head(struct cursor *in) {
   struct head head = read_tag(in);
-  return head.type >= BYTES && head.n > left(in) ? invalid(in) : head;
+  bool has_length = head.type == BYTES || head.type == ARRAY || head.type == MAP;
+  if (has_length && head.n > left(in)) return invalid(in);
+  return head;
 }
 
 static uint64_t expect(struct cursor *in, enum type type) {
   struct head head = read_head(in);
-  return head.type == type ? head.n : invalid(in).n;
+  if (head.type != type) {
+    invalid(in);
+    return 0;
+  }
+  return head.n;
 }
 
 static void skip(struct cursor *in) {
@@ -73,7 +115,8 @@ static bool equals(struct bytes bytes, const char *text) {
 
 struct cursor field(struct cursor map, const char *name) {
   for (uint64_t count = expect(&map, MAP); count > 0; count--) {
-    if (equals(take_bytes(&map), name)) return map;
+    struct bytes key = take_bytes(&map);
+    if (equals(key, name)) return map;
     skip(&map);
   }
   invalid(&map);
@@ -81,7 +124,7 @@ struct cursor field(struct cursor map, const char *name) {
 }
 
 bool take_nil(struct cursor *in) {
-  if (left(in) == 0 || *in->at != 0xc0) return false;
+  if (left(in) == 0 || *in->at != TAG_NIL) return false;
   in->at++;
   return true;
 }
@@ -92,7 +135,11 @@ bool take_bool(struct cursor *in) {
 
 uint64_t take_number(struct cursor *in, uint64_t highest) {
   uint64_t number = expect(in, NUMBER);
-  return number <= highest ? number : invalid(in).n;
+  if (number > highest) {
+    invalid(in);
+    return 0;
+  }
+  return number;
 }
 
 size_t take_array(struct cursor *in) {
@@ -101,13 +148,18 @@ size_t take_array(struct cursor *in) {
 
 struct bytes take_bytes(struct cursor *in) {
   size_t length = expect(in, BYTES);
+  struct bytes bytes = {(const char *)in->at, length};
   in->at += length;
-  return (struct bytes){(const char *)in->at - length, length};
+  return bytes;
 }
 
 char *take_string(struct cursor *in) {
   struct bytes bytes = take_bytes(in);
-  char *string = memchr(bytes.data, 0, bytes.length) ? NULL : strndup(bytes.data, bytes.length);
+  if (memchr(bytes.data, '\0', bytes.length)) {
+    invalid(in);
+    return NULL;
+  }
+  char *string = strndup(bytes.data, bytes.length);
   if (!string) invalid(in);
   return string;
 }
@@ -115,8 +167,13 @@ char *take_string(struct cursor *in) {
 char **take_strings(struct cursor *in) {
   size_t count = take_array(in);
   char **strings = calloc(count + 1, sizeof *strings);
-  if (!strings) invalid(in);
-  for (size_t i = 0; strings && i < count && !*in->malformed; i++) strings[i] = take_string(in);
+  if (!strings) {
+    invalid(in);
+    return NULL;
+  }
+  for (size_t i = 0; i < count && !*in->malformed; i++) {
+    strings[i] = take_string(in);
+  }
   return strings;
 }
 
@@ -142,7 +199,8 @@ char *string_field(struct cursor map, const char *name) {
 
 char *optional_string_field(struct cursor map, const char *name) {
   struct cursor in = field(map, name);
-  return take_nil(&in) ? NULL : take_string(&in);
+  if (take_nil(&in)) return NULL;
+  return take_string(&in);
 }
 
 char **strings_field(struct cursor map, const char *name) {

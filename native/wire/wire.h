@@ -23,8 +23,10 @@ struct bytes {
 
 // Writing. Running out of memory is remembered, and reported by send_frame.
 struct writer {
-  uint8_t small[SMALL_FRAME], *large;
-  size_t length, capacity;
+  uint8_t small[SMALL_FRAME];
+  uint8_t *large;
+  size_t length;
+  size_t capacity;
   bool failed;
 };
 
@@ -44,7 +46,8 @@ void put_bool(struct writer *out, bool value);
 // Reading. A cursor stands at one value. Anything missing or of the wrong type reads as empty and sets *malformed,
 // so a reader takes all its fields and checks once before it uses any.
 struct cursor {
-  const uint8_t *at, *end;
+  const uint8_t *at;
+  const uint8_t *end;
   bool *malformed;
 };
 
@@ -69,7 +72,8 @@ bool is_kind(struct cursor map, const char *kind);
 
 // Sending and receiving, with descriptors.
 struct frame {
-  uint8_t small[SMALL_FRAME / 8], *data;
+  uint8_t small[SMALL_FRAME / 8];
+  uint8_t *data;
   struct cursor map;
   bool malformed;
   int passed[MAX_PASSED];

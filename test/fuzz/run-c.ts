@@ -97,7 +97,7 @@ export const C_RUNNERS = {
     sample(0, { kind: "signal", number: 15 }, { kind: "resumed" }),
   ),
   client: decoder(
-    ["credentials", "keyboard", "screen", "terminal"].map((name) => `native/client/${name}.c`),
+    ["credentials", "keyboard", "output", "screen", "terminal"].map((name) => `native/client/${name}.c`),
     sample(0, { kind: "challenge", nonce: words[0] }, { kind: "notice", text: "n" }, DONE),
     sample(0, { kind: "prompt", text: "p", echo: false, fromStdin: true }, DONE),
     sample(0, { kind: "ticket", argv: ["/a", "b"] }),
@@ -109,5 +109,6 @@ export const C_RUNNERS = {
     ),
   ),
   "pam-module": decoder(["-lpam"], sample(0, { kind: "result", value: { gid: 2e9, first: 2e9, last: 2.1e9 } })),
+  "pam-account": decoder(["-lpam"], sample(0, TASK), sample(0, { ...TASK, terminal: null })),
   "pam-helper": decoder(["-lpam"], sample(0, TASK, REPLY), sample(0, { ...TASK, hash: "secret" }, REPLY)),
 };
