@@ -28,7 +28,7 @@ export function openUntrusted(): Sqlite.Database {
   const Database: typeof Sqlite = require("better-sqlite3");
   // Otherwise it loads two more packages to search for this file.
   const nativeBinding = require.resolve("better-sqlite3/build/Release/better_sqlite3.node");
-  const guards = require.resolve("../../native/addon.node");
+  const guards = require.resolve("../../../../native/addon.node");
   // Some of the guards are on opening a file, so they have to be in place before that.
   new Database(":memory:", { nativeBinding }).loadExtension(guards).close();
   const db = asOwner(
