@@ -10,10 +10,17 @@ export interface Actor {
   readonly principal?: string;
 }
 
+/** One operation, for the directory to perform. */
+export interface Errand {
+  readonly actor: Actor;
+  readonly operation: string;
+  readonly input: unknown;
+}
+
 export type ToDirectory =
   /** Opens the control connection. The directory ends when that closes. */
   | { readonly kind: "configure"; readonly settings: Settings }
-  | { readonly kind: "perform"; readonly actor: Actor; readonly operation: string; readonly input: unknown }
+  | ({ readonly kind: "perform" } & Errand)
   | { readonly kind: "chunk"; readonly data: Uint8Array }
   /** `TrustedNames` as JSON. It answers a question, and in a site it also comes unasked on the control connection. */
   | { readonly kind: "trusted names"; readonly names: string };
