@@ -58,7 +58,7 @@ export interface Session {
 type Parameters = Readonly<Record<string, Parameter>>;
 type ValuesOf<P extends Parameters> = { readonly [Key in keyof P]: P[Key] extends Parameter<infer T> ? T : never };
 
-/** One entry in a program's table. Parsing, help and completion all follow from it. */
+/** One row in a program's table. Parsing, help and completion all follow from it. */
 export interface Command<P extends Parameters = Parameters> {
   /** One word, or two: `user create`. */
   readonly name: string;
@@ -84,8 +84,8 @@ export interface Program {
 }
 
 /** Only ties the types of `run` to the parameters. */
-export function command<P extends Parameters>(entry: Command<P>): Command {
-  return entry;
+export function command<P extends Parameters>(definition: Command<P>): Command {
+  return definition;
 }
 
 export function operand<T>(value: Value<T>): Parameter<T> {
@@ -109,7 +109,9 @@ export function optional<T>(parameter: Parameter<T>): Parameter<T | undefined> {
 }
 
 export function commandsOf(program: Program): readonly Command[] {
-  return program.sections.flatMap((section) => section.commands).map((entry) => ({ ...entry, dashes: program.dashes }));
+  return program.sections
+    .flatMap((section) => section.commands)
+    .map((definition) => ({ ...definition, dashes: program.dashes }));
 }
 
 export interface Spelled {
@@ -138,8 +140,8 @@ export function usageOf({ spelling, parameter }: Spelled): string {
   return parameter.kind === "rest" ? `${spelling}...` : spelling;
 }
 
-export function synopsisOf(entry: Command): string {
-  if (entry.synopsis) return `${entry.name} ${entry.synopsis}`;
-  const parts = parametersOf(entry).map((one) => (one.parameter.required ? usageOf(one) : `[${usageOf(one)}]`));
-  return [entry.name, ...parts].join(" ");
+export function synopsisOf(definition: Command): string {
+  if (definition.synopsis) return `${definition.name} ${definition.synopsis}`;
+  const parts = parametersOf(definition).map((one) => (one.parameter.required ? usageOf(one) : `[${usageOf(one)}]`));
+  return [definition.name, ...parts].join(" ");
 }

@@ -42,5 +42,5 @@ export function pathsBeside(prefix: string): string[] {
   const folder = prefix.slice(0, prefix.lastIndexOf("/") + 1);
   return readdirSync(folder || ".", { withFileTypes: true })
     .filter(({ name }) => /^[^\s'"\p{C}]+$/u.test(name) && (prefix !== folder || !name.startsWith(".")))
-    .map((entry) => `${folder}${entry.name}${entry.isDirectory() ? "/" : ""}`);
+    .map((found) => `${folder}${found.name}${found.isDirectory() ? "/" : ""}`);
 }

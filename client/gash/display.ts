@@ -7,7 +7,7 @@ import { fieldOf, spellBriefly, spellValue } from "../../policy/gash/spelling.ts
 import { hyphenated } from "../cli/command.ts";
 import { aligned, table } from "../cli/table.ts";
 import { PRESENTATION } from "./kinds.ts";
-import type { SiteRecord } from "./records.ts";
+import type { ListedRecord } from "./records.ts";
 
 const MOST_ITEMS = 8;
 
@@ -16,7 +16,7 @@ export function brief(value: unknown): string {
   return spellBriefly(value, MOST_ITEMS);
 }
 
-export function overview(kind: Kind, records: readonly SiteRecord[]): string {
+export function overview(kind: Kind, records: readonly ListedRecord[]): string {
   const keys = ["name", ...PRESENTATION[kind].columns];
   const isMixed = new Set(records.map(({ editable }) => editable)).size > 1;
   if (isMixed) keys.splice(1, 0, "editable");

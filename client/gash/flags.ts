@@ -13,7 +13,7 @@ export type Fields = readonly (readonly [string, Field])[];
 
 export const NUMBER: Value<number> = wholeNumber("NUMBER", 0, HIGHEST_ID);
 export const AS: Parameter<string | undefined> = optional(
-  option(nameOf("admin", "ADMIN"), "act as this administrator (full administrators only)"),
+  option(nameOf("admin", "ADMIN"), "act as this delegate (full administrators only)"),
 );
 
 // An unset shell variable must not wipe a field.

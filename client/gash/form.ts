@@ -12,7 +12,7 @@ import { YES_OR_NO } from "../cli/values.ts";
 import { brief } from "./display.ts";
 import { canBeEmpty, emptyValue, type Fields, NUMBER } from "./flags.ts";
 import { askNewPassword } from "./passwords.ts";
-import { choicesFor, type Given, listRecords, type SiteRecord } from "./records.ts";
+import { choicesFor, type Given, type ListedRecord, listRecords } from "./records.ts";
 import { toggle } from "./toggle.ts";
 
 export interface Form {
@@ -20,7 +20,7 @@ export interface Form {
   readonly kind: Kind;
   readonly as?: string;
   /** The one that is being modified. */
-  readonly record?: SiteRecord;
+  readonly record?: ListedRecord;
 }
 
 const [EMPTY, EXPLAIN, FINISH] = ["-", "?", "."];

@@ -19,7 +19,7 @@ export const PRESENTATION: { readonly [K in Kind]: Presentation<K> } = {
   alias: { one: "a mail alias", many: "mail aliases", short: "al", columns: ["type", "aliases", "targets"] },
   volume: { one: "a volume", many: "volumes", short: "vm", columns: ["options", "locations"] },
   homemap: { one: "a home map", many: "home maps", short: "hm", columns: ["includes", "homes"] },
-  admin: { one: "an administrator", many: "administrators", short: "ad", columns: ["code", "uids", "gids", "commands"] },
+  admin: { one: "a delegate", many: "delegates", short: "ad", columns: ["code", "uids", "gids", "commands"] },
   room: { one: "a room", many: "rooms", columns: ["networks"] },
   network: { one: "a network", many: "networks", columns: ["description"] },
   type: { one: "a system type", many: "system types", columns: ["first", "last", "dialIn"] },

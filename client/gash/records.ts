@@ -7,13 +7,13 @@ import type { Kind } from "../../policy/gash/model.ts";
 export type Verb = "create" | "modify" | "inactivate";
 export type Given = Record<string, string | number | boolean | ListEdit | undefined>;
 
-export interface SiteRecord {
+export interface ListedRecord {
   readonly name: string;
   readonly editable: boolean;
   readonly active?: boolean;
 }
 
-export function listRecords(kind: Kind, query: SiteQuery): Promise<readonly SiteRecord[]> {
+export function listRecords(kind: Kind, query: SiteQuery): Promise<readonly ListedRecord[]> {
   return callDirectory(`${kind}.list`, query);
 }
 

@@ -8,12 +8,12 @@ export function toggle(key: string, current: readonly string[], typed: readonly 
     if (key === "includes") return [item, item.replace(/^\+?(auto\.home\.)?/, "auto.home.")];
     return [key === "aliases" ? item.toLowerCase() : item];
   }
-  function isNamed(entry: string, item: string): boolean {
-    const handles = key === "interfaces" ? entry.split(" ") : key === "homes" ? entry.split("=", 1) : [];
-    return [entry, ...handles].some((one) => spellings(item).includes(one));
+  function isNamed(held: string, item: string): boolean {
+    const handles = key === "interfaces" ? held.split(" ") : key === "homes" ? held.split("=", 1) : [];
+    return [held, ...handles].some((one) => spellings(item).includes(one));
   }
   return {
-    add: typed.filter((item) => !current.some((entry) => isNamed(entry, item))),
-    remove: current.filter((entry) => typed.some((item) => isNamed(entry, item))),
+    add: typed.filter((item) => !current.some((held) => isNamed(held, item))),
+    remove: current.filter((held) => typed.some((item) => isNamed(held, item))),
   };
 }

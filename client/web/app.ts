@@ -13,19 +13,13 @@ import { GROUPS_ROUTES } from "./pages/groups.ts";
 import { HOME_ROUTES } from "./pages/home.ts";
 import { MEMBER_ROUTES } from "./pages/members.ts";
 import { PASTE_ROUTES } from "./pages/paste.ts";
-import { SITE_EDIT_ROUTES } from "./pages/record-edit.ts";
-import { SITE_ROUTES } from "./pages/records.ts";
+import { RECORD_EDIT_ROUTES } from "./pages/record-edit.ts";
+import { RECORD_ROUTES } from "./pages/records.ts";
 import { addSignIn, COOKIE, signInPage } from "./pages/sign-in.ts";
 import { type Handler, problemPage, type Route } from "./parts/layout.ts";
 import { STYLE } from "./parts/style.ts";
+import type { Place } from "./place.ts";
 import { derive, type Failure, Visit } from "./visit.ts";
-
-export interface Place {
-  /** As people's browsers know it. */
-  readonly url: URL;
-  /** In which a proxy names the user, if the daemon's settings trust one. */
-  userHeader: string | null;
-}
 
 const ROUTES: readonly Route[] = [
   ...HOME_ROUTES,
@@ -34,8 +28,8 @@ const ROUTES: readonly Route[] = [
   ...PASTE_ROUTES,
   ...GROUP_ROUTES,
   ...ACCESS_ROUTES,
-  ...SITE_ROUTES,
-  ...SITE_EDIT_ROUTES,
+  ...RECORD_ROUTES,
+  ...RECORD_EDIT_ROUTES,
 ];
 const LARGEST_FORM = 2 << 20;
 const NONE = ["'none'"];
@@ -51,7 +45,7 @@ export function createApp(place: Place): Hono {
     frameAncestors: NONE,
     baseUri: NONE,
   };
-  // The path is a secret, so no other site is told it. Under no-referrer, browsers would leave Origin out too.
+  // The path is a secret, so no other web site is told it. Under no-referrer, browsers would leave Origin out too.
   app.use(
     secureHeaders({
       contentSecurityPolicy: policy,

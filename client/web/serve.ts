@@ -11,7 +11,8 @@ import { getRequestListener } from "@hono/node-server";
 import { call, OpdError } from "../../daemon/wire/call.ts";
 import { WEB_ACCOUNT, type WebRequest } from "../../daemon/wire/web.ts";
 import { causeOf } from "../cli/failure.ts";
-import { createApp, type Place } from "./app.ts";
+import { createApp } from "./app.ts";
+import type { Place } from "./place.ts";
 
 export interface WebOptions {
   readonly listen: string;

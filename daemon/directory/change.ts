@@ -7,12 +7,13 @@ import { idsOf } from "./groups/principals.ts";
 import { isInactive, isInGroup } from "./groups/rights.ts";
 import { chargeAllowance } from "./request/allowance.ts";
 import type { ChangeContext, Context, Conversation } from "./request/context.ts";
+import type { OutboxKeeping } from "./request/operation.ts";
 import { Refused } from "./request/refused.ts";
-import { nowInSeconds } from "./request/time.ts";
 import type { Db, Engine } from "./store/engine.ts";
 import { withReserve } from "./store/reserve.ts";
 import { insertAll } from "./store/rows.ts";
 import { ADMINISTRATORS } from "./store/schema.ts";
+import { nowInSeconds } from "./store/time.ts";
 
 export interface Session {
   readonly engine: Engine;
@@ -21,12 +22,10 @@ export interface Session {
   readonly conversation: Conversation;
 }
 
-export interface ChangeOptions {
+export interface ChangeOptions extends OutboxKeeping {
   readonly operation: string;
   readonly dryRun?: boolean;
   readonly upload?: Buffer;
-  /** The outbox is not journaled. A change to it alone is undone, unless this says how to keep it. */
-  readonly keepsOutbox?: "with history" | "without history";
 }
 
 const LONGEST_SUMMARY = 200_000;
@@ -36,8 +35,8 @@ export async function contextFor({ settings, actor, conversation }: Session, db:
   const actorId = (await idsOf(db, "user", [actor.name])).get(actor.name);
   if (!actor.isAdministrator && (await isInactive(db, actorId)))
     throw new Refused(`the account ${actor.name} is inactive`);
-  const isAdministrator = actor.isAdministrator || (await isInGroup(db, actorId, ADMINISTRATORS.id, now));
-  return { db, actor, actorId, isAdministrator, now, settings, conversation };
+  const isFullAdministrator = actor.isAdministrator || (await isInGroup(db, actorId, ADMINISTRATORS.id, now));
+  return { db, actor, actorId, isFullAdministrator, now, settings, conversation };
 }
 
 /** One transaction with its history row. If it changes nothing, or is a dry run, it leaves no trace. */
@@ -47,9 +46,9 @@ export async function applyChange<Result extends { readonly summary: string }>(
   change: (context: ChangeContext) => Promise<Result>,
 ): Promise<Result & Changed> {
   let undone: (Result & Changed) | undefined;
-  let isAdministrator = session.actor.isAdministrator;
+  let isFullAdministrator = session.actor.isAdministrator;
   const noteActor = (context: ChangeContext): Promise<Result> => {
-    isAdministrator = context.isAdministrator;
+    isFullAdministrator = context.isFullAdministrator;
     return change(context);
   };
   try {
@@ -72,7 +71,7 @@ export async function applyChange<Result extends { readonly summary: string }>(
     const isImport = options.upload !== undefined;
     return await withReserve(
       () => session.engine.write(attempt, { isBrief: !isImport }),
-      () => isAdministrator && !isImport,
+      () => isFullAdministrator && !isImport,
     );
   } catch (error) {
     if (undone) return undone;

@@ -1,5 +1,5 @@
-import type { Errand } from "../root/services/directory-link/forward.ts";
 import { databaseOf, type Settings } from "../system/settings.ts";
+import type { Errand } from "../wire/directory-messages.ts";
 import { Courier } from "./gash/upkeep/courier.ts";
 import type { Line } from "./line.ts";
 import { perform } from "./perform.ts";

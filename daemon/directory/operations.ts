@@ -1,6 +1,6 @@
 import type { OperationName } from "../wire/operations.ts";
-import { SITE_EXPORT_OPERATIONS } from "./gash/operations/export.ts";
-import { SITE_IMPORT_OPERATIONS } from "./gash/operations/import.ts";
+import { GASH_EXPORT_OPERATIONS } from "./gash/operations/export.ts";
+import { GASH_IMPORT_OPERATIONS } from "./gash/operations/import.ts";
 import { KIND_OPERATIONS } from "./gash/operations/records.ts";
 import { SELF_OPERATIONS } from "./gash/operations/self.ts";
 import { TRUSTED_NAME_OPERATIONS } from "./gash/operations/trusted-names.ts";
@@ -39,6 +39,6 @@ export const OPERATIONS: Definitions<OperationName> = {
   ...KIND_OPERATIONS,
   ...SELF_OPERATIONS,
   ...UPKEEP_OPERATIONS,
-  ...SITE_EXPORT_OPERATIONS,
-  ...SITE_IMPORT_OPERATIONS,
+  ...GASH_EXPORT_OPERATIONS,
+  ...GASH_IMPORT_OPERATIONS,
 };

@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { shown } from "../../policy/groups/names.ts";
 import { wrongUsage } from "../../policy/refusal.ts";
-import type { Errand } from "../root/services/directory-link/forward.ts";
 import type { Settings } from "../system/settings.ts";
+import type { Errand } from "../wire/directory-messages.ts";
 import type { Changed } from "../wire/operations.ts";
 import { applyChange, contextFor, type Session } from "./change.ts";
 import { OPERATIONS } from "./operations.ts";

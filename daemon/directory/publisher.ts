@@ -6,13 +6,13 @@ import { codeOf, messageOf } from "../system/errors.ts";
 import { replaceFile } from "../system/files/replace.ts";
 import type { Settings } from "../system/settings.ts";
 import { ExportFolder } from "../wire/export-folder.ts";
-import type { SiteFiles } from "./formats/gash-writers/files.ts";
+import type { GashFiles } from "./formats/gash-writers/files.ts";
 import { loadShadow, usesGash } from "./gash/files.ts";
 import { LatestFiles } from "./gash/latest-files.ts";
 import { groupFiles } from "./groups/group-files.ts";
-import { nowInSeconds } from "./request/time.ts";
 import { type Db, revisionOf } from "./store/engine.ts";
 import type { Store } from "./store/store.ts";
+import { nowInSeconds } from "./store/time.ts";
 
 const RETRY_MS = 30_000;
 const COMMAND_MS = 600_000;
@@ -24,8 +24,8 @@ export class Publisher {
   readonly #store: Store;
   readonly #settings: Settings;
   readonly #complain: (text: string) => void;
-  readonly #siteFiles = new LatestFiles();
-  #lastShadow: { readonly site: SiteFiles; readonly files: { shadow?: string } } | undefined;
+  readonly #gashFiles = new LatestFiles();
+  #lastShadow: { readonly generated: GashFiles; readonly files: { shadow?: string } } | undefined;
   #isRunning = false;
   #isDue = false;
   /** True at first, since the last process may have died between the files and the command. */
@@ -55,7 +55,7 @@ export class Publisher {
       try {
         wakeAt = await (await this.#store.local()).read((db) => this.#write(db, folder));
         // The group files go out even if gash's cannot be written.
-        await this.#writeSite(folder).finally(() => this.#distribute(folder));
+        await this.#writeGashFiles(folder).finally(() => this.#distribute(folder));
       } catch (error) {
         const mend = codeOf(error) === "EACCES" || codeOf(error) === "EROFS" ? "; let the account opd write there" : "";
         this.#complain(
@@ -93,23 +93,23 @@ export class Publisher {
     return (next?.until ?? Number.POSITIVE_INFINITY) * 1000;
   }
 
-  async #writeSite(path: string): Promise<void> {
+  async #writeGashFiles(path: string): Promise<void> {
     const folder = new ExportFolder(path);
     const local = await this.#store.local();
-    const site = await local.read(async (db) =>
-      folder.isInUse || (await usesGash(db)) ? this.#siteFiles.load(db) : undefined,
+    const generated = await local.read(async (db) =>
+      folder.isInUse || (await usesGash(db)) ? this.#gashFiles.load(db) : undefined,
     );
-    if (!site) return;
+    if (!generated) return;
     // Without the authority the last shadow file stays, and the rest is still brought up to date.
-    const [shadow] = await Promise.allSettled([this.#shadow(site)]);
+    const [shadow] = await Promise.allSettled([this.#shadow(generated)]);
     const files: Record<string, string | undefined> = {
-      ...site.files,
+      ...generated.files,
       ...(shadow.status === "fulfilled" ? shadow.value : { shadow: undefined }),
     };
     const foreign = folder.foreign(Object.keys(files));
     for (const name of foreign) delete files[name];
     const complaints = [
-      ...site.notes,
+      ...generated.notes,
       ...foreign.map((name) => `${name} is not published, since opd did not write the one that is there; move it away`),
     ];
     for (const text of complaints)
@@ -125,14 +125,14 @@ export class Publisher {
   }
 
   /** It changes only with the other files, and asking costs a connection to the site's database. */
-  async #shadow(site: SiteFiles): Promise<{ shadow?: string }> {
-    if (this.#lastShadow?.site !== site) {
+  async #shadow(generated: GashFiles): Promise<{ shadow?: string }> {
+    if (this.#lastShadow?.generated !== generated) {
       const { revision } = await this.#store.state();
       const files = await (await this.#store.authority()).read(async (db) => {
         if ((await revisionOf(db)) < revision) throw new Error("the server that has the hashes is behind this host");
         return loadShadow(db, this.#settings);
       });
-      this.#lastShadow = { site, files };
+      this.#lastShadow = { generated, files };
     }
     return this.#lastShadow.files;
   }

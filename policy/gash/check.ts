@@ -3,7 +3,7 @@ import { shown } from "../groups/names.ts";
 import { append } from "../multimap.ts";
 import { isInNetwork, readNetwork } from "./addresses.ts";
 import { isInDomain } from "./dns.ts";
-import { DEFAULT_MAP, KINDS, NO_SHELL, type Site } from "./model.ts";
+import { type AllRecords, DEFAULT_MAP, KINDS, NO_SHELL } from "./model.ts";
 import { codeIn } from "./privileges.ts";
 import { aliasOfNetgroup } from "./syntax.ts";
 
@@ -21,10 +21,10 @@ export function findings(severity: Finding["severity"], texts: Iterable<string>)
   return [...texts].map((text) => ({ severity, text }));
 }
 
-export function checkSite(site: Site): Finding[] {
+export function checkRecords(records: AllRecords): Finding[] {
   return [
-    ...[brokenPeople, brokenMachines, lineBreaks].flatMap((check) => findings("error", check(site))),
-    ...[unownedCodes, untidyPeople, untidyMachines].flatMap((check) => findings("warning", check(site))),
+    ...[brokenPeople, brokenMachines, lineBreaks].flatMap((check) => findings("error", check(records))),
+    ...[unownedCodes, untidyPeople, untidyMachines].flatMap((check) => findings("warning", check(records))),
   ];
 }
 
@@ -36,80 +36,84 @@ export function describeFindings(found: readonly Finding[]): string[] {
   return [...found.map(({ severity, text }) => `${severity}: ${text}`), `${count("error")}, ${count("warning")}`];
 }
 
-function* brokenPeople(site: Site): Texts {
-  const types = new Map(site.alias.map(({ name, type }) => [name, type]));
-  const admins = new Set(site.admin.map(({ name }) => name));
-  for (const { name, active, shell } of site.user) {
+function* brokenPeople(records: AllRecords): Texts {
+  const types = new Map(records.alias.map(({ name, type }) => [name, type]));
+  const delegates = new Set(records.admin.map(({ name }) => name));
+  for (const { name, active, shell } of records.user) {
     if (types.get(name) !== "user") yield `the user ${shown(name)} has no mail alias of that name`;
     if (!active && shell !== NO_SHELL) yield `the user ${shown(name)} is inactive, but has the shell ${shown(shell)}`;
-    if (!active && admins.has(name))
-      yield `the user ${shown(name)} is inactive, but is an administrator; see \`gash admin inactivate\``;
+    if (!active && delegates.has(name))
+      yield `the user ${shown(name)} is inactive, but is a delegate; see \`gash admin inactivate\``;
   }
-  for (const { name, type } of site.netgroup) {
+  for (const { name, type } of records.netgroup) {
     const alias = type === "user" ? aliasOfNetgroup(name) : undefined;
     if (alias && types.get(alias) !== "netgroup") yield `the netgroup ${shown(name)} has no mail alias ${shown(alias)}`;
   }
-  for (const { name, aliases, signature } of site.alias) {
+  for (const { name, aliases, signature } of records.alias) {
     if (signature && ![name, ...aliases].some((one) => one.toLowerCase() === signature.toLowerCase()))
       yield `the signature ${shown(signature)} is no name of ${shown(name)}; set another with --signature`;
   }
 }
 
-function* brokenMachines(site: Site): Texts {
-  for (const { name, locations } of site.volume)
+function* brokenMachines(records: AllRecords): Texts {
+  for (const { name, locations } of records.volume)
     if (locations.length === 0) yield `the volume ${shown(name)} is on no system; give it --locations`;
-  const maps = new Set(site.homemap.map(({ name }) => MAP_PREFIX + name));
+  const maps = new Set(records.homemap.map(({ name }) => MAP_PREFIX + name));
   if (!maps.has(MAP_PREFIX + DEFAULT_MAP)) yield "the default home map is missing";
-  for (const { name, includes } of site.homemap) {
+  for (const { name, includes } of records.homemap) {
     for (const other of includes.filter((one) => one.startsWith(MAP_PREFIX) && !maps.has(one)))
       yield `the home map ${shown(name)} includes ${shown(other)}, which does not exist; change its --includes`;
   }
-  const hosts = new Set(site.system.flatMap((system) => [system.name, ...system.interfaces.map(({ name }) => name)]));
-  for (const { name, nameServers } of site.domain) {
+  const hosts = new Set(
+    records.system.flatMap((system) => [system.name, ...system.interfaces.map(({ name }) => name)]),
+  );
+  for (const { name, nameServers } of records.domain) {
     for (const server of nameServers.filter((one) => isInDomain(one, name) && !hosts.has(one)))
       yield `the name server ${shown(server)} is no system; see \`gash domain modify\``;
   }
 }
 
 /** No command lets one in, and it could add a line to a generated file. */
-function* lineBreaks(site: Site): Texts {
+function* lineBreaks(records: AllRecords): Texts {
   const hasOne = (value: unknown): boolean =>
     typeof value === "object"
       ? Object.values(value ?? {}).some(hasOne)
       : typeof value === "string" && /[\n\r]/.test(value);
   for (const kind of KINDS) {
-    for (const record of site[kind])
+    for (const record of records[kind])
       if (hasOne(record)) yield `the ${kind} ${shown(record.name)} has a line break in a field; set that field again`;
   }
 }
 
-function* unownedCodes(site: Site): Texts {
+function* unownedCodes(records: AllRecords): Texts {
   const users = new Map<string, string[]>();
-  for (const { name, code } of site.alias) if (code) append(users, code, `the alias ${shown(name)}`);
-  for (const { name } of site.netgroup)
+  for (const { name, code } of records.alias) if (code) append(users, code, `the alias ${shown(name)}`);
+  for (const { name } of records.netgroup)
     if (/^...-[us]$/.test(name)) append(users, codeIn(name), `the netgroup ${shown(name)}`);
-  for (const { code } of site.admin) users.delete(code);
+  for (const { code } of records.admin) users.delete(code);
   for (const [code, [first, ...more]] of users)
-    yield `no administrator has the code ${shown(code)}, of ${first}${more.length > 0 ? ` and ${more.length} more` : ""}`;
+    yield `no delegate has the code ${shown(code)}, of ${first}${more.length > 0 ? ` and ${more.length} more` : ""}`;
 }
 
-function* untidyPeople(site: Site): Texts {
-  for (const { name, volume } of site.user)
+function* untidyPeople(records: AllRecords): Texts {
+  for (const { name, volume } of records.user)
     if (!volume) yield `the user ${shown(name)} has no home in the default map; give it a --volume`;
-  for (const { name, type, targets } of site.alias)
+  for (const { name, type, targets } of records.alias)
     if (targets.length === 0 && (type === "list" || type === "external"))
       yield `the alias ${shown(name)} has no targets`;
-  for (const loop of loopsIn(new Map(site.alias.map(({ name, targets }) => [name, targets]))))
+  for (const loop of loopsIn(new Map(records.alias.map(({ name, targets }) => [name, targets]))))
     yield `aliases make a loop: ${loop}`;
-  for (const loop of loopsIn(new Map(site.netgroup.map(({ name, members }) => [`@${name}`, members]))))
+  for (const loop of loopsIn(new Map(records.netgroup.map(({ name, members }) => [`@${name}`, members]))))
     yield `netgroups make a loop: ${loop}`;
 }
 
-function* untidyMachines(site: Site): Texts {
-  const rooms = new Map(site.room.map((room) => [room.name, room.networks.flatMap((one) => readNetwork(one) ?? [])]));
+function* untidyMachines(records: AllRecords): Texts {
+  const rooms = new Map(
+    records.room.map((room) => [room.name, room.networks.flatMap((one) => readNetwork(one) ?? [])]),
+  );
   for (const [name, networks] of rooms)
     if (networks.length === 0) yield `the room ${shown(name)} has no network; give it --networks`;
-  for (const { name, room, interfaces } of site.system) {
+  for (const { name, room, interfaces } of records.system) {
     if (interfaces.length === 0) yield `the system ${shown(name)} has no address`;
     const networks = rooms.get(room ?? "") ?? [];
     for (const { address } of networks.length > 0 ? interfaces : []) {
@@ -119,7 +123,7 @@ function* untidyMachines(site: Site): Texts {
   }
 }
 
-/** At most one for each start, and without recursion, since a chain can be as long as the site is large. */
+/** At most one for each start, and without recursion, since a chain can be as long as there are records. */
 function* loopsIn(graph: ReadonlyMap<string, readonly string[]>): Texts {
   const seen = new Set<string>();
   for (const start of graph.keys()) {

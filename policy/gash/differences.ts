@@ -1,4 +1,4 @@
-import { KINDS, type Kind, type Site } from "./model.ts";
+import { type AllRecords, KINDS, type Kind } from "./model.ts";
 import { spellValue } from "./spelling.ts";
 
 export interface Difference {
@@ -10,9 +10,9 @@ export interface Difference {
 }
 
 /** Every record that one command has made different. A renamed one has its old name, and `name` among its fields. */
-export function differences(before: Site, after: Site): Difference[] {
+export function differences(before: AllRecords, after: AllRecords): Difference[] {
   return KINDS.flatMap((kind) => {
-    const byName = (site: Site): Map<string, object> => new Map(site[kind].map((one) => [one.name, one]));
+    const byName = (records: AllRecords): Map<string, object> => new Map(records[kind].map((one) => [one.name, one]));
     const [old, now] = [byName(before), byName(after)];
     const [went = "", ...alsoWent] = [...old.keys()].filter((name) => !now.has(name));
     const [came = "", ...alsoCame] = [...now.keys()].filter((name) => !old.has(name));

@@ -35,7 +35,7 @@ export const FIELDS = {
     signature: { type: "text", about: "the name that outgoing mail bears" },
     uid: { type: "number", about: "a chosen uid (full administrators only)", only: "create" },
     reactivate,
-    transfer: { type: "text", about: "hand the account to this administrator", only: "modify", choices: "admin" },
+    transfer: { type: "text", about: "hand the account to this delegate", only: "modify", choices: "admin" },
   },
   group: {
     rename,

@@ -23,6 +23,6 @@ export function whyNotRead(file: string): string | undefined {
   if (/^auto[._]master/.test(file)) return "the master map is each host's own";
   if (/^auto\.(net|smb)$/.test(file)) return "it is a program";
   if (!isAutomountMap(file)) return "gash reads no file of this name";
-  // An administrator's code can be any three letters, so auto.home.old is a map.
+  // A delegate's code can be any three letters, so auto.home.old is a map.
   return BACKUP.test(file.replace(/^auto\.home\./, "")) ? "it looks like a copy or a compiled map" : undefined;
 }

@@ -1,4 +1,4 @@
-// The site as gash shows it: every reference is a name. Lists and --json give these, exports read them, imports make them.
+// The records as gash shows them: every reference is a name. Lists and --json give these, exports read them, imports make them.
 
 /** The eight kinds that can be delegated. */
 export const COMMAND_SETS = ["user", "group", "netgroup", "system", "alias", "volume", "homemap", "admin"] as const;
@@ -109,6 +109,7 @@ export const MASKS = ["groupMask", "userNetgroupMask", "systemNetgroupMask", "al
 export type Mask = (typeof MASKS)[number];
 
 /** A mask is up to three characters, of which the last may be `*`. An empty one matches nothing. */
+/** A delegate's privileges, which `gash admin` edits. */
 export interface AdminRecord extends Named, Readonly<Record<Mask, string>> {
   readonly code: string;
   readonly commands: readonly CommandSet[];
@@ -165,4 +166,4 @@ export interface Records {
 }
 
 /** Each list is in the order of its names. */
-export type Site = { readonly [K in Kind]: readonly Records[K][] };
+export type AllRecords = { readonly [K in Kind]: readonly Records[K][] };

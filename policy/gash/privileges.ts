@@ -1,4 +1,4 @@
-// What a delegated administrator's ranges and masks reach.
+// What a delegate's ranges and masks reach.
 import { parseId } from "../ids.ts";
 import { type AdminRecord, MASKS, type Mask } from "./model.ts";
 
@@ -17,7 +17,7 @@ export function isInRange(id: number, text: string): boolean {
   return range !== undefined && id >= range.first && id <= range.last;
 }
 
-/** The administrator's code that a name starts with. */
+/** The delegate's code that a name starts with. */
 export function codeIn(name: string): string {
   return name.slice(0, 3);
 }
@@ -41,13 +41,13 @@ export function privilegesBeyond(other: AdminRecord, holder: AdminRecord): strin
   ];
 }
 
-export function isUnder(admin: AdminRecord, mask: Mask, name: string): boolean {
-  return name.length >= 3 && matchesMask(codeIn(name), admin[mask]);
+export function isUnder(delegate: AdminRecord, mask: Mask, name: string): boolean {
+  return name.length >= 3 && matchesMask(codeIn(name), delegate[mask]);
 }
 
 export function mayEditGroup(
-  admin: AdminRecord,
+  delegate: AdminRecord,
   { name, gid }: { readonly name: string; readonly gid: number | null },
 ): boolean {
-  return gid !== null && isInRange(gid, admin.gids) && isUnder(admin, "groupMask", name);
+  return gid !== null && isInRange(gid, delegate.gids) && isUnder(delegate, "groupMask", name);
 }

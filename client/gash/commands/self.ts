@@ -12,7 +12,7 @@ export const SELF: readonly Command[] = [
     async run(input) {
       const result = await callDirectory("site.whoami", input);
       const { name, isSupergash, admin } = result;
-      const role = isSupergash ? "full administrator" : admin ? "delegated administrator" : "no administrator";
+      const role = isSupergash ? "full administrator" : admin ? "delegate" : "ordinary user";
       return { result, text: () => details({ name, role, ...(isSupergash ? {} : admin) }) };
     },
   }),

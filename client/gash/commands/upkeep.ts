@@ -42,7 +42,7 @@ export const UPKEEP: readonly Command[] = [
   command({
     name: "pending",
     summary: "Show the removals to come, and what waits in the outbox",
-    parameters: { as: optional(option(word("ADMIN"), "as this administrator would see it")) },
+    parameters: { as: optional(option(word("ADMIN"), "as this delegate would see it")) },
     async run(input) {
       const result = await callDirectory("site.pending", input);
       const isEmpty = result.removals.length === 0 && !result.outbox?.length;
@@ -51,7 +51,7 @@ export const UPKEEP: readonly Command[] = [
   }),
   command({
     name: "nightly",
-    summary: "Make the removals that are due, send reminders, check the site and mail a report",
+    summary: "Make the removals that are due, send reminders, check the records and mail a report",
     parameters: {
       dryRun: flag("only show what would be done"),
       ifWriter: flag("do nothing on a host that may only read the directory"),
@@ -81,7 +81,7 @@ export const UPKEEP: readonly Command[] = [
   }),
   command({
     name: "discard",
-    summary: "Give up on an entry of the outbox",
+    summary: "Give up on an item in the outbox",
     parameters: { id: operand(word("ID")) },
     run: async (input) => summarised(await callDirectory("site.discard", input)),
   }),

@@ -89,7 +89,7 @@ export const ACCESS_LISTS: readonly Command[] = [
       const result = await callDirectory("getacl", input);
       return {
         result,
-        text: () => entryTable(result.entries),
+        text: () => rightsTable(result.entries),
         notes: result.entries.length > 0 ? [] : ["the list is empty"],
       };
     },
@@ -164,10 +164,10 @@ function describeWhy({ user, group, isMember, onHost, path, exclusions }: Why): 
   return `${user} is ${isMember ? "" : "not "}in ${group}${steps.length > 0 ? ":" : ""}\n${steps.join("")}`;
 }
 
-function entryTable(entries: readonly AccessEntry[]): string {
+function rightsTable(rows: readonly AccessEntry[]): string {
   return table(
     ["WHO", "RIGHTS", "KIND"],
-    entries.map(({ who, rights, negative }) => [who, rights, negative ? "negative" : "positive"]),
+    rows.map(({ who, rights, negative }) => [who, rights, negative ? "negative" : "positive"]),
   );
 }
 
@@ -175,6 +175,6 @@ function describeAccess({ object, user, allowed, rights, missing, hasList, entri
   const verdict = `${allowed ? "yes" : "no"}: ${user} has ${rights || "no rights"} on ${object}${missing ? `, and lacks ${missing}` : ""}\n`;
   return (
     verdict +
-    (entries.length > 0 ? entryTable(entries) : hasList ? "No entry of its list applies.\n" : "It has no list.\n")
+    (entries.length > 0 ? rightsTable(entries) : hasList ? "No right in its list applies.\n" : "It has no list.\n")
   );
 }

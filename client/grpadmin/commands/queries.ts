@@ -108,7 +108,7 @@ export const QUERIES: readonly Command[] = [
         await callDirectory("showcreators", {}),
         ["USER", "PREFIX", "QUOTA", "USED"],
         ({ user, prefix, quota, used }) => [user, prefix, String(quota), String(used)],
-        "only administrators may create groups",
+        "only full administrators may create groups",
       ),
   }),
   command({

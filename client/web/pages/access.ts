@@ -5,7 +5,7 @@ import type { Visit } from "../visit.ts";
 
 export const ACCESS_ROUTES: readonly Route[] = [
   ["GET", "/access", accessList],
-  ["POST", "/access", setEntry, accessList],
+  ["POST", "/access", setRights, accessList],
 ];
 
 async function accessList(visit: Visit): Promise<Response> {
@@ -20,7 +20,7 @@ async function accessList(visit: Visit): Promise<Response> {
 
 async function listOf(visit: Visit, object: string): Promise<Html[]> {
   const { entries } = await visit.ask("getacl", { object }).catch((error: unknown) => {
-    // Its first entry makes the list.
+    // Its first right makes the list.
     if (isRefusal(error) && error.message.endsWith(" has no list")) return { entries: [] };
     throw error;
   });
@@ -44,15 +44,15 @@ async function listOf(visit: Visit, object: string): Promise<Html[]> {
       hint: "Read, lookup, insert, delete, write, lock, administer: rlidwka",
     }),
     checkbox("negative", "Deny these rights, whatever else grants them", visit.typed("negative") === "yes"),
-    html`<div class="buttons"><button>Set the entry</button></div>`,
+    html`<div class="buttons"><button>Set the rights</button></div>`,
   ];
   return [
     card(object, table(["Who", "Rights", ""], rows, "It has no list yet.")),
-    card("Set an entry", form(visit, "/access", { object }, fields)),
+    card("Set rights", form(visit, "/access", { object }, fields)),
   ];
 }
 
-async function setEntry(visit: Visit): Promise<Response> {
+async function setRights(visit: Visit): Promise<Response> {
   const object = visit.text("object");
   const input = {
     object,

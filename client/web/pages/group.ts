@@ -56,7 +56,7 @@ async function owners(visit: Visit): Promise<Response> {
         table(
           ["Name", ""],
           rows,
-          all.length > 0 ? "No owner matches that." : "This group has no owner, so administrators look after it.",
+          all.length > 0 ? "No owner matches that." : "This group has no owner, so full administrators look after it.",
         ),
         pager,
       ],
@@ -113,16 +113,16 @@ async function nesting(visit: Visit): Promise<Response> {
 
 async function history(visit: Visit): Promise<Response> {
   const group = await openGroup(visit, visit.param("group"));
-  const entries = (await visit.ask("history", { group: group.name, limit: MOST_HISTORY })).toReversed();
+  const changes = (await visit.ask("history", { group: group.name, limit: MOST_HISTORY })).toReversed();
   const path = groupPath(group.name, "/history");
   const { items, pager } = paged(
     visit,
     path,
-    matching(visit, entries, ({ who, summary }) => `${who} ${summary}`),
+    matching(visit, changes, ({ who, summary }) => `${who} ${summary}`),
   );
   const rows = items.map(({ time, who, summary }) => [when(time), who, shortened(summary)]);
   const older =
-    entries.length === MOST_HISTORY && html`<p class="soft"><code>grpadmin history</code> has the older changes.</p>`;
+    changes.length === MOST_HISTORY && html`<p class="soft"><code>grpadmin history</code> has the older changes.</p>`;
   return showGroup(
     visit,
     group,

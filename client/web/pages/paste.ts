@@ -43,14 +43,14 @@ async function preview(visit: Visit): Promise<Response> {
     visit.ask("showmembers", { groups: [group.name] }),
   ]);
   const members = new Set(listing?.members.map(({ name }) => name));
-  const entries = asked.map((written, at) => {
+  const lines = asked.map((written, at) => {
     const user = found[at];
     return { written, user, rank: !user ? 0 : members.has(user) ? 2 : 1 };
   });
-  const newcomers = [...new Set(entries.flatMap(({ user, rank }) => (rank === 1 && user ? user : [])))];
-  const count = (rank: number): number => entries.filter((entry) => entry.rank === rank).length;
+  const newcomers = [...new Set(lines.flatMap(({ user, rank }) => (rank === 1 && user ? user : [])))];
+  const count = (rank: number): number => lines.filter((line) => line.rank === rank).length;
   const marks = [tag("unknown", "bad"), tag("will be added", "good"), tag("a member already")];
-  const rows = entries
+  const rows = lines
     .toSorted((a, b) => a.rank - b.rank)
     .slice(0, MOST_ROWS)
     .map(({ written, user, rank }) => [user ?? written, addresses.get(written), marks[rank]]);
@@ -68,7 +68,7 @@ async function preview(visit: Visit): Promise<Response> {
           "buttons",
         ),
       table(["Name", "From", "Outcome"], rows, "There are no names in that."),
-      entries.length > MOST_ROWS && html`<p class="soft">And ${entries.length - MOST_ROWS} more.</p>`,
+      lines.length > MOST_ROWS && html`<p class="soft">And ${lines.length - MOST_ROWS} more.</p>`,
     ]),
     pasting(visit),
   ]);

@@ -10,20 +10,12 @@ import { UsageError } from "../../cli/usage-error.ts";
 import { type Content, problem, type Route, sentence, show } from "../parts/layout.ts";
 import { card, field, form, isRefusal, table, tag, when } from "../parts/widgets.ts";
 import { shortened, type Visit } from "../visit.ts";
-import {
-  controls,
-  type Entries,
-  entriesOfForm,
-  entriesOfRecord,
-  inputOf,
-  type Verb,
-  withLabels,
-} from "./record-form.ts";
+import { controls, type FormTexts, inputOf, textsOfForm, textsOfRecord, type Verb, withLabels } from "./record-form.ts";
 import { kindOf, LOOKS, labelOf } from "./record-kinds.ts";
 
 const MOST_CHANGES = 300;
 
-export const SITE_EDIT_ROUTES: readonly Route[] = [
+export const RECORD_EDIT_ROUTES: readonly Route[] = [
   ["GET", "/site/:kind/create", (visit) => editPage(visit, "create")],
   ["GET", "/site/:kind/modify", (visit) => editPage(visit, "modify")],
   ["POST", "/site/:kind/create", (visit) => submit(visit, "create")],
@@ -31,17 +23,17 @@ export const SITE_EDIT_ROUTES: readonly Route[] = [
   ["POST", "/site/:kind/inactivate", inactivate],
 ];
 
-async function editPage(visit: Visit, verb: Verb, typed?: Entries, why?: string): Promise<Response> {
+async function editPage(visit: Visit, verb: Verb, typed?: FormTexts, why?: string): Promise<Response> {
   const kind = kindOf(visit);
   const name = visit.text("name");
   const [record] = verb === "modify" ? await visit.ask(`${kind}.list`, { name }) : [];
-  const entries = typed ?? (record ? entriesOfRecord(kind, record) : {});
+  const texts = typed ?? (record ? textsOfRecord(kind, record) : {});
   const isActive = fieldOf(record, "active") !== false;
   const removal = fieldOf(record, "removal");
-  const earlier = Object.fromEntries(Object.entries(entries).filter(([key]) => key.startsWith("was-")));
+  const earlier = Object.fromEntries(Object.entries(texts).filter(([key]) => key.startsWith("was-")));
   const fields = [
     verb === "create" && field("name", "Name", { required: true, value: name }),
-    await controls(visit, kind, verb, entries, isActive),
+    await controls(visit, kind, verb, texts, isActive),
     html`<div class="buttons"><button>Preview</button><a class="button quiet" href="${visit.link(`/site/${kind}`)}">Cancel</a></div>`,
   ];
   const retiring = html`<button class="quiet">Preview ${fieldOf(record, "active") ? "inactivating" : "removing"} it</button>`;
@@ -50,7 +42,7 @@ async function editPage(visit: Visit, verb: Verb, typed?: Entries, why?: string)
     !isActive && tag("inactive", "bad"),
     typeof removal === "string" && [" to be removed on ", when(removal)],
   ];
-  const page = { title: record?.name ?? `New ${LOOKS[kind].one}`, section: "Site", lead };
+  const page = { title: record?.name ?? `New ${LOOKS[kind].one}`, section: "Records", lead };
   return show(visit, why ? { ...page, status: 403, notice: problem(withLabels(kind, verb, why)) } : page, [
     card("Details", form(visit, `/site/${kind}/${verb}`, { name: record?.name, ...earlier }, fields)),
     record &&
@@ -62,15 +54,15 @@ async function editPage(visit: Visit, verb: Verb, typed?: Entries, why?: string)
 
 async function submit(visit: Visit, verb: Verb): Promise<Response> {
   const kind = kindOf(visit);
-  const entries = entriesOfForm(visit, kind, verb);
+  const texts = textsOfForm(visit, kind, verb);
   const step = visit.text("step");
-  if (step === "edit") return editPage(visit, verb, entries);
+  if (step === "edit") return editPage(visit, verb, texts);
   // It is asked for last, so that it is never written into a page.
-  const setsPassword = kind === "user" && (entries["set-password"] === "yes" || entries.reactivate === "yes");
+  const setsPassword = kind === "user" && (texts["set-password"] === "yes" || texts.reactivate === "yes");
   const password = setsPassword ? { password: step === "apply" ? visit.raw("password") : randomUUID() } : {};
   try {
     const input: SiteEdit = {
-      ...inputOf(kind, verb, entries),
+      ...inputOf(kind, verb, texts),
       ...password,
       name: visit.text("name"),
       dryRun: step !== "apply",
@@ -82,10 +74,10 @@ async function submit(visit: Visit, verb: Verb): Promise<Response> {
     return await preview(
       visit,
       outcome,
-      form(visit, `/site/${kind}/${verb}`, { ...entries, name: input.name }, [asking, buttons]),
+      form(visit, `/site/${kind}/${verb}`, { ...texts, name: input.name }, [asking, buttons]),
     );
   } catch (error) {
-    if (isRefusal(error) || error instanceof UsageError) return editPage(visit, verb, entries, error.message);
+    if (isRefusal(error) || error instanceof UsageError) return editPage(visit, verb, texts, error.message);
     throw error;
   }
 }
@@ -114,7 +106,7 @@ function changeRow({ kind, name, action, fields }: Difference): Content[] {
 }
 
 function preview(visit: Visit, { summary, notes, changes = [] }: SiteChanged, confirming: Content): Promise<Response> {
-  return show(visit, { title: "Check before you confirm", section: "Site", lead: "Nothing has changed yet." }, [
+  return show(visit, { title: "Check before you confirm", section: "Records", lead: "Nothing has changed yet." }, [
     card("What would change", [
       [shortened(summary), ...notes].map((line) => html`<p>${sentence(line)}</p>`),
       table(["Name", "Kind", "Changes"], changes.slice(0, MOST_CHANGES).map(changeRow), "No record would change."),

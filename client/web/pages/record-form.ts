@@ -18,9 +18,9 @@ const ORDERED = ["includes", "managers", "locations", "networks", "interfaces", 
 export type Verb = "create" | "modify";
 
 /** The fields of a form as text. `was-KEY` holds what a field had, so that only what was edited is sent. */
-export type Entries = Record<string, string | undefined>;
+export type FormTexts = Record<string, string | undefined>;
 
-export function entriesOfRecord(kind: Kind, record: object): Entries {
+export function textsOfRecord(kind: Kind, record: object): FormTexts {
   return Object.fromEntries(
     fieldsOf(kind, "modify").flatMap(([key, { type }]) => {
       const value = fieldOf(record, key === "rename" ? "name" : key);
@@ -51,7 +51,7 @@ export function entriesOfRecord(kind: Kind, record: object): Entries {
   );
 }
 
-export function entriesOfForm(visit: Visit, kind: Kind, verb: Verb): Entries {
+export function textsOfForm(visit: Visit, kind: Kind, verb: Verb): FormTexts {
   const keys = fieldsOf(kind, verb).flatMap(([key, { type }]) =>
     type === "password" ? [] : [key, `was-${key}`, `add-${key}`, `remove-${key}`],
   );
@@ -67,12 +67,12 @@ export function withLabels(kind: Kind, verb: Verb, message: string): string {
   });
 }
 
-export function inputOf(kind: Kind, verb: Verb, entries: Entries): Record<string, unknown> {
+export function inputOf(kind: Kind, verb: Verb, texts: FormTexts): Record<string, unknown> {
   return Object.fromEntries(
     fieldsOf(kind, verb).flatMap(([key, { type }]): [string, unknown][] => {
-      const [text = "", was = ""] = [entries[key], entries[`was-${key}`]];
-      if (entries[`add-${key}`] || entries[`remove-${key}`])
-        return [[key, { add: itemsIn(entries[`add-${key}`]), remove: itemsIn(entries[`remove-${key}`]) }]];
+      const [text = "", was = ""] = [texts[key], texts[`was-${key}`]];
+      if (texts[`add-${key}`] || texts[`remove-${key}`])
+        return [[key, { add: itemsIn(texts[`add-${key}`]), remove: itemsIn(texts[`remove-${key}`]) }]];
       if (text === was) return [];
       if (type === "number" && !/^\d+$/.test(text)) throw new UsageError(`${labelOf(key)} takes a whole number`);
       if (type !== "list") return [[key, type === "number" ? Number(text) : type === "flag" ? text === "yes" : text]];
@@ -100,7 +100,7 @@ export async function controls(
   visit: Visit,
   kind: Kind,
   verb: Verb,
-  entries: Entries,
+  texts: FormTexts,
   isActive: boolean,
 ): Promise<Content[]> {
   const shown: Content[] = [];
@@ -109,15 +109,15 @@ export async function controls(
       key === "rename" ? "Name" : labelOf(key),
       spec.about.charAt(0).toUpperCase() + spec.about.slice(1),
     ];
-    const value = entries[key];
+    const value = texts[key];
     if ((key === "reactivate" && isActive) || (/^[ug]id$/.test(key) && !visit.me.isSupergash)) continue;
     if (spec.type === "password")
-      shown.push(checkbox("set-password", "Set a password, in the next step", entries["set-password"] === "yes"));
+      shown.push(checkbox("set-password", "Set a password, in the next step", texts["set-password"] === "yes"));
     else if (spec.type === "flag") shown.push(checkbox(key, about, value === "yes"));
-    else if (entries[`add-${key}`] !== undefined) {
+    else if (texts[`add-${key}`] !== undefined) {
       for (const how of ["add", "remove"])
         shown.push(
-          field(`${how}-${key}`, `${label} to ${how}`, { type: "lines", value: entries[`${how}-${key}`], hint: about }),
+          field(`${how}-${key}`, `${label} to ${how}`, { type: "lines", value: texts[`${how}-${key}`], hint: about }),
         );
     } else if (spec.type === "list") {
       const words = typeof spec.choices === "object" ? `: ${spec.choices.join(", ")}` : "";

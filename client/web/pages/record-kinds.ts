@@ -39,8 +39,8 @@ export const LOOKS: { readonly [K in Kind]: Look<K> } = {
     columns: ["homes", "includes"],
   },
   admin: {
-    one: "administrator",
-    many: "Administrators",
+    one: "delegate",
+    many: "Delegates",
     about: "Who may change what",
     columns: ["code", "commands", "uids", "gids"],
   },

@@ -9,7 +9,7 @@ import { kindOf, LOOKS, labelOf, mayChange } from "./record-kinds.ts";
 
 const MOST_ITEMS = 4;
 
-export const SITE_ROUTES: readonly Route[] = [
+export const RECORD_ROUTES: readonly Route[] = [
   ["GET", "/site", overview],
   ["GET", "/site/:kind", browse],
   ["GET", "/pending", pending],
@@ -22,7 +22,7 @@ function overview(visit: Visit): Promise<Response> {
   const lead = isSupergash
     ? "You may change everything."
     : admin && `Your code is ${admin.code}, with uids ${admin.uids || "none"} and gids ${admin.gids || "none"}.`;
-  return show(visit, { title: "Site", section: "Site", lead }, [
+  return show(visit, { title: "Records", section: "Records", lead }, [
     card("People and machines", tiles(COMMAND_SETS)),
     card("Set-up", tiles(CONTROL_KINDS)),
   ]);
@@ -51,7 +51,7 @@ async function browse(visit: Visit): Promise<Response> {
     kind !== "domain" &&
     html`<p><a class="button" href="${visit.link(`${path}/create`)}">New ${one}</a></p>`;
   const none = search ? `No ${one} matches that.` : `There is no ${one} for you to look after yet.`;
-  return show(visit, { title: many, section: "Site" }, [
+  return show(visit, { title: many, section: "Records" }, [
     creating,
     card(
       `${records.length.toLocaleString("en")} listed`,

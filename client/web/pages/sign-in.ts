@@ -2,9 +2,9 @@ import type { Context, Hono } from "hono";
 import { setCookie } from "hono/cookie";
 import { html } from "hono/html";
 import type { SignedIn, WebRequest } from "../../../daemon/wire/web.ts";
-import type { Place } from "../app.ts";
 import { problem, render } from "../parts/layout.ts";
 import { card, field, isRefusal } from "../parts/widgets.ts";
+import type { Place } from "../place.ts";
 import { askDaemon, derive } from "../visit.ts";
 
 export const COOKIE = "opd";

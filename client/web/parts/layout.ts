@@ -52,7 +52,7 @@ function navigation(visit: Visit, current: string | undefined): Html {
     ...(me.isSupergash ? [["Access lists", "/access"]] : []),
     ...(administers
       ? [
-          ["Site", "/site"],
+          ["Records", "/site"],
           ["Pending", "/pending"],
         ]
       : []),

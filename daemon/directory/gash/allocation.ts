@@ -85,13 +85,13 @@ export async function noteIfRetired(context: ChangeContext, kind: "uid" | "addre
 }
 
 export async function allocateUid(edit: Editing): Promise<number> {
-  const { db, admin, settings } = edit;
+  const { db, delegate, settings } = edit;
   const reserved = reservedIds("uid", settings);
   // Or a delegate would gain an account that supergash made for nobody in particular.
-  const delegated = admin
+  const delegated = delegate
     ? []
     : (await db.selectFrom("admins").select("uids").execute()).flatMap(({ uids }) => readRange(uids) ?? []);
-  const range = admin ? readRange(admin.uids) : { first: settings.gash.first_uid, last: HIGHEST_ID };
+  const range = delegate ? readRange(delegate.uids) : { first: settings.gash.first_uid, last: HIGHEST_ID };
   const guard = await guardOf(edit);
   const uid = await take(edit, {
     what: "uid",
@@ -103,17 +103,17 @@ export async function allocateUid(edit: Editing): Promise<number> {
     isHosts: async (id) => guard.mentions("user", id) || (await onHost("user", [id]))[0] !== undefined,
   });
   if (uid === undefined)
-    throw new Refused(`no uid is free in ${admin?.uids || "your range"}; a full administrator can widen it`);
+    throw new Refused(`no uid is free in ${delegate?.uids || "your range"}; a full administrator can widen it`);
   return uid;
 }
 
 export async function allocateGroupId(edit: Editing): Promise<number> {
-  const { db, admin, settings } = edit;
-  if (!admin) return allocateGid(edit);
+  const { db, delegate, settings } = edit;
+  if (!delegate) return allocateGid(edit);
   const isSpokenFor = await spokenForGids(edit);
   const gid = await take(edit, {
     what: "gid",
-    candidates: idsIn(readRange(admin.gids), reservedIds("gid", settings)),
+    candidates: idsIn(readRange(delegate.gids), reservedIds("gid", settings)),
     inUse: async (page) =>
       (await db.selectFrom("groups").select("gid").where("gid", "in", page).execute()).flatMap((row) => row.gid ?? []),
     retired: async (page) =>
@@ -124,7 +124,7 @@ export async function allocateGroupId(edit: Editing): Promise<number> {
     isHosts: async (id) => isSpokenFor(id) || (await hostGroups(db, [id]))[0] !== undefined,
   });
   if (gid === undefined)
-    throw new Refused(`no gid is free in ${admin.gids || "your range"}; a full administrator can widen it`);
+    throw new Refused(`no gid is free in ${delegate.gids || "your range"}; a full administrator can widen it`);
   return gid;
 }
 

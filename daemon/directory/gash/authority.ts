@@ -6,7 +6,7 @@ import { codeIn, isUnder, readRange } from "../../../policy/gash/privileges.ts";
 import { shown } from "../../../policy/groups/names.ts";
 import type { Context } from "../request/context.ts";
 import { Refused } from "../request/refused.ts";
-import { loadAdmins } from "./load/people.ts";
+import { loadDelegates } from "./load/people.ts";
 import type { Stored } from "./load/rows.ts";
 
 export interface Delegate extends Stored<AdminRecord> {
@@ -19,20 +19,23 @@ export interface Delegate extends Stored<AdminRecord> {
 /** Supergash may do anything. Someone who is neither may edit nothing. */
 export type Authority = Delegate | "supergash" | "none";
 
-export async function authorityOf({ db, actor, isAdministrator }: Context, as: string | undefined): Promise<Authority> {
-  if (as !== undefined && !isAdministrator)
+export async function authorityOf(
+  { db, actor, isFullAdministrator }: Context,
+  as: string | undefined,
+): Promise<Authority> {
+  if (as !== undefined && !isFullAdministrator)
     throw new Refused("only a full administrator may act for another; leave out --as");
-  if (as === undefined && isAdministrator) return "supergash";
-  const [admin] = await loadAdmins(db, as ?? actor.name);
-  if (!admin && as !== undefined) throw new Refused(`${shown(as)} is no administrator; see \`gash admin list\``);
-  if (!admin) return "none";
+  if (as === undefined && isFullAdministrator) return "supergash";
+  const [delegate] = await loadDelegates(db, as ?? actor.name);
+  if (!delegate && as !== undefined) throw new Refused(`${shown(as)} is no delegate; see \`gash admin list\``);
+  if (!delegate) return "none";
   const hosts = await db
     .selectFrom("managers")
     .innerJoin("host_names", "host_names.system_id", "managers.system_id")
     .select("name")
-    .where("user_id", "=", admin.id)
+    .where("user_id", "=", delegate.id)
     .execute();
-  const { first = 1, last = 0 } = readRange(admin.uids) ?? {};
+  const { first = 1, last = 0 } = readRange(delegate.uids) ?? {};
   const users = await db
     .selectFrom("accounts")
     .innerJoin("principals", "principals.id", "accounts.id")
@@ -40,7 +43,7 @@ export async function authorityOf({ db, actor, isAdministrator }: Context, as: s
     .where("uid", ">=", first)
     .where("uid", "<=", last)
     .execute();
-  return { ...admin, hosts: new Set(hosts.map(({ name }) => name)), users: new Set(users.map(({ name }) => name)) };
+  return { ...delegate, hosts: new Set(hosts.map(({ name }) => name)), users: new Set(users.map(({ name }) => name)) };
 }
 
 export function hasCommands(authority: Authority, kind: Kind): boolean {
@@ -57,11 +60,11 @@ export function netgroupMask(type: "user" | "system"): Mask {
   return type === "user" ? "userNetgroupMask" : "systemNetgroupMask";
 }
 
-/** A new name starts with the administrator's code, or keeps the code that it had. */
-export function requireOwnCode(admin: AdminRecord | undefined, mask: Mask, name: string, former?: string): void {
-  if (!admin || (former !== undefined && codeIn(name) === codeIn(former))) return;
-  if (codeIn(name) !== admin.code)
-    throw new Refused(`your names start with your code ${admin.code}, and ${shown(name)} does not`);
-  if (!isUnder(admin, mask, name))
-    throw new Refused(`your ${mask} does not match your code ${admin.code}; ask a full administrator`);
+/** A new name starts with the delegate's code, or keeps the code that it had. */
+export function requireOwnCode(delegate: AdminRecord | undefined, mask: Mask, name: string, former?: string): void {
+  if (!delegate || (former !== undefined && codeIn(name) === codeIn(former))) return;
+  if (codeIn(name) !== delegate.code)
+    throw new Refused(`your names start with your code ${delegate.code}, and ${shown(name)} does not`);
+  if (!isUnder(delegate, mask, name))
+    throw new Refused(`your ${mask} does not match your code ${delegate.code}; ask a full administrator`);
 }

@@ -1,7 +1,7 @@
 // Ranges and masks do not override what access lists, mandatory groups and the op policy forbid.
 
 import { RIGHT } from "../formats/groups/right-letters.ts";
-import { applying, rightsOnEntry } from "../groups/acls.ts";
+import { applying, rightsOnPrincipal } from "../groups/acls.ts";
 import { type GroupRow, type Principal, selectGroups } from "../groups/principals.ts";
 import { isPowerfulName } from "../groups/rights.ts";
 import type { Context } from "../request/context.ts";
@@ -11,16 +11,16 @@ import type { Editing } from "./editing.ts";
 export const CHANGING = RIGHT.i | RIGHT.d | RIGHT.w | RIGHT.a;
 
 export async function refuseIfDenied(edit: Editing, group: Principal, right: "i" | "d" | "w"): Promise<void> {
-  if (!edit.admin) return;
-  const entries = await applying(edit, edit.admin.id, { entry: group });
-  if (entries.some(({ negative, rights }) => negative && rights & RIGHT[right]))
+  if (!edit.delegate) return;
+  const rows = await applying(edit, edit.delegate.id, { principal: group });
+  if (rows.some(({ negative, rights }) => negative && rights & RIGHT[right]))
     throw new Refused(`an access list denies you the right ${right} on ${group.name}; ask a full administrator`);
 }
 
-/** A mask is not enough for a mandatory group, or one who is bound by it could make an administrator to free them. */
+/** A mask is not enough for a mandatory group, or one who is bound by it could make a delegate to free them. */
 export async function requireRightToRemove(edit: Editing, group: GroupRow): Promise<void> {
   await refuseIfDenied(edit, group, "d");
-  if (edit.admin && group.mandatory && !((await rightsOnEntry(edit, edit.admin.id, group)) & RIGHT.d))
+  if (edit.delegate && group.mandatory && !((await rightsOnPrincipal(edit, edit.delegate.id, group)) & RIGHT.d))
     throw new Refused(`${group.name} is mandatory, so taking anyone out could lift a ban; ask its owner`);
 }
 
@@ -30,13 +30,13 @@ export async function refuseIfInPolicy(
   what: "user" | "group" | "netgroup",
   name: string,
 ): Promise<void> {
-  if (edit.admin && (await isPowerfulName(edit, what, name)))
+  if (edit.delegate && (await isPowerfulName(edit, what, name)))
     throw new Refused(`the name ${name} is reserved, or in the op policy, so it must stay; ask a full administrator`);
 }
 
 /** The groups that an access list keeps this user from changing. */
 export async function groupsDeniedTo(context: Context, user: number): Promise<GroupRow[]> {
-  const denials = (await applying(context, user, "entries")).filter((row) => row.negative && row.rights & CHANGING);
+  const denials = (await applying(context, user, "principals")).filter((row) => row.negative && row.rights & CHANGING);
   if (denials.length === 0) return [];
   const lists = await context.db.selectFrom("acls").select(["id", "entry_id"]).execute();
   const ids = new Set(lists.filter(({ id }) => denials.some((row) => row.acl_id === id)).map((row) => row.entry_id));

@@ -10,20 +10,27 @@ import { type Editing, find } from "./editing.ts";
 import { RULES } from "./kinds/table.ts";
 import { LOADERS, loadDomain, withoutId } from "./load/records.ts";
 import { announce } from "./notices.ts";
-import { isEditable, visibleSite } from "./visible.ts";
+import { isEditable, visibleRecords } from "./visible.ts";
 
 export type Verb = "create" | "modify" | "inactivate";
 export type Request<K extends Kind> = SiteEdit & { readonly values: Values<K>; readonly days?: number };
 
 async function editingAs(context: ChangeContext, authority: Authority): Promise<Editing> {
-  if (authority === "none") throw new Refused("you are no gash administrator");
-  const admin = authority === "supergash" ? undefined : authority;
+  if (authority === "none") throw new Refused("you are neither a delegate nor a full administrator");
+  const delegate = authority === "supergash" ? undefined : authority;
   const domain = (await loadDomain(context.db)).name;
-  const concerned = new Set(admin?.email ? [admin.email] : []);
-  return { ...context, actorId: admin?.id ?? context.actorId, isAdministrator: !admin, admin, domain, concerned };
+  const concerned = new Set(delegate?.email ? [delegate.email] : []);
+  return {
+    ...context,
+    actorId: delegate?.id ?? context.actorId,
+    isFullAdministrator: !delegate,
+    delegate,
+    domain,
+    concerned,
+  };
 }
 
-export async function changeSite<K extends Kind>(
+export async function changeRecord<K extends Kind>(
   context: ChangeContext,
   kind: K,
   verb: Verb,
@@ -38,7 +45,7 @@ export async function changeSite<K extends Kind>(
   const name = old?.name ?? spell(request.name);
   if (old && !isEditable(authority, kind, old))
     throw new Refused(`the ${kind} ${name} is not yours to change; \`gash ${kind} list\` shows those that are`);
-  const before = dryRun ? await visibleSite(context, authority) : undefined;
+  const before = dryRun ? await visibleRecords(context, authority) : undefined;
 
   if (!old) await rules.create(edit, name, values);
   else if (verb === "modify") await rules.modify(edit, old, values);
@@ -64,5 +71,5 @@ export async function changeSite<K extends Kind>(
     edit.concerned,
   );
   if (!before) return { summary };
-  return { summary, changes: differences(before, await visibleSite(context, authority)) };
+  return { summary, changes: differences(before, await visibleRecords(context, authority)) };
 }

@@ -4,7 +4,7 @@ import { isInRange, isUnder, matchesMask, mayEditGroup } from "../../../policy/g
 import type { DelegatedName, ResultOf } from "../../wire/operations.ts";
 import { selectGroups } from "../groups/principals.ts";
 import type { Db } from "../store/engine.ts";
-import { loadAdmins } from "./load/people.ts";
+import { loadDelegates } from "./load/people.ts";
 
 export async function delegatedNames(db: Db): Promise<ResultOf<"showdelegated">> {
   const made = await db
@@ -21,7 +21,7 @@ export async function delegatedNames(db: Db): Promise<ResultOf<"showdelegated">>
   const held = made.map((row): DelegatedName => ({ kind: "group", role: "creator", ...row }));
   const prefixes = creators.map((row): DelegatedName => ({ kind: "group", role: "creator", ...row }));
 
-  const delegates = await loadAdmins(db);
+  const delegates = await loadDelegates(db);
   if (delegates.length === 0) return { held, prefixes };
   const groups = await selectGroups(db);
   const users = await db

@@ -15,7 +15,7 @@ import type { Stored } from "./load/rows.ts";
 
 export interface Editing extends ChangeContext {
   /** Undefined for supergash. */
-  readonly admin: Delegate | undefined;
+  readonly delegate: Delegate | undefined;
   readonly domain: string;
   /** Whom the change concerns, besides those that its event is routed to. */
   readonly concerned: Set<string>;
@@ -24,8 +24,8 @@ export interface Editing extends ChangeContext {
 export interface Rules<K extends Kind> {
   /** The stored spelling of a name. */
   spell?(name: string, domain: string): string;
-  /** For an administrator who has this kind's commands. */
-  mayEdit(admin: Delegate, record: Records[K]): boolean;
+  /** For a delegate who has this kind's commands. */
+  mayEdit(delegate: Delegate, record: Records[K]): boolean;
   create(edit: Editing, name: string, values: Values<K>): Promise<void>;
   modify(edit: Editing, record: Stored<Records[K]>, values: Values<K>): Promise<void>;
   inactivate(edit: Editing, record: Stored<Records[K]>, days: number): Promise<void>;

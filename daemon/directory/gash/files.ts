@@ -2,15 +2,15 @@
 import { sql } from "kysely";
 import type { Settings } from "../../system/settings.ts";
 import { shadowFile } from "../formats/gash-writers/accounts.ts";
-import { EXPORTED_KINDS, type SiteFiles, siteFiles } from "../formats/gash-writers/files.ts";
+import { EXPORTED_KINDS, type GashFiles, gashFiles } from "../formats/gash-writers/files.ts";
 import { byName } from "../request/by-name.ts";
 import type { Db } from "../store/engine.ts";
-import { loadSite } from "./load/records.ts";
+import { loadRecords } from "./load/records.ts";
 
 /** All but `group` and `shadow`. */
-export async function loadFiles(db: Db): Promise<SiteFiles> {
+export async function loadFiles(db: Db): Promise<GashFiles> {
   const zones = await db.selectFrom("zones").selectAll().execute();
-  return siteFiles(await loadSite(db, EXPORTED_KINDS), new Map(zones.map(({ name, serial }) => [name, serial])));
+  return gashFiles(await loadRecords(db, EXPORTED_KINDS), new Map(zones.map(({ name, serial }) => [name, serial])));
 }
 
 /** From the authority, since no cache has the hashes. Nothing on a host that may only read the directory. */

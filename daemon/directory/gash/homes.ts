@@ -13,7 +13,7 @@ interface Place {
   readonly name: string;
 }
 
-/** With no volume, the entry is removed. */
+/** With no volume, the home is taken off the map. */
 export async function setHome(
   context: ChangeContext,
   user: Resident,

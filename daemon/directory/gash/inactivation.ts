@@ -2,7 +2,7 @@
 
 import type { Retirable } from "../../../policy/gash/model.ts";
 import { Refused } from "../request/refused.ts";
-import { DAY, WEEK } from "../request/time.ts";
+import { DAY, WEEK } from "../store/time.ts";
 import { type Editing, newIds } from "./editing.ts";
 import type { Stored } from "./load/rows.ts";
 import { addressOfActor } from "./notices.ts";

@@ -1,5 +1,5 @@
 import type { OperationName } from "../../wire/operations.ts";
-import type { SiteFiles } from "../formats/gash-writers/files.ts";
+import type { GashFiles } from "../formats/gash-writers/files.ts";
 import { type Db, revisionOf } from "../store/engine.ts";
 import { tokenAt } from "../store/mirror.ts";
 import { loadFiles } from "./files.ts";
@@ -27,17 +27,17 @@ const OF_GROUPS_ONLY: readonly OperationName[] = [
 
 /** gash's files, made anew only after a change that can affect them, since that takes a second on a large site. */
 export class LatestFiles {
-  #last: { readonly revision: number; readonly token: string | undefined; readonly files: SiteFiles } | undefined;
+  #last: { readonly revision: number; readonly token: string | undefined; readonly files: GashFiles } | undefined;
 
   /** Gives the same object as before if they are the same files. */
-  async load(db: Db): Promise<SiteFiles> {
+  async load(db: Db): Promise<GashFiles> {
     const files = (await this.#ifCurrent(db)) ?? (await loadFiles(db));
     const revision = await revisionOf(db);
     this.#last = { revision, token: await tokenAt(db, revision), files };
     return files;
   }
 
-  async #ifCurrent(db: Db): Promise<SiteFiles | undefined> {
+  async #ifCurrent(db: Db): Promise<GashFiles | undefined> {
     const last = this.#last;
     // After a restore the same number can stand for another change.
     if (!last?.token || last.token !== (await tokenAt(db, last.revision))) return undefined;

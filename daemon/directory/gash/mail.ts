@@ -22,11 +22,11 @@ async function refuseIfHeld(db: Db, name: string): Promise<void> {
 }
 
 async function claimName(edit: Editing, alias: number, written: string, isAccounts = false): Promise<void> {
-  const { db, admin } = edit;
+  const { db, delegate } = edit;
   const name = checked("alias name", written).toLowerCase();
   if ((await loadAliases(db, name))[0]?.id === alias) return;
   await refuseIfHeld(db, name);
-  if (admin) {
+  if (delegate) {
     // Mail ignores case and accounts do not, so the account Ann has no claim to the mail of ann.
     const others = [name, written].filter((one) => !isAccounts || one !== written);
     const isSomeones = (await idsOf(db, "user", others)).size > 0 || (await onHost("user", others)).some(Boolean);

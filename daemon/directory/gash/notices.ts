@@ -72,6 +72,6 @@ export async function announce(
 }
 
 /** Where mail for whoever is acting goes. */
-export function addressOfActor({ admin, actor }: Editing): string {
-  return admin?.email ?? admin?.name ?? actor.name;
+export function addressOfActor({ delegate, actor }: Editing): string {
+  return delegate?.email ?? delegate?.name ?? actor.name;
 }

@@ -5,7 +5,7 @@ import type { AdminRecord } from "../../../policy/gash/model.ts";
 import { isUnder, mayEditGroup, privilegesBeyond } from "../../../policy/gash/privileges.ts";
 import { GLOBAL } from "../../../policy/groups/scope.ts";
 import { RIGHT } from "../formats/groups/right-letters.ts";
-import { applying, rightsOnEntry } from "../groups/acls.ts";
+import { applying, rightsOnPrincipal } from "../groups/acls.ts";
 import type { Principal } from "../groups/principals.ts";
 import { isPowerfulName, isTrustedName } from "../groups/rights.ts";
 import type { Context } from "../request/context.ts";
@@ -15,38 +15,38 @@ import { ADMINISTRATORS } from "../store/schema.ts";
 import type { Delegate } from "./authority.ts";
 import { CHANGING, groupsDeniedTo } from "./bans.ts";
 import type { Editing } from "./editing.ts";
-import { loadAdmins } from "./load/people.ts";
+import { loadDelegates } from "./load/people.ts";
 
 export async function refuseTakeover(edit: Editing, user: Principal): Promise<void> {
-  const { admin } = edit;
-  if (!admin || admin.id === user.id) return;
+  const { delegate } = edit;
+  if (!delegate || delegate.id === user.id) return;
   for (const look of [inGash, inName, inGroups, asOwner, inAccessLists, inNetgroups]) {
-    const power = await look(edit, admin, user);
+    const power = await look(edit, delegate, user);
     if (power) throw new Refused(`${user.name} has authority that you lack (${power}); ask a full administrator`);
   }
 }
 
-/** Also the groups that `other` could change, and an access list keeps `admin` from changing. */
-export async function gashPowersBeyond(context: Context, admin: Delegate, other: AdminRecord): Promise<string[]> {
-  const denied = (await groupsDeniedTo(context, admin.id)).filter((group) => mayEditGroup(other, group));
-  return [...privilegesBeyond(other, admin), ...denied.map(({ name }) => `the group ${name}`)];
+/** Also the groups that `other` could change, and an access list keeps `delegate` from changing. */
+export async function gashPowersBeyond(context: Context, delegate: Delegate, other: AdminRecord): Promise<string[]> {
+  const denied = (await groupsDeniedTo(context, delegate.id)).filter((group) => mayEditGroup(other, group));
+  return [...privilegesBeyond(other, delegate), ...denied.map(({ name }) => `the group ${name}`)];
 }
 
 type Power = Promise<string | undefined>;
 
-async function inGash(context: Context, admin: Delegate, user: Principal): Power {
+async function inGash(context: Context, delegate: Delegate, user: Principal): Power {
   const { db } = context;
-  const [theirs] = await loadAdmins(db, user.name);
+  const [theirs] = await loadDelegates(db, user.name);
   const systems = await db
     .selectFrom("managers")
     .innerJoin("systems", "systems.id", "system_id")
     .select("name")
     .where("managers.user_id", "=", user.id)
     .execute();
-  const system = systems.find(({ name }) => !admin.hosts.has(name));
+  const system = systems.find(({ name }) => !delegate.hosts.has(name));
   const creates = await db.selectFrom("creators").select("prefix").where("user_id", "=", user.id).executeTakeFirst();
   return (
-    (theirs && (await gashPowersBeyond(context, admin, theirs))[0]) ??
+    (theirs && (await gashPowersBeyond(context, delegate, theirs))[0]) ??
     (system && `the system ${system.name}`) ??
     (creates && "the right to create groups")
   );
@@ -83,20 +83,20 @@ async function groupsAmong({ db }: Context, ids: ReturnType<typeof sql>): Promis
 }
 
 /** Being in an ordinary group is no authority, or no help desk could reset a student's password. */
-async function inGroups(context: Context, admin: Delegate, user: Principal): Power {
+async function inGroups(context: Context, delegate: Delegate, user: Principal): Power {
   const theirs = await groupsAmong(context, reachOf(context, user.id));
   if (theirs.some(({ id }) => id === ADMINISTRATORS.id)) return ADMINISTRATORS.name;
-  const addsMembers = admin.commands.includes("user") || admin.commands.includes("group");
-  const denied = await groupsDeniedTo(context, admin.id);
+  const addsMembers = delegate.commands.includes("user") || delegate.commands.includes("group");
+  const denied = await groupsDeniedTo(context, delegate.id);
   const editable = theirs.filter(
-    (group) => addsMembers && mayEditGroup(admin, group) && !denied.some(({ id }) => id === group.id),
+    (group) => addsMembers && mayEditGroup(delegate, group) && !denied.some(({ id }) => id === group.id),
   );
   const mine = new Set(
-    [...editable, ...(await groupsAmong(context, holdOf(context, admin.id)))].map(({ name }) => name),
+    [...editable, ...(await groupsAmong(context, holdOf(context, delegate.id)))].map(({ name }) => name),
   );
   const beyond = theirs.map(({ name }) => name).filter((name) => !mine.has(name));
   const onHost = (await hostGroupsListing(user.name)).filter((name) => !mine.has(name));
-  const mineOnHost = onHost.length > 0 ? await hostGroupsListing(admin.name) : [];
+  const mineOnHost = onHost.length > 0 ? await hostGroupsListing(delegate.name) : [];
   for (const name of [...beyond, ...onHost.filter((one) => !mineOnHost.includes(one))]) {
     if (await isPowerfulName(context, "group", name)) return `the group ${name}`;
   }
@@ -104,35 +104,35 @@ async function inGroups(context: Context, admin: Delegate, user: Principal): Pow
 }
 
 /** A mask is less than ownership, which can lift an exclusion and name other owners. */
-async function asOwner(context: Context, admin: Delegate, user: Principal): Power {
+async function asOwner(context: Context, delegate: Delegate, user: Principal): Power {
   const ownedBy = (owners: ReturnType<typeof sql>): Promise<Group[]> =>
     groupsAmong(context, sql`(select group_id from owners where owner_id in ${owners})`);
   const theirs = await ownedBy(reachOf(context, user.id));
   if (theirs.length === 0) return undefined;
-  const mine = await ownedBy(holdOf(context, admin.id));
-  const denied = await groupsDeniedTo(context, admin.id);
+  const mine = await ownedBy(holdOf(context, delegate.id));
+  const denied = await groupsDeniedTo(context, delegate.id);
   const group = theirs.find(({ id }) => !mine.some((one) => one.id === id) || denied.some((one) => one.id === id));
   return group && `owning ${group.name}`;
 }
 
 /** On another program's object, only the right to change the list counts. */
-async function inAccessLists(context: Context, admin: Delegate, user: Principal): Power {
+async function inAccessLists(context: Context, delegate: Delegate, user: Principal): Power {
   const query = sql<{ object: string | null; entry_id: number | null; rights: number }>`
     select object, entry_id, rights.rights from acls join rights on acl_id = acls.id
     where negative = 0 and principal_id in ${reachOf(context, user.id)}`;
   for (const { object, entry_id: id, rights } of (await query.execute(context.db)).rows) {
     if (object !== null && rights & RIGHT.a) {
-      const mine = (await applying(context, admin.id, { object })).filter((row) => row.rights & RIGHT.a);
+      const mine = (await applying(context, delegate.id, { object })).filter((row) => row.rights & RIGHT.a);
       if (mine.length === 0 || mine.some(({ negative }) => negative)) return "they may change an access list";
     }
     if (id === null || id === user.id || !(rights & CHANGING)) continue;
-    if (rights & CHANGING & ~(await rightsOnEntry(context, admin.id, { id, name: "" })))
+    if (rights & CHANGING & ~(await rightsOnPrincipal(context, delegate.id, { id, name: "" })))
       return "an access list lets them change a user or group";
   }
   return undefined;
 }
 
-async function inNetgroups(context: Context, admin: Delegate, user: Principal): Power {
+async function inNetgroups(context: Context, delegate: Delegate, user: Principal): Power {
   const { db } = context;
   async function holding(id: number, only?: "active"): Promise<string[]> {
     const counts = only ? sql`not exists (select 1 from inactive i where i.netgroup_id = m.netgroup_id)` : sql`1 = 1`;
@@ -142,10 +142,10 @@ async function inNetgroups(context: Context, admin: Delegate, user: Principal): 
       select name from netgroups join above on above.id = netgroups.id`;
     return (await query.execute(db)).rows.map(({ name }) => name);
   }
-  const addsMembers = admin.commands.includes("user") || admin.commands.includes("netgroup");
-  const mine = await holding(admin.id, "active");
+  const addsMembers = delegate.commands.includes("user") || delegate.commands.includes("netgroup");
+  const mine = await holding(delegate.id, "active");
   for (const name of await holding(user.id)) {
-    if (mine.includes(name) || (addsMembers && isUnder(admin, "userNetgroupMask", name))) continue;
+    if (mine.includes(name) || (addsMembers && isUnder(delegate, "userNetgroupMask", name))) continue;
     if (await isTrustedName(context, "netgroup", name)) return `the netgroup ${name}`;
   }
   return undefined;

@@ -1,5 +1,5 @@
-// What a caller is shown of the site.
-import { CONTROL_KINDS, type Kind, type Records, type Site } from "../../../policy/gash/model.ts";
+// What a caller is shown of the records.
+import { type AllRecords, CONTROL_KINDS, type Kind, type Records } from "../../../policy/gash/model.ts";
 import type { Listed, SiteQuery } from "../../wire/operations.ts";
 import { hiddenFromActor } from "../groups/acls.ts";
 import { namesOf } from "../groups/principals.ts";
@@ -8,7 +8,7 @@ import type { Context } from "../request/context.ts";
 import { type Authority, authorityOf, hasCommands } from "./authority.ts";
 import { find } from "./editing.ts";
 import { RULES } from "./kinds/table.ts";
-import { LOADERS, loadDomain, loadSite, withoutId } from "./load/records.ts";
+import { LOADERS, loadDomain, loadRecords, withoutId } from "./load/records.ts";
 
 const ALWAYS_LISTED: readonly Kind[] = ["volume", ...CONTROL_KINDS];
 
@@ -20,25 +20,25 @@ export function isEditable<K extends Kind>(authority: Authority, kind: K, record
 }
 
 /** Without what access lists hide, others' personnel ids, and the privileges of those who are not the caller's to edit. */
-async function veiled(context: Context, authority: Authority, site: Site): Promise<Site> {
-  if (authority === "supergash") return site;
+async function veiled(context: Context, authority: Authority, records: AllRecords): Promise<AllRecords> {
+  if (authority === "supergash") return records;
   const ids = [...(await hiddenFromActor(context, "r")), ...(await hiddenFromActor(context, "l"))];
   const hidden = new Set([...(await namesOf(context.db, ids))].map(([id, name]) => (id < 0 ? `%${name}` : name)));
   const self = authority === "none" ? context.actor.name : authority.name;
   return {
-    ...site,
-    user: site.user.map((user) => ({
+    ...records,
+    user: records.user.map((user) => ({
       ...user,
       groups: hidden.has(user.name) ? [] : user.groups.filter((name) => !hidden.has(`%${name}`)),
       personnelId: user.name === self || isEditable(authority, "user", user) ? user.personnelId : null,
     })),
-    group: site.group.filter((group) => !hidden.has(`%${group.name}`) || isEditable(authority, "group", group)),
-    admin: site.admin.filter((admin) => admin.name === self || isEditable(authority, "admin", admin)),
+    group: records.group.filter((group) => !hidden.has(`%${group.name}`) || isEditable(authority, "group", group)),
+    admin: records.admin.filter((delegate) => delegate.name === self || isEditable(authority, "admin", delegate)),
   };
 }
 
-export async function visibleSite(context: Context, authority: Authority): Promise<Site> {
-  return veiled(context, authority, await loadSite(context.db));
+export async function visibleRecords(context: Context, authority: Authority): Promise<AllRecords> {
+  return veiled(context, authority, await loadRecords(context.db));
 }
 
 export async function list<K extends Kind>(
@@ -50,13 +50,13 @@ export async function list<K extends Kind>(
   const authority = await authorityOf(context, as);
   const spelled = name === undefined ? undefined : (RULES[kind].spell?.(name, (await loadDomain(db)).name) ?? name);
   const stored = spelled === undefined ? await LOADERS[kind](db) : [await find(db, kind, spelled)];
-  const site = await veiled(context, authority, {
-    ...(await loadSite(db, [])),
+  const records = await veiled(context, authority, {
+    ...(await loadRecords(db, [])),
     [kind]: stored.sort(byName).map(withoutId),
   });
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
-  const records: readonly Records[K][] = site[kind];
-  return records
+  const ofKind: readonly Records[K][] = records[kind];
+  return ofKind
     .filter((record) => words.length === 0 || hasWords(record, words))
     .map((record) => ({ ...record, editable: isEditable(authority, kind, record) }))
     .filter(({ editable }) => editable || all || name !== undefined || ALWAYS_LISTED.includes(kind));

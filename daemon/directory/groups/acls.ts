@@ -1,4 +1,4 @@
-// Access lists: on objects that other programs name, and on the directory's own entries.
+// Access lists: on objects that other programs name, and on the directory's own principals.
 
 import { sql } from "kysely";
 import { GLOBAL } from "../../../policy/groups/scope.ts";
@@ -10,7 +10,7 @@ import { ANONYMOUS, ANY_USER } from "../store/schema.ts";
 import { hostReachOf } from "./host-reach.ts";
 import { namesOf, type Principal } from "./principals.ts";
 
-export type Guarded = { readonly object: string } | { readonly entry: Principal };
+export type Guarded = { readonly object: string } | { readonly principal: Principal };
 
 export interface Applying extends Grant {
   readonly acl_id: number;
@@ -22,21 +22,21 @@ type Asking = Pick<Context, "db" | "now" | "settings">;
 export const SEE = RIGHT.r | RIGHT.l;
 const OWNERS_RIGHTS = SEE | RIGHT.i | RIGHT.d | RIGHT.w;
 
-/** The entries of some lists that apply to a user. The name serves for one whom the directory has not met. */
+/** The rights in some lists that apply to a user. The name serves for one whom the directory has not met. */
 export async function applying(
   context: Context,
   who: number | undefined,
-  lists: Guarded | "entries",
+  lists: Guarded | "principals",
   name = context.actor.name,
 ): Promise<Applying[]> {
   const { db, now, settings } = context;
   const id = who ?? 0;
   const chosen =
-    lists === "entries"
+    lists === "principals"
       ? sql`acls.entry_id is not null`
       : "object" in lists
         ? sql`acls.object = ${lists.object}`
-        : sql`acls.entry_id = ${lists.entry.id}`;
+        : sql`acls.entry_id = ${lists.principal.id}`;
   const everyone = id === ANONYMOUS.id ? id : ANY_USER.id;
   const query = sql<Applying>`
     select acl_id, principal_id, negative, rights from acls join rights on acl_id = acls.id
@@ -52,8 +52,8 @@ export async function applying(
   return rows.filter((row) => isOwn(row) || (row.negative ? bannedWith : held).has(row.principal_id));
 }
 
-/** What someone may do to entries that have a list. Those without one follow the owners' and members' usual rights. */
-export async function entryRights(
+/** What someone may do to principals that have a list. Those without one follow the owners' and members' usual rights. */
+export async function rightsByPrincipal(
   context: Context,
   who: number | undefined,
   only?: Principal,
@@ -77,35 +77,35 @@ export async function entryRights(
     .where("entry_id", only ? "=" : "is not", only?.id ?? null)
     .execute();
   if (lists.length === 0) return new Map();
-  const entries = groupBy(
-    await applying(context, who, only ? { entry: only } : "entries", name),
+  const byList = groupBy(
+    await applying(context, who, only ? { principal: only } : "principals", name),
     ({ acl_id }) => acl_id,
   );
   const { within, owned } = await standingOf(context, who);
   return new Map(
     lists.map(({ id, entry_id, isPrivate }) => {
-      const entry = entry_id ?? 0;
-      // A list that says who may see the entry ends everyone's right to.
-      const base = (owned.has(entry) ? OWNERS_RIGHTS : 0) | (!isPrivate || within.has(entry) ? SEE : 0);
-      return [entry, netRights(entries.get(id) ?? [], base)];
+      const principal = entry_id ?? 0;
+      // A list that says who may see the principal ends everyone's right to.
+      const base = (owned.has(principal) ? OWNERS_RIGHTS : 0) | (!isPrivate || within.has(principal) ? SEE : 0);
+      return [principal, netRights(byList.get(id) ?? [], base)];
     }),
   );
 }
 
-export async function rightsOnEntry(
+export async function rightsOnPrincipal(
   context: Context,
   who: number | undefined,
-  entry: Principal,
+  principal: Principal,
   name?: string,
 ): Promise<number> {
-  const listed = (await entryRights(context, who, entry, name)).get(entry.id);
-  return listed ?? ((await standingOf(context, who)).owned.has(entry.id) ? OWNERS_RIGHTS : SEE);
+  const listed = (await rightsByPrincipal(context, who, principal, name)).get(principal.id);
+  return listed ?? ((await standingOf(context, who)).owned.has(principal.id) ? OWNERS_RIGHTS : SEE);
 }
 
 /** The users and groups on which the actor lacks a right to look. */
 export async function hiddenFromActor(context: Context, right: Right): Promise<ReadonlySet<number>> {
-  const rights = context.isAdministrator ? [] : [...(await entryRights(context, context.actorId))];
-  return new Set(rights.flatMap(([entry, bits]) => (bits & RIGHT[right] ? [] : entry)));
+  const rights = context.isFullAdministrator ? [] : [...(await rightsByPrincipal(context, context.actorId))];
+  return new Set(rights.flatMap(([principal, bits]) => (bits & RIGHT[right] ? [] : principal)));
 }
 
 async function standingOf(

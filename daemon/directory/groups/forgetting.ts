@@ -27,7 +27,7 @@ export async function takeGrantsFrom(db: Db, user: number): Promise<string[]> {
   return used.numUpdatedRows > 0n ? [...taken, "systems to use"] : taken;
 }
 
-/** A list hides its entry only while it names someone who may see it. The administrators see everything anyway. */
+/** A list hides its principal only while it names someone who may see it. The full administrators see everything anyway. */
 async function keepListsPrivate(db: Db, leaving: number): Promise<void> {
   const letsSee = (row: string): ReturnType<typeof sql> =>
     sql.raw(`${row}.negative = 0 and (${row}.rights & ${SEE}) <> 0`);

@@ -8,7 +8,7 @@ import { inPages } from "../store/pages.ts";
 import { namesOf, nextNumber, setNextNumber } from "./principals.ts";
 import { guardOf } from "./trusted-names.ts";
 
-/** For a gid that an administrator has chosen for a new group of this name. */
+/** For a gid that a full administrator has chosen for a new group of this name. */
 export async function checkGidIsFree(context: ChangeContext, gid: number, name: string, reuse = false): Promise<void> {
   const why = await whyTaken(context, gid, name, reuse);
   if (why) throw new Refused(`gid ${gid} ${why}; choose another, or leave it out`);

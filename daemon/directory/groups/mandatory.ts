@@ -52,7 +52,7 @@ type Bond = Schema["cps"] & { readonly name: string; readonly mandatory: number 
 
 /** Runs a change, and refuses it if by any route it frees the actor: of a mandatory group, an exclusion or a denial. */
 export async function keepingActorBound<T>(context: Context, change: () => Promise<T>): Promise<T> {
-  if (context.isAdministrator) return change();
+  if (context.isFullAdministrator) return change();
   const { db, now, actorId = 0 } = context;
   const kept = await keptGroups(context);
   const bonds = (await membershipsOf(context)).filter(({ mandatory, group_id }) => mandatory || kept.has(group_id));
@@ -77,7 +77,7 @@ async function bansOn({ db }: Context, ids: readonly number[]): Promise<string[]
   const denials = await inPages(ids, (page) =>
     db.selectFrom("rights").selectAll().where("principal_id", "in", page).where("negative", "=", 1).execute(),
   );
-  // Entry by entry, or a lasting ban could be swapped for one on a group that the actor is about to lapse from.
+  // Right by right, or a lasting ban could be swapped for one on a group that the actor is about to lapse from.
   return [
     ...exclusions.map(({ group_id, member_id }) => `out of ${group_id} as ${member_id}`),
     ...denials.flatMap(({ acl_id, principal_id, rights }) =>

@@ -96,13 +96,13 @@ async function rowsFor(
   const lifted = before.find(
     (old) => firm.has(old.group_id) && holds(old) && !rows.some((row) => row.group_id === old.group_id && holds(row)),
   );
-  if (lifted && !context.isAdministrator)
+  if (lifted && !context.isFullAdministrator)
     throw cannotFree({ name: (await namesOf(context.db, [lifted.group_id])).get(lifted.group_id) ?? "" });
   const candidates = groups.flatMap((group): Candidate[] => {
     if ((graph.groups.get(group)?.gid ?? null) === null) return [];
     const isMandatory = graph.isMandatory(group) || kept.has(group);
     const was = wasLogin.has(group) ? (wasLogin.get(group) ? "login" : "not login") : "new";
-    const isImposed = isMandatory && context.isAdministrator && (was === "new" || madeMandatory.has(group));
+    const isImposed = isMandatory && context.isFullAdministrator && (was === "new" || madeMandatory.has(group));
     return [{ group, isMandatory, was, claim: firm.has(group) ? "firm" : isImposed ? "imposed" : undefined }];
   });
   const logins = chooseLogins(candidates);

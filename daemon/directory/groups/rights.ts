@@ -1,6 +1,7 @@
 // Who may do what. Each of these is the `may` of some operations, and throws a refusal.
 
 import { shown } from "../../../policy/groups/names.ts";
+import { isReservedName } from "../../../policy/groups/reserved-names.ts";
 import type { NameKind } from "../../../policy/op/trusted/mention.ts";
 import type { Right } from "../formats/groups/right-letters.ts";
 import { ALL_RIGHTS, parseRights } from "../formats/groups/right-letters.ts";
@@ -8,9 +9,8 @@ import type { Context } from "../request/context.ts";
 import { Refused } from "../request/refused.ts";
 import { groupsHolding } from "../store/conditions.ts";
 import type { Db } from "../store/engine.ts";
-import { entryRights, hiddenFromActor, rightsOnEntry } from "./acls.ts";
+import { hiddenFromActor, rightsByPrincipal, rightsOnPrincipal } from "./acls.ts";
 import { groupNamed, type Named } from "./principals.ts";
-import { isReservedName } from "./reserved-names.ts";
 import { guardOf } from "./trusted-names.ts";
 
 /** In any scope: the directory is one for the whole site. */
@@ -28,9 +28,9 @@ export async function isInactive(db: Db, id: number | undefined): Promise<boolea
 
 export function anyone(): void {}
 
-export function administrators(action: string): (context: Context) => void {
-  return ({ isAdministrator }) => {
-    if (!isAdministrator) throw new Refused(`only an administrator may ${action}`);
+export function fullAdministrators(action: string): (context: Context) => void {
+  return ({ isFullAdministrator }) => {
+    if (!isFullAdministrator) throw new Refused(`only a full administrator may ${action}`);
   };
 }
 
@@ -42,23 +42,24 @@ export function holders(
   const wanted = parseRights(rights) ?? ALL_RIGHTS;
   return async (context, input) => {
     const group = await groupNamed(context, input.group);
-    if (context.isAdministrator || ((await rightsOnEntry(context, context.actorId, group)) & wanted) === wanted) return;
-    if ((await entryRights(context, context.actorId, group)).size > 0) {
+    if (context.isFullAdministrator || ((await rightsOnPrincipal(context, context.actorId, group)) & wanted) === wanted)
+      return;
+    if ((await rightsByPrincipal(context, context.actorId, group)).size > 0) {
       throw new Refused(
         `you need the right ${rights} on ${group.name} to ${action}; see \`grpadmin getacl %${group.name}\``,
       );
     }
     throw new Refused(
-      `only an owner of ${group.name} or an administrator may ${action}; see \`grpadmin showowners ${group.name}\``,
+      `only an owner of ${group.name} or a full administrator may ${action}; see \`grpadmin showowners ${group.name}\``,
     );
   };
 }
 
-/** `l` is the right to see that an entry is there, and `r` to see who is in it or what it is in. */
-export async function maySee(context: Context, right: "r" | "l", entries: readonly Named[]): Promise<void> {
+/** `l` is the right to see that a user or group is there, and `r` to see who is in it or what it is in. */
+export async function maySee(context: Context, right: "r" | "l", principals: readonly Named[]): Promise<void> {
   const hidden = await hiddenFromActor(context, right);
-  const entry = entries.find(({ id = 0 }) => hidden.has(id) && id !== context.actorId);
-  if (entry) throw new Refused(`an access list keeps you from seeing that about ${entry.name}`);
+  const principal = principals.find(({ id = 0 }) => hidden.has(id) && id !== context.actorId);
+  if (principal) throw new Refused(`an access list keeps you from seeing that about ${principal.name}`);
 }
 
 /** Whoever nests a group, or lists it, can tell from the result who is in it. */
@@ -99,8 +100,8 @@ async function unixIdOf(db: Db, what: NameKind, name: string): Promise<number | 
 }
 
 export async function mayTakeName(context: Context, what: NameKind, name: string): Promise<void> {
-  if (!context.isAdministrator && (await isPowerfulName(context, what, name)))
-    throw new Refused(`only an administrator may use the name ${shown(name)}; choose another`);
+  if (!context.isFullAdministrator && (await isPowerfulName(context, what, name)))
+    throw new Refused(`only a full administrator may use the name ${shown(name)}; choose another`);
 }
 
 /** A file with a group left out would look like one in which the group is empty. */

@@ -24,7 +24,7 @@ const REMOVALS = ["delmember", "delowner", "dellogin", "deletegrp", "delacl"];
 
 /** Counts a finished change against its actor, or refuses it. */
 export async function chargeAllowance(context: ChangeContext, operation: string): Promise<void> {
-  if (context.isAdministrator) return;
+  if (context.isFullAdministrator) return;
   const size = await sizeOf(context);
   const written = await draw(context, "written", size.written / WRITTEN_BYTES);
   const discarded = await draw(context, "discarded", size.discarded / DISCARDED_BYTES);

@@ -19,7 +19,7 @@ export interface Context {
   readonly actor: Actor;
   /** Undefined if the directory has never met the actor. */
   readonly actorId: number | undefined;
-  readonly isAdministrator: boolean;
+  readonly isFullAdministrator: boolean;
   readonly now: number;
   readonly settings: Settings;
   readonly conversation: Conversation;

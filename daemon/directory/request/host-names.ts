@@ -50,8 +50,8 @@ export async function manyOnHost(kind: Kind, keys: readonly Key[]): Promise<(Hos
   const listed = new Map<Key, HostName>();
   for (const line of stdout.split("\n").filter(Boolean).reverse()) {
     const [name = "", , id] = line.split(":", 3);
-    const entry = { name, id: Number(id) };
-    listed.set(name, entry).set(entry.id, entry);
+    const named = { name, id: Number(id) };
+    listed.set(name, named).set(named.id, named);
   }
   return keys.map((key) => listed.get(key));
 }

@@ -1,6 +1,5 @@
 import type * as v from "valibot";
 import type { Changed, InputOf, OperationName, ResultOf } from "../../wire/operations.ts";
-import type { ChangeOptions } from "../change.ts";
 import type { ChangeContext, Context } from "./context.ts";
 
 interface Guarded<Input> {
@@ -19,7 +18,12 @@ export interface Reading<Input, Result> extends Guarded<Input> {
   read(context: Context, input: Input, isAuthority?: boolean): Promise<Result>;
 }
 
-export interface Changing<Input, Result> extends Guarded<Input>, Pick<ChangeOptions, "keepsOutbox"> {
+export interface OutboxKeeping {
+  /** The outbox is not journaled. A change to it alone is undone, unless this says how to keep it. */
+  readonly keepsOutbox?: "with history" | "without history";
+}
+
+export interface Changing<Input, Result> extends Guarded<Input>, OutboxKeeping {
   /** How many bytes the client is to send, once it is known to be allowed to. */
   uploadSize?(input: Input): number;
   change(context: ChangeContext, input: Input): Promise<Omit<Result, "revision" | "notes">>;

@@ -1,7 +1,8 @@
 import { type Kysely, sql } from "kysely";
 import { newerStore, STORE_VERSION } from "../../system/store-version.ts";
-import { MIGRATIONS, type Spelling } from "./migrations.ts";
+import { MIGRATIONS } from "./migrations.ts";
 import type { Schema, Table } from "./schema.ts";
+import type { Spelling } from "./spelling.ts";
 import type { Value } from "./tables.ts";
 
 export type Db = Kysely<Schema>;

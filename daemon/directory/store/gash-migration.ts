@@ -1,7 +1,7 @@
-import type { Spelling } from "./migrations.ts";
+import type { Spelling } from "./spelling.ts";
 
 /** gash's tables. A reference with no action keeps what it names from being removed. */
-export function addSiteTables({ clustered }: Spelling): readonly string[] {
+export function addGashTables({ clustered }: Spelling): readonly string[] {
   const of = (table: string): string => `bigint not null references ${table} on delete cascade`;
   const tables = [
     "domain (id bigint primary key check (id = 1), name text not null, name_servers text not null, hostmaster text, nis_domain text not null)",

@@ -6,7 +6,7 @@ interface NetgroupMember {
 }
 
 /** gash's tables. A short list of words is held as text with commas. Ids that are no principal's come from the counter `site`. */
-export interface SiteSchema {
+export interface GashSchema {
   /** One row. */
   domain: { id: number; name: string; name_servers: string; hostmaster: string | null; nis_domain: string };
   zones: { name: string; serial: number };

@@ -1,14 +1,7 @@
 import { ADD_FIRMNESS } from "./firm-migration.ts";
-import { addSiteTables } from "./gash-migration.ts";
+import { addGashTables } from "./gash-migration.ts";
+import type { Spelling } from "./spelling.ts";
 import { addTrustedNameTables } from "./trusted-name-tables.ts";
-
-/** What the two databases spell differently. */
-export interface Spelling {
-  /** After a table whose rows should be stored in the order of its key. */
-  readonly clustered: string;
-  /** A primary key that counts up by itself. */
-  readonly serial: string;
-}
 
 /**
  * Migration N takes a store from format N - 1 to N. One that has been released is never edited. The journal holds rows
@@ -95,7 +88,7 @@ export const MIGRATIONS: readonly ((spelling: Spelling) => readonly string[])[] 
       user_id bigint primary key references principals on delete cascade, hash text not null) ${clustered}`,
   ],
 
-  addSiteTables,
+  addGashTables,
 
   (spelling) => [...ADD_FIRMNESS, ...addTrustedNameTables(spelling)],
 ];

@@ -4,7 +4,6 @@ import { isStale, LOST, NEVER_LOADED } from "../../system/freshness.ts";
 import { STORE_FILE } from "../../system/paths.ts";
 import { newerStore, STORE_VERSION } from "../../system/store-version.ts";
 import type { DatabaseState } from "../../wire/protocol.ts";
-import { nowInSeconds, timeOf } from "../request/time.ts";
 import { type Db, type Engine, revisionOf } from "./engine.ts";
 import {
   applyChanges,
@@ -24,6 +23,7 @@ import { withReserve } from "./reserve.ts";
 import { removeWithLog, type SqliteEngine } from "./sqlite.ts";
 import { SqliteFile } from "./sqlite-file.ts";
 import { isDamage, keptName, openSqlite, putInPlace, type Store, type StoreEvents, sealing } from "./store.ts";
+import { nowInSeconds, timeOf } from "./time.ts";
 
 const POLL_SECONDS = 5;
 const RETRY_MS = 500;

@@ -1,11 +1,11 @@
-import type { SiteSchema } from "./gash-schema.ts";
+import type { GashSchema } from "./gash-schema.ts";
 import type { TrustedNameSchema } from "./trusted-name-tables.ts";
 
 /** Both databases hold truth values as 0 and 1, and times as seconds since 1970. */
 type Flag = number;
 
 /** The tables as the latest migration leaves them. Columns are in the order of the database. */
-export interface Schema extends SiteSchema, TrustedNameSchema {
+export interface Schema extends GashSchema, TrustedNameSchema {
   /** One row. Updating it first makes writers take turns, so revisions have no gaps. */
   state: { revision: number };
   /** The next of each kind of number that is never reused. */
@@ -30,7 +30,7 @@ export interface Schema extends SiteSchema, TrustedNameSchema {
   /** Every membership, direct or not, worked out from the above in the same transaction. Only `login` is a choice. */
   cps: { member_id: number; group_id: number; scope: string; since: number; until: number | null; login: Flag };
 
-  /** A list guards either an object that another program names, or an entry of the directory. */
+  /** A list guards either an object that another program names, or a principal. */
   acls: { id: number; object: string | null; entry_id: number | null };
   /** `firm` holds those of the rights that a full administrator has denied. */
   rights: { acl_id: number; principal_id: number; negative: Flag; rights: number; firm: number };

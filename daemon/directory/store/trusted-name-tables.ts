@@ -1,4 +1,4 @@
-import type { Spelling } from "./migrations.ts";
+import type { Spelling } from "./spelling.ts";
 
 export interface TrustedNameSchema {
   /**

@@ -36,7 +36,7 @@ export function readShadow(file: SourceFile, report: Report): Map<string, Secret
   for (const line of linesOf(file, report).filter((one) => !isNisLine(one, report))) {
     const [name = "", hash, changed, , , , , expires] = fieldsIn(line.text);
     const first = secrets.get(name);
-    if (hash === undefined) report.error(line.at, "this is no shadow entry; write name:hash:day of change:...");
+    if (hash === undefined) report.error(line.at, "this is no shadow line; write name:hash:day of change:...");
     else if (!first) secrets.set(name, { at: line.at, hash, changed: time(changed), expires: time(expires) });
     else if (first.hash !== hash) report.error(line.at, `line ${first.at.line} gives this user another hash; keep one`);
   }

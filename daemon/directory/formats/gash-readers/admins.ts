@@ -14,7 +14,7 @@ export function readAdmins(file: SourceFile, report: Report): Admin[] {
   return linesOf(file, report).flatMap(({ at, text }) => {
     const fields = fieldsIn(text);
     // The line holds a hash, so no field is shown.
-    const skip = (why: string): [] => report.skip(at, "an administrator", why) ?? [];
+    const skip = (why: string): [] => report.skip(at, "a delegate", why) ?? [];
     if (fields.length !== 13 && fields.length !== 14)
       return skip("write name:hash:code:commands, four bounds, five masks and perhaps an address, with colons");
     const [name = "", , code = ""] = fields;

@@ -1,12 +1,12 @@
 // An ordinary aliases file, and the signatures that an export writes beside it.
 
 import { shown } from "../../../../policy/groups/names.ts";
-import { isReservedName } from "../../groups/reserved-names.ts";
+import { isReservedName } from "../../../../policy/groups/reserved-names.ts";
 import type { SourceFile } from "../groups/import-plan.ts";
 import { type Alias, targetsIn } from "./aliases-info.ts";
 import { linesOf, type Place, type Report, where } from "./lines.ts";
 
-interface Entry {
+interface Definition {
   readonly at: Place;
   readonly name: string;
   targets: string[];
@@ -28,43 +28,43 @@ export function readAliases(
   users: ReadonlySet<string>,
   report: Report,
 ): Alias[] {
-  const entries = readEntries(file, report);
+  const definitions = readDefinitions(file, report);
   const signed = signatures ? readSignatures(signatures, report) : new Map<string, never>();
-  const moved = adoptGashSignatures(entries, users);
-  const targeted = new Set([...entries.values()].flatMap(({ targets }) => targets.map((one) => one.toLowerCase())));
-  for (const [key, entry] of [...entries]) {
-    const only = entry.targets.length === 1 ? (entry.targets[0]?.toLowerCase() ?? "") : "";
+  const moved = adoptGashSignatures(definitions, users);
+  const targeted = new Set([...definitions.values()].flatMap(({ targets }) => targets.map((one) => one.toLowerCase())));
+  for (const [key, definition] of [...definitions]) {
+    const only = definition.targets.length === 1 ? (definition.targets[0]?.toLowerCase() ?? "") : "";
     const main = moved.get(only) ?? only;
     const standsAlone = users.has(key) || targeted.has(key) || signed.has(key);
     const isRole = isRoleName(key) && signed.get(main)?.signature !== key;
-    if (standsAlone || isRole || !(users.has(main) || entries.has(main))) continue;
-    const owner = entries.get(main) ?? { at: entry.at, name: main, targets: [], aliases: [] };
-    entries.set(main, owner).delete(key);
+    if (standsAlone || isRole || !(users.has(main) || definitions.has(main))) continue;
+    const owner = definitions.get(main) ?? { at: definition.at, name: main, targets: [], aliases: [] };
+    definitions.set(main, owner).delete(key);
     owner.aliases.push(key);
   }
   for (const [key, { at, signature }] of signed) {
-    const entry = entries.get(key);
-    if (entry?.aliases.includes(signature)) entry.signature = signature;
+    const definition = definitions.get(key);
+    if (definition?.aliases.includes(signature)) definition.signature = signature;
     else report.skip(at, `the signature of ${shown(key)}`, "the aliases file does not give it that name");
   }
-  return [...entries].map(([key, { signature = null, ...entry }]) => {
+  return [...definitions].map(([key, { signature = null, ...definition }]) => {
     const type = users.has(key) ? "user" : signature ? "external" : "list";
-    return { ...entry, type, code: null, signature };
+    return { ...definition, type, code: null, signature };
   });
 }
 
-function readEntries(file: SourceFile, report: Report): Map<string, Entry> {
-  const entries = new Map<string, Entry>();
+function readDefinitions(file: SourceFile, report: Report): Map<string, Definition> {
+  const definitions = new Map<string, Definition>();
   for (const { at, text } of linesOf(file, report, { continuedBy: "indent" })) {
     const [, written, rest = ""] = /^([^:]*):(.*)$/s.exec(text) ?? [];
     const name = written?.trim().replace(/^"(.*)"$/, "$1") ?? "";
-    const first = entries.get(name.toLowerCase());
+    const first = definitions.get(name.toLowerCase());
     if (text.startsWith("+")) report.skip(at, "a + line", "it refers to NIS; import the map's own source");
     else if (!name) report.error(at, "this is no alias; write name: target, target");
     else if (first) report.skip(at, shown(name), `its first definition, at ${where(first.at)}, is the one that counts`);
-    else entries.set(name.toLowerCase(), { at, name, targets: targetsIn(rest.replace(/\s#.*/s, "")), aliases: [] });
+    else definitions.set(name.toLowerCase(), { at, name, targets: targetsIn(rest.replace(/\s#.*/s, "")), aliases: [] });
   }
-  return entries;
+  return definitions;
 }
 
 function readSignatures(file: SourceFile, report: Report): Map<string, { at: Place; signature: string }> {
@@ -78,15 +78,15 @@ function readSignatures(file: SourceFile, report: Report): Map<string, { at: Pla
 }
 
 /** GASH wrote `user: signature` and `signature: user@host`. Gives the user of each such signature. */
-function adoptGashSignatures(entries: Map<string, Entry>, users: ReadonlySet<string>): Map<string, string> {
+function adoptGashSignatures(definitions: Map<string, Definition>, users: ReadonlySet<string>): Map<string, string> {
   const moved = new Map<string, string>();
-  for (const [key, entry] of entries) {
-    const signature = entry.targets.length === 1 ? (entry.targets[0]?.toLowerCase() ?? "") : "";
-    const targets = users.has(key) && !users.has(signature) ? entries.get(signature)?.targets : undefined;
+  for (const [key, definition] of definitions) {
+    const signature = definition.targets.length === 1 ? (definition.targets[0]?.toLowerCase() ?? "") : "";
+    const targets = users.has(key) && !users.has(signature) ? definitions.get(signature)?.targets : undefined;
     if (!targets?.some((target) => target.toLowerCase().startsWith(`${key}@`) || target === `\\${key}`)) continue;
-    entries.delete(signature);
+    definitions.delete(signature);
     moved.set(signature, key);
-    Object.assign(entry, { targets, signature, aliases: [signature] });
+    Object.assign(definition, { targets, signature, aliases: [signature] });
   }
   return moved;
 }

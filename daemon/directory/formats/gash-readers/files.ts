@@ -15,7 +15,7 @@ import type { Report } from "./lines.ts";
 import { type Netgroup, readNetgroups } from "./netgroups.ts";
 import { type Room, readRooms, readTypes, type SystemType } from "./rooms-and-types.ts";
 
-export interface SiteFiles {
+export interface GashFiles {
   readonly accounts: readonly Account[];
   readonly groups: readonly Group[];
   readonly admins: readonly Admin[];
@@ -36,11 +36,11 @@ export interface Setting {
   readonly users: readonly string[];
 }
 
-export function readSiteFiles(
+export function readGashFiles(
   sources: readonly SourceFile[],
   report: Report,
   { domain, now, users }: Setting,
-): SiteFiles {
+): GashFiles {
   const unread = new Map(sources.map((file) => [file.name, file]));
   function take(name: string): SourceFile | undefined {
     const file = unread.get(name);

@@ -33,55 +33,55 @@ export function readHosts(hosts: SourceFile, ethers: SourceFile | undefined, rep
     else if (!address || !system) report.error(at, "this is no host; write an address, and then its names");
     else if (EVERY_HOSTS_OWN.test(address)) report.skip(at, address, "it is a loopback, link or multicast address");
     else {
-      const entry = addresses.get(address) ?? { at, address, system, names: new Set() };
-      if (entry.system !== system)
-        report.warn(at, `${address} is ${shown(entry.system)} already, so ${shown(system)} becomes one of its names`);
-      if (!addresses.has(address)) append(systems, system, entry);
-      addresses.set(address, entry);
-      for (const name of names) if (name !== entry.system) entry.names.add(name);
+      const listing = addresses.get(address) ?? { at, address, system, names: new Set() };
+      if (listing.system !== system)
+        report.warn(at, `${address} is ${shown(listing.system)} already, so ${shown(system)} becomes one of its names`);
+      if (!addresses.has(address)) append(systems, system, listing);
+      addresses.set(address, listing);
+      for (const name of names) if (name !== listing.system) listing.names.add(name);
     }
   }
   if (ethers) addEthers(ethers, report, domain, [...addresses.values()]);
-  return [...systems].map(([name, entries]) => systemOf(name, entries));
+  return [...systems].map(([name, listings]) => systemOf(name, listings));
 }
 
 function addEthers(file: SourceFile, report: Report, domain: string, addresses: readonly Address[]): void {
   const named = new Map<string, Address[]>();
-  for (const entry of addresses)
-    for (const key of [entry.address, entry.system, ...entry.names]) append(named, key, entry);
+  for (const listing of addresses)
+    for (const key of [listing.address, listing.system, ...listing.names]) append(named, key, listing);
   for (const { at, text } of linesOf(file, report, LAYOUT)) {
     const [written = "", host = ""] = text.split(/\s+/);
     const [ether, key] = [readEther(written), readAddress(host) ?? qualified(host, domain)];
-    const entries = named.get(key) ?? [];
-    const free = entries.filter((entry) => (entry.ether ?? ether) === ether);
+    const listings = named.get(key) ?? [];
+    const free = listings.filter((listing) => (listing.ether ?? ether) === ether);
     // A system's own name stands for an interface that has no other.
-    const entry = free.find(({ names }) => [...names].every((name) => (named.get(name)?.length ?? 0) > 1)) ?? free[0];
+    const listing = free.find(({ names }) => [...names].every((name) => (named.get(name)?.length ?? 0) > 1)) ?? free[0];
     if (text.startsWith("+")) report.skip(at, "a + line", "it refers to NIS; import the map's own source");
     else if (!ether || !host) report.error(at, "this will not do; write an Ethernet address, and then a host");
-    else if (entries.length === 0) report.skip(at, ether, `the hosts file has no ${shown(host)}`);
-    else if (!entry) report.skip(at, ether, `each address of ${shown(host)} has an Ethernet address already`);
+    else if (listings.length === 0) report.skip(at, ether, `the hosts file has no ${shown(host)}`);
+    else if (!listing) report.skip(at, ether, `each address of ${shown(host)} has an Ethernet address already`);
     else {
-      entry.ether = ether;
-      if (entries.length === 1 && entry.names.has(key)) entry.name = key;
+      listing.ether = ether;
+      if (listings.length === 1 && listing.names.has(key)) listing.name = key;
     }
   }
 }
 
 /** A name on several lines is the system's alias. Of those on one line of several, the first is the interface's name. */
-function systemOf(name: string, entries: readonly Address[]): System {
+function systemOf(name: string, listings: readonly Address[]): System {
   const seen = new Set<string>();
   const aliases = new Set<string>();
-  for (const entry of entries) {
-    for (const one of entry.names) {
-      if (seen.has(one) || (entries.length === 1 && one !== entry.name)) aliases.add(one);
+  for (const listing of listings) {
+    for (const one of listing.names) {
+      if (seen.has(one) || (listings.length === 1 && one !== listing.name)) aliases.add(one);
       seen.add(one);
     }
   }
-  const interfaces = entries.map(({ at, address, ether = null, ...entry }) => {
-    const own = [...entry.names].filter((one) => !aliases.has(one));
-    const first = entry.name ?? own[0] ?? null;
+  const interfaces = listings.map(({ at, address, ether = null, ...listing }) => {
+    const own = [...listing.names].filter((one) => !aliases.has(one));
+    const first = listing.name ?? own[0] ?? null;
     return { at, address, ether, name: first, aliases: own.filter((one) => one !== first) };
   });
   const unknown = { room: null, type: null, maker: "", model: "", os: "", managers: [], user: null };
-  return { at: entries[0]?.at ?? { file: "hosts" }, name, aliases: [...aliases], interfaces, ...unknown };
+  return { at: listings[0]?.at ?? { file: "hosts" }, name, aliases: [...aliases], interfaces, ...unknown };
 }

@@ -28,7 +28,7 @@ export function where({ file, line }: Place): string {
   return line === undefined ? file : `${file}:${line}`;
 }
 
-/** The methods give undefined, so that a reader can return them in place of an entry. */
+/** The methods give undefined, so that a reader can return them in place of a record. */
 export class Report {
   readonly problems: Problem[] = [];
 

@@ -1,4 +1,4 @@
-import { NO_SHELL, type Site } from "../../../../policy/gash/model.ts";
+import { type AllRecords, NO_SHELL } from "../../../../policy/gash/model.ts";
 import { LOCKED, whyNot } from "../../../../policy/gash/syntax.ts";
 import { fileOf } from "./lines.ts";
 
@@ -11,7 +11,7 @@ export interface Password {
 }
 
 /** An inactive user has no shell, for the hosts that never see the shadow file. */
-export function passwdFile({ user }: Site): string {
+export function passwdFile({ user }: AllRecords): string {
   return fileOf(
     user.map(({ name, uid, gid, fullName, office, phone, homePhone, home, shell, active }) => {
       const details = [fullName, office, phone, homePhone].join().replace(/,+$/, "");
@@ -34,7 +34,7 @@ export function shadowFile(passwords: readonly Password[]): string {
   );
 }
 
-export function peopleFile({ user }: Site, domain: string): string {
+export function peopleFile({ user }: AllRecords, domain: string): string {
   return fileOf(
     user
       .filter(({ active }) => active)

@@ -1,4 +1,4 @@
-import type { Kind, Site } from "../../../../policy/gash/model.ts";
+import type { AllRecords, Kind } from "../../../../policy/gash/model.ts";
 import { passwdFile, peopleFile } from "./accounts.ts";
 import { homeMaps, volumeMap } from "./automount.ts";
 import { dialInFile, ethersFile, hostsFile } from "./hosts.ts";
@@ -19,29 +19,29 @@ export const EXPORTED_KINDS: readonly Kind[] = [
   "domain",
 ];
 
-export interface SiteFiles {
+export interface GashFiles {
   /** The text of each, by its name. */
   readonly files: Readonly<Record<string, string>>;
   /** What is left out, and why. */
   readonly notes: readonly string[];
 }
 
-/** Every file but `group` and `shadow`, which need more than a `Site`. */
-export function siteFiles(whole: Site, serials: ReadonlyMap<string, number>): SiteFiles {
-  const { site, notes } = soundPart(whole);
-  const [domain] = site.domain;
+/** Every file but `group` and `shadow`, which need more than the records. */
+export function gashFiles(whole: AllRecords, serials: ReadonlyMap<string, number>): GashFiles {
+  const { records, notes } = soundPart(whole);
+  const [domain] = records.domain;
   if (!domain) throw new Error(`no file can be written without a domain: ${notes.at(-1)}`);
   const files = {
-    passwd: passwdFile(site),
-    netgroup: netgroupFile(site, domain.nisDomain),
-    aliases: aliasesFile(site),
-    signatures: signaturesFile(site, domain.name),
-    people: peopleFile(site, domain.name),
-    hosts: hostsFile(site, domain.name),
-    ethers: ethersFile(site),
-    dialin: dialInFile(site),
-    "auto.vol": volumeMap(site),
-    ...Object.fromEntries([...homeMaps(site), ...zoneFiles(site, domain, serials)]),
+    passwd: passwdFile(records),
+    netgroup: netgroupFile(records, domain.nisDomain),
+    aliases: aliasesFile(records),
+    signatures: signaturesFile(records, domain.name),
+    people: peopleFile(records, domain.name),
+    hosts: hostsFile(records, domain.name),
+    ethers: ethersFile(records),
+    dialin: dialInFile(records),
+    "auto.vol": volumeMap(records),
+    ...Object.fromEntries([...homeMaps(records), ...zoneFiles(records, domain, serials)]),
   };
   return { files, notes };
 }

@@ -1,12 +1,12 @@
-import type { NetgroupRecord, Site } from "../../../../policy/gash/model.ts";
+import type { AllRecords, NetgroupRecord } from "../../../../policy/gash/model.ts";
 import { fileOf, NIS_RECORD, runsOf } from "./lines.ts";
 
 const LONGEST_SUFFIX = "-ext999999".length;
 
-export function netgroupFile(site: Site, nisDomain: string): string {
-  const netgroups = new Set(site.netgroup.map(({ name }) => name));
-  const users = new Set(site.user.filter(({ active }) => active).map(({ name }) => name));
-  const systems = new Set(site.system.map(({ name }) => name));
+export function netgroupFile(records: AllRecords, nisDomain: string): string {
+  const netgroups = new Set(records.netgroup.map(({ name }) => name));
+  const users = new Set(records.user.filter(({ active }) => active).map(({ name }) => name));
+  const systems = new Set(records.system.map(({ name }) => name));
 
   function wordsOf({ type, members, active }: NetgroupRecord): string[] {
     return (active ? members : []).flatMap((member) => {
@@ -18,7 +18,7 @@ export function netgroupFile(site: Site, nisDomain: string): string {
   }
 
   return fileOf(
-    site.netgroup.flatMap((netgroup) => {
+    records.netgroup.flatMap((netgroup) => {
       const runs = runsOf(wordsOf(netgroup), NIS_RECORD - 2 * (netgroup.name.length + LONGEST_SUFFIX + 1));
       const names = chainOf(netgroup.name, runs.length, netgroups);
       return runs.map((run, at) => [names[at], ...run, ...names.slice(at + 1, at + 2)].join(" "));

@@ -1,6 +1,6 @@
 // Commands check every field. This checks again, for rows that came some other way, such as straight into the database.
 
-import type { Kind, Records, Site } from "../../../../policy/gash/model.ts";
+import type { AllRecords, Kind, Records } from "../../../../policy/gash/model.ts";
 import { type Form, whyNot } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
 
@@ -29,12 +29,12 @@ function whyNotLocation(text: string): Why {
   return whyNot("host name", host) ?? whyNot("path", path);
 }
 
-/** The site without the records that could break a file, and a note for each of those. */
-export function soundPart(site: Site): { readonly site: Site; readonly notes: string[] } {
+/** The records without those that could break a file, and a note for each of those. */
+export function soundPart(records: AllRecords): { readonly records: AllRecords; readonly notes: string[] } {
   const notes: string[] = [];
   function sound<K extends Kind>(kind: K, whyBad: (record: Records[K]) => Why): Records[K][] {
-    const records: readonly Records[K][] = site[kind];
-    return records.filter((record) => {
+    const ofKind: readonly Records[K][] = records[kind];
+    return ofKind.filter((record) => {
       const why = whyBad(record);
       if (why) notes.push(`the ${kind} ${shown(record.name)} is left out: ${why}`);
       return !why;
@@ -85,5 +85,5 @@ export function soundPart(site: Site): { readonly site: Site; readonly notes: st
         whyNotAll("name", one.nisDomain || null),
     ),
   };
-  return { site: { ...site, ...kept }, notes };
+  return { records: { ...records, ...kept }, notes };
 }

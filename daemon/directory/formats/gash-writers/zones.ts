@@ -1,5 +1,5 @@
 import { dnsRecords } from "../../../../policy/gash/dns.ts";
-import type { DomainRecord, Site } from "../../../../policy/gash/model.ts";
+import type { AllRecords, DomainRecord } from "../../../../policy/gash/model.ts";
 import { append } from "../../../../policy/multimap.ts";
 import { fileOf } from "./lines.ts";
 
@@ -9,10 +9,14 @@ const TIMERS = "3600 900 1209600 300";
 const LONGEST_LABEL = 63;
 
 /** By file name. A reverse zone that has lost its last address stays, empty, since a name server is set up to load it. */
-export function zoneFiles(site: Site, domain: DomainRecord, serials: ReadonlyMap<string, number>): [string, string][] {
+export function zoneFiles(
+  records: AllRecords,
+  domain: DomainRecord,
+  serials: ReadonlyMap<string, number>,
+): [string, string][] {
   const reverse = [...serials.keys()].filter((zone) => /^[\da-f.]+\.(in-addr|ip6)\.arpa$/.test(zone));
   const zones = new Map<string, string[]>([domain.name, ...reverse].map((zone) => [zone, []]));
-  for (const system of site.system)
+  for (const system of records.system)
     for (const { zone, line } of dnsRecords(system, domain.name)) append(zones, zone, line);
   // A name outside the zone needs no address in it, so a new site's zones load.
   const servers = domain.nameServers.length > 0 ? domain.nameServers : ["localhost"];

@@ -8,7 +8,7 @@ export interface Place {
   readonly line: number;
 }
 
-/** A .pdb file refers to entries by id, and pdbtool by name. */
+/** A .pdb file refers to principals by id, and pdbtool by name. */
 export type Reference = number | string;
 
 export interface CellGrant {
@@ -17,7 +17,7 @@ export interface CellGrant {
   readonly negative: boolean;
 }
 
-export interface CellEntry extends Place {
+export interface CellPrincipal extends Place {
   readonly kind: "user" | "group";
   readonly name: string;
   /** Absent when the files give only a name. */
@@ -30,7 +30,7 @@ export interface CellEntry extends Place {
 }
 
 export interface CellFile {
-  readonly entries: readonly CellEntry[];
+  readonly principals: readonly CellPrincipal[];
   readonly problems: readonly Problem[];
 }
 
@@ -38,7 +38,7 @@ export const HIGHEST_CELL_ID = 2 ** 31 - 1;
 /** Owns the groups that nobody else does. */
 export const SYSTEM = "System";
 
-/** A file may use these without having an entry for them. */
+/** A file may use these without defining them. */
 export const WELL_KNOWN: readonly { readonly name: string; readonly id: number }[] = [
   { name: SYSTEM, id: 777 },
   { name: "Anonymous", id: 776 },

@@ -1,4 +1,4 @@
-import { linesOf } from "./cell-entries.ts";
+import { linesOf } from "./cell-principals.ts";
 
 export type FileKind = "group" | "passwd" | "pdb" | "pdbtool users" | "pdbtool groups";
 

@@ -1,14 +1,14 @@
 import { shown } from "../../../../policy/groups/names.ts";
 import { parseId } from "../../../../policy/ids.ts";
 import type { Problem } from "../../../../policy/text/problem.ts";
-import { type CellEntry, type CellFile, errorAt, HIGHEST_CELL_ID, linesOf, warningAt } from "./cell-entries.ts";
+import { type CellFile, type CellPrincipal, errorAt, HIGHEST_CELL_ID, linesOf, warningAt } from "./cell-principals.ts";
 
-export interface PasswdEntry extends CellEntry {
+export interface PasswdAccount extends CellPrincipal {
   readonly gid: number;
 }
 
 export interface PasswdFile extends CellFile {
-  readonly entries: readonly PasswdEntry[];
+  readonly principals: readonly PasswdAccount[];
 }
 
 /** As pwd2pdb had it, since 0 is neither a user's id nor a group's. */
@@ -16,7 +16,7 @@ const ROOT_ID = 778;
 
 /** Reads the names and ids of a passwd file, or of the user file of `pdbtool export`. */
 export function readPasswdIds(file: string, content: Buffer): PasswdFile {
-  const entries: PasswdEntry[] = [];
+  const principals: PasswdAccount[] = [];
   const problems: Problem[] = [];
   for (const { text, ...place } of linesOf(file, content)) {
     const fields = text.split(":").map((field) => field.trim());
@@ -30,8 +30,8 @@ export function readPasswdIds(file: string, content: Buffer): PasswdFile {
       const id = uid === 0 && name === "root" ? ROOT_ID : uid;
       const fits = id > 0 && id <= HIGHEST_CELL_ID;
       if (!fits) problems.push(warningAt(place, `${shown(name)} gets no id in the cell, which cannot hold ${uid}`));
-      entries.push({ ...place, kind: "user", name, id: fits ? id : undefined, gid });
+      principals.push({ ...place, kind: "user", name, id: fits ? id : undefined, gid });
     }
   }
-  return { entries, problems };
+  return { principals, problems };
 }

@@ -1,7 +1,14 @@
 // Reads Coda's .pdb format.
 
 import { shown } from "../../../../policy/groups/names.ts";
-import { type CellEntry, type CellFile, type CellGrant, errorAt, HIGHEST_CELL_ID, linesOf } from "./cell-entries.ts";
+import {
+  type CellFile,
+  type CellGrant,
+  type CellPrincipal,
+  errorAt,
+  HIGHEST_CELL_ID,
+  linesOf,
+} from "./cell-principals.ts";
 import { ALL_RIGHTS } from "./right-letters.ts";
 
 interface Token {
@@ -61,26 +68,26 @@ class Tokens {
   }
 }
 
-const FORM = "an entry is NAME ID [OWNER] ( IDS ) ( IDS ) ( IDS ) (+ (ID RIGHTS)...) (- (ID RIGHTS)...) ;";
+const FORM = "a user or group is NAME ID [OWNER] ( IDS ) ( IDS ) ( IDS ) (+ (ID RIGHTS)...) (- (ID RIGHTS)...) ;";
 const isId = (value: number): boolean => value !== 0;
 const isGroupId = (value: number): boolean => value < 0;
 
 export function readPdb(file: string, content: Buffer): CellFile {
   const tokens = new Tokens(content);
-  const entries: CellEntry[] = [];
+  const principals: CellPrincipal[] = [];
   try {
-    while (!tokens.skip(";")) entries.push(readEntry(file, tokens));
+    while (!tokens.skip(";")) principals.push(readPrincipal(file, tokens));
   } catch (error) {
     if (!(error instanceof Unexpected)) throw error;
     const mend = tokens.next === undefined ? "check that it was not cut short" : FORM;
-    return { entries: [], problems: [errorAt({ file, line: tokens.line }, error.message, mend)] };
+    return { principals: [], problems: [errorAt({ file, line: tokens.line }, error.message, mend)] };
   }
-  if (tokens.next === undefined) return { entries, problems: [] };
+  if (tokens.next === undefined) return { principals, problems: [] };
   const message = 'this comes after the lone ";" that ends the file';
-  return { entries: [], problems: [errorAt({ file, line: tokens.line }, message, 'remove it, or that ";"')] };
+  return { principals: [], problems: [errorAt({ file, line: tokens.line }, message, 'remove it, or that ";"')] };
 }
 
-function readEntry(file: string, tokens: Tokens): CellEntry {
+function readPrincipal(file: string, tokens: Tokens): CellPrincipal {
   const { line } = tokens;
   const name = tokens.name();
   const id = tokens.number(`the id of ${shown(name)} (32 bits, not 0)`, isId);
@@ -90,7 +97,7 @@ function readEntry(file: string, tokens: Tokens): CellEntry {
   readList(tokens, "an id", isId);
   const last = id < 0 ? readList(tokens, "a member's id", isId) : readList(tokens, "a group's negative id", isGroupId);
   const grants = [...readGrants(tokens, "+"), ...readGrants(tokens, "-")];
-  tokens.expect(";", `to end the entry of ${shown(name)}`);
+  tokens.expect(";", `to end the definition of ${shown(name)}`);
   const common = { file, line, name, id, memberOf, grants };
   return id < 0 ? { ...common, kind: "group", owner, members: last } : { ...common, kind: "user", owns: last };
 }

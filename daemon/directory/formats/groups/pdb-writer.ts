@@ -1,9 +1,9 @@
 import { append } from "../../../../policy/multimap.ts";
-import type { CellGrant } from "./cell-entries.ts";
+import type { CellGrant } from "./cell-principals.ts";
 import { ALL_RIGHTS } from "./right-letters.ts";
 
 /** All ids are the cell's. */
-export interface PdbEntry {
+export interface PdbPrincipal {
   readonly name: string;
   readonly id: number;
   /** For a group. */
@@ -15,15 +15,15 @@ export interface PdbEntry {
 const inOrder = (a: number, b: number): number => Math.sign(b) - Math.sign(a) || Math.abs(a) - Math.abs(b);
 const list = (ids: Iterable<number> = []): string => ["(", ...[...ids].sort(inOrder), ")"].join(" ");
 
-/** The text depends only on what the entries say, not on their order. */
-export function writePdb(entries: readonly PdbEntry[]): string {
+/** The text depends only on what the principals say, not on their order. */
+export function writePdb(principals: readonly PdbPrincipal[]): string {
   const above = new Map<number, number[]>();
   const owned = new Map<number, number[]>();
-  for (const { id, owner, members } of entries) {
+  for (const { id, owner, members } of principals) {
     for (const member of members) append(above, member, id);
     if (owner !== undefined) append(owned, owner, id);
   }
-  const lines = entries
+  const lines = principals
     .toSorted((a, b) => inOrder(a.id, b.id))
     .map(({ name, id, owner, members, grants }) => {
       const cps = new Set(above.get(id));

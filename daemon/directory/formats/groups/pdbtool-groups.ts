@@ -1,11 +1,11 @@
 import type { Problem } from "../../../../policy/text/problem.ts";
-import { type CellEntry, type CellFile, errorAt, HIGHEST_CELL_ID, linesOf } from "./cell-entries.ts";
+import { type CellFile, type CellPrincipal, errorAt, HIGHEST_CELL_ID, linesOf } from "./cell-principals.ts";
 
 const FORM = "write OWNER%NAME:*:-ID:OWNER,MEMBER,MEMBER";
 
 /** Reads the group file of `pdbtool export`. A group among the members may be written with its colon. */
 export function readPdbtoolGroups(file: string, content: Buffer): CellFile {
-  const entries: CellEntry[] = [];
+  const principals: CellPrincipal[] = [];
   const problems: Problem[] = [];
   for (const { text, ...place } of linesOf(file, content)) {
     const [name = "", , number = "", ...rest] = text.replace(/\s#.*/, "").split(":").map(nameOf);
@@ -14,9 +14,9 @@ export function readPdbtoolGroups(file: string, content: Buffer): CellFile {
     if (id === 0 || -id > HIGHEST_CELL_ID) {
       problems.push(errorAt(place, "the third field is not a group's negative id", FORM));
     } else if (!owner) problems.push(errorAt(place, "this group has no owner", FORM));
-    else entries.push({ ...place, kind: "group", name, id, owner, members: members.filter((one) => one !== "") });
+    else principals.push({ ...place, kind: "group", name, id, owner, members: members.filter((one) => one !== "") });
   }
-  return { entries, problems };
+  return { principals, problems };
 }
 
 function nameOf(written: string): string {

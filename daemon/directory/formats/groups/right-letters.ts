@@ -27,9 +27,9 @@ export interface Grant {
   readonly negative: number;
 }
 
-/** The union of what someone's entries give, less the union of what they deny. */
-export function netRights(entries: readonly Grant[], base = 0): number {
+/** The union of what someone's rights give, less the union of what they deny. */
+export function netRights(grants: readonly Grant[], base = 0): number {
   const union = (negative: number): number =>
-    entries.reduce((bits, entry) => (entry.negative === negative ? bits | entry.rights : bits), 0);
+    grants.reduce((bits, grant) => (grant.negative === negative ? bits | grant.rights : bits), 0);
   return (base | union(0)) & ~union(1);
 }

@@ -7,13 +7,8 @@ import { where } from "../../formats/gash-readers/lines.ts";
 import { addPrincipals, type Principal, selectGroups } from "../../groups/principals.ts";
 import { refresh } from "../../groups/refresh.ts";
 import { hostClashes } from "../../request/host-names.ts";
-import type { Importing } from "./importing.ts";
+import type { Importing, KnownGroup } from "./importing.ts";
 import type { People } from "./users.ts";
-
-export interface KnownGroup extends Principal {
-  /** Whether an active account can have it as its default group. */
-  readonly isOpen: boolean;
-}
 
 /** Gives every group that the directory then has, by gid. */
 export async function importGroups(

@@ -1,4 +1,5 @@
 import type { Place, Report } from "../../formats/gash-readers/lines.ts";
+import type { Principal } from "../../groups/principals.ts";
 import type { ChangeContext } from "../../request/context.ts";
 import { insertAll } from "../../store/rows.ts";
 import type { Schema, Table } from "../../store/schema.ts";
@@ -9,6 +10,11 @@ export interface Importing extends ChangeContext {
   readonly domain: string;
   readonly report: Report;
   readonly rows: NewRows;
+}
+
+export interface KnownGroup extends Principal {
+  /** Whether an active account can have it as its default group. */
+  readonly isOpen: boolean;
 }
 
 /** Rows on their way to the database, in bulk. */

@@ -1,7 +1,7 @@
 // An import, in the order in which things refer to each other.
 
 import { describeProblem, type Problem } from "../../../../policy/text/problem.ts";
-import { readSiteFiles, type SiteFiles } from "../../formats/gash-readers/files.ts";
+import { type GashFiles, readGashFiles } from "../../formats/gash-readers/files.ts";
 import { Report } from "../../formats/gash-readers/lines.ts";
 import type { SourceFile } from "../../formats/groups/import-plan.ts";
 import { nextNumber, setNextNumber } from "../../groups/principals.ts";
@@ -11,7 +11,7 @@ import type { Table } from "../../store/schema.ts";
 import { checked } from "../editing.ts";
 import { loadDomain } from "../load/records.ts";
 import { raiseAllSerials } from "../zones.ts";
-import { importAdmins } from "./admins.ts";
+import { importDelegates } from "./admins.ts";
 import { importGroups, importMemberships } from "./groups.ts";
 import { importHomeMaps } from "./home-maps.ts";
 import { type Importing, NewRows } from "./importing.ts";
@@ -26,7 +26,7 @@ const UNNAMED = "localdomain";
 const MOST_SHOWN = 5000;
 
 /** Gives the number of new rows in each table. */
-export async function importSite(
+export async function importRecords(
   change: ChangeContext,
   sources: readonly SourceFile[],
   written: string,
@@ -41,14 +41,14 @@ export async function importSite(
     .innerJoin("principals", "principals.id", "accounts.id")
     .select("name")
     .execute();
-  const files = readSiteFiles(sources, report, { domain, now, users: users.map(({ name }) => name) });
+  const files = readGashFiles(sources, report, { domain, now, users: users.map(({ name }) => name) });
 
   const accounts = usableAccounts(context, files.accounts);
   const groups = await importGroups(context, files.groups, accounts);
   const defined = files.accounts.map(({ name }) => name);
   const people = await importUsers(context, accounts, groups, { defined, mentioned: usersMentioned(files) });
   await importMemberships(context, files.groups, groups, people);
-  await importAdmins(context, files.admins, people);
+  await importDelegates(context, files.admins, people);
   await importRoomsAndTypes(context, files);
   const hosts = await importSystems(context, files.systems, people);
   const netgroups = await importNetgroups(context, files.netgroups, people, hosts);
@@ -73,7 +73,7 @@ async function settleDomain(change: ChangeContext, written: string): Promise<str
   return domain;
 }
 
-function usersMentioned({ groups, systems, netgroups }: SiteFiles): string[] {
+function usersMentioned({ groups, systems, netgroups }: GashFiles): string[] {
   return [
     ...groups.flatMap(({ members }) => members),
     ...systems.flatMap(({ managers, user }) => (user ? [...managers, user] : managers)),

@@ -1,7 +1,7 @@
 import type { RoomRecord, TypeRecord } from "../../../../policy/gash/model.ts";
 import type { System } from "../../formats/gash-readers/hosts-info.ts";
 import { isDialIn, type Room, type SystemType } from "../../formats/gash-readers/rooms-and-types.ts";
-import { loadSite } from "../load/records.ts";
+import { loadRecords } from "../load/records.ts";
 import { type Importing, noteDifferences } from "./importing.ts";
 
 const USUAL_HOSTS = { first: 1, last: 254 };
@@ -15,10 +15,10 @@ export async function importRoomsAndTypes(
     readonly systems: readonly System[];
   },
 ): Promise<void> {
-  const site = await loadSite(db, ["room", "network", "type"]);
-  const rooms = new Map(site.room.map((room) => [room.name, room]));
-  const types = new Map(site.type.map((type) => [type.name, type]));
-  const networks = new Set(site.network.map(({ name }) => name));
+  const records = await loadRecords(db, ["room", "network", "type"]);
+  const rooms = new Map(records.room.map((room) => [room.name, room]));
+  const types = new Map(records.type.map((type) => [type.name, type]));
+  const networks = new Set(records.network.map(({ name }) => name));
   function addRoom(room: RoomRecord): void {
     rooms.set(room.name, room);
     rows.add("rooms", { name: room.name });

@@ -7,8 +7,7 @@ import { enrol, type Principal } from "../../groups/principals.ts";
 import { hostClashes, manyOnHost } from "../../request/host-names.ts";
 import { ANONYMOUS } from "../../store/schema.ts";
 import { loadUsers } from "../load/people.ts";
-import type { KnownGroup } from "./groups.ts";
-import { type Importing, noteDifferences } from "./importing.ts";
+import { type Importing, type KnownGroup, noteDifferences } from "./importing.ts";
 
 export interface People {
   readonly newAccounts: readonly (Principal & { readonly at: Place; readonly group: Principal })[];

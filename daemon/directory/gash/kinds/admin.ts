@@ -10,12 +10,12 @@ import type { Stored } from "../load/rows.ts";
 import { gashPowersBeyond, refuseTakeover } from "../takeover.ts";
 
 export const ADMIN: Rules<"admin"> = {
-  mayEdit: (admin, other) => admin.users.has(other.name) && privilegesBeyond(other, admin).length === 0,
+  mayEdit: (delegate, other) => delegate.users.has(other.name) && privilegesBeyond(other, delegate).length === 0,
 
   async create(edit, name, values) {
     await requireFree(edit.db, "admin", checked("user name", name));
-    if (edit.admin && !edit.admin.users.has(name))
-      throw new Refused(`${name} is not one of your users, so you cannot make them an administrator`);
+    if (edit.delegate && !edit.delegate.users.has(name))
+      throw new Refused(`${name} is not one of your users, so you cannot make them a delegate`);
     if ((await loadUsers(edit.db, name))[0]?.active === false)
       throw new Refused(`${name} is inactive; reactivate the account first`);
     const [user = { id: 0, name }] = await enrol(edit, await membersNamed(edit, [name]));
@@ -72,11 +72,10 @@ async function save(
     homemap_mask: checked("mask", next.homemapMask),
     email: checkedOrNull("mail address", next.email ?? ""),
   };
-  const beyond = edit.admin ? await gashPowersBeyond(edit, edit.admin, next) : [];
+  const beyond = edit.delegate ? await gashPowersBeyond(edit, edit.delegate, next) : [];
   if (beyond.length > 0) throw new Refused(`you cannot give what you do not hold: ${beyond.join(", ")}`);
   const holder = await db.selectFrom("admins").select("id").where("code", "=", row.code).executeTakeFirst();
-  if (holder && holder.id !== old.id)
-    throw new Refused(`another administrator has the code ${row.code}; choose another`);
+  if (holder && holder.id !== old.id) throw new Refused(`another delegate has the code ${row.code}; choose another`);
   await db
     .insertInto("admins")
     .values({ id: old.id, ...row })

@@ -6,15 +6,19 @@ import { addAlias, editAlias, renameAlias } from "../mail.ts";
 import { refuseTakeover } from "../takeover.ts";
 
 export const ALIAS: Rules<"alias"> = {
-  mayEdit: (admin, { name, type, code }) =>
-    type === "user" ? admin.users.has(name) : code !== null && matchesMask(code, admin.aliasMask),
+  mayEdit: (delegate, { name, type, code }) =>
+    type === "user" ? delegate.users.has(name) : code !== null && matchesMask(code, delegate.aliasMask),
 
   async create(edit, name, { type = "list", ...values }) {
-    const { admin } = edit;
+    const { delegate } = edit;
     if (type !== "list" && type !== "external") throw new Refused("an alias's type is list or external");
-    if (admin && !matchesMask(admin.code, admin.aliasMask))
-      throw new Refused(`your aliasMask does not match your code ${admin.code}; ask a full administrator`);
-    await editAlias(edit, await addAlias(edit, { name: checked("alias name", name), type, code: admin?.code }), values);
+    if (delegate && !matchesMask(delegate.code, delegate.aliasMask))
+      throw new Refused(`your aliasMask does not match your code ${delegate.code}; ask a full administrator`);
+    await editAlias(
+      edit,
+      await addAlias(edit, { name: checked("alias name", name), type, code: delegate?.code }),
+      values,
+    );
     await requireTargets(edit, name);
   },
 

@@ -22,7 +22,7 @@ export const GROUP: Rules<"group"> = {
   mayEdit: mayEditGroup,
 
   async create(edit, name, { gid: chosen, ...values }) {
-    if (chosen !== undefined && edit.admin)
+    if (chosen !== undefined && edit.delegate)
       throw new Refused("only a full administrator may choose a gid; leave out --gid");
     await checkNewName(edit, name);
     await checkNameIsFree(edit, name, chosen);
@@ -64,7 +64,7 @@ export const GROUP: Rules<"group"> = {
 };
 
 async function checkNewName(edit: Editing, name: string, former?: string): Promise<void> {
-  requireOwnCode(edit.admin, "groupMask", name, former);
+  requireOwnCode(edit.delegate, "groupMask", name, former);
   if (edit.settings.gash.fixed_names && name.length !== FIXED_LENGTH)
     throw new Refused(`group names have ${FIXED_LENGTH} characters here: a code, and three more`);
   await mayTakeName(edit, "group", name);

@@ -18,7 +18,7 @@ const spell = (name: string): string => name.replace(/^(auto\.home\.)+/, "");
 
 export const HOMEMAP: Rules<"homemap"> = {
   spell,
-  // The entries of one's own users can be edited in any map.
+  // The homes of one's own users can be edited in any map.
   mayEdit: () => true,
 
   async create(edit, name, values) {
@@ -45,8 +45,8 @@ export const HOMEMAP: Rules<"homemap"> = {
   },
 };
 
-function ownsMap({ admin }: Editing, { name }: HomeMap): boolean {
-  return !admin || (name !== DEFAULT_MAP && isUnder(admin, "homemapMask", name));
+function ownsMap({ delegate }: Editing, { name }: HomeMap): boolean {
+  return !delegate || (name !== DEFAULT_MAP && isUnder(delegate, "homemapMask", name));
 }
 
 function requireWholeMap(edit: Editing, map: HomeMap, action: string): void {
@@ -55,13 +55,13 @@ function requireWholeMap(edit: Editing, map: HomeMap, action: string): void {
 }
 
 async function checkNewName(edit: Editing, name: string, former?: string): Promise<void> {
-  requireOwnCode(edit.admin, "homemapMask", checked("name", name), former);
+  requireOwnCode(edit.delegate, "homemapMask", checked("name", name), former);
   await requireFree(edit.db, "homemap", name);
 }
 
 async function editMap(edit: Editing, map: HomeMap, values: Values<"homemap">): Promise<void> {
-  const { db, admin } = edit;
-  // An entry to remove may be given by its user alone.
+  const { db, delegate } = edit;
+  // A home to remove may be given by its user alone.
   const { added, removed } = edited(
     map.homes,
     values.homes,
@@ -76,7 +76,7 @@ async function editMap(edit: Editing, map: HomeMap, values: Values<"homemap">): 
   }
   for (const [name, volume] of wanted) {
     const user = await find(db, "user", name);
-    if (!ownsMap(edit, map) && !admin?.users.has(name))
+    if (!ownsMap(edit, map) && !delegate?.users.has(name))
       throw new Refused(`neither ${name} nor the map ${map.name} is yours`);
     if (!volume && map.name === DEFAULT_MAP)
       throw new Refused(`every user has a home in the default map; give ${name} another volume`);
@@ -106,7 +106,7 @@ async function editIncludes(edit: Editing, map: HomeMap, values: Values<"homemap
     throw new Refused(`${map.name} is not one of your maps, so you cannot change what it includes`);
   for (const name of added) {
     // A map from elsewhere could be a program, which the automounter runs as root.
-    if (!maps.has(name) && (edit.admin || name.startsWith(MAP_PREFIX)))
+    if (!maps.has(name) && (edit.delegate || name.startsWith(MAP_PREFIX)))
       throw new Refused(`there is no home map ${name}; see \`gash homemap list\``);
     const reached = new Set([name]);
     for (const one of reached) for (const inner of maps.get(one) ?? []) reached.add(inner);

@@ -21,7 +21,7 @@ function typeInName(name: string): Type | undefined {
 }
 
 export const NETGROUP: Rules<"netgroup"> = {
-  mayEdit: (admin, { name, type }) => isUnder(admin, netgroupMask(type), name),
+  mayEdit: (delegate, { name, type }) => isUnder(delegate, netgroupMask(type), name),
 
   async create(edit, name, values) {
     const type = values.type ?? typeInName(name);
@@ -49,13 +49,13 @@ export const NETGROUP: Rules<"netgroup"> = {
 
 async function checkNewName(edit: Editing, name: string, type: Type, former?: string): Promise<void> {
   checked("name", name);
-  if ((typeInName(name) ?? (edit.admin ? undefined : type)) !== type)
+  if ((typeInName(name) ?? (edit.delegate ? undefined : type)) !== type)
     throw new Refused(`the name of a ${type} netgroup ends in -${type[0]}`);
   if (/-ext\d*$/.test(name))
     throw new Refused("names that end in -ext are kept for the parts of long netgroups; choose another");
   if (edit.settings.gash.fixed_names && !/^...-[us]$/.test(name))
     throw new Refused("netgroup names are a code and then -u or -s here");
-  requireOwnCode(edit.admin, netgroupMask(type), name, former);
+  requireOwnCode(edit.delegate, netgroupMask(type), name, former);
   await mayTakeName(edit, "netgroup", name);
   await requireFree(edit.db, "netgroup", name);
 }

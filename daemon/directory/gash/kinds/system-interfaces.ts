@@ -63,7 +63,7 @@ export async function settleInterfaces(
   change: ListEdit = {},
   hasMoved = false,
 ): Promise<Interface[]> {
-  const { db, admin } = edit;
+  const { db, delegate } = edit;
   const networks = system.room
     ? (await find(db, "room", system.room)).networks.flatMap((name) => readNetwork(name) ?? [])
     : [];
@@ -91,7 +91,7 @@ export async function settleInterfaces(
       edit.notes.push(`${address} does not reach ${system.room}, and has become ${replacement}`);
       return replacement;
     }
-    if (admin) throw new Refused("only a full administrator may choose an address; give its network instead");
+    if (delegate) throw new Refused("only a full administrator may choose an address; give its network instead");
     if (!fits && networks.length > 0)
       throw new Refused(`${address} is in no network of ${system.room}; see \`gash room list\``);
     if (await db.selectFrom("interfaces").select("address").where("address", "=", address).executeTakeFirst())

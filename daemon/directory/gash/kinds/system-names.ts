@@ -35,11 +35,11 @@ export function nameRows({ id, name, aliases, interfaces }: System): Schema["hos
 async function getsMail(db: Db, host: string): Promise<boolean> {
   if (await db.selectFrom("alias_targets").select("host").where("host", "=", host).executeTakeFirst()) return true;
   const routes = await db.selectFrom("routes").select("target as address").execute();
-  const admins = await db.selectFrom("admins").select("email as address").execute();
-  return [...routes, ...admins].some(({ address }) => address?.toLowerCase().endsWith(`@${host}`));
+  const delegates = await db.selectFrom("admins").select("email as address").execute();
+  return [...routes, ...delegates].some(({ address }) => address?.toLowerCase().endsWith(`@${host}`));
 }
 
-export async function checkNames({ db, admin, domain }: Editing, system: System): Promise<void> {
+export async function checkNames({ db, delegate, domain }: Editing, system: System): Promise<void> {
   const seen = new Set<string>();
   for (const { name, is_alias } of nameRows(system)) {
     const holder = await db
@@ -51,9 +51,9 @@ export async function checkNames({ db, admin, domain }: Editing, system: System)
       throw new Refused(`the host name ${name} is taken; choose another`);
     seen.add(name);
     if (is_alias && name === domain) throw new Refused(`${domain} itself cannot be an alias; name an interface so`);
-    if (admin && !holder && (name === domain || !isInDomain(name, domain) || WELL_KNOWN.test(name)))
+    if (delegate && !holder && (name === domain || !isInDomain(name, domain) || WELL_KNOWN.test(name)))
       throw new Refused(`only a full administrator may give the name ${name}; choose another in ${domain}`);
-    if (admin && !holder && (await getsMail(db, name)))
+    if (delegate && !holder && (await getsMail(db, name)))
       throw new Refused(`mail is forwarded to ${name} already, so only a full administrator may give that name`);
   }
 }

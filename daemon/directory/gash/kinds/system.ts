@@ -28,12 +28,12 @@ const BLANK = {
 
 export const SYSTEM: Rules<"system"> = {
   spell: qualified,
-  mayEdit: (admin, { managers }) => managers.includes(admin.name),
+  mayEdit: (delegate, { managers }) => managers.includes(delegate.name),
 
   async create(edit, name, values) {
     const managers = edited([], values.managers).next;
     // Last, since the first manager of a dial-in system is its user.
-    const withCreator = edit.admin ? [...managers, edit.admin.name] : managers;
+    const withCreator = edit.delegate ? [...managers, edit.delegate.name] : managers;
     await save(edit, undefined, { ...BLANK, id: await newIds(edit.db), name }, { ...values, managers: withCreator });
   },
 

@@ -14,12 +14,12 @@ import type { Stored } from "../load/rows.ts";
 import { editMembers, NETGROUP } from "./netgroup.ts";
 
 async function requireRightToAdd(edit: Editing, group: OrdinaryGroup): Promise<void> {
-  if (edit.admin && !mayEditGroup(edit.admin, group))
-    throw new Refused(`${group.name} is not one of your groups; ask its owner or administrator`);
+  if (edit.delegate && !mayEditGroup(edit.delegate, group))
+    throw new Refused(`${group.name} is not one of your groups; ask its owner or its delegate`);
   await refuseIfDenied(edit, group, "i");
 }
 
-/** A default group is held for good and on every host, so it is one of the administrator's own. Gives its id. */
+/** A default group is held for good and on every host, so it is one of the delegate's own. Gives its id. */
 export async function joinDefaultGroup(edit: Editing, user: Principal, name: string): Promise<number> {
   const group = await ordinaryGroup(edit, name);
   await requireRightToAdd(edit, group);
@@ -42,7 +42,7 @@ export async function editMemberships(
   user: Stored<UserRecord>,
   values: Values<"user">,
 ): Promise<number> {
-  const { db, admin } = edit;
+  const { db, delegate } = edit;
   const primary = await groupNamed(edit, values.group ?? user.group);
   if (primary.name !== user.group) {
     await db
@@ -67,8 +67,8 @@ export async function editMemberships(
   const netgroups = edited(user.netgroups, values.netgroups);
   for (const name of netgroups.added) {
     const netgroup = await find(db, "netgroup", name);
-    if (admin && !NETGROUP.mayEdit(admin, netgroup))
-      throw new Refused(`${name} is not one of your netgroups; ask its administrator`);
+    if (delegate && !NETGROUP.mayEdit(delegate, netgroup))
+      throw new Refused(`${name} is not one of your netgroups; ask its delegate`);
     if (netgroup.type !== "user") throw new Refused(`${name} holds systems, not users`);
     await editMembers(edit, netgroup, { add: [user.name] });
   }

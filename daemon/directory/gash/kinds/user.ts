@@ -30,7 +30,7 @@ const USUAL_SHELL = "/bin/bash";
 const LONGEST_FIXED_NAME = 8;
 
 export const USER: Rules<"user"> = {
-  mayEdit: (admin, { uid }) => isInRange(uid, admin.uids),
+  mayEdit: (delegate, { uid }) => isInRange(uid, delegate.uids),
 
   async create(edit, name, { uid: chosen, group = "", ...values }) {
     const { db } = edit;
@@ -75,7 +75,8 @@ export const USER: Rules<"user"> = {
   async inactivate(edit, user, days) {
     const { db } = edit;
     await refuseTakeover(edit, user);
-    if (user.id === edit.actorId) throw new Refused("you cannot inactivate yourself; ask another administrator");
+    if (user.id === edit.actorId)
+      throw new Refused("you cannot inactivate yourself; ask another delegate or a full administrator");
     if (user.active) {
       for (const address of user.email) edit.concerned.add(address);
       await takeFromHolder(edit, user, addressOfActor(edit));
@@ -94,11 +95,11 @@ async function checkNewName(edit: Editing, name: string, uid: number | undefined
   const [hosts] = await onHost("user", [name]);
   if (hosts && hosts.id !== uid)
     throw new Refused(`this host has a user ${name} already, with uid ${hosts.id}; choose another name`);
-  const [group] = edit.admin ? await hostGroupsListing(name) : [];
+  const [group] = edit.delegate ? await hostGroupsListing(name) : [];
   if (group)
     throw new Refused(`this host's group ${group} lists ${name}, whose rights would pass on; choose another name`);
   const known = (await idsOf(edit.db, "user", [name])).get(name);
-  if (known !== undefined && (edit.admin || known < 1000))
+  if (known !== undefined && (edit.delegate || known < 1000))
     throw new Refused(
       `the directory knows a user ${name} already, whose rights would pass to this account; choose another name`,
     );
@@ -108,7 +109,7 @@ async function checkNewName(edit: Editing, name: string, uid: number | undefined
 }
 
 async function checkChosenUid(edit: Editing, name: string, uid: number): Promise<number> {
-  if (edit.admin) throw new Refused("only a full administrator may choose a uid; leave out --uid");
+  if (edit.delegate) throw new Refused("only a full administrator may choose a uid; leave out --uid");
   const [hosts] = await onHost("user", [uid]);
   const isUsed = await edit.db.selectFrom("accounts").select("id").where("uid", "=", uid).executeTakeFirst();
   const why =
@@ -159,7 +160,7 @@ async function editAccount(edit: Editing, user: User, values: Values<"user">): P
 async function renameUser(edit: Editing, user: User, name: string): Promise<void> {
   const { db } = edit;
   await refuseIfInPolicy(edit, "user", user.name);
-  const listing = edit.admin ? await hostGroupsListing(user.name) : [];
+  const listing = edit.delegate ? await hostGroupsListing(user.name) : [];
   const published = await idsOf(db, "group", listing);
   const left = listing.find((group) => !published.has(group));
   if (left) throw new Refused(`this host's own group ${left} lists ${user.name}; ask a full administrator`);
@@ -184,20 +185,20 @@ async function takeFromHolder(edit: Editing, user: User, mailTo: string): Promis
 
 async function transferUser(edit: Editing, user: User, to: string): Promise<void> {
   const { db } = edit;
-  const admin = await find(db, "admin", to);
-  if (admin.id === user.id) throw new Refused("an account cannot be transferred to itself; name another administrator");
+  const delegate = await find(db, "admin", to);
+  if (delegate.id === user.id) throw new Refused("an account cannot be transferred to itself; name another delegate");
   const theirs = await db
     .selectFrom("accounts")
     .select(["full_name", "office", "phone", "home_phone"])
-    .where("id", "=", admin.id)
+    .where("id", "=", delegate.id)
     .executeTakeFirst();
-  const details = theirs ?? { full_name: admin.name, office: "", phone: "", home_phone: "" };
+  const details = theirs ?? { full_name: delegate.name, office: "", phone: "", home_phone: "" };
   await db
     .updateTable("accounts")
     .set({ ...details, personnel_id: null })
     .where("id", "=", user.id)
     .execute();
-  await takeFromHolder(edit, user, admin.email ?? admin.name);
+  await takeFromHolder(edit, user, delegate.email ?? delegate.name);
 }
 
 async function reactivateUser(edit: Editing, user: User, values: Values<"user">): Promise<void> {

@@ -16,14 +16,14 @@ function hostOf(location: string): string {
 }
 
 /** What holds for the whole volume is for someone who manages all of its servers. */
-function requireEveryServer({ admin }: Editing, { name, locations }: VolumeRecord, action: string): void {
-  const other = locations.map(hostOf).find((host) => admin && !admin.hosts.has(host));
+function requireEveryServer({ delegate }: Editing, { name, locations }: VolumeRecord, action: string): void {
+  const other = locations.map(hostOf).find((host) => delegate && !delegate.hosts.has(host));
   if (other)
     throw new Refused(`you do not manage ${other}, which also serves ${name}; ask a full administrator to ${action}`);
 }
 
 export const VOLUME: Rules<"volume"> = {
-  mayEdit: (admin, { locations }) => locations.some((location) => admin.hosts.has(hostOf(location))),
+  mayEdit: (delegate, { locations }) => locations.some((location) => delegate.hosts.has(hostOf(location))),
 
   async create(edit, name, values) {
     await requireFree(edit.db, "volume", checked("name", name));
@@ -58,7 +58,7 @@ export const VOLUME: Rules<"volume"> = {
 };
 
 async function editVolume(edit: Editing, volume: Stored<VolumeRecord>, values: Values<"volume">): Promise<void> {
-  const { db, admin, domain } = edit;
+  const { db, delegate, domain } = edit;
   const { next, added } = edited(volume.locations, values.locations, (text) => {
     const [, host, path] = /^([^:]+):(.*)$/s.exec(text) ?? [];
     if (!host || !path || path.split("/").includes(".."))
@@ -68,10 +68,10 @@ async function editVolume(edit: Editing, volume: Stored<VolumeRecord>, values: V
   if (next.length === 0) throw new Refused(`${volume.name} needs at least one location`);
   for (const host of added.map(hostOf)) {
     for (const manager of (await find(db, "system", host)).managers) edit.concerned.add(manager);
-    if (admin && !admin.hosts.has(host)) throw new Refused(`you do not manage ${host}; ask one of its managers`);
+    if (delegate && !delegate.hosts.has(host)) throw new Refused(`you do not manage ${host}; ask one of its managers`);
   }
   const others = (locations: readonly string[]): string =>
-    locations.filter((location) => admin && !admin.hosts.has(hostOf(location))).join();
+    locations.filter((location) => delegate && !delegate.hosts.has(hostOf(location))).join();
   if (others(next) !== others(volume.locations))
     throw new Refused(`you may change only your own servers' locations; keep ${others(volume.locations)}`);
   if (next.join() !== volume.locations.join()) {
@@ -81,7 +81,7 @@ async function editVolume(edit: Editing, volume: Stored<VolumeRecord>, values: V
   }
   let options = checked("mount options", values.options?.replace(/^-/, "")) ?? volume.options;
   if (options !== volume.options) requireEveryServer(edit, volume, "change its options");
-  if (admin && (added.length > 0 || options !== volume.options)) {
+  if (delegate && (added.length > 0 || options !== volume.options)) {
     const words = options.split(",").filter(Boolean);
     const risky = words.find((word) => !HARMLESS.test(word));
     if (risky) throw new Refused(`only a full administrator may mount with ${risky}; give --options without it`);

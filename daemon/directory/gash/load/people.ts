@@ -5,9 +5,9 @@ import type {
   NetgroupRecord,
   UserRecord,
 } from "../../../../policy/gash/model.ts";
-import { nowInSeconds } from "../../request/time.ts";
 import type { Db } from "../../store/engine.ts";
 import { DEFAULT_MAP_ID } from "../../store/gash-schema.ts";
+import { nowInSeconds } from "../../store/time.ts";
 import { mailLists } from "./mail.ts";
 import { lists, onlyId, type Stored, standings, wordsOf } from "./rows.ts";
 
@@ -113,7 +113,7 @@ export async function loadNetgroups(db: Db, name?: string): Promise<Stored<Netgr
   return rows.map((row) => ({ ...row, members: members.flatMap((of) => of(row.id)), ...standing(row.id) }));
 }
 
-export async function loadAdmins(db: Db, name?: string): Promise<Stored<AdminRecord>[]> {
+export async function loadDelegates(db: Db, name?: string): Promise<Stored<AdminRecord>[]> {
   const rows = await db
     .selectFrom("admins as a")
     .innerJoin("principals as p", "p.id", "a.id")

@@ -1,10 +1,10 @@
-import { type DomainRecord, KINDS, type Kind, type Records, type Site } from "../../../../policy/gash/model.ts";
+import { type AllRecords, type DomainRecord, KINDS, type Kind, type Records } from "../../../../policy/gash/model.ts";
 import { groupBy } from "../../../../policy/multimap.ts";
 import { byName } from "../../request/by-name.ts";
 import type { Db } from "../../store/engine.ts";
 import { loadHomeMaps, loadSystems, loadVolumes } from "./machines.ts";
 import { loadAliases } from "./mail.ts";
-import { loadAdmins, loadGroups, loadNetgroups, loadUsers } from "./people.ts";
+import { loadDelegates, loadGroups, loadNetgroups, loadUsers } from "./people.ts";
 import { type Stored, wordsOf } from "./rows.ts";
 
 export type Loader<K extends Kind> = (db: Db, name?: string) => Promise<Stored<Records[K]>[]>;
@@ -35,7 +35,7 @@ export const LOADERS: { readonly [K in Kind]: Loader<K> } = {
   alias: loadAliases,
   volume: loadVolumes,
   homemap: loadHomeMaps,
-  admin: loadAdmins,
+  admin: loadDelegates,
   room: whole(async (db) => {
     const networks = groupBy(
       await db.selectFrom("room_networks").selectAll().orderBy("position").execute(),
@@ -67,11 +67,11 @@ export function withoutId<Record>({ id: _, ...record }: Stored<Record>): Record 
 }
 
 /** The kinds that are not asked for are left empty. */
-export async function loadSite(db: Db, kinds: readonly Kind[] = KINDS): Promise<Site> {
-  const site: Partial<Record<Kind, readonly object[]>> = {};
+export async function loadRecords(db: Db, kinds: readonly Kind[] = KINDS): Promise<AllRecords> {
+  const records: Partial<Record<Kind, readonly object[]>> = {};
   for (const kind of KINDS) {
-    const records: Stored<Records[Kind]>[] = kinds.includes(kind) ? await LOADERS[kind](db) : [];
-    site[kind] = records.sort(byName).map(withoutId);
+    const stored: Stored<Records[Kind]>[] = kinds.includes(kind) ? await LOADERS[kind](db) : [];
+    records[kind] = stored.sort(byName).map(withoutId);
   }
-  return site as Site;
+  return records as AllRecords;
 }

@@ -3,8 +3,8 @@
 import { sql } from "kysely";
 import type { Retirable } from "../../../../policy/gash/model.ts";
 import { groupBy } from "../../../../policy/multimap.ts";
-import { timeOrNull } from "../../request/time.ts";
 import type { Db } from "../../store/engine.ts";
+import { timeOrNull } from "../../store/time.ts";
 
 /** A record with the id of its row. */
 export type Stored<Record> = Record & { readonly id: number };

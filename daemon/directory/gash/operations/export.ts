@@ -7,23 +7,24 @@ import { Refused } from "../../request/refused.ts";
 import { revisionOf } from "../../store/engine.ts";
 import { loadFiles, loadShadow } from "../files.ts";
 
-export const SITE_EXPORT_OPERATIONS: Definitions<keyof SiteExportOperations> = {
+export const GASH_EXPORT_OPERATIONS: Definitions<keyof SiteExportOperations> = {
   "site.export": {
     input: v.strictObject({ shadow: v.optional(v.boolean()) }),
     async may(context, { shadow }) {
-      if (shadow && !context.isAdministrator) throw new Refused("only a full administrator may export the shadow file");
+      if (shadow && !context.isFullAdministrator)
+        throw new Refused("only a full administrator may export the shadow file");
       await maySeeAll(context, "r");
     },
     needsAuthority: ({ shadow }) => shadow === true,
     async read({ db, now, settings }, { shadow }) {
       const { scope } = settings.directory;
-      const site = await loadFiles(db);
+      const generated = await loadFiles(db);
       const { group, elsewhere } = await groupFiles(db, scope, now);
       const secret = shadow ? await loadShadow(db, settings) : {};
-      const notes = [...site.notes];
+      const notes = [...generated.notes];
       if (elsewhere > 0) notes.push(`this is scope ${scope}, which leaves out ${elsewhere} of the groups`);
       if (shadow && !("shadow" in secret)) notes.push("there is no shadow file, since this host may not read hashes");
-      return { revision: await revisionOf(db), files: { ...site.files, group, ...secret }, notes };
+      return { revision: await revisionOf(db), files: { ...generated.files, group, ...secret }, notes };
     },
   },
 };

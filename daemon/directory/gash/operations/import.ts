@@ -1,10 +1,10 @@
 import * as v from "valibot";
 import type { SiteImportOperations } from "../../../wire/operations.ts";
-import { administrators } from "../../groups/rights.ts";
+import { fullAdministrators } from "../../groups/rights.ts";
 import { Text } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
 import { Files, totalSize, uploadedFiles } from "../../request/uploads.ts";
-import { importSite } from "../import/records.ts";
+import { importRecords } from "../import/records.ts";
 import { announce } from "../notices.ts";
 
 const COUNTED = [
@@ -21,13 +21,13 @@ const COUNTED = [
   ["volumes", "volume", "volumes"],
   ["homemaps", "home map", "home maps"],
   ["homes", "home", "homes"],
-  ["admins", "administrator", "administrators"],
+  ["admins", "delegate", "delegates"],
   ["rooms", "room", "rooms"],
   ["networks", "network", "networks"],
   ["system_types", "type", "types"],
 ] as const;
 
-export const SITE_IMPORT_OPERATIONS: Definitions<keyof SiteImportOperations> = {
+export const GASH_IMPORT_OPERATIONS: Definitions<keyof SiteImportOperations> = {
   "site.import": {
     input: v.strictObject({
       files: v.pipe(
@@ -37,16 +37,18 @@ export const SITE_IMPORT_OPERATIONS: Definitions<keyof SiteImportOperations> = {
       domain: Text,
       dryRun: v.optional(v.boolean()),
     }),
-    may: administrators("import a site"),
+    may: fullAdministrators("import records"),
     uploadSize: totalSize,
     async change(context, { domain, dryRun, ...input }) {
-      const counts = await importSite(context, uploadedFiles(context, input), domain);
-      const tally = COUNTED.map(([table, one, many]) => ({ one, many, count: counts.get(table) ?? 0 }));
+      const counts = await importRecords(context, uploadedFiles(context, input), domain);
+      const tally = COUNTED.map(([table, one, many]) => ({ table, one, many, count: counts.get(table) ?? 0 }));
       const parts = tally.flatMap(({ one, many, count }) => (count > 0 ? `${count} ${count === 1 ? one : many}` : []));
       const summary = `${dryRun ? "would import" : "imported"} ${parts.join(", ") || "nothing new"}`;
       if (parts.length > 0)
         await announce(context, "site.import", "imported files", `${context.actor.name} ${summary}.\n`);
-      return { summary, added: Object.fromEntries(tally.map(({ many, count }) => [many, count])) };
+      // Scripts know the delegates by their released name.
+      const added = tally.map(({ table, many, count }) => [table === "admins" ? "administrators" : many, count]);
+      return { summary, added: Object.fromEntries(added) };
     },
   },
 };

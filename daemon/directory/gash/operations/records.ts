@@ -7,7 +7,7 @@ import { anyone } from "../../groups/rights.ts";
 import { Count, Id, Secret, SomeNames, Text } from "../../request/inputs.ts";
 import type { Changing, Definitions, Reading } from "../../request/operation.ts";
 import { authorityOf, requireCommands } from "../authority.ts";
-import { changeSite, type Request, type Verb } from "../change.ts";
+import { changeRecord, type Request, type Verb } from "../change.ts";
 import { list } from "../visible.ts";
 
 const MOST_DAYS = 3650;
@@ -25,7 +25,7 @@ const VALUES: Readonly<Record<Field["type"], v.GenericSchema>> = {
 
 function changing<K extends Kind>(kind: K, verb: Verb): Changing<Request<K>, SiteChanged> {
   const fields = verb === "inactivate" ? [] : fieldsOf(kind, verb);
-  const entries = fields.map(([key, { type, required }]) => {
+  const schemas = fields.map(([key, { type, required }]) => {
     const schema = key === "personnelId" ? Secret : VALUES[type];
     return [key, required && verb === "create" ? schema : v.optional(schema)];
   });
@@ -33,11 +33,11 @@ function changing<K extends Kind>(kind: K, verb: Verb): Changing<Request<K>, Sit
   const common = { name: Text, as: v.optional(Text), dryRun: v.optional(v.boolean()), days: v.optional(days) };
   return {
     input: v.pipe(
-      v.strictObject({ ...(Object.fromEntries(entries) as object), ...common }),
+      v.strictObject({ ...(Object.fromEntries(schemas) as object), ...common }),
       v.transform(({ name, as, dryRun, days, ...values }) => ({ name, as, dryRun, days, values: values as Values<K> })),
     ),
     may: async (context, { as }) => requireCommands(await authorityOf(context, as), kind),
-    change: (context, request) => changeSite(context, kind, verb, request),
+    change: (context, request) => changeRecord(context, kind, verb, request),
   };
 }
 

@@ -2,13 +2,13 @@
 import * as v from "valibot";
 import { LOCKED } from "../../../../policy/gash/syntax.ts";
 import type { SelfOperations } from "../../../wire/operations.ts";
-import { administrators, anyone } from "../../groups/rights.ts";
+import { anyone, fullAdministrators } from "../../groups/rights.ts";
 import type { Context } from "../../request/context.ts";
 import { Secret, Text } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
 import { Refused } from "../../request/refused.ts";
 import { authorityOf } from "../authority.ts";
-import { loadAdmins } from "../load/people.ts";
+import { loadDelegates } from "../load/people.ts";
 import { withoutId } from "../load/records.ts";
 import { announce } from "../notices.ts";
 import { crypt, setPassword } from "../passwords.ts";
@@ -19,11 +19,11 @@ export const SELF_OPERATIONS: Definitions<keyof SelfOperations> = {
     may: anyone,
     async read(context, { as }) {
       const isSupergash = (await authorityOf(context, as)) === "supergash";
-      const [admin] = await loadAdmins(context.db, as ?? context.actor.name);
+      const [delegate] = await loadDelegates(context.db, as ?? context.actor.name);
       return {
         name: as ?? context.actor.name,
         isSupergash,
-        admin: admin ? withoutId(admin) : null,
+        admin: delegate ? withoutId(delegate) : null,
         requiresToken: context.settings.gash.require_token,
       };
     },
@@ -48,7 +48,7 @@ export const SELF_OPERATIONS: Definitions<keyof SelfOperations> = {
 
   "user.hash": {
     input: v.strictObject({ name: Text }),
-    may: administrators("read a password hash"),
+    may: fullAdministrators("read a password hash"),
     needsAuthority: () => true,
     read: (context, { name }) => hashOf(context, name),
   },

@@ -2,12 +2,12 @@ import * as v from "valibot";
 import { shown } from "../../../../policy/groups/names.ts";
 import { printable } from "../../../../policy/text/printable.ts";
 import type { TrustedNameOperations } from "../../../wire/operations.ts";
-import { administrators } from "../../groups/rights.ts";
+import { fullAdministrators } from "../../groups/rights.ts";
 import { readReport } from "../../groups/trusted-names.ts";
 import { Text } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
 import { Refused } from "../../request/refused.ts";
-import { timeOf } from "../../request/time.ts";
+import { timeOf } from "../../store/time.ts";
 import { delegatedNames } from "../delegated-names.ts";
 
 const SHOWN_OF_ID = 16;
@@ -15,7 +15,7 @@ const SHOWN_OF_ID = 16;
 export const TRUSTED_NAME_OPERATIONS: Definitions<keyof TrustedNameOperations> = {
   showreports: {
     input: v.strictObject({}),
-    may: administrators("see what the hosts' policies trust"),
+    may: fullAdministrators("see what the hosts' policies trust"),
     prefersAuthority: true,
     async read({ db }, _, isAuthority) {
       if (!isAuthority) throw new Refused("reports can be read only on a host that can change the directory");
@@ -30,7 +30,7 @@ export const TRUSTED_NAME_OPERATIONS: Definitions<keyof TrustedNameOperations> =
 
   delreport: {
     input: v.strictObject({ report: Text }),
-    may: administrators("retire a host's report"),
+    may: fullAdministrators("retire a host's report"),
     keepsOutbox: "with history",
     async change({ db, notes }, { report }) {
       const all = await db.selectFrom("policy_reports").select(["id", "host"]).execute();
@@ -46,7 +46,7 @@ export const TRUSTED_NAME_OPERATIONS: Definitions<keyof TrustedNameOperations> =
 
   showdelegated: {
     input: v.strictObject({}),
-    may: administrators("list the names that creators and delegates hold"),
+    may: fullAdministrators("list the names that creators and delegates hold"),
     read: ({ db }) => delegatedNames(db),
   },
 };

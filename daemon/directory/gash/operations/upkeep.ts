@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import type { UpkeepOperations } from "../../../wire/operations.ts";
-import { administrators, anyone } from "../../groups/rights.ts";
+import { anyone, fullAdministrators } from "../../groups/rights.ts";
 import { Text } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
 import { alert } from "../upkeep/alerts.ts";
@@ -18,27 +18,27 @@ export const UPKEEP_OPERATIONS: Definitions<keyof UpkeepOperations> = {
     prefersAuthority: true,
     read: async (context, { as }, isAuthority) => ({
       removals: await editableRemovals(context, as),
-      outbox: isAuthority && context.isAdministrator && as === undefined ? await waiting(context.db) : null,
+      outbox: isAuthority && context.isFullAdministrator && as === undefined ? await waiting(context.db) : null,
     }),
   },
 
   "site.nightly": {
     input: v.strictObject({ dryRun: v.optional(v.boolean()) }),
-    may: administrators("run the nightly work"),
+    may: fullAdministrators("run the nightly work"),
     keepsOutbox: "without history",
     change: (context, { dryRun }) => nightly(context, dryRun),
   },
 
   "site.check": {
     input: v.strictObject({}),
-    may: administrators("check the site"),
+    may: fullAdministrators("check the records"),
     prefersAuthority: true,
     read: ({ db, now }, _, isAuthority = false) => checkStore(db, now, isAuthority),
   },
 
   "site.alert": {
     input: v.strictObject({ event: Event, text: Text }),
-    may: administrators("send an alert"),
+    may: fullAdministrators("send an alert"),
     keepsOutbox: "without history",
     change: async (context, { event, text }) => ({
       summary: (await alert(context, event, text)) ? `${event} will be mailed` : `${event} is routed to nobody`,
@@ -47,7 +47,7 @@ export const UPKEEP_OPERATIONS: Definitions<keyof UpkeepOperations> = {
 
   "site.retry": {
     input: v.strictObject({}),
-    may: administrators("retry the outbox"),
+    may: fullAdministrators("retry the outbox"),
     keepsOutbox: "without history",
     async change({ db, now }) {
       await retryAll(db, now);
@@ -57,7 +57,7 @@ export const UPKEEP_OPERATIONS: Definitions<keyof UpkeepOperations> = {
 
   "site.discard": {
     input: v.strictObject({ id: Text }),
-    may: administrators("discard from the outbox"),
+    may: fullAdministrators("discard from the outbox"),
     keepsOutbox: "with history",
     change: async ({ db, now }, { id }) => ({ summary: `discarded from the outbox: ${await discard(db, id, now)}` }),
   },

@@ -2,7 +2,7 @@
 import { bytesOf } from "../../../../policy/text/bytes.ts";
 import { printable } from "../../../../policy/text/printable.ts";
 import type { ChangeContext } from "../../request/context.ts";
-import { timeOf } from "../../request/time.ts";
+import { timeOf } from "../../store/time.ts";
 import { type Mail, post, recipientsOf } from "../notices.ts";
 import { isClaimed } from "./outbox.ts";
 

@@ -1,12 +1,12 @@
 // The consistency check: first what only the rows can show, then the records.
 import { sql } from "kysely";
-import { checkSite, type Finding, findings } from "../../../../policy/gash/check.ts";
+import { checkRecords, type Finding, findings } from "../../../../policy/gash/check.ts";
 import { shown } from "../../../../policy/groups/names.ts";
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
 import { primaryGidsOnHost } from "../../request/host-names.ts";
-import { DAY } from "../../request/time.ts";
 import type { Db } from "../../store/engine.ts";
-import { loadSite } from "../load/records.ts";
+import { DAY } from "../../store/time.ts";
+import { loadRecords } from "../load/records.ts";
 import { brokenReferences } from "./references.ts";
 import { scheduled } from "./removals.ts";
 
@@ -62,7 +62,7 @@ export async function checkStore(db: Db, now: number, isAuthority: boolean): Pro
   if (!hasDomain) errors.push("the site has no domain; restore a backup");
   return [
     ...findings("error", errors),
-    ...(hasDomain ? checkSite(await loadSite(db)) : []),
+    ...(hasDomain ? checkRecords(await loadRecords(db)) : []),
     ...findings("warning", await sharedGids(db)),
     ...findings("warning", await overdue(db, now)),
     ...findings("warning", isAuthority ? await stuck(db, now) : []),

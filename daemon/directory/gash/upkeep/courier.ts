@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../../system/errors.ts";
 import type { Settings } from "../../../system/settings.ts";
-import { nowInSeconds } from "../../request/time.ts";
 import type { Db, Engine } from "../../store/engine.ts";
 import { type Store, writableAuthority } from "../../store/store.ts";
+import { nowInSeconds } from "../../store/time.ts";
 import { loadDomain } from "../load/records.ts";
 import { claim, type Failure, LEASE_SECONDS, nextInLine, type Row, renew, settle } from "./outbox.ts";
 import { runOp } from "./run-op.ts";

@@ -4,7 +4,7 @@ import { describeFindings, type Finding, findings } from "../../../../policy/gas
 import { messageOf } from "../../../system/errors.ts";
 import type { NightlyReport, Removal } from "../../../wire/operations.ts";
 import type { ChangeContext } from "../../request/context.ts";
-import { timeOf, WEEK } from "../../request/time.ts";
+import { timeOf, WEEK } from "../../store/time.ts";
 import { announce, recipientsOf } from "../notices.ts";
 import { checkStore } from "./check.ts";
 import { remove, type Scheduled, scheduled } from "./removals.ts";
@@ -75,7 +75,7 @@ async function remind(context: ChangeContext, coming: readonly Scheduled[]): Pro
     if (remindAt === null || remindAt > now) continue;
     const { kind, name, due, notify } = removal;
     const headline = `${label(removal)} will be removed on ${due.slice(0, 10)}`;
-    const text = `The inactive ${headline}.\nIts administrator can keep it with: gash ${kind} modify ${name} --reactivate\n`;
+    const text = `The inactive ${headline}.\nIts delegate or a full administrator can keep it with: gash ${kind} modify ${name} --reactivate\n`;
     await announce(context, `${kind}.remind`, headline, text, notify);
     // On the same day of the week, however many nights were missed.
     const remind_at = now + WEEK - ((now - remindAt) % WEEK);

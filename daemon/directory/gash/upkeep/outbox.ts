@@ -2,9 +2,9 @@
 import { shown } from "../../../../policy/groups/names.ts";
 import type { Waiting } from "../../../wire/operations.ts";
 import { Refused } from "../../request/refused.ts";
-import { timeOf } from "../../request/time.ts";
 import type { Db } from "../../store/engine.ts";
 import type { Schema } from "../../store/schema.ts";
+import { timeOf } from "../../store/time.ts";
 import type { Mail, OpCall } from "../notices.ts";
 
 export type Row = Schema["outbox"];
@@ -79,8 +79,8 @@ export async function retryAll(db: Db, now: number): Promise<void> {
 /** Gives what it was. */
 export async function discard(db: Db, id: string, now: number): Promise<string> {
   const row = await db.selectFrom("outbox").selectAll().where("id", "=", id).executeTakeFirst();
-  if (!row) throw new Refused(`the outbox has no entry ${shown(id)}; see \`gash pending\``);
-  if (isClaimed(row, now)) throw new Refused("that entry is being tried at this moment; wait until it has failed");
+  if (!row) throw new Refused(`the outbox has no item ${shown(id)}; see \`gash pending\``);
+  if (isClaimed(row, now)) throw new Refused("that item is being tried at this moment; wait until it has failed");
   await db.deleteFrom("outbox").where("id", "=", id).execute();
   return describe(row);
 }
@@ -103,6 +103,6 @@ function describe({ content }: Row): string {
     const parsed: Mail | OpCall = JSON.parse(content);
     return "args" in parsed ? `op ${parsed.args.join(" ")}` : `${parsed.subject}, to ${parsed.to.join(", ")}`;
   } catch {
-    return "a damaged entry";
+    return "a damaged item";
   }
 }

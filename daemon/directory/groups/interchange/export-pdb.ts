@@ -2,8 +2,8 @@
 
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
 import { append, groupBy } from "../../../../policy/multimap.ts";
-import { type CellGrant, SYSTEM, WELL_KNOWN } from "../../formats/groups/cell-entries.ts";
-import { type PdbEntry, writePdb } from "../../formats/groups/pdb-writer.ts";
+import { type CellGrant, SYSTEM, WELL_KNOWN } from "../../formats/groups/cell-principals.ts";
+import { type PdbPrincipal, writePdb } from "../../formats/groups/pdb-writer.ts";
 import type { Context } from "../../request/context.ts";
 import { listed } from "../../request/refused.ts";
 import { hasNotLapsed } from "../../store/conditions.ts";
@@ -36,7 +36,7 @@ export async function exportPdb(context: Context, cell: string): Promise<{ text:
   const theirs = await identitiesIn(context, cell, principals);
   const idOf = (id: number): number => theirs.get(id)?.id ?? 0;
   const { members, partial } = await lastingMemberships(context, note);
-  const grants = await entryGrants(context, partial, note);
+  const grants = await grantsByPrincipal(context, partial, note);
   const owners = groupBy(await db.selectFrom("owners").selectAll().execute(), ({ group_id }) => group_id);
   note(
     "a .pdb group has one owner, so the others are left out of",
@@ -45,7 +45,7 @@ export async function exportPdb(context: Context, cell: string): Promise<{ text:
   if (await db.selectFrom("acls").select("id").where("object", "is not", null).limit(1).executeTakeFirst())
     notes.push("a .pdb file has no place for the access lists of objects, so they are left out");
 
-  const entries = [...theirs].map(([id, foreign]): PdbEntry => {
+  const written = [...theirs].map(([id, foreign]): PdbPrincipal => {
     const candidates = (owners.get(id) ?? []).map(({ owner_id }) => idOf(owner_id)).sort((a, b) => a - b);
     return {
       ...foreign,
@@ -54,7 +54,7 @@ export async function exportPdb(context: Context, cell: string): Promise<{ text:
       grants: (grants.get(id) ?? []).map((grant) => ({ ...grant, who: idOf(grant.who) })),
     };
   });
-  return { text: writePdb(entries), notes };
+  return { text: writePdb(written), notes };
 }
 
 /** By our id. Whoever has no id in the cell keeps ours, or gets an unused one if the cell has taken that. */
@@ -133,8 +133,8 @@ async function lastingMemberships({ db, now }: Context, note: Note): Promise<Mem
   return { members, partial };
 }
 
-/** By entry, with our ids. Someone who is left out of a group must not escape what it is denied. */
-async function entryGrants(
+/** By principal, with our ids. Someone who is left out of a group must not escape what it is denied. */
+async function grantsByPrincipal(
   { db, now }: Context,
   partial: ReadonlySet<number>,
   note: Note,
@@ -160,7 +160,7 @@ async function entryGrants(
   );
   const usersOf = groupBy(inside, ({ group_id }) => group_id);
   const grants = new Map<number, CellGrant[]>();
-  for (const [entry, list] of groupBy(rows, ({ entry_id }) => entry_id ?? 0)) {
+  for (const [principal, list] of groupBy(rows, ({ entry_id }) => entry_id ?? 0)) {
     const merged = new Map<string, CellGrant>();
     for (const { principal_id, negative, rights } of list) {
       const users = negative ? (usersOf.get(principal_id) ?? []).map(({ member_id }) => member_id) : [];
@@ -169,7 +169,7 @@ async function entryGrants(
         merged.set(key, { who, negative: negative === 1, rights: rights | (merged.get(key)?.rights ?? 0) });
       }
     }
-    grants.set(entry, [...merged.values()]);
+    grants.set(principal, [...merged.values()]);
   }
   return grants;
 }

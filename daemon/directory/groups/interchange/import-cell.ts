@@ -3,8 +3,8 @@
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
 import { append } from "../../../../policy/multimap.ts";
 import type { Problem } from "../../../../policy/text/problem.ts";
-import { type CellEntry, errorAt } from "../../formats/groups/cell-entries.ts";
 import { type Cell, type Link, linkCell } from "../../formats/groups/cell-links.ts";
+import { type CellPrincipal, errorAt } from "../../formats/groups/cell-principals.ts";
 import { findCycle } from "../../formats/groups/find-cycle.ts";
 import { RIGHT } from "../../formats/groups/right-letters.ts";
 import type { ChangeContext } from "../../request/context.ts";
@@ -17,7 +17,7 @@ import type { Value } from "../../store/tables.ts";
 import { settleMandatory } from "../mandatory.ts";
 import { namesOf, nextNumber, setNextNumber } from "../principals.ts";
 import { refresh } from "../refresh.ts";
-import { matchEntries } from "./import-principals.ts";
+import { matchPrincipals } from "./import-principals.ts";
 
 export interface CellCounts {
   readonly groups: number;
@@ -32,23 +32,23 @@ interface Pair {
   readonly link: Link;
 }
 
-type IdOf = (entry: CellEntry) => number;
+type IdOf = (principal: CellPrincipal) => number;
 
 /** Warnings are added to `problems`. */
 export async function importCell(
   context: ChangeContext,
   name: string,
-  entries: readonly CellEntry[],
+  principals: readonly CellPrincipal[],
   problems: Problem[],
 ): Promise<CellCounts> {
   const { db, revision } = context;
-  const cell = linkCell(entries);
+  const cell = linkCell(principals);
   for (const problem of cell.problems) problems.push(problem);
   refuseErrors(problems);
-  const { ours, groups, ids } = await matchEntries(context, name, cell.entries, problems);
-  const idOf: IdOf = (entry) => ours.get(entry)?.id ?? 0;
+  const { ours, groups, ids } = await matchPrincipals(context, name, cell.principals, problems);
+  const idOf: IdOf = (principal) => ours.get(principal)?.id ?? 0;
   const groupIds = [...ours.values()].map(({ id }) => id).filter((id) => id < 0);
-  const administrators = new Set(await administratorNames(context));
+  const before = new Set(await fullAdministratorNames(context));
 
   // A membership that is there stays as it is, even if it has lapsed: a stale file must not renew it.
   const held = await inPages(groupIds, (page) =>
@@ -69,15 +69,15 @@ export async function importCell(
     owners.map(({ to, who }) => [to, who]),
   );
   const guarded = await addGrants(context, cell.grants, idOf);
-  for (const entry of [...[...members, ...owners].map(({ link }) => link.to), ...guarded]) {
-    const group = ours.get(entry);
+  for (const principal of [...[...members, ...owners].map(({ link }) => link.to), ...guarded]) {
+    const group = ours.get(principal);
     if (group && group.id < 0) context.touched.set(group.id, group.name);
   }
 
   await settleMandatory(context);
   await refresh(context, [...new Set(members.map(({ who }) => who))]);
   // In full, however many: this is the note that must not be missed.
-  const promoted = (await administratorNames(context)).filter((user) => !administrators.has(user));
+  const promoted = (await fullAdministratorNames(context)).filter((user) => !before.has(user));
   if (promoted.length > 0)
     context.notes.push(`new in ${ADMINISTRATORS.name}, with every right: ${promoted.join(", ")}`);
   return { groups, memberships: members.length, ids };
@@ -108,10 +108,10 @@ async function refuseCycle({ db }: ChangeContext, added: readonly Pair[]): Promi
   refuseErrors(steps.slice(-1).map(({ link }) => errorAt(link.place, message, "take one of these memberships out")));
 }
 
-/** Adds to the rights that are there, and gives the entries whose lists changed. */
-async function addGrants(context: ChangeContext, grants: Cell["grants"], idOf: IdOf): Promise<Set<CellEntry>> {
+/** Adds to the rights that are there, and gives the principals whose lists changed. */
+async function addGrants(context: ChangeContext, grants: Cell["grants"], idOf: IdOf): Promise<Set<CellPrincipal>> {
   const { db } = context;
-  const changed = new Set<CellEntry>();
+  const changed = new Set<CellPrincipal>();
   if (grants.length === 0) return changed;
   const lists = new Map((await db.selectFrom("acls").selectAll().execute()).map(({ id, entry_id }) => [entry_id, id]));
   const stored = await db.selectFrom("rights").selectAll().execute();
@@ -121,7 +121,7 @@ async function addGrants(context: ChangeContext, grants: Cell["grants"], idOf: I
   const first = await nextNumber(db, "acl");
   const newLists: Value[][] = [];
   const rows = new Map<string, Value[]>();
-  const hidden = new Set<CellEntry>();
+  const hidden = new Set<CellPrincipal>();
   for (const { to, who, rights, negative } of grants) {
     const list = lists.get(idOf(to)) ?? first + newLists.length;
     if (!lists.has(idOf(to))) newLists.push([list, null, idOf(to)]);
@@ -140,13 +140,13 @@ async function addGrants(context: ChangeContext, grants: Cell["grants"], idOf: I
   await replaceAll(context, "rights", [...rows.values()]);
   if (hidden.size > 0) {
     context.notes.push(
-      `the lists of ${hidden.size} of the entries say who may see them, which hides them from others; see getacl and delacl`,
+      `the lists of ${hidden.size} of the users and groups say who may see them, which hides them from others; see getacl and delacl`,
     );
   }
   return changed;
 }
 
-async function administratorNames({ db, now }: ChangeContext): Promise<string[]> {
+async function fullAdministratorNames({ db, now }: ChangeContext): Promise<string[]> {
   const rows = await db
     .selectFrom("cps")
     .innerJoin("principals", "id", "member_id")

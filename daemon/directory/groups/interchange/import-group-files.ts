@@ -4,7 +4,7 @@ import { groupBy } from "../../../../policy/multimap.ts";
 import { describeProblem, type Problem } from "../../../../policy/text/problem.ts";
 import { reservedIds } from "../../../system/reserved-ids.ts";
 import { planImport, type SourceFile } from "../../formats/groups/import-plan.ts";
-import type { PasswdEntry } from "../../formats/groups/passwd-ids.ts";
+import type { PasswdAccount } from "../../formats/groups/passwd-ids.ts";
 import type { ChangeContext } from "../../request/context.ts";
 import { hostClashes } from "../../request/host-names.ts";
 import { listed, refuseErrors } from "../../request/refused.ts";
@@ -20,7 +20,7 @@ export async function importGroupFiles(
   context: ChangeContext,
   sources: readonly SourceFile[],
   scope: string,
-  accounts: readonly PasswdEntry[] = [],
+  accounts: readonly PasswdAccount[] = [],
 ): Promise<{ groups: number; memberships: number }> {
   const { db, notes } = context;
   const reserved = reservedIds("gid", context.settings);
@@ -180,7 +180,7 @@ async function addMemberships(
 function withPrimaryMembers(
   { notes }: ChangeContext,
   files: readonly (readonly GroupLine[])[],
-  accounts: readonly PasswdEntry[],
+  accounts: readonly PasswdAccount[],
 ): GroupLine[][] {
   const waiting = groupBy(accounts, ({ gid }) => gid);
   const joined = files.map((lines) =>

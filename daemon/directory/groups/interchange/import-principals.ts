@@ -1,8 +1,8 @@
-// Finds or makes our user or group for each entry of a foreign cell, and records the cell's ids.
+// Finds or makes our user or group for each principal of a foreign cell, and records the cell's ids.
 
 import { shown } from "../../../../policy/groups/names.ts";
 import type { Problem } from "../../../../policy/text/problem.ts";
-import { type CellEntry, errorAt } from "../../formats/groups/cell-entries.ts";
+import { type CellPrincipal, errorAt } from "../../formats/groups/cell-principals.ts";
 import type { ChangeContext } from "../../request/context.ts";
 import { refuseErrors } from "../../request/refused.ts";
 import { replaceAll } from "../../store/rows.ts";
@@ -12,15 +12,15 @@ import { enrol, idsOf, label, type Principal, selectGroups } from "../principals
 import { addCellGroups } from "./import-new-groups.ts";
 
 export interface Matched {
-  readonly ours: ReadonlyMap<CellEntry, Principal>;
+  readonly ours: ReadonlyMap<CellPrincipal, Principal>;
   readonly groups: number;
   readonly ids: number;
 }
 
-export async function matchEntries(
+export async function matchPrincipals(
   context: ChangeContext,
   cell: string,
-  entries: readonly CellEntry[],
+  principals: readonly CellPrincipal[],
   problems: Problem[],
 ): Promise<Matched> {
   const { db } = context;
@@ -35,10 +35,10 @@ export async function matchEntries(
   const byForeignName = new Map(stored.map((row) => [row.foreign_name, row]));
   const groups = new Map((await selectGroups(db)).map((group) => [group.id, group]));
 
-  function groupFor({ name, id = 0 }: CellEntry): Principal | undefined {
+  function groupFor({ name, id = 0 }: CellPrincipal): Principal | undefined {
     const known = [ADMINISTRATORS, ANY_USER].find((group) => group.name === name) ?? byForeignName.get(name);
     if (known) return known;
-    // mapid is how an administrator says that one of our groups is the cell's.
+    // mapid is how a full administrator says that one of our groups is the cell's.
     const mapped = byForeignId.get(id);
     if (mapped?.foreign_name === null && groups.get(mapped.id)?.gid !== null) return mapped;
     // Our own export gives a group our id and its name under System.
@@ -46,7 +46,7 @@ export async function matchEntries(
     return own && !byOurId.has(id) && name === `System:${own.name}` ? own : undefined;
   }
 
-  const users = entries.filter(({ kind }) => kind === "user");
+  const users = principals.filter(({ kind }) => kind === "user");
   const userIds = await idsOf(
     db,
     "user",
@@ -57,24 +57,24 @@ export async function matchEntries(
     users.map(({ name }) => ({ name, id: userIds.get(name) })),
   );
   const byName = new Map(enrolled.map((user) => [user.name, user]));
-  const ours = new Map<CellEntry, Principal>();
-  for (const entry of entries) {
-    const found = entry.kind === "user" ? byName.get(entry.name) : groupFor(entry);
-    if (found) ours.set(entry, found);
+  const ours = new Map<CellPrincipal, Principal>();
+  for (const principal of principals) {
+    const found = principal.kind === "user" ? byName.get(principal.name) : groupFor(principal);
+    if (found) ours.set(principal, found);
   }
-  const unmatched = entries.filter((entry) => !ours.has(entry));
-  for (const [entry, group] of await addCellGroups(context, unmatched, problems)) ours.set(entry, group);
+  const unmatched = principals.filter((principal) => !ours.has(principal));
+  for (const [principal, group] of await addCellGroups(context, unmatched, problems)) ours.set(principal, group);
 
   const rows: Value[][] = [];
-  for (const [entry, { id }] of ours) {
-    if (entry.id === undefined) continue;
-    const [mine, holder] = [byOurId.get(id), byForeignId.get(entry.id)];
+  for (const [principal, { id }] of ours) {
+    if (principal.id === undefined) continue;
+    const [mine, holder] = [byOurId.get(id), byForeignId.get(principal.id)];
     const other = mine ?? holder;
-    const foreignName = entry.kind === "group" ? entry.name : null;
+    const foreignName = principal.kind === "group" ? principal.name : null;
     if (other && mine !== holder) {
-      const message = `${shown(entry.name)} has the id ${entry.id} here, but ${label(other)} has the id ${other.foreign_id} in ${cell}`;
-      problems.push(errorAt(entry, message, "change that with mapid, or name another cell with -cell"));
-    } else if (mine?.foreign_name !== foreignName) rows.push([cell, id, entry.id, foreignName]);
+      const message = `${shown(principal.name)} has the id ${principal.id} here, but ${label(other)} has the id ${other.foreign_id} in ${cell}`;
+      problems.push(errorAt(principal, message, "change that with mapid, or name another cell with -cell"));
+    } else if (mine?.foreign_name !== foreignName) rows.push([cell, id, principal.id, foreignName]);
   }
   refuseErrors(problems);
   await replaceAll(context, "translations", rows);

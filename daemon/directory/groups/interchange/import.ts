@@ -2,8 +2,8 @@ import * as v from "valibot";
 import { appearsIn, GLOBAL } from "../../../../policy/groups/scope.ts";
 import { groupBy } from "../../../../policy/multimap.ts";
 import { describeProblem } from "../../../../policy/text/problem.ts";
-import { type CellFile, errorAt } from "../../formats/groups/cell-entries.ts";
 import { linkCell } from "../../formats/groups/cell-links.ts";
+import { type CellFile, errorAt } from "../../formats/groups/cell-principals.ts";
 import { type FileKind, kindOfFile } from "../../formats/groups/file-kind.ts";
 import type { SourceFile } from "../../formats/groups/import-plan.ts";
 import { readPasswdIds } from "../../formats/groups/passwd-ids.ts";
@@ -14,7 +14,7 @@ import { Cell, DEFAULT_CELL, Scope } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
 import { Refused, refuseErrors } from "../../request/refused.ts";
 import { Files, totalSize, uploadedFiles } from "../../request/uploads.ts";
-import { administrators } from "../rights.ts";
+import { fullAdministrators } from "../rights.ts";
 import { type CellCounts, importCell } from "./import-cell.ts";
 import { importGroupFiles } from "./import-group-files.ts";
 
@@ -28,7 +28,7 @@ export const IMPORT_OPERATIONS: Definitions<"import"> = {
       cell: v.optional(Cell),
       dryRun: v.optional(v.boolean()),
     }),
-    may: administrators("import groups"),
+    may: fullAdministrators("import groups"),
     uploadSize: totalSize,
     async change(context, { scope = GLOBAL, cell = DEFAULT_CELL, dryRun, ...input }) {
       const { groups, memberships, ids } = await importFiles(context, uploadedFiles(context, input), scope, cell);
@@ -59,7 +59,7 @@ async function importFiles(
     throw new Refused("a Coda cell's groups are imported as global; leave out -scope, and use setgrp afterwards");
 
   const passwd = read("passwd", readPasswdIds);
-  const accounts = passwd.flatMap(({ entries }) => entries);
+  const accounts = passwd.flatMap(({ principals }) => principals);
   const files = [
     ...read("pdb", readPdb),
     ...read("pdbtool users", readPasswdIds),
@@ -75,8 +75,8 @@ async function importFiles(
 
   const unix = await importGroupFiles(context, groupFiles, scope, accounts);
   if (files.length === 0) return { ...unix, ids: 0 };
-  const entries = files.flatMap((file) => file.entries);
-  const foreign = await importCell(context, cell, entries, problems);
+  const principals = files.flatMap((file) => file.principals);
+  const foreign = await importCell(context, cell, principals, problems);
   for (const problem of problems.slice(0, MOST_WARNINGS_SHOWN)) context.notes.push(describeProblem(problem));
   if (problems.length > MOST_WARNINGS_SHOWN) context.notes.push(`and ${problems.length - MOST_WARNINGS_SHOWN} more`);
   return { ...foreign, groups: unix.groups + foreign.groups, memberships: unix.memberships + foreign.memberships };

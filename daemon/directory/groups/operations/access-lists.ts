@@ -8,7 +8,7 @@ import type { Definitions } from "../../request/operation.ts";
 import { Refused, refuseIfAny } from "../../request/refused.ts";
 import type { Db } from "../../store/engine.ts";
 import { pagesOf } from "../../store/pages.ts";
-import { type Applying, applying, type Guarded, hiddenFromActor, rightsOnEntry } from "../acls.ts";
+import { type Applying, applying, type Guarded, hiddenFromActor, rightsOnPrincipal } from "../acls.ts";
 import { settleMandatory } from "../mandatory.ts";
 import {
   enrol,
@@ -22,7 +22,7 @@ import {
   setNextNumber,
   usersNamed,
 } from "../principals.ts";
-import { administrators, isInactive, mayNest, maySee } from "../rights.ts";
+import { fullAdministrators, isInactive, mayNest, maySee } from "../rights.ts";
 
 const ObjectName = v.pipe(
   Text,
@@ -37,26 +37,26 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
   setacl: {
     input: v.strictObject({ object: ObjectName, who: Names, rights: Rights, negative: v.optional(v.boolean()) }),
     async may(context, { object }) {
-      if (context.isAdministrator) return;
+      if (context.isFullAdministrator) return;
       if (netRights(await applying(context, context.actorId, await guardedBy(context, object))) & RIGHT.a) return;
       throw new Refused(
-        `only an administrator may create a list, and only someone with the right a on ${shown(object)} may change it`,
+        `only a full administrator may create a list, and only someone with the right a on ${shown(object)} may change it`,
       );
     },
     async change(context, { object, negative = false, ...input }) {
       const rights = parseRights(input.rights) ?? 0;
       const guarded = await guardedBy(context, object);
-      if ("entry" in guarded && guarded.entry.id === 0)
-        await enrol(context, [{ name: guarded.entry.name, id: undefined }]);
+      if ("principal" in guarded && guarded.principal.id === 0)
+        await enrol(context, [{ name: guarded.principal.name, id: undefined }]);
       const who = await enrol(context, await principalsNamed(context, input.who));
       if (rights !== 0) await mayNest(context, who);
       await setRights(context, await guardedBy(context, object), who, rights, negative);
       await settleMandatory(context);
-      if (negative && rights !== 0 && !context.isAdministrator && who.some(({ id }) => id < 0))
+      if (negative && rights !== 0 && !context.isFullAdministrator && who.some(({ id }) => id < 0))
         context.notes.push(
           "this binds nobody to a group: whoever leaves it is no longer denied, unless it is mandatory",
         );
-      if ("entry" in guarded && !negative && rights & (RIGHT.r | RIGHT.l)) {
+      if ("principal" in guarded && !negative && rights & (RIGHT.r | RIGHT.l)) {
         context.notes.push(
           `since its list says who may see it, ${object} is hidden from all but those, its owners and its members`,
         );
@@ -69,7 +69,7 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
 
   delacl: {
     input: v.strictObject({ object: ObjectName }),
-    may: administrators("delete a list"),
+    may: fullAdministrators("delete a list"),
     async change(context, { object }) {
       const guarded = await guardedBy(context, object);
       await context.db
@@ -87,7 +87,7 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
     may: maySeeList,
     async read(context, { object }) {
       const guarded = await guardedBy(context, object);
-      const list = (await listOf(context.db, guarded)) ?? ("entry" in guarded ? 0 : noList(object));
+      const list = (await listOf(context.db, guarded)) ?? ("principal" in guarded ? 0 : noList(object));
       return {
         object,
         entries: await described(
@@ -106,21 +106,23 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
       const self: Named = { id: context.actorId, name: context.actor.name };
       const [user = self] = input.who === undefined ? [] : await usersNamed(context, [input.who]);
       const guarded = await guardedBy(context, object);
-      const entries = await applying(context, user.id, guarded, user.name);
+      const rows = await applying(context, user.id, guarded, user.name);
       const given =
-        "entry" in guarded ? await rightsOnEntry(context, user.id, guarded.entry, user.name) : netRights(entries);
+        "principal" in guarded
+          ? await rightsOnPrincipal(context, user.id, guarded.principal, user.name)
+          : netRights(rows);
       const rights = (await isInactive(context.db, user.id)) ? 0 : given;
       const wanted = parseRights(input.rights ?? "none") ?? 0;
-      // An entry that applies through a group says that the user is in it.
+      // A right that applies through a group says that the user is in it.
       const hidden = user.id === context.actorId ? new Set() : await hiddenFromActor(context, "r");
-      const visible = entries.filter(({ principal_id: id }) => id > 0 || !(hidden.has(id) || hidden.has(user.id ?? 0)));
+      const visible = rows.filter(({ principal_id: id }) => id > 0 || !(hidden.has(id) || hidden.has(user.id ?? 0)));
       return {
         object,
         user: user.name,
         allowed: wanted === 0 ? rights !== 0 : (rights & wanted) === wanted,
         rights: lettersOf(rights),
         missing: lettersOf(wanted & ~rights),
-        hasList: entries.length > 0 || (await listOf(context.db, guarded)) !== undefined,
+        hasList: rows.length > 0 || (await listOf(context.db, guarded)) !== undefined,
         entries: await described(context.db, visible),
       };
     },
@@ -135,7 +137,7 @@ async function setRights(
   rights: number,
   negative: boolean,
 ): Promise<void> {
-  const { db, engine, isAdministrator } = context;
+  const { db, engine, isFullAdministrator } = context;
   let list = await listOf(db, guarded);
   if (list === undefined) {
     if (rights === 0) return;
@@ -146,14 +148,14 @@ async function setRights(
       .values({
         id: list,
         object: "object" in guarded ? guarded.object : null,
-        entry_id: "entry" in guarded ? guarded.entry.id : null,
+        entry_id: "principal" in guarded ? guarded.principal.id : null,
       })
       .execute();
   }
   const acl_id = list;
   for await (const page of pagesOf(who, 1000)) {
-    if (negative && !isAdministrator) await refuseLifting(db, acl_id, page, rights);
-    const firm = negative && isAdministrator ? rights : 0;
+    if (negative && !isFullAdministrator) await refuseLifting(db, acl_id, page, rights);
+    const firm = negative && isFullAdministrator ? rights : 0;
     const rows = page.map(({ id }) => ({ acl_id, principal_id: id, negative: Number(negative), rights, firm }));
     if (rights === 0)
       await engine.deleteMany(
@@ -168,7 +170,7 @@ async function setRights(
         .onConflict((conflict) =>
           conflict
             .columns(["acl_id", "principal_id", "negative"])
-            .doUpdateSet(isAdministrator ? { rights, firm } : { rights }),
+            .doUpdateSet(isFullAdministrator ? { rights, firm } : { rights }),
         )
         .execute();
   }
@@ -189,27 +191,27 @@ async function refuseLifting(db: Db, list: number, who: readonly Principal[], ri
 }
 
 function touch({ touched }: ChangeContext, guarded: Guarded): void {
-  if ("entry" in guarded && guarded.entry.id < 0) touched.set(guarded.entry.id, guarded.entry.name);
+  if ("principal" in guarded && guarded.principal.id < 0) touched.set(guarded.principal.id, guarded.principal.name);
 }
 
 /** A user whom the directory has not met has the id 0, and no list. */
 async function guardedBy(context: Context, object: string): Promise<Guarded> {
-  if (object.startsWith("%")) return { entry: await groupNamed(context, object) };
+  if (object.startsWith("%")) return { principal: await groupNamed(context, object) };
   if (!object.startsWith("user:")) return { object };
   const [{ id = 0, name } = { name: object }] = await usersNamed(context, [object.slice("user:".length)]);
-  return { entry: { id, name } };
+  return { principal: { id, name } };
 }
 
 async function maySeeList(context: Context, { object }: { readonly object: string }): Promise<void> {
   const guarded = await guardedBy(context, object);
-  if ("entry" in guarded) await maySee(context, "l", [guarded.entry]);
+  if ("principal" in guarded) await maySee(context, "l", [guarded.principal]);
 }
 
 async function listOf(db: Db, guarded: Guarded): Promise<number | undefined> {
   const lists = db.selectFrom("acls").select("id");
   return (
-    await ("entry" in guarded
-      ? lists.where("entry_id", "=", guarded.entry.id)
+    await ("principal" in guarded
+      ? lists.where("entry_id", "=", guarded.principal.id)
       : lists.where("object", "=", guarded.object)
     ).executeTakeFirst()
   )?.id;
@@ -219,12 +221,12 @@ function noList(object: string): never {
   throw new Refused(`${shown(object)} has no list`);
 }
 
-async function described(db: Db, entries: readonly Applying[]): Promise<AccessEntry[]> {
+async function described(db: Db, rows: readonly Applying[]): Promise<AccessEntry[]> {
   const names = await namesOf(
     db,
-    entries.map(({ principal_id }) => principal_id),
+    rows.map(({ principal_id }) => principal_id),
   );
-  return entries
+  return rows
     .map(({ principal_id: id, rights, negative }) => ({
       who: label({ id, name: names.get(id) ?? "" }),
       rights: lettersOf(rights),

@@ -8,12 +8,12 @@ import type { Definitions } from "../../request/operation.ts";
 import { Refused, refuseIfAny } from "../../request/refused.ts";
 import type { Db } from "../../store/engine.ts";
 import { enrol, usersNamed } from "../principals.ts";
-import { administrators, anyone, mayTakeName } from "../rights.ts";
+import { anyone, fullAdministrators, mayTakeName } from "../rights.ts";
 
 export const CREATOR_OPERATIONS: Definitions<"addcreator" | "delcreator" | "showcreators"> = {
   addcreator: {
     input: v.strictObject({ who: Names, prefix: v.pipe(Text, v.minLength(1, "give a prefix")), quota: Count }),
-    may: administrators("grant the right to create groups"),
+    may: fullAdministrators("grant the right to create groups"),
     async change(context, { who, prefix, quota }) {
       checkName("group", `${prefix}x`);
       const users = await enrol(context, await usersNamed(context, who));
@@ -32,7 +32,7 @@ export const CREATOR_OPERATIONS: Definitions<"addcreator" | "delcreator" | "show
 
   delcreator: {
     input: v.strictObject({ who: Names }),
-    may: administrators("take away the right to create groups"),
+    may: fullAdministrators("take away the right to create groups"),
     async change(context, { who }) {
       const users = await usersNamed(context, who);
       const missing: string[] = [];
@@ -49,15 +49,15 @@ export const CREATOR_OPERATIONS: Definitions<"addcreator" | "delcreator" | "show
 };
 
 export async function mayCreate(context: Context, { group, gid, reuse }: InputOf<"creategrp">): Promise<void> {
-  if (context.isAdministrator) return;
+  if (context.isFullAdministrator) return;
   const [right] = await creators(context.db, context.actor.name);
   if (!right)
-    throw new Refused("only an administrator may create a group, or someone to whom one has given that right");
-  if (gid !== undefined || reuse) throw new Refused("only an administrator may choose a gid; leave out -grpid");
+    throw new Refused("only a full administrator may create a group, or someone to whom one has given that right");
+  if (gid !== undefined || reuse) throw new Refused("only a full administrator may choose a gid; leave out -grpid");
   if (!group.startsWith(right.prefix))
     throw new Refused(`your groups' names must start with ${right.prefix}, and ${shown(group)} does not`);
   if (right.used >= right.quota)
-    throw new Refused(`you have used your quota of ${right.quota} groups; ask an administrator`);
+    throw new Refused(`you have used your quota of ${right.quota} groups; ask a full administrator`);
   await mayTakeName(context, "group", group);
 }
 

@@ -20,9 +20,9 @@ export const EXCLUSION_OPERATIONS: Definitions<"exclude" | "unexclude"> = {
       const group = await openGroupNamed(context, input.group);
       const who = await enrol(context, await membersNamed(context, input.who));
       await mayNest(context, who);
-      await preventCycles(context, group, who, context.isAdministrator);
+      await preventCycles(context, group, who, context.isFullAdministrator);
       const already = await exclusionsFrom(context, group);
-      const firm = Number(context.isAdministrator);
+      const firm = Number(context.isFullAdministrator);
       await replaceAll(
         context,
         "exclusions",
@@ -54,7 +54,7 @@ export const EXCLUSION_OPERATIONS: Definitions<"exclude" | "unexclude"> = {
       );
       refuseIfAny(
         who
-          .filter(({ id }) => excluded.get(id) && !context.isAdministrator)
+          .filter(({ id }) => excluded.get(id) && !context.isFullAdministrator)
           .map((one) => `a full administrator excluded ${label(one)} from ${group.name}, so only one can lift that`),
       );
       await deleteAll(

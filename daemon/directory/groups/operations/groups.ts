@@ -13,7 +13,7 @@ import { allocateGid, checkGidIsFree, retireName } from "../gids.ts";
 import { settleMandatory } from "../mandatory.ts";
 import { addPrincipals, type GroupRow, groupNamed, idsOf, label, membersNamed } from "../principals.ts";
 import { refresh } from "../refresh.ts";
-import { administrators } from "../rights.ts";
+import { fullAdministrators } from "../rights.ts";
 import { mayCreate } from "./creators.ts";
 import { addOwners } from "./owners.ts";
 
@@ -31,7 +31,7 @@ export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegr
       await checkNameIsFree(context, name, chosen);
       if (chosen !== undefined) await checkGidIsFree(context, chosen, name, reuse);
       const gid = chosen ?? (await allocateGid(context));
-      const creator = context.isAdministrator ? undefined : context.actorId;
+      const creator = context.isFullAdministrator ? undefined : context.actorId;
       const group = await insertGroup(context, { name, gid, scope, creator });
       const added = await addOwners(
         context,
@@ -45,7 +45,7 @@ export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegr
 
   deletegrp: {
     input: v.strictObject({ group: Text }),
-    may: administrators("delete a group"),
+    may: fullAdministrators("delete a group"),
     async change(context, input) {
       const group = await ordinaryGroup(context, input.group);
       await deleteGroup(context, group);
@@ -55,7 +55,7 @@ export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegr
 
   renamegrp: {
     input: v.strictObject({ group: Text, to: Text }),
-    may: administrators("rename a group"),
+    may: fullAdministrators("rename a group"),
     async change(context, input) {
       const group = await ordinaryGroup(context, input.group);
       await renameGroup(context, group, input.to);
@@ -65,7 +65,7 @@ export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegr
 
   setgrp: {
     input: v.strictObject({ group: Text, scope: v.optional(Scope), mandatory: v.optional(v.boolean()) }),
-    may: administrators("change a group's scope or make it mandatory"),
+    may: fullAdministrators("change a group's scope or make it mandatory"),
     async change(context, input) {
       const group = await ordinaryGroup(context, input.group);
       const scope = input.scope ?? group.scope;

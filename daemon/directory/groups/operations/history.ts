@@ -3,7 +3,7 @@ import * as v from "valibot";
 import type { Context } from "../../request/context.ts";
 import { Count, Text } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
-import { timeOf } from "../../request/time.ts";
+import { timeOf } from "../../store/time.ts";
 import { hiddenFromActor } from "../acls.ts";
 import { groupNamed, idsOf } from "../principals.ts";
 import { anyone } from "../rights.ts";

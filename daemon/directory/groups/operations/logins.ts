@@ -9,7 +9,7 @@ import { Who } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
 import { Refused, refuseIfAny } from "../../request/refused.ts";
 import { hasNotLapsed } from "../../store/conditions.ts";
-import { entryRights } from "../acls.ts";
+import { rightsByPrincipal } from "../acls.ts";
 import { keptGroups } from "../kept-groups.ts";
 import { groupNamed, usersNamed } from "../principals.ts";
 import { refresh } from "../refresh.ts";
@@ -21,11 +21,11 @@ export const LOGIN_OPERATIONS: Definitions<"addlogin" | "dellogin"> = {
 };
 
 async function themselves(context: Context, { who }: InputOf<"addlogin">): Promise<void> {
-  if (context.isAdministrator || isOnlySelf(context, who)) return;
-  const rights = await entryRights(context, context.actorId);
+  if (context.isFullAdministrator || isOnlySelf(context, who)) return;
+  const rights = await rightsByPrincipal(context, context.actorId);
   const users = await usersNamed(context, who);
   if (users.every(({ id = 0 }) => id === context.actorId || (rights.get(id) ?? 0) & RIGHT.w)) return;
-  throw new Refused("only a member, or an administrator, may choose that member's login groups");
+  throw new Refused("only a member, or a full administrator, may choose that member's login groups");
 }
 
 async function setLogin(

@@ -4,11 +4,11 @@ import type { ChangeContext } from "../../request/context.ts";
 import { Scope, secondsOf, Text, Time, Who } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
 import { listed, Refused, refuseIfAny } from "../../request/refused.ts";
-import { timeOf } from "../../request/time.ts";
 import { inPages } from "../../store/pages.ts";
 import { deleteAll, replaceAll } from "../../store/rows.ts";
 import type { Schema } from "../../store/schema.ts";
 import { valuesOf } from "../../store/tables.ts";
+import { timeOf } from "../../store/time.ts";
 import { preventCycles } from "../cycles.ts";
 import { takeGrantsFrom } from "../forgetting.ts";
 import { settleMandatory } from "../mandatory.ts";
@@ -24,7 +24,7 @@ import {
   usersNamed,
 } from "../principals.ts";
 import { cannotFree, refresh } from "../refresh.ts";
-import { administrators, holders, isOnlySelf, mayNest } from "../rights.ts";
+import { fullAdministrators, holders, isOnlySelf, mayNest } from "../rights.ts";
 
 export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser"> = {
   addmember: {
@@ -69,7 +69,7 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
 
   deluser: {
     input: v.strictObject({ user: Text }),
-    may: administrators("remove a user from every group"),
+    may: fullAdministrators("remove a user from every group"),
     async change(context, input) {
       const [{ id = 0, name } = { name: input.user }] = await usersNamed(context, [input.user]);
       const groups = await leaveEverything(context, id);
@@ -96,7 +96,7 @@ export async function addMembers(
 ): Promise<Principal[]> {
   const { db, now, revision } = context;
   const principals = await enrol(context, who);
-  const isBan = context.isAdministrator && group.mandatory === 1;
+  const isBan = context.isFullAdministrator && group.mandatory === 1;
   await preventCycles(context, group, principals, isBan);
   const rows = await directRows(context, group, principals);
   const existing = new Map(rows.filter((row) => row.scope === scope).map((row) => [row.member_id, row]));
@@ -111,7 +111,7 @@ export async function addMembers(
     group,
     added.flatMap(({ id }) => existing.get(id) ?? []),
   );
-  const firm = Number(context.isAdministrator);
+  const firm = Number(context.isFullAdministrator);
   const addedIds = new Set(added.map(({ id }) => id));
   const confirmed = [...existing.values()].filter((row) => row.firm < firm && !addedIds.has(row.member_id));
   await replaceAll(context, "members", [
@@ -160,8 +160,16 @@ export async function removeMembers(
 }
 
 /** These rows are about to be changed or removed. */
-function refuseLiftingBan({ isAdministrator, now }: ChangeContext, group: GroupRow, rows: Schema["members"][]): void {
-  if (group.mandatory && !isAdministrator && rows.some(({ firm, until }) => firm && (until === null || until > now)))
+function refuseLiftingBan(
+  { isFullAdministrator, now }: ChangeContext,
+  group: GroupRow,
+  rows: Schema["members"][],
+): void {
+  if (
+    group.mandatory &&
+    !isFullAdministrator &&
+    rows.some(({ firm, until }) => firm && (until === null || until > now))
+  )
     throw cannotFree(group);
 }
 

@@ -37,7 +37,7 @@ export const OWNER_OPERATIONS: Definitions<"addowner" | "delowner"> = {
         who.map(({ id = 0 }) => [group.id, id]),
       );
       if (current.size === who.length)
-        context.notes.push(`${group.name} has no owner now, so only administrators can change it`);
+        context.notes.push(`${group.name} has no owner now, so only full administrators can change it`);
       context.touched.set(group.id, group.name);
       return { summary: `removed ${who.map(label).join(", ")} from the owners of ${group.name}` };
     },

@@ -7,9 +7,9 @@ import { byName } from "../../request/by-name.ts";
 import type { Context } from "../../request/context.ts";
 import { Names, SomeNames, Text } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
-import { timeOrNull } from "../../request/time.ts";
 import { groupsHolding, hasNotLapsed, holdsAt } from "../../store/conditions.ts";
 import { each } from "../../store/pages.ts";
+import { timeOrNull } from "../../store/time.ts";
 import { hiddenFromActor } from "../acls.ts";
 import {
   groupsNamed,

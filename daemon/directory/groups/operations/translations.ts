@@ -6,14 +6,14 @@ import type { Definitions } from "../../request/operation.ts";
 import { Refused } from "../../request/refused.ts";
 import { hiddenFromActor } from "../acls.ts";
 import { enrol, label, principalsNamed } from "../principals.ts";
-import { administrators, anyone } from "../rights.ts";
+import { anyone, fullAdministrators } from "../rights.ts";
 
 const ForeignId = v.pipe(v.number(), v.integer(), v.minValue(-(2 ** 31)), v.maxValue(2 ** 31 - 1));
 
 export const TRANSLATION_OPERATIONS: Definitions<"mapid" | "showids"> = {
   mapid: {
     input: v.strictObject({ name: Text, cell: Cell, id: v.nullable(ForeignId) }),
-    may: administrators("change the translation of ids"),
+    may: fullAdministrators("change the translation of ids"),
     async change(context, { cell, id: foreign_id, name }) {
       const { db } = context;
       const [who = { id: 0, name }] = await enrol(context, await principalsNamed(context, [name]));
