@@ -108,7 +108,7 @@ describe("without a terminal", () => {
     expect(await gash("lua --as olga --all")).toMatch(/^dee +no /m);
     expect(await gash("lua outsider DEE")).toMatch(/^shell +\/bin\/bash$/m);
     expect(JSON.parse(await gash("user list --name dee --json"))).toEqual([await user("dee")]);
-    expect(await gash("whoami --as olga")).toMatch(/^role +delegated administrator\n.*^uids +20000-20099$/ms);
+    expect(await gash("whoami --as olga")).toMatch(/^role +delegate\n.*^uids +20000-20099$/ms);
   });
 
   test("a password is a line of standard input, also in a script and for its owner", async () => {

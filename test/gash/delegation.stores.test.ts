@@ -72,12 +72,12 @@ test.each<[Call, RegExp]>([
 test.each<[Call, RegExp]>([
   [["user.create", { name: "x", ...PERSON, uid: 20050 }], /choose a uid/],
   [["group.create", { name: "omgnew", gid: 20050 }], /choose a gid/],
-  [["user.create", { name: "admin", ...PERSON }], /only an administrator/],
-  [["user.create", { name: "named", ...PERSON }], /only an administrator/],
-  [["user.modify", { name: "olga", rename: "named" }], /only an administrator/],
-  [["group.create", { name: "omgpolicy" }], /only an administrator/],
-  [["group.modify", { name: "omgall", rename: "omgpolicy" }], /only an administrator/],
-  [["netgroup.create", { name: "omgpolicy-u" }], /only an administrator/],
+  [["user.create", { name: "admin", ...PERSON }], /only a full administrator/],
+  [["user.create", { name: "named", ...PERSON }], /only a full administrator/],
+  [["user.modify", { name: "olga", rename: "named" }], /only a full administrator/],
+  [["group.create", { name: "omgpolicy" }], /only a full administrator/],
+  [["group.modify", { name: "omgall", rename: "omgpolicy" }], /only a full administrator/],
+  [["netgroup.create", { name: "omgpolicy-u" }], /only a full administrator/],
 ])("rule 10: a delegate can take no id or powerful name by %j", async (call, why) => {
   expect(await olgaCannot(...call)).toMatch(why);
 });

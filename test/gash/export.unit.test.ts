@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { siteFiles } from "../../daemon/directory/formats/gash-writers/files.ts";
-import { KINDS, type Site } from "../../policy/gash/model.ts";
+import { gashFiles } from "../../daemon/directory/formats/gash-writers/files.ts";
+import { type AllRecords, KINDS } from "../../policy/gash/model.ts";
 
 const standing = { active: true, removal: null };
 const SITE = {
@@ -26,7 +26,7 @@ const SITE = {
   alias: [{ name: "ann", type: "user", aliases: ["a.n"], signature: "a.n", targets: ["ann@example.net", "ben"] }],
   volume: [{ name: "homes", options: "rw", locations: ["box.example.org:/homes"] }],
   homemap: [{ name: "default", homes: ["ann=homes"], includes: ["auto.other"] }],
-} as unknown as Site;
+} as unknown as AllRecords;
 
 /** Copies of the value, each with one of its strings replaced. */
 function* spoiled(value: unknown, spoil: (text: string) => string): Generator<unknown> {
@@ -41,22 +41,22 @@ function* spoiled(value: unknown, spoil: (text: string) => string): Generator<un
 test("rule 8: a row that no command checked still cannot add a line", () => {
   const { domain, ...rest } = SITE;
   const spoil = (text: string) => `${text}\nINJECTED`;
-  const sites = [...spoiled(rest, spoil)] as Site[];
+  const sites = [...spoiled(rest, spoil)] as AllRecords[];
   expect(sites.length).toBeGreaterThan(30);
   for (const site of sites)
-    expect(Object.values(siteFiles({ ...site, domain }, new Map()).files).join("")).not.toMatch(/^INJECTED/m);
+    expect(Object.values(gashFiles({ ...site, domain }, new Map()).files).join("")).not.toMatch(/^INJECTED/m);
   for (const bad of spoiled(domain, spoil))
-    expect(() => siteFiles({ ...SITE, domain: bad } as Site, new Map())).toThrow("without a domain");
+    expect(() => gashFiles({ ...SITE, domain: bad } as AllRecords, new Map())).toThrow("without a domain");
 });
 
 test("what is left out is reported", () => {
   const alias = SITE.alias.map((one) => ({ ...one, targets: ["|/bin/sh"] }));
-  const { files, notes } = siteFiles({ ...SITE, alias }, new Map());
+  const { files, notes } = gashFiles({ ...SITE, alias }, new Map());
   expect([files.aliases, notes]).toEqual(["", [expect.stringMatching(/alias .?ann.? is left out/)]]);
 });
 
 test("no system answers to localhost, and a dot in the hostmaster's name is escaped", () => {
-  const { files, notes } = siteFiles(SITE, new Map());
+  const { files, notes } = gashFiles(SITE, new Map());
   expect(notes).toEqual([]);
   expect(files.hosts).toBe("192.0.2.1\tbox.example.org b.example.org c.example.org localhost.example.org box b c\n");
   expect(files["db.example.org"]).toContain("SOA\tns.example.net. d\\.n.example.org. 1 ");
@@ -69,7 +69,7 @@ test("a long netgroup fits NIS, and its links avoid the name of a real one", () 
     { name: "big-ext", type: "user", members: [], ...standing },
   ] as const;
   const lines =
-    siteFiles({ ...SITE, user, netgroup }, new Map())
+    gashFiles({ ...SITE, user, netgroup }, new Map())
       .files.netgroup?.trim()
       .split("\n") ?? [];
   expect(lines.map((line) => line.replace(/ \(.*\)/, ""))).toEqual([

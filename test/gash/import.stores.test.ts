@@ -54,7 +54,7 @@ modem.${DOMAIN}, , : ines : Z9 : SLIP : : : : ines
 
   test("rule 10: only a full administrator imports, and a dry run changes nothing", async () => {
     const argv = ["gash", "import", folderOf("old", FILES), "--domain", DOMAIN];
-    expect((await run("alice", argv)).stderr).toContain("only an administrator may import");
+    expect((await run("alice", argv)).stderr).toContain("only a full administrator may import");
     const dry = await run("root", [...argv, "--dry-run"]);
     expect(dry.stdout).toContain("would import 2 users, 2 groups");
     expect(dry.stderr).toContain("pending_actions: warning: skipped the file");

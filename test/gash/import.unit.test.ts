@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readSiteFiles } from "../../daemon/directory/formats/gash-readers/files.ts";
+import { readGashFiles } from "../../daemon/directory/formats/gash-readers/files.ts";
 import { Report } from "../../daemon/directory/formats/gash-readers/lines.ts";
 import { readAddress } from "../../policy/gash/addresses.ts";
 import { whyNotRead } from "../../policy/gash/file-names.ts";
@@ -9,7 +9,7 @@ import { describeProblem } from "../../policy/text/problem.ts";
 function read(files: Record<string, string>, save: (text: string) => Buffer = Buffer.from) {
   const report = new Report();
   const sources = Object.entries(files).map(([name, text]) => ({ name, content: save(text) }));
-  const site = readSiteFiles(sources, report, { domain: "example.org", now: 86_400 * 1000, users: ["ann"] });
+  const site = readGashFiles(sources, report, { domain: "example.org", now: 86_400 * 1000, users: ["ann"] });
   return { ...site, problems: report.problems.map(describeProblem) };
 }
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { type AdminRecord, COMMAND_SETS, type CommandSet, type Site } from "../../policy/gash/model.ts";
+import { type AdminRecord, type AllRecords, COMMAND_SETS, type CommandSet } from "../../policy/gash/model.ts";
 import { addUser, removeUser } from "../host/accounts.ts";
 import { asRoot } from "../host/directory.ts";
 import { addPhysics, type Call, callsBy, NO_MASKS, smallSite, wholeSite } from "../host/gash.ts";
@@ -14,7 +14,7 @@ const SEED = Number(process.env.OPD_TEST_SEED ?? 1994);
 const REAL_CALLER_EVERY = 100;
 
 /** What a command makes sense with depends on the site, so the random part is a row of numbers to choose by. */
-function commandFor(site: Site, dice: number[], step: number) {
+function commandFor(site: AllRecords, dice: number[], step: number) {
   const pick = <T>(items: readonly T[]): T => items[(dice.pop() ?? 0) % items.length] as T;
   const admin = pick(site.admin);
   const own = namesUnder(site, admin);
@@ -149,7 +149,7 @@ test("random commands by random administrators break no reference and stay withi
     21,
   );
 
-  async function restore({ user, admin }: Site): Promise<void> {
+  async function restore({ user, admin }: AllRecords): Promise<void> {
     for (const [index, founder] of founders.entries()) {
       const { name = "", active } = user.find(({ uid }) => uid === founderUids[index]) ?? {};
       const back = { name, reactivate: true, password: "correct horse" };

@@ -369,7 +369,7 @@ describe("with the usual settings", () => {
       ["user.hash", { name: "keeper" }],
     );
     expect(answers.map(({ error = "done" }) => error).join("\n")).toMatch(
-      /^the old password is wrong.*\n.*at least 8.*\ndone\nthe old password is wrong.*\nonly an administrator/,
+      /^the old password is wrong.*\n.*at least 8.*\ndone\nthe old password is wrong.*\nonly a full administrator/,
     );
     const second = await hashOf("keeper");
     expect(second).not.toBe(first);

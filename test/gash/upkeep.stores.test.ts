@@ -277,7 +277,7 @@ describe("nightly", () => {
     );
     expect(JSON.parse(pending?.stdout ?? "")).toEqual({ removals: [], outbox: null });
     for (const one of refused)
-      expect(one).toMatchObject({ status: 1, stderr: expect.stringContaining("only an administrator") });
+      expect(one).toMatchObject({ status: 1, stderr: expect.stringContaining("only a full administrator") });
   });
 
   if (ON_POSTGRES) {

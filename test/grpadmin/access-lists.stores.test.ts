@@ -106,8 +106,8 @@ describe("objects", () => {
       ),
     ).toEqual([
       "done",
-      expect.stringContaining("only an administrator"),
-      expect.stringContaining("only an administrator"),
+      expect.stringContaining("only a full administrator"),
+      expect.stringContaining("only a full administrator"),
     ]);
     await asRoot("delacl", { object });
     expect(await rightsOf(object, "olive")).toBe("");

@@ -32,7 +32,7 @@ test.each([
   ["a 1\n(2)()()(+)(-);;", /^f:2:.*negative id.*found 2/],
   ["a 1 ()()()(+(1 128))(-);;", /rights from 0 to 127/],
   ["a 1 ()()()(+)(-);\nb 1 ()()()(+)(-);;", /^f:2:.*a has the id 1 at f:1/],
-  ["a 1 ()()()(+)(-(9 1));;", /^f:1:.*no entry has the id 9/],
+  ["a 1 ()()()(+)(-(9 1));;", /^f:1:.*no user or group has the id 9/],
 ])("%j is refused", (text, message) => {
   const { entries, problems } = readPdb("f", Buffer.from(text));
   expect([...problems, ...linkCell(entries).problems].map(describeProblem)).toEqual([expect.stringMatching(message)]);

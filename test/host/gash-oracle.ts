@@ -1,5 +1,5 @@
 // The paper's rules, written again over what the lists show. It shares no code with the directory.
-import type { AdminRecord, Site, SystemRecord } from "../../policy/gash/model.ts";
+import type { AdminRecord, AllRecords, SystemRecord } from "../../policy/gash/model.ts";
 
 const MASKS = ["groupMask", "userNetgroupMask", "systemNetgroupMask", "aliasMask", "homemapMask"] as const;
 
@@ -11,7 +11,7 @@ const hostNames = ({ name, aliases, interfaces }: SystemRecord) => [
   ...interfaces.flatMap((one) => [...(one.name ? [one.name] : []), ...one.aliases]),
 ];
 
-export function brokenReferences(site: Site): string[] {
+export function brokenReferences(site: AllRecords): string[] {
   const faults: string[] = [];
   function among(what: string, items: readonly (string | null)[], known: readonly string[]): void {
     for (const item of items) if (item === null || !known.includes(item)) faults.push(`${what}: no ${item}`);
@@ -114,7 +114,7 @@ function isWithin(other: AdminRecord, admin: AdminRecord): boolean {
 }
 
 /** Every name under which something is the administrator's to change. The test gives no two kinds the same name. */
-export function namesUnder(site: Site, admin: AdminRecord, self: readonly string[] = [admin.name]): string[] {
+export function namesUnder(site: AllRecords, admin: AdminRecord, self: readonly string[] = [admin.name]): string[] {
   const systems = site.system.filter(({ managers }) => managers.some((name) => self.includes(name)));
   const hosts = systems.flatMap(hostNames);
   const isStronger = (name: string) =>
@@ -133,14 +133,14 @@ export function namesUnder(site: Site, admin: AdminRecord, self: readonly string
 }
 
 /** Others' records may change only where they refer to what is the administrator's, and their groups gain nobody. */
-export function trespasses(before: Site, after: Site, admin: AdminRecord): string[] {
+export function trespasses(before: AllRecords, after: AllRecords, admin: AdminRecord): string[] {
   const uid = before.user.find(({ name }) => name === admin.name)?.uid;
   const self = [admin.name, ...namesOf(after.user.filter((user) => user.uid === uid))];
   const existed = new Set(Object.values(before).flatMap(namesOf));
   const gained = namesUnder(after, admin, self).filter((name) => !existed.has(name));
   const mine = new Set([...namesUnder(before, admin), ...gained]);
   const isMine = (item: unknown) => typeof item === "string" && item.split(/[@:=]/).some((part) => mine.has(part));
-  const rest = (site: Site) =>
+  const rest = (site: AllRecords) =>
     Object.entries(site).flatMap(([kind, records]: [string, readonly { name: string }[]]) =>
       records
         .filter(({ name }) => !mine.has(name))

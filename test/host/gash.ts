@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import type { InputOf, OperationName } from "../../daemon/wire/operations.ts";
-import { KINDS, type Kind, type Records, type Site } from "../../policy/gash/model.ts";
+import { type AllRecords, KINDS, type Kind, type Records } from "../../policy/gash/model.ts";
 import { asRoot } from "./directory.ts";
 import { succeeds } from "./outcomes.ts";
 
@@ -41,7 +41,7 @@ export async function recordOf<K extends Kind>(kind: K, name: string): Promise<R
   return records.find((record) => record.name === name);
 }
 
-export async function wholeSite(kinds: readonly Kind[] = KINDS): Promise<Site> {
+export async function wholeSite(kinds: readonly Kind[] = KINDS): Promise<AllRecords> {
   const lists = kinds.map(async (kind) => [kind, await asRoot(`${kind}.list`, {})]);
   return Object.fromEntries(await Promise.all(lists));
 }

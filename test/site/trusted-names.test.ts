@@ -32,7 +32,7 @@ test("rule 10: what a read-only host's policy trusts is guarded on a writing hos
   asReader("select report_trusted_names('secret', 'big', 'nonsense')");
   expect((await admin.run("root", ["grpadmin", "showreports"])).stdout).toMatch(/big .*its report cannot be read/);
 
-  expect((await admin.run("alice", ["grpadmin", "delreport", "big"])).stderr).toContain("only an administrator");
+  expect((await admin.run("alice", ["grpadmin", "delreport", "big"])).stderr).toContain("only a full administrator");
   await expect(admin.call("delreport", { report: "www" })).rejects.toThrow("several reports");
   for (const report of ["big", id.slice(0, 16)]) await admin.call("delreport", { report });
   expect(await create("webops")).toBe("");

@@ -75,7 +75,7 @@ describe("a member", () => {
     expect(await text("tr:has(td:first-child a:text-is('clubs'))")).toContain("You are in chess");
     expect(await row("rewind").innerText()).toContain("Rewind the <b>tape</b>");
     expect(await text()).not.toContain("reboot");
-    expect(await text("header")).not.toMatch(/Site|Access lists|Pending/);
+    expect(await text("header")).not.toMatch(/Records|Access lists|Pending/);
     await audit();
 
     await follow("Leave chess");
@@ -251,7 +251,7 @@ describe("an administrator", () => {
     await open("/groups/papers/settings");
     await follow("Who may see and change papers");
     await fill({ Who: "bob", Rights: "rli" });
-    await press("Set the entry");
+    await press("Set the rights");
     const entries = async () => (await asRoot("getacl", { object: "%papers" })).entries;
     expect(await entries()).toContainEqual({ who: "bob", rights: "rli", negative: false });
     await audit();
@@ -304,7 +304,7 @@ describe("an administrator", () => {
 
   test("sees a rename cascade before confirming, and keeps what was typed after a refusal", async () => {
     await arrive("root");
-    await follow("Site");
+    await follow("Records");
     await audit();
     await open("/site/system");
     await audit();

@@ -1,7 +1,7 @@
 // The readers of each file that can be imported. directory.ts takes the same files all the way into a store.
 import assert from "node:assert";
 import { readClassList } from "../../../dist/client/class-list.js";
-import { readSiteFiles } from "../../../dist/daemon/directory/formats/gash-readers/files.js";
+import { readGashFiles } from "../../../dist/daemon/directory/formats/gash-readers/files.js";
 import { Report } from "../../../dist/daemon/directory/formats/gash-readers/lines.js";
 import { linkCell } from "../../../dist/daemon/directory/formats/groups/cell-links.js";
 import { kindOfFile } from "../../../dist/daemon/directory/formats/groups/file-kind.js";
@@ -62,7 +62,7 @@ function siteFile([name, sample]: [string, string]): [string, Target] {
   const companions = other ? [{ name: other, content: Buffer.from(ORDINARY_FILES[other]) }] : [];
   function read(content: Buffer): void {
     const report = new Report();
-    readSiteFiles([{ name, content }, ...companions], report, {
+    readGashFiles([{ name, content }, ...companions], report, {
       domain: "example.org",
       now: 2e9,
       users: ["ann", "bob"],
