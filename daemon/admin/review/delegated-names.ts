@@ -1,6 +1,7 @@
 // The directory guards a name from the moment that a policy mentions it. These hints are for who may have come first.
 
 import { shown } from "../../../policy/groups/names.ts";
+import { isReservedName } from "../../../policy/groups/reserved-names.ts";
 import type { Policy } from "../../../policy/op/policy.ts";
 import type { Place, Rule } from "../../../policy/op/rule.ts";
 import { NameMatcher } from "../../../policy/op/trusted/matching.ts";
@@ -8,7 +9,6 @@ import type { Mention, NameKind } from "../../../policy/op/trusted/mention.ts";
 import { type Bytes, bytesOf } from "../../../policy/text/bytes.ts";
 import { excerpt } from "../../../policy/text/decode.ts";
 import type { Hint } from "../../../policy/text/problem.ts";
-import { isReservedName } from "../../directory/groups/reserved-names.ts";
 import type { Accounts } from "../../root/host/accounts/accounts.ts";
 import { callDirectory } from "../../wire/call.ts";
 import type { ResultOf } from "../../wire/operations.ts";
