@@ -96,7 +96,9 @@ static int check(struct stack *stack) {
   if (prctl(PR_SET_DUMPABLE, 0) < 0) return 1;
 
   int status = ask(stack, user, caller, terminal);
-  const char *why = stack->complaint[0] ? stack->complaint : pam_strerror(stack->pam, status);
+  // A module that denies access says nothing, so any complaint is then about something else.
+  bool has_reason = stack->complaint[0] && status != PAM_PERM_DENIED;
+  const char *why = has_reason ? stack->complaint : pam_strerror(stack->pam, status);
   struct writer out = begin_frame("account", 3);
   put_text(&out, "isAccepted");
   put_bool(&out, status == PAM_SUCCESS);

@@ -85,6 +85,15 @@ describe("opd doctor", () => {
     expect(stdout).toMatch(finding);
     expect(status).toBe(1);
   });
+
+  test("warns of account lines that an aged password would skip", async () => {
+    onTestFinished(() => rmSync("/etc/pam.d/op"));
+    const [own, shared] = ["account required pam_access.so\n", "@include common-account\n"];
+    writeFile("/etc/pam.d/op", shared + own);
+    expect((await run("root", ["opd", "doctor"])).stdout).toMatch(/PAM: .*move them above/);
+    writeFile("/etc/pam.d/op", own + shared);
+    expect((await run("root", ["opd", "doctor"])).stdout).not.toContain("move them above");
+  });
 });
 
 test("with systemd's socket, a call made before the daemon starts is served, and systemd is kept informed", async () => {

@@ -43,7 +43,6 @@ test("rule 14: an owner makes no group mandatory, and an excluded group can be l
     ),
   ).toEqual([expect.stringMatching(/binds nobody/), expect.stringMatching(/binds nobody/), DONE]);
   expect([await isMandatory(course), await isIn(user, club)]).toEqual([false, false]);
-  await asRoot("delmember", { group: jail, who });
   expect(await by(user, ["delmember", { group: course, who: [user] }])).toEqual([DONE]);
   await asRoot("exclude", { group: club, who });
   expect(await isMandatory(course)).toBe(true);
@@ -181,4 +180,35 @@ test("rule 14: chgrpsh does not hand on a group that was taken away or deleted",
     gids: [8000, stays.gid],
     stderr: expect.stringContaining(`dropped ${left.name}, of which you are no longer a member`),
   });
+});
+
+test("rule 14: a delegate cannot undo or put off a full administrator's inactivation", async () => {
+  await asRoot("group.create", { name: "labfolk", gid: 41000 });
+  await asRoot("admin.create", {
+    name: "olive",
+    code: "lab",
+    commands: ["all"],
+    uids: "41000-41099",
+    gids: "41000-41099",
+  });
+  const as = "olive";
+  await asRoot("user.create", { name: "yan", fullName: "Yan", group: "labfolk", as });
+  const back = { name: "yan", reactivate: true, password: "a new password" };
+  await asRoot("user.inactivate", { name: "yan", as });
+  await asRoot("user.modify", { ...back, as });
+  await asRoot("user.inactivate", { name: "yan", as });
+  await asRoot("user.inactivate", { name: "yan" });
+  await expect(asRoot("user.modify", { ...back, as })).rejects.toThrow("a full administrator inactivated yan");
+  await expect(asRoot("user.inactivate", { name: "yan", days: 3000, as })).rejects.toThrow("inactivated yan");
+  await asRoot("user.modify", back);
+});
+
+test("rule 14: a default group that is held through another group blocks no removal from that one", async () => {
+  const { name: home } = await newGroup({});
+  await asRoot("user.create", { name: "zia", fullName: "Zia", group: home });
+  const { name: project } = await newGroup({ members: ["zia"] });
+  await asRoot("addmember", { group: home, who: [`%${project}`] });
+  await asRoot("delmember", { group: home, who: ["zia"] });
+  const removal = await asRoot("delmember", { group: project, who: ["zia"] }).catch(({ message }) => message);
+  expect(removal).toMatchObject({ notes: [expect.stringContaining("default group")] });
 });

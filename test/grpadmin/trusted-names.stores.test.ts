@@ -29,6 +29,13 @@ test("rule 10: a name is guarded while its entry is off, or is for another host"
   await newUser("ordinary");
 });
 
+test("rule 10: a name is guarded where it stands as the wrong kind, unless that kind has it", async () => {
+  await newUser("webfolk");
+  writePolicy("a /usr/bin/true; users=webdevs,webfolk\n");
+  await refused("alice", ["grpadmin", "creategrp", "webdevs"]);
+  await succeeds("alice", ["grpadmin", "creategrp", "webfolk"]);
+});
+
 test("rule 10: while a policy file or folder cannot be used, every name is guarded", async () => {
   chmodSync("/etc/op.access", 0o666);
   await expect(newUser("waiting")).rejects.toThrow("/etc/op.access cannot be used");

@@ -158,7 +158,7 @@ function describeWhy({ user, group, isMember, onHost, path, exclusions }: Why): 
     ...exclusions.map((step) => line("was excluded from", step)),
     ...(onHost === "primary" ? [`  ${group} is the primary group of ${user}\n`] : []),
     ...(onHost === "listed"
-      ? [`  this host lists ${user} in ${group} or a group inside it, which grants nothing, but a ban reaches them\n`]
+      ? [`  this host lists ${user} in a group that bears on ${group}, which grants nothing, but a ban reaches them\n`]
       : []),
   ];
   return `${user} is ${isMember ? "" : "not "}in ${group}${steps.length > 0 ? ":" : ""}\n${steps.join("")}`;

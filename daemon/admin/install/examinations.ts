@@ -1,5 +1,5 @@
 // What `opd doctor` looks at. Each examination changes nothing, and gives what it found wrong.
-import { closeSync, existsSync, lstatSync, realpathSync } from "node:fs";
+import { closeSync, existsSync, lstatSync, readFileSync, realpathSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { native } from "../../../native/addon.ts";
 import { describeProblem, type Problem } from "../../../policy/text/problem.ts";
@@ -12,6 +12,8 @@ import { VERSION } from "../../system/version.ts";
 import { within } from "../../system/within.ts";
 import { askStatus } from "../../wire/call.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
+
+const PAM_FILE = "/etc/pam.d/op";
 
 export type Finding = Pick<Problem, "severity" | "message" | "mend">;
 
@@ -50,6 +52,14 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
       if (stats && stats.uid !== uid) return error(`the account opd does not own ${path}`, `chown opd: ${path}`);
       return stats && stats.mode & 0o022 ? error(`others can write ${path}`, `chmod go-rwx ${path}`) : [];
     });
+  },
+
+  async PAM() {
+    const lines = existsSync(PAM_FILE) ? readFileSync(PAM_FILE, "latin1") : "";
+    // Debian's file ends the stack at a password that is due for a change.
+    const isTooLate = /^\s*@include\s+common-account\b[\s\S]*^\s*-?account\s/m.test(lines);
+    const message = `the last account lines of ${PAM_FILE} are skipped for anyone whose password is due for a change`;
+    return isTooLate ? [warning(message, "move them above @include common-account")] : [];
   },
 
   async daemon() {

@@ -13,24 +13,27 @@ type Column = "principal_id" | "netgroup_id";
 export async function markInactive(
   edit: Editing,
   column: Column,
-  { id }: Stored<Retirable>,
+  record: Stored<Retirable>,
   days: number,
 ): Promise<void> {
-  const { db, now, concerned } = edit;
-  const dates = { due: now + days * DAY, remind_at: now + WEEK };
+  const { db, now, concerned, delegate } = edit;
+  await refuseIfFirm(edit, column, record);
+  const terms = { due: now + days * DAY, remind_at: now + WEEK, firm: Number(!delegate) };
   concerned.add(addressOfActor(edit));
   await db
     .insertInto("inactive")
-    .values({ id: await newIds(db), [column]: id, ...dates, notify: [...concerned].join() })
-    .onConflict((on) => on.column(column).doUpdateSet(dates))
+    .values({ id: await newIds(db), [column]: record.id, ...terms, notify: [...concerned].join() })
+    .onConflict((on) => on.column(column).doUpdateSet(terms))
     .execute();
 }
 
-export async function markActive(
-  { db }: Editing,
-  column: Column,
-  { id, name, active }: Stored<Retirable>,
-): Promise<void> {
-  if (active) throw new Refused(`${name} is active already; leave out --reactivate`);
-  await db.deleteFrom("inactive").where(column, "=", id).execute();
+export async function markActive(edit: Editing, column: Column, record: Stored<Retirable>): Promise<void> {
+  if (record.active) throw new Refused(`${record.name} is active already; leave out --reactivate`);
+  await refuseIfFirm(edit, column, record);
+  await edit.db.deleteFrom("inactive").where(column, "=", record.id).execute();
+}
+
+async function refuseIfFirm({ db, delegate }: Editing, column: Column, { id, name }: Stored<Retirable>): Promise<void> {
+  const row = delegate && (await db.selectFrom("inactive").select("firm").where(column, "=", id).executeTakeFirst());
+  if (row?.firm) throw new Refused(`a full administrator inactivated ${name}, so only one can change that`);
 }

@@ -16,7 +16,7 @@ interface Outsider {
 
 /** `before` holds each user's groups as they were. Whoever chose a default group cannot block a ban with it. */
 export async function refuseLeavingDefault(
-  { db, now, isFullAdministrator, notes }: ChangeContext,
+  { db, now, isFullAdministrator, notes, touched }: ChangeContext,
   users: readonly number[],
   before: ReadonlyMap<number, readonly Schema["cps"][]>,
 ): Promise<void> {
@@ -32,7 +32,9 @@ export async function refuseLeavingDefault(
   for (const { id, group_id, who, name, bars } of (await query.execute(db)).rows) {
     const wasIn = before.get(id)?.some((row) => row.group_id === group_id && row.since <= now);
     const [fact, mend] = [`${name} is the default group of ${who}`, `\`gash user modify ${who} --group\``];
-    if (bars === 0 || (wasIn && !isFullAdministrator)) objections.push(`${fact}; change that first with ${mend}`);
+    // A membership through another group is not theirs to rely on when a full administrator changes that group.
+    const isSlip = bars === 0 && touched.has(group_id);
+    if (isSlip || (wasIn && !isFullAdministrator)) objections.push(`${fact}; change that first with ${mend}`);
     else if (wasIn) notes.push(`${fact}, so a login still gets its gid; change that with ${mend}`);
   }
   refuseIfAny(objections);

@@ -1,5 +1,6 @@
 // A group can be used to deny access. Then nobody may get out of it by their own hand.
 
+import { reachedFrom } from "../../../policy/groups/cps.ts";
 import { GLOBAL } from "../../../policy/groups/scope.ts";
 import { FOREVER } from "../../../policy/groups/spans.ts";
 import { lettersOf } from "../formats/groups/right-letters.ts";
@@ -9,7 +10,7 @@ import { groupsHolding, hasNotLapsed } from "../store/conditions.ts";
 import { inPages, pagesOf } from "../store/pages.ts";
 import { ANY_USER, type Schema } from "../store/schema.ts";
 import { keptGroups } from "./kept-groups.ts";
-import { withEveryoneInside } from "./nesting.ts";
+import { GraphAbove, withEveryoneInside } from "./nesting.ts";
 import { refresh } from "./refresh.ts";
 
 /** Brings `groups.mandatory` up to date: the groups that a full administrator has marked, banned, or put inside one. */
@@ -48,14 +49,18 @@ export async function settleMandatory(context: ChangeContext): Promise<void> {
     context.notes.push(`${name} is inactive, so it binds nobody until \`gash group modify ${name} --reactivate\``);
 }
 
-type Bond = Schema["cps"] & { readonly name: string; readonly mandatory: number };
+type Bond = Schema["cps"] & { readonly name: string };
 
 /** Runs a change, and refuses it if by any route it frees the actor: of a mandatory group, an exclusion or a denial. */
 export async function keepingActorBound<T>(context: Context, change: () => Promise<T>): Promise<T> {
   if (context.isFullAdministrator) return change();
   const { db, now, actorId = 0 } = context;
   const kept = await keptGroups(context);
-  const bonds = (await membershipsOf(context)).filter(({ mandatory, group_id }) => mandatory || kept.has(group_id));
+  // An owner who nests a group in a mandatory one does not bind that group's members.
+  const graph = new GraphAbove(db);
+  await graph.load([actorId]);
+  const bound = reachedFrom(actorId, graph, ({ group }) => graph.isMandatory(group));
+  const bonds = (await membershipsOf(context)).filter(({ group_id }) => bound.has(group_id) || kept.has(group_id));
   // The same groups are asked about afterwards: leaving one that is not mandatory lifts nothing.
   const groups = await groupsHolding(db, actorId, now).execute();
   const selves = [actorId, ANY_USER.id, ...groups.map(({ group_id }) => group_id)];
@@ -93,7 +98,7 @@ async function membershipsOf({ db, actorId, now }: Context): Promise<Bond[]> {
     .innerJoin("groups", "groups.id", "cps.group_id")
     .innerJoin("principals", "principals.id", "groups.id")
     .selectAll("cps")
-    .select(["name", "mandatory"])
+    .select("name")
     .where("member_id", "=", actorId)
     .where(hasNotLapsed("cps", now))
     .execute();

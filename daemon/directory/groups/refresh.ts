@@ -117,7 +117,7 @@ async function rowsFor(
 
 export function cannotFree({ name }: { readonly name: string }): Refused {
   return new Refused(
-    `${name} is mandatory, so only a full administrator can free someone whom one of them put into it`,
+    `${name} is mandatory, so only a full administrator can end or change a membership that one of them gave`,
   );
 }
 

@@ -6,6 +6,7 @@ import type { NameKind } from "../../../policy/op/trusted/mention.ts";
 import type { Right } from "../formats/groups/right-letters.ts";
 import { ALL_RIGHTS, parseRights } from "../formats/groups/right-letters.ts";
 import type { Context } from "../request/context.ts";
+import { onHost } from "../request/host-names.ts";
 import { Refused } from "../request/refused.ts";
 import { groupsHolding } from "../store/conditions.ts";
 import type { Db } from "../store/engine.ts";
@@ -100,8 +101,20 @@ async function unixIdOf(db: Db, what: NameKind, name: string): Promise<number | 
 }
 
 export async function mayTakeName(context: Context, what: NameKind, name: string): Promise<void> {
-  if (!context.isFullAdministrator && (await isPowerfulName(context, what, name)))
+  if (context.isFullAdministrator) return;
+  if ((await isPowerfulName(context, what, name)) || (await mayBeMisfiled(context, what, name)))
     throw new Refused(`only a full administrator may use the name ${shown(name)}; choose another`);
+}
+
+/** `users=webops`, where there is no such user, may have been meant as `groups=webops`. */
+async function mayBeMisfiled(context: Context, what: NameKind, name: string): Promise<boolean> {
+  const guard = await guardOf(context);
+  for (const kind of ["user", "group"] as const) {
+    if (kind === what || !guard.spellsOut(kind, name)) continue;
+    const exists = (await unixIdOf(context.db, kind, name)) ?? (await onHost(kind, [name]))[0];
+    if (exists === undefined) return true;
+  }
+  return false;
 }
 
 /** A file with a group left out would look like one in which the group is empty. */

@@ -53,6 +53,8 @@ let lastPrepared = new Map<string, Prepared>();
 export interface Guard {
   /** Whether a policy is known to mention this name or id. */
   mentions(what: NameKind, key: string | number): boolean;
+  /** Whether one has this very name, and not only a pattern that matches it. */
+  spellsOut(what: NameKind, name: string): boolean;
   /** Why any other name may be trusted too, and the mend. */
   readonly doubt: string | undefined;
 }
@@ -90,6 +92,7 @@ export async function guardOf({ db, conversation }: Context): Promise<Guard> {
       const wanted = typeof key === "number" ? key : bytesOf(key);
       return sets.some((names) => names.has(what, wanted, () => performance.now() > deadline));
     },
+    spellsOut: (what, name) => sets.some((names) => names.spellsOut(what, bytesOf(name))),
     doubt,
   };
 }

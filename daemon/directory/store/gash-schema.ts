@@ -99,6 +99,8 @@ export interface GashSchema {
     remind_at: number | null;
     notify: string;
     error: string | null;
+    /** A full administrator did it. */
+    firm: number;
   };
   /** What is yet to be mailed or run, as JSON. Only the authority has it. */
   outbox: {

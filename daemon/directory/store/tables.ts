@@ -85,7 +85,7 @@ export const TABLES: { readonly [Name in Table]: Layout<Schema[Name]> } = {
   locations: { key: 2, columns: ["volume_id", "position", "host", "path"] },
   homemaps: { key: 1, columns: ["id", "name", "includes"] },
   homes: { key: 2, columns: ["map_id", "user_id", "volume_id"] },
-  inactive: { key: 1, columns: ["id", "principal_id", "netgroup_id", "due", "remind_at", "notify", "error"] },
+  inactive: { key: 1, columns: ["id", "principal_id", "netgroup_id", "due", "remind_at", "notify", "error", "firm"] },
   outbox: { key: 1, columns: ["id", "time", "event", "kind", "content", "next_try", "tries", "error"] },
   ...TRUSTED_NAME_TABLES,
 };

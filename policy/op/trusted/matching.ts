@@ -52,9 +52,13 @@ export class NameSet {
     }
   }
 
+  spellsOut(what: NameKind, key: Bytes | number): boolean {
+    return this.#plain.has(`${what} ${key}`) || this.#plain.has(`any ${key}`);
+  }
+
   /** An id counts only where it is spelt out. A search that is overdue ends with a yes. */
   has(what: NameKind, key: Bytes | number, isOverdue = (): boolean => false): boolean {
-    if (this.#plain.has(`${what} ${key}`) || this.#plain.has(`any ${key}`)) return true;
+    if (this.spellsOut(what, key)) return true;
     if (typeof key === "number") return false;
     return this.#patterns.some(
       ({ kind, matcher }) => (kind === what || kind === "any") && (isOverdue() || matcher.picks(key)),

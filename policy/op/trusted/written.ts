@@ -32,6 +32,7 @@ const STARTS_ENTRY = /^[^\s=]+\s+(?=\/|MAGIC_SHELL)|^DEFAULT\b/;
 /** At a blank, and where an option follows something else with no blank between. */
 const BETWEEN_WORDS = /[ \t;]+|,(?=\w+=)|(?<!net)(?=(?:users|groups|netgroups)=)/;
 const OPTION = /^([^=]*)=+(.*)$/s;
+const LOST_EQUALS = /^(?:users|groups|netgroups)(?=\w)/;
 const NAME = /[\w\x80-\xff][\w.\x80-\xff-]*\$?/g;
 const UNSEEN = /(?!\t)[\p{C}\p{Default_Ignorable_Code_Point}\ufffd]/gu;
 const QUOTES = /["'`\u2018-\u201f]/g;
@@ -46,7 +47,7 @@ export function trustedNamesOf(policy: Policy, texts: readonly PolicyText[], dou
   const files = texts.map((text) => ({ ...text, lines: linesOf(text.content) }));
   const found = new Map<string, Mention>();
   const add = (mentions: Iterable<Mention>): void => {
-    for (const mention of mentions) if (mention[2] !== "") found.set(mention.join(), mention);
+    for (const mention of [...mentions].flatMap(withWhatWasMeant)) if (mention[2]) found.set(mention.join(), mention);
   };
   for (const rule of rules) add(inRule(rule));
 
@@ -81,6 +82,16 @@ export function trustedNamesOf(policy: Policy, texts: readonly PolicyText[], dou
   }
   const why = doubt ?? (expanding.hasErrors ? "a macro of op.conf is too long to be read" : undefined);
   return { mentions: [...found.values()], ...(why && { doubt: why }) };
+}
+
+/** An entry with a habit from sudo, the shell or op.conf in it works, admits nobody, and is mended later. */
+function withWhatWasMeant(mention: Mention): Mention[] {
+  const [kind, syntax, text] = mention;
+  const bare = text.replace(/^[%@+]+/, "").replace(/(?<=\w)[.:]$/, "") as Bytes;
+  const meantKind = /^%/.test(text) ? "group" : /^[@+]/.test(text) ? "any" : kind;
+  const isExtended = syntax === "basic" && /[|+?]|(?<!\\)[({]/.test(bare);
+  const globbed = bare.replace(/(?<=\w)\*$/, ".*") as Bytes;
+  return [mention, [meantKind, isExtended ? "extended" : syntax, bare], [meantKind, syntax, globbed]];
 }
 
 /** Without quotes, which may not be closed, and without what cannot be seen. */
@@ -119,6 +130,8 @@ function unclear(flavour: Flavour): Reading {
 function* inWords(words: readonly string[], entry: Reading): Generator<Mention> {
   for (const word of words) {
     const [, key, value = word] = OPTION.exec(word) ?? [];
+    if (!entry.works && key === undefined && LOST_EQUALS.test(word))
+      yield* inList("any", word.replace(LOST_EQUALS, ""), entry.flavour);
     // A keyword may have lost its =, or stand apart from it.
     const bare =
       key === undefined ? closest(word.replace(/:.*/, ""), [...KIND_OF_OPTION.keys(), "password"]) : undefined;

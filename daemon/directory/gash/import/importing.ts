@@ -40,7 +40,7 @@ export class NewRows {
   /** With no date of removal, which the files do not give. */
   addInactive(principal_id: number): void {
     const pending = { due: null, remind_at: null, notify: "", error: null };
-    this.add("inactive", { id: this.nextId++, principal_id, netgroup_id: null, ...pending });
+    this.add("inactive", { id: this.nextId++, principal_id, netgroup_id: null, firm: 0, ...pending });
   }
 
   async write(): Promise<void> {
