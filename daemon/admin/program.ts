@@ -2,7 +2,13 @@ import { Command, Option } from "commander";
 import { codeOf, messageOf } from "../system/errors.ts";
 import { VERSION } from "../system/version.ts";
 
-export async function runProgram(): Promise<void> {
+/** The two commands that become a server. Each loads its code only when it is chosen. */
+export interface Servers {
+  daemon(): Promise<void>;
+  web(options: { listen: string; url?: string; tlsCert?: string; tlsKey?: string }): Promise<void>;
+}
+
+export async function runProgram(servers: Servers): Promise<void> {
   process.stdout.on("error", (error) => {
     // `opd check | head` closes the pipe early.
     if (codeOf(error) === "EPIPE") process.exit();
@@ -18,7 +24,7 @@ export async function runProgram(): Promise<void> {
   program
     .command("serve")
     .description("run the daemon in the foreground, as root")
-    .action(async () => (await import("../root/server/serve.ts")).serve());
+    .action(() => servers.daemon());
   program
     .command("web")
     .description("serve the web page, as the account opd-web")
@@ -26,8 +32,7 @@ export async function runProgram(): Promise<void> {
     .option("--url <url>", "the address that people open, behind a proxy or with TLS")
     .option("--tls-cert <file>", "a certificate chain in PEM")
     .option("--tls-key <file>", "its key")
-    // biome-ignore lint/style/noRestrictedImports: this process becomes the page, and is never the daemon
-    .action(async (options) => (await import("../../client/web/serve.ts")).serveWeb(options));
+    .action((options) => servers.web(options));
   program
     .command("check")
     .description("report every problem in the installed policy, or in a draft")

@@ -7,7 +7,7 @@ import { WholeFile } from "./files/whole-file.ts";
 
 const PATH = "/etc/group.all";
 
-/** Every membership of a site, in the format of /etc/group, for hosts that get their groups as files. */
+/** Every membership, in the format of /etc/group, for hosts that get their groups as files. */
 export class GroupAll {
   readonly #lines: readonly GroupLine[];
   readonly #byName: ReadonlyMap<string, readonly GroupLine[]>;

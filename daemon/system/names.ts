@@ -6,11 +6,21 @@ import { type Answer, Ask, native, type Question, systemError } from "../../nati
 import type { Group, User } from "../../policy/identity.ts";
 import { type Gid, HIGHEST_ID, parseId, type Uid } from "../../policy/ids.ts";
 import { type Bytes, toBuffer } from "../../policy/text/bytes.ts";
-import type { Aging } from "../root/services/auth/shadow.ts";
 import { USERDB_SERVICE } from "./paths.ts";
 
 // These look-ups are to give the host's own word, and must never wait on the daemon's own user database.
 process.env.SYSTEMD_BYPASS_USERDB = USERDB_SERVICE;
+
+/** The fields of a shadow line that can disable its account. Each counts days, and is negative where it is empty. */
+export interface Aging {
+  /** Since 1970. 0 demands a new password at the next login. */
+  readonly changed: number;
+  readonly maximumAge: number;
+  /** How long after that age the password may still be changed at a login. */
+  readonly grace: number;
+  /** Since 1970. */
+  readonly expires: number;
+}
 
 export function userFrom(answer: Answer | undefined): User | undefined {
   const [name, uid, gid, home, shell] = fieldsOf(answer, "look up a user");
@@ -35,7 +45,7 @@ export async function findUser(key: Bytes | number): Promise<User | undefined> {
   return (await findUsers([key]))[0];
 }
 
-/** Undefined for an account with no shadow entry, and on a host with no shadow file. */
+/** Undefined for an account with no shadow line, and on a host with no shadow file. */
 export async function agingOf(user: Bytes): Promise<Aging | undefined> {
   const [answer] = await ask([[Ask.shadowByName, 0, user]]);
   if (answer === -constants.errno.ENOENT) return undefined;

@@ -9,15 +9,15 @@ export function reservedIds(kind: "uid" | "gid", settings: Settings): (id: numbe
   const path = `/etc/sub${kind}`;
   const stats = statSync(path, { throwIfNoEntry: false });
   const signature = `${stats?.ino} ${stats?.size} ${stats?.ctimeMs}`;
-  let entry = known.get(path);
-  if (entry?.signature !== signature) {
+  let reading = known.get(path);
+  if (reading?.signature !== signature) {
     const pags = { first: settings.pag.first_gid, last: settings.pag.last_gid };
-    entry = {
+    reading = {
       signature,
       ranges: reservedRanges(settings.directory.id_floor, pags, stats ? readFileSync(path, "latin1") : ""),
     };
-    known.set(path, entry);
+    known.set(path, reading);
   }
-  const { ranges } = entry;
+  const { ranges } = reading;
   return (id) => ranges.find((range) => isWithin(id, range));
 }

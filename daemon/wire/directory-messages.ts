@@ -5,7 +5,7 @@ import type { Settings } from "../system/settings.ts";
 /** Who is asking, as the daemon has proved. */
 export interface Actor {
   readonly name: string;
-  /** As root or by Kerberos. The directory also knows its own administrators. */
+  /** As root or by Kerberos. The directory also knows the other full administrators. */
   readonly isAdministrator: boolean;
   readonly principal?: string;
 }

@@ -24,7 +24,8 @@ function signIn(kind = "session", method = "password", account = ANN) {
 
 /** What the page would be told: the holder's name, or the refusal. */
 async function answerFor(token: string) {
-  const held = await holderOf({ web: { page }, settings: { gash }, users: { find: async () => [current] } }, token);
+  const [users, accountCheck] = [{ find: async () => [current] }, { objectionTo: async () => undefined }];
+  const held = await holderOf({ web: { page }, settings: { gash }, users, accountCheck }, {}, token);
   return held.reason ?? held.user.name;
 }
 

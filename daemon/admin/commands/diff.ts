@@ -1,9 +1,9 @@
 import type { Policy } from "../../../policy/op/policy.ts";
-import { draftPolicy } from "../../root/host/policy-files.ts";
 import { type JsonOption, printJson } from "../output.ts";
 import { nameSources } from "../people/name-sources.ts";
 import { readInput } from "../read-input.ts";
 import { accessDiff, accessDiffText } from "../review/access-diff.ts";
+import { draftPolicy } from "../review/draft-policy.ts";
 
 export async function diffCommand(old: string, next: string, { json }: JsonOption): Promise<void> {
   const diff = await accessDiff(await nameSources(), readPolicy(old), readPolicy(next));

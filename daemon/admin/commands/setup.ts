@@ -73,7 +73,7 @@ async function startUnits(timers: readonly string[], haveChanged: boolean, did: 
   if (running && (haveChanged || running.version !== VERSION)) {
     run("systemctl", "restart", "opd.service");
     did("restarted opd.service");
-    // Only if the site has switched it on.
+    // Only if root has switched it on.
     run("systemctl", "try-restart", "opd-web.service");
   }
 }

@@ -38,7 +38,9 @@ export async function whoCommand(mnemonic: string, { json }: JsonOption): Promis
     .filter(([name]) => admitted.get(bytesOf(name))?.kind !== "root")
     .map(([name, ways]): Row => ({ user: printable(bytesOf(name)), through: printable(bytesOf(ways.join("; "))) }));
   const { failure } = sources.directory;
-  const notes = failure ? [`the directory's members, owners and administrators could not be listed: ${failure}`] : [];
+  const notes = failure
+    ? [`the directory's members, owners, delegates and full administrators could not be listed: ${failure}`]
+    : [];
 
   if (json) return printJson({ mnemonic, users, couldAddThemselves, notes });
   console.log(table(`Can run ${printable(rule.mnemonic)} now:`, users));

@@ -7,7 +7,7 @@ export interface Placed {
   readonly path: string;
   readonly content: Buffer;
   readonly mode: number;
-  /** It is the site's to edit, and never replaced. */
+  /** It is root's to edit, and never replaced. */
   readonly isSites: boolean;
 }
 

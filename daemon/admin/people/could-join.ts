@@ -15,10 +15,10 @@ export async function couldJoin(
   const add = (user: string, how: string): unknown => ways.set(user, (ways.get(user) ?? new Set<string>()).add(how));
   if (managed.length + openNetgroups.length === 0 && !isOpenToNewGroups) return new Map();
   await directory.load([ADMINISTRATORS]);
-  for (const user of directory.inside(ADMINISTRATORS).users) add(user, "is an administrator of the directory");
+  for (const user of directory.inside(ADMINISTRATORS).users) add(user, "is a full administrator");
 
   // gash's user commands put users into groups and netgroups too.
-  const admins = await directory.gashAdministrators();
+  const admins = await directory.gashDelegates();
   const adminsOf = (kind: "group" | "netgroup"): AdminRecord[] =>
     admins.filter(({ commands }) => commands.includes(kind) || commands.includes("user"));
   for (const { netgroup, why } of await netgroupsInside(directory, openNetgroups)) {

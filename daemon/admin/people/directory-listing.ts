@@ -63,11 +63,11 @@ export class DirectoryListing {
 
   /** Those to whom a group's list gives the right to add members, or a way to get it. */
   async delegates(group: string): Promise<string[]> {
-    const entries = await this.#ask(async () => (await callDirectory("getacl", { object: `%${group}` })).entries);
-    return entries.filter(({ rights, negative }) => !negative && /[iwa]/.test(rights)).map(({ who }) => who);
+    const rights = await this.#ask(async () => (await callDirectory("getacl", { object: `%${group}` })).entries);
+    return rights.filter((right) => !right.negative && /[iwa]/.test(right.rights)).map(({ who }) => who);
   }
 
-  gashAdministrators(): Promise<readonly AdminRecord[]> {
+  gashDelegates(): Promise<readonly AdminRecord[]> {
     return this.#ask(() => callDirectory("admin.list", {}));
   }
 

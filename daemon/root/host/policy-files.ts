@@ -2,24 +2,30 @@ import { readdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseAccessFile } from "../../../policy/op/access/parse.ts";
-import { parseConfFiles } from "../../../policy/op/conf/parse.ts";
 import { combine, type ParsedFile, type Policy } from "../../../policy/op/policy.ts";
-import { type PolicyText, trustedNamesOf } from "../../../policy/op/trusted/written.ts";
+import type { PolicyText } from "../../../policy/op/trusted/written.ts";
 import type { Problem } from "../../../policy/text/problem.ts";
+import { messageOf } from "../../system/errors.ts";
 import { examine, unreadable } from "../../system/files/trust.ts";
 import { type Reading, WholeFile } from "../../system/files/whole-file.ts";
+import { whenNeeded } from "../../system/when-needed.ts";
 
 export const POLICY_FILE = "/etc/op.access";
 const CONF_FILE = "/etc/op.conf";
 const WAIT_FOR_WRITER_MS = 1000;
 const NOTHING: ParsedFile = { rules: [], definitions: [], problems: [] };
 
+const confDialect = whenNeeded("op.conf", () => import("../../../policy/op/conf/parse.ts"));
+const writtenNames = whenNeeded("trusted names", () => import("../../../policy/op/trusted/written.ts"));
+
+type ConfParser = (texts: readonly { readonly path: string; readonly content: Buffer }[]) => ParsedFile;
+
 export interface InstalledPolicy extends Policy {
   /** The files that exist, used or not. */
   readonly files: readonly string[];
   readonly isBeingWritten: boolean;
   /** Its `TrustedNames` as JSON, for the directory. */
-  trustedNames(): string;
+  trustedNames(): Promise<string>;
 }
 
 interface AccessFile extends ParsedFile {
@@ -82,6 +88,8 @@ export class PolicyFiles {
   readonly #onChange: (policy: InstalledPolicy) => void;
   #last: { readonly sources: readonly Source<unknown>[]; readonly policy: InstalledPolicy } | undefined;
   #writerSeenAt: number | undefined;
+  /** Loaded once a file of that dialect exists. */
+  #confParser: ConfParser | undefined;
 
   constructor(onChange: (policy: InstalledPolicy) => void = () => {}) {
     this.#onChange = onChange;
@@ -92,6 +100,10 @@ export class PolicyFiles {
     for (;;) {
       const passed = new Set<string>();
       const [access, conf] = [this.#access.read(passed), this.#conf.read(passed)];
+      if (!this.#confParser && conf.some(({ reading }) => reading.kind !== "missing")) {
+        this.#confParser = await loadConfParser();
+        continue;
+      }
       const sources = [...access, ...conf];
       const isBeingWritten = sources.some(({ reading }) => reading.kind === "being written");
       this.#writerSeenAt = isBeingWritten ? (this.#writerSeenAt ?? performance.now()) : undefined;
@@ -103,9 +115,9 @@ export class PolicyFiles {
       if (last?.sources.length === sources.length && sources.every((one, index) => isSame(one, last.sources[index])))
         return last.policy;
       const files = sources.filter(({ reading }) => reading.kind !== "missing").map(({ path }) => path);
-      const parsed = policyOf(access, conf);
-      let names: string | undefined;
-      const trustedNames = (): string => {
+      const parsed = policyOf(access, conf, this.#confParser);
+      let names: Promise<string> | undefined;
+      const trustedNames = (): Promise<string> => {
         names ??= trustedNamesIn(parsed, access, conf);
         return names;
       };
@@ -117,22 +129,28 @@ export class PolicyFiles {
   }
 
   /** The policy as it would be if one of its files held this. */
-  withDraft(path: string, content: Buffer): Policy {
-    return policyOf(this.#access.readWith(path, content), this.#conf.readWith(path, content));
+  async withDraft(path: string, content: Buffer): Promise<Policy> {
+    return policyOf(this.#access.readWith(path, content), this.#conf.readWith(path, content), await loadConfParser());
   }
 }
 
-/** One file on its own, in the dialect that its name suggests. */
-export function draftPolicy(path: string, content: Buffer): Policy {
-  return combine([/\.conf\b[^/]*$/.test(path) ? parseConfFiles([{ path, content }]) : parseAccessFile(path, content)]);
+/** Without its parser op.conf is like any file that cannot be used: the log says why, and op.access goes on working. */
+async function loadConfParser(): Promise<ConfParser> {
+  try {
+    return (await confDialect()).parseConfFiles;
+  } catch (error) {
+    const message = `not used: ${messageOf(error)}`;
+    return (texts) => ({ ...NOTHING, problems: texts.map(({ path }) => ({ severity: "error", file: path, message })) });
+  }
 }
 
 /** A file that cannot be used may hold any name. */
-function trustedNamesIn(
+async function trustedNamesIn(
   policy: Policy,
   access: readonly Source<AccessFile>[],
   conf: readonly Source<Buffer>[],
-): string {
+): Promise<string> {
+  const { trustedNamesOf } = await writtenNames();
   const latest = <T>({ reading, before }: Source<T>): T | undefined =>
     reading.kind === "missing" ? undefined : before;
   const texts = [
@@ -145,21 +163,29 @@ function trustedNamesIn(
 }
 
 // A file that cannot be used still holds its mnemonics, or a repeat of one in another file would come alive.
-function policyOf(access: readonly Source<ParsedFile>[], conf: readonly Source<Buffer>[]): Policy {
+function policyOf(
+  access: readonly Source<ParsedFile>[],
+  conf: readonly Source<Buffer>[],
+  confParser?: ConfParser,
+): Policy {
   const parsed = access.map(({ reading, before }) => {
     if (reading.kind === "loaded") return reading.value;
     return { ...NOTHING, definitions: reading.kind === "missing" ? [] : (before?.definitions ?? []) };
   });
-  return combine([{ ...NOTHING, problems: [...access, ...conf].flatMap(problemsOf) }, ...parsed, parseConf(conf)]);
+  return combine([
+    { ...NOTHING, problems: [...access, ...conf].flatMap(problemsOf) },
+    ...parsed,
+    parseConf(conf, confParser),
+  ]);
 }
 
 /** Any of these files can restrict the entries of the others, so losing one switches them all off. */
-function parseConf(sources: readonly Source<Buffer>[]): ParsedFile {
+function parseConf(sources: readonly Source<Buffer>[], parser?: ConfParser): ParsedFile {
   const texts = sources.flatMap(({ path, reading, before }) => {
     const content = reading.kind === "loaded" ? reading.value : reading.kind === "missing" ? undefined : before;
     return content ? { path, content } : [];
   });
-  const parsed = texts.length > 0 ? parseConfFiles(texts) : NOTHING;
+  const parsed = parser && texts.length > 0 ? parser(texts) : NOTHING;
   const lost = sources.find(({ reading }) => reading.kind === "being written" || reading.kind === "untrusted");
   if (!lost) return parsed;
   const problem: Problem = {

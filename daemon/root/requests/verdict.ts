@@ -1,12 +1,9 @@
 import type { Refusal } from "../../../policy/refusal.ts";
-import type { Bytes } from "../../../policy/text/bytes.ts";
-import type { Actor } from "../../wire/directory-messages.ts";
-import type { Call } from "../server/act.ts";
+import type { Actor, Errand } from "../../wire/directory-messages.ts";
 import type { Challenge, Proof } from "../services/auth/challenge.ts";
-import type { Errand } from "../services/directory-link/forward.ts";
+import type { Call } from "../services/call.ts";
 import type { Plan } from "../services/launch/plan.ts";
 import type { Fields } from "../services/log/record.ts";
-import type { CookieErrand } from "./op/xauth.ts";
 
 /** What is to be done about a request. Reaching it has no effect: the session logs it first, and then acts. */
 export type Verdict = (
@@ -16,7 +13,8 @@ export type Verdict = (
       readonly plan: Plan;
       readonly notice?: string;
       readonly isSilent?: boolean;
-      readonly cookie?: CookieErrand;
+      /** What the client has to help with, once the grant is logged. */
+      readonly beforeLaunch?: (call: Call) => Promise<void>;
     }
   /** After the wait for a person, the decision is made again. */
   | { readonly kind: "authenticate"; readonly challenge: Challenge; next(proof: Proof): Promise<Verdict> }
@@ -39,8 +37,3 @@ export type Verdict = (
   /** A grant that must not exist without its record. */
   readonly onceLogged?: () => void;
 };
-
-export interface CommandRequest {
-  readonly args: readonly Bytes[];
-  readonly env: readonly Bytes[];
-}

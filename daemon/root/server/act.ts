@@ -1,28 +1,25 @@
 import { type Refusal, refusal } from "../../../policy/refusal.ts";
 import { messageOf } from "../../system/errors.ts";
+import { whenNeeded } from "../../system/when-needed.ts";
 import type { Reply } from "../../wire/protocol.ts";
-import type { Channel } from "../connection/channel.ts";
-import type { Ticket } from "../connection/shares.ts";
 import type { Caller } from "../host/caller/caller.ts";
-import { forwardCookie } from "../requests/op/xauth.ts";
 import type { Verdict } from "../requests/verdict.ts";
-import { proveTicket } from "../services/auth/kerberos.ts";
 import { guessInTurn, provePassword } from "../services/auth/password.ts";
+import type { Call } from "../services/call.ts";
 import { forward } from "../services/directory-link/forward.ts";
-import { type CallRecord, UNLOGGED } from "../services/log/call-record.ts";
+import { UNLOGGED } from "../services/log/call-record.ts";
 import type { Daemon } from "./daemon.ts";
 
 /** One connection, and what is known about it so far. */
-export interface Call {
+export interface Session extends Call {
   readonly daemon: Daemon;
-  readonly channel: Channel;
-  readonly ticket: Ticket;
-  readonly record: CallRecord;
   caller?: Caller;
 }
 
+const kerberos = whenNeeded("Kerberos", () => import("../services/auth/kerberos.ts"));
+
 /** Logs a verdict and carries it out. Gives the last reply, unless a launcher or the directory has the last word. */
-export async function act(call: Call, verdict: Verdict): Promise<Reply | undefined> {
+export async function act(call: Session, verdict: Verdict): Promise<Reply | undefined> {
   if (verdict.kind === "authenticate") return act(call, await authenticate(call, verdict).catch(failure));
   if (verdict.kind === "converse") return act(call, await verdict.run(call).catch(failure));
   const outcome = await carryOut(call, verdict).catch(failure);
@@ -37,26 +34,28 @@ export function failure(error: unknown): Refusal {
 }
 
 async function authenticate(
-  call: Call,
+  call: Session,
   { challenge, next, fields }: Verdict & { kind: "authenticate" },
 ): Promise<Verdict> {
-  const { caller, ticket } = call;
+  const { daemon, caller, ticket } = call;
   if (!caller) return refusal("the caller is unknown");
-  const proof = await ticket.whileAuthenticating(() =>
-    challenge.method === "password" ? provePassword(call, caller, challenge) : proveTicket(call, caller),
+  const proof = await ticket.whileAuthenticating(async () =>
+    challenge.method === "password"
+      ? provePassword(daemon.settings, call, caller, challenge)
+      : (await kerberos()).proveTicket(daemon, call, caller),
   );
   if (proof.kind === "refused") return { ...proof, fields };
   return ticket.inTurn(async () => {
     // Either account may have changed during the wait for a person.
-    const [own, proven] = await call.daemon.users.find([caller.uid, proof.user]);
+    const [own, proven] = await daemon.users.find([caller.uid, proof.user]);
     if (own?.name !== caller.user?.name) return { ...refusal("your account has just changed; try again"), fields };
-    const objection = await call.daemon.accountCheck.objectionTo(caller, own, proven);
+    const objection = await daemon.accountCheck.objectionTo(caller, own, proven);
     return objection ? { ...objection, fields } : next({ ...proof, account: proven });
   });
 }
 
 async function carryOut(
-  call: Call,
+  call: Session,
   verdict: Exclude<Verdict, { kind: "authenticate" | "converse" }>,
 ): Promise<Reply | Refusal | undefined> {
   const { ticket, record } = call;
@@ -85,7 +84,7 @@ async function carryOut(
 }
 
 function runErrand(
-  { daemon, channel, ticket, record }: Call,
+  { daemon, channel, ticket, record }: Session,
   { errand, findActor }: Verdict & { kind: "forward" },
   hasPaused: boolean,
 ): Promise<Refusal | undefined> {
@@ -98,8 +97,8 @@ function runErrand(
 }
 
 async function run(
-  call: Call,
-  { plan, notice = "", fields, onceLogged, isSilent = false, cookie }: Verdict & { kind: "run" },
+  call: Session,
+  { plan, notice = "", fields, onceLogged, isSilent = false, beforeLaunch }: Verdict & { kind: "run" },
 ): Promise<Refusal | undefined> {
   const endCommand = call.ticket.startCommand();
   if (typeof endCommand !== "function") return endCommand;
@@ -108,7 +107,7 @@ async function run(
   try {
     if (!(await call.record.allowed(fields))) return UNLOGGED;
     onceLogged?.();
-    const tooMany = cookie && (await call.ticket.whileAuthenticating(() => forwardCookie(call, cookie)));
+    const tooMany = beforeLaunch && (await call.ticket.whileAuthenticating(() => beforeLaunch(call)));
     if (tooMany) return tooMany;
     // The grant goes first, so that it cannot be overtaken by a message from the launcher.
     void call.channel.send({ kind: "granted", notice, linkKeyring: plan.keepsKeyring } satisfies Reply);

@@ -13,7 +13,7 @@ import type { AuditLog } from "../services/log/log.ts";
 import type { Pags } from "../services/pags/pags.ts";
 import type { Tokens } from "../services/pags/tokens.ts";
 
-/** The parts of the running daemon. */
+/** The parts of the running daemon. Each request and service declares the few that it may touch. */
 export interface Daemon {
   readonly settings: Settings;
   readonly log: AuditLog;

@@ -7,6 +7,7 @@ import { describeProblem, type Problem } from "../../../policy/text/problem.ts";
 import { messageOf } from "../../system/errors.ts";
 import { readSettings } from "../../system/settings.ts";
 import { VERSION } from "../../system/version.ts";
+import { pinProgram } from "../../system/when-needed.ts";
 import { within } from "../../system/within.ts";
 import { SOCKET_PATH } from "../../wire/protocol.ts";
 import { claimRunFolder, listen } from "../connection/listener.ts";
@@ -46,6 +47,7 @@ export async function serve(): Promise<void> {
   native.forbidCoreDumps();
   process.umask(0o022);
   process.chdir("/");
+  await pinProgram();
   claimRunFolder();
 
   const stopping = new AbortController();

@@ -11,7 +11,7 @@ import { identify } from "../host/caller/caller.ts";
 import { judgeLogin } from "../requests/pag/new-pag.ts";
 import type { Verdict } from "../requests/verdict.ts";
 import { CallRecord } from "../services/log/call-record.ts";
-import { act, type Call, failure } from "./act.ts";
+import { act, failure, type Session } from "./act.ts";
 import type { Daemon } from "./daemon.ts";
 import { route } from "./route.ts";
 
@@ -22,7 +22,7 @@ export async function serveConnection(daemon: Daemon, fd: number): Promise<void>
   if (typeof peer === "number") return channel.closeAside();
   const ticket = new Ticket(peer.uid as Uid);
   const record = new CallRecord(daemon.log, peer);
-  const call: Call = { daemon, channel, ticket, record };
+  const call: Session = { daemon, channel, ticket, record, stopping: daemon.stopping };
   let deciding: Promise<Verdict> | undefined;
   let isOver = false;
 

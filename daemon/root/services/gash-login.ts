@@ -1,6 +1,6 @@
 // `require_token` under [gash], for the command line and the web page alike.
-import { ROOT, type Uid } from "../../../../policy/ids.ts";
-import type { Settings } from "../../../system/settings.ts";
+import { ROOT, type Uid } from "../../../policy/ids.ts";
+import type { Settings } from "../../system/settings.ts";
 
 export const GASH_IDLE_SECONDS = 300;
 

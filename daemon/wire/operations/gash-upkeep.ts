@@ -1,4 +1,4 @@
-// What keeps a site going between commands.
+// What keeps gash's records in order between commands.
 import type { Finding } from "../../../policy/gash/check.ts";
 import type { Changed, Operation, Time } from "./common.ts";
 import type { ActingAs } from "./gash.ts";
@@ -51,6 +51,6 @@ export interface UpkeepOperations {
   "site.alert": Operation<{ readonly event: string; readonly text: string }, Changed>;
   /** Makes everything in the outbox due now. */
   "site.retry": Operation<Record<string, never>, Changed>;
-  /** Gives up on one entry of the outbox. */
+  /** Gives up on one item in the outbox. */
   "site.discard": Operation<{ readonly id: string }, Changed>;
 }

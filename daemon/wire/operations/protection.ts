@@ -68,7 +68,7 @@ export interface ProtectionOperations {
   cps: Operation<{ readonly name?: string }, Subdomain>;
   why: Operation<{ readonly user: string; readonly group: string }, Why>;
 
-  /** An object is any name, or an entry of the directory: `%GROUP` or `user:NAME`. The rights `none` remove an entry. */
+  /** An object is any name, or a group or user of the directory: `%GROUP` or `user:NAME`. The rights `none` remove a right. */
   setacl: Operation<
     { readonly object: string; readonly who: readonly string[]; readonly rights: string; readonly negative?: boolean },
     Changed

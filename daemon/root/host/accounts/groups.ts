@@ -1,5 +1,5 @@
 // What a group is, and who is in it, when the host's databases, /etc/group.all and the directory are read together.
-// This is where the directory is kept from minting root: the host's names and ids always win.
+// This gathers the facts, and weigh.ts judges them.
 
 import { appearsIn } from "../../../../policy/groups/scope.ts";
 import type { Group, User } from "../../../../policy/identity.ts";
@@ -11,7 +11,7 @@ import { reservedIds } from "../../../system/reserved-ids.ts";
 import type { Settings } from "../../../system/settings.ts";
 import { type CachedGroup, GroupCache, type Snapshot } from "../cache/cache.ts";
 import { DirectorysWord } from "./directorys-word.ts";
-import { type Standing, weigh } from "./weigh.ts";
+import { type Claims, type Standing, weigh, whichGroup } from "./weigh.ts";
 
 export interface KnownGroup extends Group, Standing {
   readonly isHosts: boolean;
@@ -38,17 +38,17 @@ export class Groups {
   async find(keys: readonly Key[], { user, withFile = false }: Question = {}): Promise<(KnownGroup | undefined)[]> {
     if (keys.length === 0) return [];
     const reserved = reservedIds("gid", this.settings);
+    const isReserved = (gid: number): boolean => reserved(gid) !== undefined;
     const file = currentGroupAll();
     const { hosts, gids } = await this.#askHost(keys, user);
 
-    const found = await this.cache.read((directory) => {
+    const candidates = await this.cache.read((directory) => {
       const word = new DirectorysWord(directory, this.settings.directory.scope, user && { user, gids, file });
-      return keys.map((key): KnownGroup | undefined => {
+      return keys.map((key) => {
         const host = hosts.get(key);
-        const isReserved = (gid: number): boolean => reserved(gid) !== undefined;
-        const group =
-          host ?? (typeof key === "number" && isReserved(key) ? undefined : claimed(key, directory, file, withFile));
-        if (!group || (!host && isReserved(group.gid))) return undefined;
+        const claims = host ? { host } : claimsTo(key, directory, file, isReserved);
+        const group = whichGroup(claims, { withFile, hostHasCounterpart: false });
+        if (!group) return undefined;
         const standing = weigh({
           isPrimary: user?.gid === group.gid,
           hostLists: host !== undefined && gids.includes(group.gid),
@@ -56,15 +56,20 @@ export class Groups {
           withFile,
           directory: isReserved(group.gid) ? undefined : word.on(group),
         });
-        return { ...group, ...standing, isHosts: host !== undefined };
+        return { claims, standing, isHosts: host !== undefined, other: counterpart(key, group) };
       });
     });
 
-    // A group that the host does not know counts only if the host has no other use for its name or its gid.
-    const counterparts = keys.map((key, index) => (hosts.get(key) ? undefined : counterpart(key, found[index])));
-    const unasked = counterparts.filter((key) => key !== undefined).filter((key) => !hosts.has(key));
+    // The last fact can be gathered only now: whether the host has a use for a candidate's other half.
+    const unasked = candidates.flatMap((one) => (one && !one.isHosts && !hosts.has(one.other) ? one.other : []));
     for (const [index, group] of (await findGroups(unasked)).entries()) hosts.set(unasked[index] ?? -1, group);
-    return found.map((group, index) => (hosts.get(counterparts[index] ?? -1) ? undefined : group));
+
+    return candidates.map((candidate) => {
+      if (!candidate) return undefined;
+      const { claims, standing, isHosts, other } = candidate;
+      const group = whichGroup(claims, { withFile, hostHasCounterpart: hosts.get(other) !== undefined });
+      return group && { ...group, ...standing, isHosts };
+    });
   }
 
   /** Each trip to the name service costs, so a first look at the directory says what else will have to be asked. */
@@ -73,7 +78,7 @@ export class Groups {
     user: User | undefined,
   ): Promise<{ hosts: Map<Key, Group | undefined>; gids: readonly Gid[] }> {
     const likely = await this.cache.read((directory) => keys.map((key) => directory.find(key))).catch(() => []);
-    const asked = [...keys, ...keys.flatMap((key, index) => counterpart(key, likely[index]) ?? [])];
+    const asked = [...keys, ...keys.flatMap((key, index) => (likely[index] ? counterpart(key, likely[index]) : []))];
     const { groups, gids } = await lookUpGroups(asked, user);
     return { hosts: new Map(asked.map((key, index) => [key, groups[index]])), gids };
   }
@@ -119,21 +124,27 @@ export class Groups {
 }
 
 /** The gid for a name, and the name for a gid. */
-function counterpart(key: Key, group: Group | undefined): Key | undefined {
-  return typeof key === "number" ? group?.name : group?.gid;
+function counterpart(key: Key, group: Group): Key {
+  return typeof key === "number" ? group.name : group.gid;
 }
 
-/** What the file, or else the directory, says that a name or gid is. A line that the directory has outdated is void. */
-function claimed(key: Key, directory: Snapshot, file: GroupAll, withFile: boolean): Group | undefined {
-  function listed(by: Key): Group | undefined {
+/** What /etc/group.all and the directory say of a name or gid that the host does not know. */
+function claimsTo(key: Key, directory: Snapshot, file: GroupAll, isReserved: (gid: number) => boolean): Claims {
+  // No claim to such a gid could count, so the answer does not wait on the directory.
+  if (typeof key === "number" && isReserved(key)) return {};
+  const isOutdated = ({ name, gid }: Group): boolean =>
+    directory.find(gid)?.name === name || directory.formerNames(gid).includes(name);
+  const isInFile = (by: Key): boolean => {
     const line = file.find(by);
-    const isManaged = line && directory.find(line.gid)?.name === line.name;
-    return line && !isManaged && !directory.formerNames(line.gid).includes(line.name) ? line : undefined;
-  }
-  const line = listed(key);
-  if (line) return withFile ? line : undefined;
-  const managed = directory.find(key);
-  return managed && !listed(managed.name) && !listed(managed.gid)
-    ? { name: managed.name, gid: managed.gid }
-    : undefined;
+    return line !== undefined && !isOutdated(line);
+  };
+  const [line, managed] = [file.find(key), directory.find(key)];
+  return {
+    file: line && { group: line, isReserved: isReserved(line.gid), isOutdated: isOutdated(line) },
+    directory: managed && {
+      group: { name: managed.name, gid: managed.gid },
+      isReserved: isReserved(managed.gid),
+      clashesWithFile: isInFile(managed.name) || isInFile(managed.gid),
+    },
+  };
 }

@@ -18,7 +18,7 @@ type Key = Bytes | number;
 const PAGE = 200;
 
 export function inactive({ name }: User): Refusal {
-  return refusal(`the account ${quoted(name)} is inactive; ask its administrator to reactivate it`);
+  return refusal(`the account ${quoted(name)} is inactive; ask its delegate or a full administrator to reactivate it`);
 }
 
 export class Users {

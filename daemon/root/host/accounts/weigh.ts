@@ -1,4 +1,39 @@
-// Who is in a group, given what each source says. It looks nothing up.
+// What a name or gid is, and who is in that group, given what each source says. It looks nothing up.
+// This is where the directory is kept from minting root: the host's names and ids always win.
+import type { Group } from "../../../../policy/identity.ts";
+
+interface Claim {
+  readonly group: Group;
+  /** Its gid is below the floor, or in a range of PAGs or subordinate ids. */
+  readonly isReserved: boolean;
+}
+
+/** What each source says that one name or gid is. */
+export interface Claims {
+  readonly host?: Group;
+  /** A line of /etc/group.all is outdated if the directory has that group, or once had it under that name. */
+  readonly file?: Claim & { readonly isOutdated: boolean };
+  /** It clashes if a line that is not outdated has its name or its gid. */
+  readonly directory?: Claim & { readonly clashesWithFile: boolean };
+}
+
+interface Circumstances {
+  /** Whether /etc/group.all can grant. */
+  readonly withFile: boolean;
+  /** The host knows the gid that is claimed for this name, or the name that is claimed for this gid. */
+  readonly hostHasCounterpart: boolean;
+}
+
+export function whichGroup(
+  { host, file, directory }: Claims,
+  { withFile, hostHasCounterpart }: Circumstances,
+): Group | undefined {
+  if (host) return host;
+  if (hostHasCounterpart) return undefined;
+  if (file && !file.isOutdated) return withFile && !file.isReserved ? file.group : undefined;
+  if (!directory || directory.isReserved || directory.clashesWithFile) return undefined;
+  return directory.group;
+}
 
 export type Membership = "login" | "member" | undefined;
 

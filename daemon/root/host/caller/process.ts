@@ -14,7 +14,7 @@ export interface ProcessFacts {
   readonly nice: number;
   /** Such as pts/3. */
   readonly terminal: string | undefined;
-  readonly directory: Bytes | undefined;
+  readonly workingFolder: Bytes | undefined;
   readonly mountNamespace: string;
   /** These two are the text of the files. */
   readonly cgroups: string;
@@ -42,7 +42,7 @@ export function processQuestions(folder: number): Question[] {
 }
 
 export function processFacts(answers: readonly Answer[]): ProcessFacts {
-  const [stat, cgroups, loginUid, label, limits, directory, userNamespace, mountNamespace, statusAnswer] = answers;
+  const [stat, cgroups, loginUid, label, limits, workingFolder, userNamespace, mountNamespace, statusAnswer] = answers;
   const status = required(statusAnswer);
   // The name in brackets is the process's own choice, and may hold brackets and blanks.
   const afterName = required(stat)
@@ -65,7 +65,7 @@ export function processFacts(answers: readonly Answer[]): ProcessFacts {
     umask: Number.parseInt(statusField(status, "Umask"), 8),
     nice: Number(afterName[16]),
     terminal: terminalName(Number(afterName[4])),
-    directory: optional(directory, ENAMETOOLONG) as Bytes | undefined,
+    workingFolder: optional(workingFolder, ENAMETOOLONG) as Bytes | undefined,
     limits: required(limits),
     mountNamespace: required(mountNamespace),
     cgroups: optional(cgroups, ENOENT) ?? "",

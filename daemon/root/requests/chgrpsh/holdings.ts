@@ -3,29 +3,34 @@ import { type Gid, parseId, ROOT } from "../../../../policy/ids.ts";
 import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
 import { quoted } from "../../../../policy/text/printable.ts";
 import { reservedIds } from "../../../system/reserved-ids.ts";
-import type { KnownGroup } from "../../host/accounts/groups.ts";
+import type { Settings } from "../../../system/settings.ts";
+import type { Groups, KnownGroup } from "../../host/accounts/groups.ts";
 import type { Member } from "../../host/caller/caller.ts";
-import type { Daemon } from "../../server/daemon.ts";
 import { pagName } from "../../services/pags/pags.ts";
+
+export interface HoldingsServices {
+  readonly settings: Settings;
+  readonly groups: Groups;
+}
 
 /** What chgrpsh knows of the groups that a caller holds, and of those that they name. */
 export class Holdings {
-  readonly #daemon: Daemon;
+  readonly #services: HoldingsServices;
   readonly #caller: Member;
   readonly #known = new Map<Bytes | number, KnownGroup | undefined>();
   readonly #keptKeys: readonly (Bytes | number)[];
 
-  constructor(daemon: Daemon, caller: Member) {
-    this.#daemon = daemon;
+  constructor(services: HoldingsServices, caller: Member) {
+    this.#services = services;
     this.#caller = caller;
-    this.#keptKeys = daemon.settings.chgrpsh.keep_groups.map((key) =>
+    this.#keptKeys = services.settings.chgrpsh.keep_groups.map((key) =>
       typeof key === "number" ? key : keyOf(bytesOf(key)),
     );
   }
 
   async learn(keys: readonly (Bytes | number)[]): Promise<void> {
     const unknown = [...new Set(keys)].filter((key) => !this.#known.has(key));
-    const found = await this.#daemon.groups.find(unknown, { user: this.#caller.user, withFile: true });
+    const found = await this.#services.groups.find(unknown, { user: this.#caller.user, withFile: true });
     for (const [index, key] of unknown.entries()) this.#known.set(key, found[index]);
   }
 
@@ -56,10 +61,10 @@ export class Holdings {
   async takenAway(): Promise<Gid[]> {
     const { uid, gid, groups, user } = this.#caller;
     if (uid === ROOT) return [];
-    const isReserved = reservedIds("gid", this.#daemon.settings);
+    const isReserved = reservedIds("gid", this.#services.settings);
     const held = [...new Set([gid, ...groups])].filter((each) => each !== user.gid && !isReserved(each));
     // Most calls hold none of the directory's groups, and are spared a look-up for each.
-    const suspects = await this.#daemon.groups.cache.read((directory) =>
+    const suspects = await this.#services.groups.cache.read((directory) =>
       held.filter((each) => (directory.find(each) || directory.formerNames(each).length > 0) && !directory.isStale()),
     );
     await this.learn(suspects.length > 0 ? [...suspects, ...this.#keptKeys] : []);
@@ -71,15 +76,15 @@ export class Holdings {
   }
 
   async isOutOfDate(key: Bytes | number): Promise<boolean> {
-    return this.group(key)?.managed === true && this.#daemon.groups.cache.read(({ isStale }) => isStale());
+    return this.group(key)?.managed === true && this.#services.groups.cache.read(({ isStale }) => isStale());
   }
 
   addable(): Promise<KnownGroup[]> {
-    return this.#daemon.groups.allOf(this.#caller.user, true);
+    return this.#services.groups.allOf(this.#caller.user, true);
   }
 
   isPag(gid: Gid): boolean {
-    const { first_gid: first, last_gid: last } = this.#daemon.settings.pag;
+    const { first_gid: first, last_gid: last } = this.#services.settings.pag;
     return (
       isWithin(gid, AFS_PAGS) ||
       (isWithin(gid, { first, last }) && (this.group(gid)?.name ?? pagName(gid)) === pagName(gid))

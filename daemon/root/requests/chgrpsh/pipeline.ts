@@ -7,28 +7,39 @@ import { excerpt } from "../../../../policy/text/decode.ts";
 import { closest } from "../../../../policy/text/suggest.ts";
 import { LIMITS } from "../../../system/limits.ts";
 import { type Caller, hasAccount, type Member } from "../../host/caller/caller.ts";
-import type { Daemon } from "../../server/daemon.ts";
+import type { ProcessFacts } from "../../host/caller/process.ts";
 import { objectionToMirroring, planAsCaller } from "../../services/launch/as-caller.ts";
-import type { Probed } from "../../services/launch/launchers.ts";
-import type { CommandRequest, Verdict } from "../verdict.ts";
+import type { Launchers, Probed } from "../../services/launch/launchers.ts";
+import type { CommandRequest } from "../../services/launch/plan.ts";
+import type { Verdict } from "../verdict.ts";
 import { groupsFor } from "./for-path.ts";
+import type { HoldingsServices } from "./holdings.ts";
 import { Holdings, keyOf } from "./holdings.ts";
 import { type Invocation, readInvocation } from "./invocation.ts";
 import { completions, listing } from "./list.ts";
 import { fitVector } from "./vector.ts";
 
-export async function judgeChgrpsh(daemon: Daemon, caller: Caller, request: CommandRequest): Promise<Verdict> {
+interface ChgrpshServices extends HoldingsServices {
+  readonly launchers: Pick<Launchers, "probe">;
+  readonly self: ProcessFacts;
+}
+
+export async function judgeChgrpsh(
+  services: ChgrpshServices,
+  caller: Caller,
+  request: CommandRequest,
+): Promise<Verdict> {
   if (!hasAccount(caller)) return refusal(`uid ${caller.uid} has no account`);
-  const holdings = new Holdings(daemon, caller);
+  const holdings = new Holdings(services, caller);
   if (request.args[0] === "--complete")
     return { kind: "print", text: await completions(caller, holdings, request.args[1]) };
   const call = readInvocation(request.args);
   if (call.kind === "refused") return call;
-  const limit = daemon.settings.chgrpsh.max_groups;
+  const limit = services.settings.chgrpsh.max_groups;
   if (call.flags.has("--list"))
     return { kind: "print", text: await listing(caller, holdings, limit, call.flags.has("--json")) };
 
-  const objection = objectionToMirroring(caller, daemon.self) ?? (await objectionToChanges(call, caller, holdings));
+  const objection = objectionToMirroring(caller, services.self) ?? (await objectionToChanges(call, caller, holdings));
   if (objection) return objection;
   const gidsOf = (words: readonly Bytes[]): Gid[] => words.flatMap((word) => holdings.gidOf(keyOf(word)) ?? []);
   const lost = await holdings.takenAway();
@@ -40,7 +51,7 @@ export async function judgeChgrpsh(daemon: Daemon, caller: Caller, request: Comm
   const held = [...new Set([...others, ...former])].filter((each) => !removed.includes(each));
   const wanted = gidsOf(call.add);
   if (call.paths.length > 0) {
-    const needed = await groupsForPaths(daemon, caller, holdings, call.paths, { gid, held, wanted, removed });
+    const needed = await groupsForPaths(services, caller, holdings, call.paths, { gid, held, wanted, removed });
     if ("reason" in needed) return needed;
     wanted.push(...needed);
   }
@@ -71,7 +82,7 @@ export async function judgeChgrpsh(daemon: Daemon, caller: Caller, request: Comm
   ];
   return {
     kind: "run",
-    plan: planAsCaller(caller, daemon.self, { gid, groups: vector.groups }, { args: call.command, env: request.env }),
+    plan: planAsCaller(caller, services.self, { gid, groups: vector.groups }, { args: call.command, env: request.env }),
     notice: call.flags.has("--quiet") ? "" : notices.join(""),
     fields: { gid, groups: vector.groups.join() as Bytes, args: request.args },
   };
@@ -96,7 +107,9 @@ async function objectionToChanges(call: Invocation, caller: Member, holdings: Ho
     if (holdings.isPag(gid)) return refusal(`${excerpt(word)} is a PAG, which cannot be added`);
     if (holdings.mayAdd(keyOf(word))) continue;
     return (await holdings.isOutOfDate(keyOf(word)))
-      ? refusal(`${excerpt(word)} cannot be added while this host is cut off from the site; tell the administrator`)
+      ? refusal(
+          `${excerpt(word)} cannot be added while this host is cut off from the site; tell whoever runs this host`,
+        )
       : refusal(`you are not a member of ${excerpt(word)}; ask one of its owners`);
   }
   if (call.remove.length > 0) await holdings.learnHeld();
@@ -111,7 +124,7 @@ async function objectionToChanges(call: Invocation, caller: Member, holdings: Ho
 }
 
 async function groupsForPaths(
-  daemon: Daemon,
+  services: ChgrpshServices,
   caller: Member,
   holdings: Holdings,
   paths: readonly Bytes[],
@@ -126,7 +139,7 @@ async function groupsForPaths(
   function probe(at: Bytes, more: readonly Gid[]): Promise<Probed> {
     if (++probes > LIMITS.probesPerCall || performance.now() > deadline)
       throw new Error("--for takes too many steps here; name the groups instead");
-    return daemon.launchers.probe(caller, { uid: caller.uid, gid, groups: [...fixed, ...needed, ...more] }, at);
+    return services.launchers.probe(caller, { uid: caller.uid, gid, groups: [...fixed, ...needed, ...more] }, at);
   }
   for (const path of paths) {
     const found = await groupsFor(path, {

@@ -2,11 +2,21 @@ import { ROOT } from "../../../../policy/ids.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import { textOf } from "../../../../policy/text/bytes.ts";
 import { quoted } from "../../../../policy/text/printable.ts";
+import type { Settings } from "../../../system/settings.ts";
 import type { Actor } from "../../../wire/directory-messages.ts";
+import type { Users } from "../../host/accounts/users.ts";
 import type { Caller } from "../../host/caller/caller.ts";
-import type { Daemon } from "../../server/daemon.ts";
-import { isGashOperation, needsGashLogin } from "../../services/auth/gash-login.ts";
+import type { AccountCheck } from "../../services/auth/account-check.ts";
 import { isStillProven } from "../../services/auth/still-proven.ts";
+import { isGashOperation, needsGashLogin } from "../../services/gash-login.ts";
+import type { Tokens } from "../../services/pags/tokens.ts";
+
+interface ActorServices {
+  readonly settings: Settings;
+  readonly users: Users;
+  readonly tokens: Tokens;
+  readonly accountCheck: AccountCheck;
+}
 
 const NEED_NO_TOKEN = ["site.whoami", "user.password"];
 const NO_TOKEN = refusal(
@@ -15,7 +25,7 @@ const NO_TOKEN = refusal(
 
 /** Whom a caller acts as in the directory: whoever last logged in to their PAG, or else themselves. */
 export async function actorFor(
-  { tokens, users, settings, accountCheck }: Daemon,
+  { tokens, users, settings, accountCheck }: ActorServices,
   caller: Caller,
   operation: string,
 ): Promise<Actor | Refusal> {

@@ -3,20 +3,26 @@
 import { HIGHEST_ID, parseId } from "../../../../policy/ids.ts";
 import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
 import { USERDB_SERVICE } from "../../../system/paths.ts";
+import type { Groups } from "../../host/accounts/groups.ts";
 import type { CachedGroup } from "../../host/cache/cache.ts";
-import type { Daemon } from "../../server/daemon.ts";
+import type { Pags } from "../../services/pags/pags.ts";
 import { pagName } from "../../services/pags/pags.ts";
 import type { Pages, Query } from "./query.ts";
 
+export interface GroupServices {
+  readonly groups: Groups;
+  readonly pags: Pick<Pags, "isIssued">;
+}
+
 const PAGE = 200;
 
-export async function* groupRecords(daemon: Daemon, { gid, groupName }: Query): Pages {
+export async function* groupRecords(services: GroupServices, { gid, groupName }: Query): Pages {
   const pag = gid ?? parseId(groupName?.replace(/^pag-/, "") ?? "");
-  if (pag !== undefined && daemon.pags.isIssued(pag) && (groupName ?? pagName(pag)) === pagName(pag)) {
+  if (pag !== undefined && services.pags.isIssued(pag) && (groupName ?? pagName(pag)) === pagName(pag)) {
     yield [recordOf(pagName(pag), pag)];
     return;
   }
-  for await (const page of groupsShown(daemon, groupName ?? gid ?? undefined)) {
+  for await (const page of groupsShown(services, groupName ?? gid ?? undefined)) {
     const wanted = page.filter((group) => !group.isHosts && group.gid === (gid ?? group.gid));
     yield wanted.map((group) => recordOf(textOf(group.name), group.gid));
   }
@@ -27,14 +33,14 @@ function recordOf(groupName: string, gid: number): object {
   return { record: { groupName, gid, service: USERDB_SERVICE, disposition: "regular" }, incomplete: false };
 }
 
-export async function* memberships(daemon: Daemon, { userName, groupName }: Query): Pages {
-  const { groups } = daemon;
+export async function* memberships(services: GroupServices, { userName, groupName }: Query): Pages {
+  const { groups } = services;
   if (userName) {
     const logins = (await groups.loginsOf(userName)).filter(({ name }) => name === (groupName ?? name));
     yield logins.map(({ name }) => ({ userName: textOf(userName), groupName: textOf(name) }));
     return;
   }
-  for await (const page of groupsShown(daemon, groupName ?? undefined)) {
+  for await (const page of groupsShown(services, groupName ?? undefined)) {
     // A read for each, since one read may give only so many rows.
     const members = await Promise.all(
       page.map((group) => groups.cache.read((directory) => directory.loginMembers(group))),
@@ -46,7 +52,7 @@ export async function* memberships(daemon: Daemon, { userName, groupName }: Quer
 }
 
 async function* groupsShown(
-  { groups }: Daemon,
+  { groups }: GroupServices,
   key: Bytes | number | undefined,
 ): AsyncGenerator<(CachedGroup & { isHosts: boolean })[]> {
   for (let after = -1; ; ) {

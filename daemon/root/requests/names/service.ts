@@ -11,13 +11,14 @@ import { within } from "../../../system/within.ts";
 import { Channel } from "../../connection/channel.ts";
 import { listen } from "../../connection/listener.ts";
 import { Ticket } from "../../connection/shares.ts";
-import type { Daemon } from "../../server/daemon.ts";
 import { VarlinkFraming } from "./framing.ts";
-import { groupRecords, memberships } from "./group-records.ts";
+import { type GroupServices, groupRecords, memberships } from "./group-records.ts";
 import { type Pages, Query } from "./query.ts";
-import { userRecords } from "./user-records.ts";
+import { type UserServices, userRecords } from "./user-records.ts";
 
-const METHODS = new Map<string, (daemon: Daemon, query: Query, peer: number) => Pages>([
+type NameServices = UserServices & GroupServices;
+
+const METHODS = new Map<string, (services: NameServices, query: Query, peer: number) => Pages>([
   ["io.systemd.UserDatabase.GetUserRecord", userRecords],
   ["io.systemd.UserDatabase.GetGroupRecord", groupRecords],
   ["io.systemd.UserDatabase.GetMemberships", memberships],
@@ -31,16 +32,16 @@ const MethodCall = v.object({
 const ANSWER_SECONDS = 2;
 
 /** Serves until the returned function is called. */
-export function serveUserDatabase(daemon: Daemon): () => void {
+export function serveUserDatabase(services: NameServices): () => void {
   mkdirSync(USERDB_FOLDER, { recursive: true });
   return listen(
     `${USERDB_FOLDER}/${USERDB_SERVICE}`,
     undefined,
-    (fd) => void serveConnection(daemon, fd).catch(() => {}),
+    (fd) => void serveConnection(services, fd).catch(() => {}),
   );
 }
 
-async function serveConnection(daemon: Daemon, fd: number): Promise<void> {
+async function serveConnection(services: NameServices, fd: number): Promise<void> {
   const channel = new Channel(fd, new VarlinkFraming());
   const peer = native.peer(fd);
   if (typeof peer === "number" || peer.pid === process.pid) return channel.closeAside();
@@ -56,7 +57,7 @@ async function serveConnection(daemon: Daemon, fd: number): Promise<void> {
       const arrived = await ticket.receiveRequest(channel);
       isOpen =
         arrived.kind === "frame" &&
-        (await answer(daemon, ticket, peer.uid, v.parse(MethodCall, JSON.parse(String(arrived.body))), send));
+        (await answer(services, ticket, peer.uid, v.parse(MethodCall, JSON.parse(String(arrived.body))), send));
     }
   } finally {
     await channel.closeAside();
@@ -65,7 +66,7 @@ async function serveConnection(daemon: Daemon, fd: number): Promise<void> {
 }
 
 async function answer(
-  daemon: Daemon,
+  services: NameServices,
   ticket: Ticket,
   peer: number,
   { method, parameters, more }: v.InferOutput<typeof MethodCall>,
@@ -73,7 +74,7 @@ async function answer(
 ): Promise<boolean> {
   const fail = (error: string): Promise<boolean> =>
     send([{ error: `io.systemd.UserDatabase.${error}`, parameters: {} }]);
-  const pages = METHODS.get(method)?.(daemon, parameters, peer);
+  const pages = METHODS.get(method)?.(services, parameters, peer);
   if (!pages) return send([{ error: "org.varlink.service.MethodNotFound", parameters: { method } }]);
   if (parameters.service !== USERDB_SERVICE) return fail("BadService");
 

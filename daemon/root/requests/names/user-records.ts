@@ -1,19 +1,23 @@
 // What the host's name service is told of accounts. All but a hash comes from the cache.
+
 import * as v from "valibot";
 import { LOCKED, whyNot } from "../../../../policy/gash/syntax.ts";
 import { ROOT } from "../../../../policy/ids.ts";
 import { textOf } from "../../../../policy/text/bytes.ts";
 import { USERDB_SERVICE } from "../../../system/paths.ts";
-import type { DirectoryAccount } from "../../host/accounts/users.ts";
-import type { Daemon } from "../../server/daemon.ts";
+import type { DirectoryAccount, Users } from "../../host/accounts/users.ts";
 import { askDirectory } from "../../services/directory-link/ask-directory.ts";
 import type { Pages, Query } from "./query.ts";
+
+export interface UserServices {
+  readonly users: Users;
+}
 
 const HASH_SECONDS = 1;
 const Hashed = v.object({ hash: v.string() });
 
 /** `peer` is the uid that asks. */
-export async function* userRecords({ users }: Daemon, { uid, userName }: Query, peer: number): Pages {
+export async function* userRecords({ users }: UserServices, { uid, userName }: Query, peer: number): Pages {
   const key = userName ?? uid ?? undefined;
   if (key === undefined) {
     for await (const page of users.pages()) yield page.map((account) => recordOf(account));

@@ -122,9 +122,9 @@ function planOf({ rule, argv, environment, target }: Grant, forRoot: boolean): E
     chroot: rule.chroot === undefined ? null : quoted(rule.chroot),
     directory: rule.dir === undefined ? (rule.chroot === undefined ? "the caller's" : "/") : quoted(rule.dir),
     umask: rule.umask.kind === "mask" ? rule.umask.mask.toString(8).padStart(3, "0") : "the caller's",
-    environment: environment.map((entry) => {
-      const name = entry.slice(0, entry.indexOf("=")) as Bytes;
-      return `${printable(name)}=${isSecret(name) ? "(set by the policy)" : quoted(entry.slice(name.length + 1) as Bytes)}`;
+    environment: environment.map((variable) => {
+      const name = variable.slice(0, variable.indexOf("=")) as Bytes;
+      return `${printable(name)}=${isSecret(name) ? "(set by the policy)" : quoted(variable.slice(name.length + 1) as Bytes)}`;
     }),
     timeout: rule.timeoutSeconds ?? null,
     xauth: rule.xauth ? "the caller's X cookie is forwarded" : null,

@@ -1,12 +1,20 @@
 import { ROOT } from "../../../../policy/ids.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
+import type { Settings } from "../../../system/settings.ts";
 import type { Member } from "../../host/caller/caller.ts";
-import type { Daemon } from "../../server/daemon.ts";
 import type { Proof } from "../../services/auth/challenge.ts";
+import type { Pags } from "../../services/pags/pags.ts";
+import type { Tokens } from "../../services/pags/tokens.ts";
+
+export interface PasswordServices {
+  readonly settings: Pick<Settings, "pag">;
+  readonly pags: Pags;
+  readonly tokens: Tokens;
+}
 
 /** How the caller has met the rule's demand for a password, if they have. */
 export async function passwordMet(
-  { tokens }: Daemon,
+  { tokens }: PasswordServices,
   caller: Member,
   { password }: Rule,
   proof?: Proof,
@@ -19,7 +27,7 @@ export async function passwordMet(
 
 /** One's own password, typed inside a PAG, earns that PAG a short token. Root's PAG may be a daemon's, so it gets none. */
 export async function tokenEarned(
-  { pags, tokens, settings }: Daemon,
+  { pags, tokens, settings }: PasswordServices,
   caller: Member,
   proof: Proof,
 ): Promise<(() => void) | undefined> {

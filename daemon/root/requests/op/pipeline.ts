@@ -5,49 +5,62 @@ import { ROOT } from "../../../../policy/ids.ts";
 import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf, NO_BYTES } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
+import { whenNeeded } from "../../../system/when-needed.ts";
+import type { Accounts } from "../../host/accounts/accounts.ts";
 import { type Caller, hasAccount, type Member } from "../../host/caller/caller.ts";
 import { extraConfinement } from "../../host/caller/confinement.ts";
-import type { Daemon } from "../../server/daemon.ts";
+import type { ProcessFacts } from "../../host/caller/process.ts";
+import type { PolicyFiles } from "../../host/policy-files.ts";
 import { type Answers, type Proof, passwordChallenge } from "../../services/auth/challenge.ts";
-import { inheritedFrom, type Plan } from "../../services/launch/plan.ts";
-import type { CommandRequest, Verdict } from "../verdict.ts";
+import type { CommandRequest } from "../../services/launch/plan.ts";
+import { inheritedFrom, type Limit, type Plan } from "../../services/launch/plan.ts";
+import type { Verdict } from "../verdict.ts";
 import { completions } from "./complete.ts";
 import { type Asked, type Decision, decide, type Grant } from "./decision.ts";
-import { explain, explanationText } from "./explanation.ts";
 import { readInvocation } from "./invocation.ts";
 import { listingJson, listingText, rulesOpenTo } from "./list.ts";
-import { passwordMet, tokenEarned } from "./password.ts";
+import { type PasswordServices, passwordMet, tokenEarned } from "./password.ts";
 import { checkProgramFile } from "./program-file.ts";
-import { cookieErrand } from "./xauth.ts";
+
+interface OpServices extends PasswordServices {
+  readonly policy: PolicyFiles;
+  readonly accounts: Accounts;
+  readonly self: ProcessFacts;
+  readonly cleanLimits: readonly Limit[];
+}
 
 interface Attempt extends Asked {
   readonly answers: Answers;
   readonly proof?: Proof;
 }
 
-export async function judgeOp(daemon: Daemon, caller: Caller, { args, env }: CommandRequest): Promise<Verdict> {
+const explanations = whenNeeded("--dry-run", () => import("./explanation.ts"));
+const xCookies = whenNeeded("X cookies", () => import("./xauth.ts"));
+
+export async function judgeOp(services: OpServices, caller: Caller, { args, env }: CommandRequest): Promise<Verdict> {
   const call = readInvocation(args);
   if (call.kind === "refused") return call;
-  if (call.kind === "run") return judgeRun(daemon, caller, { ...call, env });
+  if (call.kind === "run") return judgeRun(services, caller, { ...call, env });
   if (call.kind === "dry run") {
-    return ifAdmitted(daemon, caller, { ...call, env }, async (_, decision) => {
-      const explained = await explain(daemon.accounts, decision, { ...call, env }, caller.uid === ROOT);
+    return ifAdmitted(services, caller, { ...call, env }, async (_, decision) => {
+      const { explain, explanationText } = await explanations();
+      const explained = await explain(services.accounts, decision, { ...call, env }, caller.uid === ROOT);
       const text = call.asJson ? `${JSON.stringify(explained, null, 2)}\n` : explanationText(explained);
       return { kind: "print", text, status: explained.allowed ? 0 : 1 };
     });
   }
-  const rules = await rulesOpenTo(daemon.accounts, caller.user, await daemon.policy.current());
+  const rules = await rulesOpenTo(services.accounts, caller.user, await services.policy.current());
   if (call.kind === "complete") return { kind: "print", text: completions(rules, call.words) };
   return { kind: "print", text: call.asJson ? listingJson(rules) : listingText(rules) };
 }
 
 /** The same decision, for a program that only asks. The verdict goes to `whetherAllowed`, and is never carried out. */
 export function judgeTrial(
-  daemon: Daemon,
+  services: OpServices,
   caller: Caller,
   [mnemonic = NO_BYTES, ...args]: readonly Bytes[],
 ): Promise<Verdict> {
-  return judgeRun(daemon, caller, { mnemonic, args, env: [], answers: "stdin" });
+  return judgeRun(services, caller, { mnemonic, args, env: [], answers: "stdin" });
 }
 
 export function whetherAllowed(verdict: Verdict, [mnemonic = NO_BYTES, ...args]: readonly Bytes[]): Verdict {
@@ -59,15 +72,15 @@ export function whetherAllowed(verdict: Verdict, [mnemonic = NO_BYTES, ...args]:
   };
 }
 
-function judgeRun(daemon: Daemon, who: Caller, attempt: Attempt): Promise<Verdict> {
-  return ifAdmitted(daemon, who, attempt, async (caller, decision) =>
-    decision.kind === "granted" ? judgeGranted(daemon, caller, decision, attempt) : decision,
+function judgeRun(services: OpServices, who: Caller, attempt: Attempt): Promise<Verdict> {
+  return ifAdmitted(services, who, attempt, async (caller, decision) =>
+    decision.kind === "granted" ? judgeGranted(services, caller, decision, attempt) : decision,
   );
 }
 
 /** Decides, and goes on only for a caller who may know of the entry. */
 async function ifAdmitted(
-  daemon: Daemon,
+  services: OpServices,
   caller: Caller,
   asked: Asked,
   next: (caller: Member, decision: Exclude<Decision, { kind: "stranger" }>) => Promise<Verdict>,
@@ -75,10 +88,10 @@ async function ifAdmitted(
   const { mnemonic, args } = asked;
   if (!hasAccount(caller)) return { ...refusal(`uid ${caller.uid} has no account`), fields: { mnemonic, args } };
   // Without the PAG, or a daemon started under `gid=` would carry the caller's tokens.
-  const groups = await daemon.pags.without(caller.groups);
-  const confinement = extraConfinement(caller.process.confinement, daemon.self.confinement);
-  const policy = await daemon.policy.current();
-  const decision = await decide(daemon.accounts, policy, { ...caller, groups, confinement }, asked);
+  const groups = await services.pags.without(caller.groups);
+  const confinement = extraConfinement(caller.process.confinement, services.self.confinement);
+  const policy = await services.policy.current();
+  const decision = await decide(services.accounts, policy, { ...caller, groups, confinement }, asked);
   const verdict: Verdict =
     decision.kind === "stranger"
       ? { ...turnAway(mnemonic, policy.isBeingWritten), cause: decision.cause }
@@ -94,25 +107,25 @@ function turnAway(mnemonic: Bytes, isBeingWritten: boolean): Refusal {
   return refusal(`${excerpt(mnemonic)} is not an operation that you may run; ${mend}`);
 }
 
-async function judgeGranted(daemon: Daemon, caller: Member, grant: Grant, attempt: Attempt): Promise<Verdict> {
+async function judgeGranted(services: OpServices, caller: Member, grant: Grant, attempt: Attempt): Promise<Verdict> {
   const { rule, argv, target } = grant;
-  const programFile = await checkProgramFile(daemon.accounts, grant);
+  const programFile = await checkProgramFile(services.accounts, grant);
   if (programFile && "reason" in programFile) return programFile;
-  const authentication = await passwordMet(daemon, caller, rule, attempt.proof);
-  if (!authentication) return askForPassword(daemon, caller, grant, attempt);
+  const authentication = await passwordMet(services, caller, rule, attempt.proof);
+  if (!authentication) return askForPassword(services, caller, grant, attempt);
 
-  const cookie = await cookieErrand(daemon.accounts, grant, caller.user, attempt.env);
+  const cookie = rule.xauth && (await (await xCookies()).cookieFor(services.accounts, grant, caller.user, attempt.env));
   const plan: Plan = {
-    ...inheritedFrom(caller, daemon.self),
+    ...inheritedFrom(caller, services.self),
     argv,
     environment: cookie
-      ? [...grant.environment.filter((entry) => !/^(DISPLAY|XAUTHORITY)=/.test(entry)), ...cookie.variables]
+      ? [...grant.environment.filter((variable) => !/^(DISPLAY|XAUTHORITY)=/.test(variable)), ...cookie.variables]
       : grant.environment,
     target,
     root: rule.chroot,
-    directory: rule.dir ?? (rule.chroot === undefined ? undefined : bytesOf("/")),
+    folder: rule.dir ?? (rule.chroot === undefined ? undefined : bytesOf("/")),
     umask: rule.umask.kind === "mask" ? rule.umask.mask : caller.process.umask,
-    limits: daemon.cleanLimits,
+    limits: services.cleanLimits,
     mirrorsCaller: false,
     keepsKeyring: false,
     timeoutSeconds: rule.timeoutSeconds,
@@ -122,13 +135,18 @@ async function judgeGranted(daemon: Daemon, caller: Member, grant: Grant, attemp
   return {
     kind: "run",
     plan,
-    cookie,
+    beforeLaunch: cookie?.forward,
     isSilent: !rule.isLogged,
     fields: { target: target.user?.name ?? target.uid, command: argv[0], auth },
   };
 }
 
-function askForPassword(daemon: Daemon, caller: Member, { rule: { password } }: Grant, attempt: Attempt): Verdict {
+function askForPassword(
+  services: OpServices,
+  caller: Member,
+  { rule: { password } }: Grant,
+  attempt: Attempt,
+): Verdict {
   const challenge = passwordChallenge(
     caller,
     attempt.answers,
@@ -138,8 +156,8 @@ function askForPassword(daemon: Daemon, caller: Member, { rule: { password } }: 
   if ("reason" in challenge) return challenge;
   async function next(proof: Proof): Promise<Verdict> {
     return {
-      ...(await judgeRun(daemon, caller, { ...attempt, proof })),
-      onceLogged: await tokenEarned(daemon, caller, proof),
+      ...(await judgeRun(services, caller, { ...attempt, proof })),
+      onceLogged: await tokenEarned(services, caller, proof),
     };
   }
   return { kind: "authenticate", challenge, next };

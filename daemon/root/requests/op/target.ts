@@ -56,5 +56,5 @@ export function keyOf(reference: Reference): Bytes | number {
 }
 
 function isOff(rule: Rule, why: string): Refusal {
-  return refusal(`${printable(rule.mnemonic)} is switched off: ${why}; tell the administrator`);
+  return refusal(`${printable(rule.mnemonic)} is switched off: ${why}; tell whoever runs this host`);
 }

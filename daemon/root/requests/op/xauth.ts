@@ -9,29 +9,33 @@ import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
 import { quoted } from "../../../../policy/text/printable.ts";
 import { LIMITS } from "../../../system/limits.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
-import type { Call } from "../../server/act.ts";
 import { askClient } from "../../services/auth/ask-client.ts";
+import type { Call } from "../../services/call.ts";
 import type { Grant } from "./decision.ts";
 import { cookiesFor } from "./xauthority.ts";
 
 const MERGER = fileURLToPath(new URL("./xauth-merge.js", import.meta.url));
 
-export interface CookieErrand {
+interface Route {
   readonly display: string;
   readonly from: string;
   readonly recipient: User;
   readonly to: string;
+}
+
+interface Cookie {
   /** For the command. */
   readonly variables: readonly Bytes[];
+  forward(call: Call): Promise<void>;
 }
 
 /** Undefined when there is no display to forward. */
-export async function cookieErrand(
+export async function cookieFor(
   accounts: Accounts,
   { rule, target }: Grant,
   caller: User,
   env: readonly Bytes[],
-): Promise<CookieErrand | undefined> {
+): Promise<Cookie | undefined> {
   const name = rule.xauth && variableIn(env, "DISPLAY");
   const display = /^[\w.:/-]*:(\d+)(?:\.\d+)?$/.exec(name ?? "")?.[1];
   if (display === undefined) return undefined;
@@ -42,15 +46,18 @@ export async function cookieErrand(
     );
   const to = `${recipient.home}/.Xauthority` as Bytes;
   const from = textOf(variableIn(env, "XAUTHORITY") || (`${caller.home}/.Xauthority` as Bytes));
-  return { display, from, recipient, to: textOf(to), variables: [`DISPLAY=${name}`, `XAUTHORITY=${to}`] as Bytes[] };
+  return {
+    variables: [`DISPLAY=${name}`, `XAUTHORITY=${to}`] as Bytes[],
+    forward: (call) => forwardCookie(call, { display, from, recipient, to: textOf(to) }),
+  };
 }
 
-export async function forwardCookie(call: Call, { display, from, recipient, to }: CookieErrand): Promise<void> {
+async function forwardCookie(call: Call, { display, from, recipient, to }: Route): Promise<void> {
   // No person is involved, and the command has been granted already, so the client cannot sit on the grant.
   const file = await askClient(call, { kind: "ticket", argv: ["/bin/cat", "--", from] }, LIMITS.requestSeconds);
   const cookies = file && cookiesFor(file, display);
   if (!cookies?.length) return;
-  native.leaveSessionKeyring(); // the daemon's may be that of the administrator who started it
+  native.leaveSessionKeyring(); // the daemon's may be that of whoever started it
   await new Promise<void>((resolve, reject) => {
     const options = {
       uid: recipient.uid,

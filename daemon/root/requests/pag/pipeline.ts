@@ -3,27 +3,38 @@
 import { whyBadName } from "../../../../policy/groups/names.ts";
 import { ROOT } from "../../../../policy/ids.ts";
 import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts";
-import { bytesOf, textOf } from "../../../../policy/text/bytes.ts";
+import { type Bytes, bytesOf, textOf } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
 import { quoted } from "../../../../policy/text/printable.ts";
+import type { Settings } from "../../../system/settings.ts";
+import type { Users } from "../../host/accounts/users.ts";
 import { type Caller, hasAccount, type Member } from "../../host/caller/caller.ts";
-import type { Daemon } from "../../server/daemon.ts";
 import { type Challenge, type Proof, passwordChallenge } from "../../services/auth/challenge.ts";
 import { objectionToMirroring } from "../../services/launch/as-caller.ts";
+import type { CommandRequest } from "../../services/launch/plan.ts";
+import type { Tokens } from "../../services/pags/tokens.ts";
 import { ANY_PAG } from "../../services/pags/tokens.ts";
-import type { CommandRequest, Verdict } from "../verdict.ts";
+import type { Verdict } from "../verdict.ts";
 import { type Invocation, readInvocation } from "./invocation.ts";
-import { planInNewPag } from "./new-pag.ts";
+import { type NewPagServices, planInNewPag } from "./new-pag.ts";
 import { json, showPags, showTokens } from "./show.ts";
 
-export async function judgePag(daemon: Daemon, caller: Caller, request: CommandRequest): Promise<Verdict> {
+interface PagServices extends NewPagServices {
+  readonly settings: Pick<Settings, "pag">;
+  readonly users: Users;
+  readonly tokens: Tokens;
+  /** Logging a user out ends their sessions on the web page too. */
+  readonly web: { readonly page?: { endAllOf(user: Bytes): void } };
+}
+
+export async function judgePag(services: PagServices, caller: Caller, request: CommandRequest): Promise<Verdict> {
   const call = readInvocation(request.args);
   if (call.kind === "refused") return call;
   if (!hasAccount(caller)) return refusal(`uid ${caller.uid} has no account`);
-  const objection = call.command && objectionToMirroring(caller, daemon.self);
+  const objection = call.command && objectionToMirroring(caller, services.self);
   if (objection) return objection;
 
-  const { pags, tokens } = daemon;
+  const { pags, tokens } = services;
   const pag = await pags.of(caller);
   const asJson = call.flags.has("--json");
   switch (call.kind) {
@@ -43,24 +54,24 @@ export async function judgePag(daemon: Daemon, caller: Caller, request: CommandR
     case "logout":
       if (call.user === undefined) tokens.discard(caller.uid, [pag, ANY_PAG]);
       else if (caller.uid === ROOT || call.user === caller.user.name) {
-        daemon.web.page?.endAllOf(call.user);
-        tokens.revoke(call.user, (await daemon.users.find([call.user]))[0]?.uid);
+        services.web.page?.endAllOf(call.user);
+        tokens.revoke(call.user, (await services.users.find([call.user]))[0]?.uid);
       } else return refusal("only root may log out another user");
       return { kind: "print", text: "", event: "logged-out", fields: { pag, args: request.args } };
     case "new": {
-      const started = await planInNewPag(daemon, caller, { args: call.command ?? [], env: request.env });
+      const started = await planInNewPag(services, caller, { args: call.command ?? [], env: request.env });
       return { kind: "run", plan: started.plan, fields: { pag: started.pag, args: request.args } };
     }
     case "login": {
-      const challenge = objectionToLogin(daemon, caller, call, pag) ?? (await challengeFor(daemon, caller, call));
+      const challenge = objectionToLogin(services, caller, call, pag) ?? (await challengeFor(services, caller, call));
       if ("reason" in challenge) return challenge;
-      return { kind: "authenticate", challenge, next: (proof) => logIn(daemon, caller, call, request, pag, proof) };
+      return { kind: "authenticate", challenge, next: (proof) => logIn(services, caller, call, request, pag, proof) };
     }
   }
 }
 
 function objectionToLogin(
-  { settings }: Daemon,
+  { settings }: PagServices,
   caller: Member,
   { flags, command }: Invocation,
   pag: number,
@@ -68,7 +79,7 @@ function objectionToLogin(
   const isUnsafe = flags.has("--unsafe");
   if (isUnsafe && command) return wrongUsage("--unsafe serves every process, so it does not go with -e");
   if (isUnsafe && !settings.pag.allow_unsafe)
-    return refusal("this site does not allow unsafe tokens (allow_unsafe under [pag] in /etc/opd.toml)");
+    return refusal("this host does not allow unsafe tokens (allow_unsafe under [pag] in /etc/opd.toml)");
   if (command) return undefined;
   if (caller.uid === ROOT && !flags.has("--force")) {
     return refusal("every daemon that root starts from here would inherit the token; use -e COMMAND, or --force");
@@ -79,7 +90,7 @@ function objectionToLogin(
 }
 
 async function challengeFor(
-  { users }: Daemon,
+  { users }: PagServices,
   caller: Member,
   { flags, user = caller.user.name }: Invocation,
 ): Promise<Challenge | Refusal> {
@@ -90,7 +101,7 @@ async function challengeFor(
 }
 
 async function logIn(
-  daemon: Daemon,
+  services: PagServices,
   caller: Member,
   call: Invocation,
   request: CommandRequest,
@@ -100,9 +111,9 @@ async function logIn(
   const { user, principal, isAdministrator } = proof;
   if (principal && call.user !== undefined && call.user !== user)
     return refusal(`your ticket is for ${quoted(user)}, not ${excerpt(call.user)}`);
-  const started = call.command && (await planInNewPag(daemon, caller, { args: call.command, env: request.env }));
+  const started = call.command && (await planInNewPag(services, caller, { args: call.command, env: request.env }));
   const pag = started?.pag ?? (call.flags.has("--unsafe") ? ANY_PAG : current);
-  const seconds = Math.min(daemon.settings.pag.token_seconds, proof.seconds ?? Number.POSITIVE_INFINITY);
+  const seconds = Math.min(services.settings.pag.token_seconds, proof.seconds ?? Number.POSITIVE_INFINITY);
   const token = {
     pag,
     uid: caller.uid,
@@ -119,7 +130,7 @@ async function logIn(
       principal: principal === undefined ? undefined : bytesOf(principal),
       args: request.args,
     },
-    onceLogged: () => daemon.tokens.grant(token, seconds, started ? undefined : caller.pid),
+    onceLogged: () => services.tokens.grant(token, seconds, started ? undefined : caller.pid),
   };
   return started
     ? { kind: "run", plan: started.plan, ...logged }

@@ -39,7 +39,7 @@ export function showTokens(tokens: readonly HeldToken[], asJson: boolean): strin
   const rows = shown.map(({ pag, uid, user, source, principal, administrator, secondsLeft }) => [
     pag ?? "any (unsafe)",
     uid,
-    `${user}${administrator ? " (administrator)" : ""}`,
+    `${user}${administrator ? " (full administrator)" : ""}`,
     principal ?? source,
     secondsLeft < 120 ? `${secondsLeft} s` : `${Math.floor(secondsLeft / 60)} min`,
   ]);

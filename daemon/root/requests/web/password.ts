@@ -1,9 +1,9 @@
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
 import type { Caller } from "../../host/caller/caller.ts";
-import type { Call } from "../../server/act.ts";
 import { consultPam, hasPam, type PamPeer } from "../../services/auth/pam.ts";
 import { Throttle } from "../../services/auth/throttle.ts";
+import type { Call } from "../../services/call.ts";
 
 const FREE_TRIES = 3;
 

@@ -33,7 +33,7 @@ export class AccountStack {
     checker.close(); // which ends it
     setTimeout(() => this.#prepare(), QUIET_MS);
     const answer = arrived.kind === "frame" ? decodeBody(arrived.body) : undefined;
-    if (!v.is(Answer, answer)) return "PAM's account check gave no answer; tell the host's administrator";
+    if (!v.is(Answer, answer)) return "PAM's account check gave no answer; tell whoever runs this host";
     return answer.isAccepted || answer.needsNewPassword ? undefined : `PAM says: ${printable(fromBuffer(answer.why))}`;
   }
 

@@ -4,7 +4,7 @@ import { LIMITS } from "../../../system/limits.ts";
 import { decodeBody } from "../../../wire/frames.ts";
 import type { Reply } from "../../../wire/protocol.ts";
 import type { End, Expectation, Frame } from "../../connection/channel.ts";
-import type { Call } from "../../server/act.ts";
+import type { Call } from "../call.ts";
 
 const Answer = v.object({ kind: v.literal("reply"), text: v.instance(Buffer) });
 
@@ -24,7 +24,7 @@ export async function askClient(
 
 /** The wait ends when the daemon stops, so that no client holds up a restart. */
 export async function tellAndWait(
-  { channel, daemon: { stopping } }: Call,
+  { channel, stopping }: Call,
   reply: Reply,
   expectation: Expectation,
 ): Promise<Frame | End | Refusal> {

@@ -6,22 +6,31 @@ import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
 import { printable } from "../../../../policy/text/printable.ts";
 import { builtFile } from "../../../system/programs.ts";
+import type { Settings } from "../../../system/settings.ts";
 import type { Users } from "../../host/accounts/users.ts";
 import type { Caller } from "../../host/caller/caller.ts";
-import type { Call } from "../../server/act.ts";
+import type { Call } from "../call.ts";
 import { askClient } from "./ask-client.ts";
 import type { Proof } from "./challenge.ts";
 import { consultPam, hasPam } from "./pam.ts";
 import { readPrincipal } from "./principal.ts";
 
+interface KerberosServices {
+  readonly settings: Pick<Settings, "kerberos">;
+  readonly users: Users;
+}
+
 const PROGRAM = builtFile("native/kerberos");
 
-export async function proveTicket(call: Call, caller: Caller): Promise<Proof | Refusal> {
-  const { realm, keytab, service = `host@${hostname()}` } = call.daemon.settings.kerberos;
+export async function proveTicket(
+  { settings, users }: KerberosServices,
+  call: Call,
+  caller: Caller,
+): Promise<Proof | Refusal> {
+  const { realm, keytab, service = `host@${hostname()}` } = settings.kerberos;
   if (!existsSync(PROGRAM))
     return refusal("this opd was built without Kerberos; install libkrb5-dev and build it again");
-  if (!realm)
-    return refusal("Kerberos is not set up here; the administrator sets realm under [kerberos] in /etc/opd.toml");
+  if (!realm) return refusal("Kerberos is not set up here; root sets realm under [kerberos] in /etc/opd.toml");
   const nonce = `opd ${randomBytes(16).toString("hex")}`;
   const proof = await askClient(call, { kind: "ticket", argv: [PROGRAM, "prove", service, nonce] });
   if (!proof) return refusal("no Kerberos ticket was given; run kinit");
@@ -30,7 +39,7 @@ export async function proveTicket(call: Call, caller: Caller): Promise<Proof | R
   const who = readPrincipal(principal ?? "", realm);
   if (who.kind === "refused") return who;
   const user = bytesOf(who.user);
-  const objection = await objectionToAccount(call.daemon.users, caller, user, who.isAdministrator);
+  const objection = await objectionToAccount(users, caller, user, who.isAdministrator);
   return (
     objection ?? { kind: "proof", user, principal, isAdministrator: who.isAdministrator, seconds: Number(seconds) }
   );
@@ -50,7 +59,7 @@ function check(keytab: string, service: string, nonce: string, proof: Buffer): P
   });
 }
 
-/** A ticket does not show that an account has been locked here. An administrator's principal needs no account. */
+/** A ticket does not show that an account has been locked here. A full administrator's principal needs no account. */
 async function objectionToAccount(
   users: Users,
   caller: Caller,

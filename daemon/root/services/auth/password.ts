@@ -3,9 +3,10 @@ import type { Uid } from "../../../../policy/ids.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import { bytesOf } from "../../../../policy/text/bytes.ts";
 import { quoted } from "../../../../policy/text/printable.ts";
+import type { Settings } from "../../../system/settings.ts";
 import type { Reply } from "../../../wire/protocol.ts";
 import type { Caller } from "../../host/caller/caller.ts";
-import type { Call } from "../../server/act.ts";
+import type { Call } from "../call.ts";
 import { askDirectory } from "../directory-link/ask-directory.ts";
 import { UNLOGGED } from "../log/call-record.ts";
 import { askClient } from "./ask-client.ts";
@@ -19,6 +20,7 @@ const ALERT_SECONDS = 20;
 const throttle = new Throttle<Uid | string>((failures) => Math.min(30_000, 250 * 2 ** failures));
 
 export async function provePassword(
+  settings: Pick<Settings, "gash">,
   call: Call,
   caller: Caller,
   challenge: PasswordChallenge,
@@ -26,7 +28,7 @@ export async function provePassword(
   if (!hasPam())
     return refusal("a password is needed, but this opd was built without PAM; install libpam0g-dev and build it again");
   const { user, hash, fromStdin } = challenge;
-  const { channel, record, daemon } = call;
+  const { channel, record, stopping } = call;
   const tell = (text: string): void => void channel.send({ kind: "notice", text: `${text}\n` } satisfies Reply);
 
   for (let attempt = 1; attempt <= TRIES; attempt++) {
@@ -39,8 +41,8 @@ export async function provePassword(
         echo,
         fromStdin,
       });
-      if (answer) await throttle.awaitTurn(caller.uid, daemon.stopping);
-      if (!answer || daemon.stopping.aborted) return undefined;
+      if (answer) await throttle.awaitTurn(caller.uid, stopping);
+      if (!answer || stopping.aborted) return undefined;
       hasGuessed = true;
       return answer;
     };
@@ -52,13 +54,13 @@ export async function provePassword(
     // A guess counts even if its maker does not stay for the answer.
     if (hasGuessed) throttle.failed(caller.uid, hash ?? user);
     const isWrong = hasGuessed && (outcome.kind !== "failed" || outcome.stage !== "account");
-    if (isWrong && daemon.settings.gash.require_token) reportWrongPassword(caller, challenge);
+    if (isWrong && settings.gash.require_token) reportWrongPassword(caller, challenge);
     if (hasGuessed || outcome.kind === "failed") {
       const reason = bytesOf(outcome.kind === "failed" ? outcome.why : "left unfinished");
       if (!(await record.unproven({ as: user, attempt, reason }))) return UNLOGGED;
     }
     if (outcome.kind === "unanswered")
-      return refusal(daemon.stopping.aborted ? "opd is restarting; try again" : "no password was given");
+      return refusal(stopping.aborted ? "opd is restarting; try again" : "no password was given");
     if (outcome.stage === "account" || !hasGuessed)
       return refusal(`the account ${quoted(user)} cannot be used: ${outcome.why}`);
     if (attempt < TRIES) tell("Sorry, try again.");
@@ -68,7 +70,7 @@ export async function provePassword(
 
 /** For a password that the directory checks. Any refusal counts as a wrong one. */
 export function guessInTurn(
-  { ticket, daemon: { stopping } }: Call,
+  { ticket, stopping }: Call,
   user: string,
   guess: () => Promise<Refusal | undefined>,
 ): Promise<Refusal | undefined> {

@@ -1,13 +1,4 @@
-/** The fields of a shadow entry that can disable its account. Each counts days, and is negative where it is empty. */
-export interface Aging {
-  /** Since 1970. 0 demands a new password at the next login. */
-  readonly changed: number;
-  readonly maximumAge: number;
-  /** How long after that age the password may still be changed at a login. */
-  readonly grace: number;
-  /** Since 1970. */
-  readonly expires: number;
-}
+import type { Aging } from "../../../system/names.ts";
 
 const DAY = 86_400;
 

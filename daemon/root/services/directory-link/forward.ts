@@ -4,30 +4,30 @@ import { bytesOf } from "../../../../policy/text/bytes.ts";
 import { printable } from "../../../../policy/text/printable.ts";
 import { LIMITS } from "../../../system/limits.ts";
 import { within } from "../../../system/within.ts";
-import type { Actor } from "../../../wire/directory-messages.ts";
+import type { Errand } from "../../../wire/directory-messages.ts";
 import { decodeBody } from "../../../wire/frames.ts";
 import { LARGEST_CHUNK } from "../../../wire/protocol.ts";
 import type { Channel } from "../../connection/channel.ts";
-import type { Daemon } from "../../server/daemon.ts";
+import type { PolicyFiles } from "../../host/policy-files.ts";
 import type { CallRecord } from "../log/call-record.ts";
 import { DirectoryLink } from "./link.ts";
+import type { DirectorySupervisor } from "./supervisor.ts";
 
-export interface Errand {
-  readonly actor: Actor;
-  readonly operation: string;
-  readonly input: unknown;
+interface ForwardServices {
+  readonly directory: Pick<DirectorySupervisor, "ensureRunning">;
+  readonly policy: PolicyFiles;
 }
 
 const Chunk = v.object({ kind: v.literal("chunk"), data: v.instance(Buffer) });
 
 /** Has the directory perform an operation for a proven caller, and relays what they say to each other. */
 export async function forward(
-  daemon: Daemon,
+  services: ForwardServices,
   errand: Errand,
   client: Channel,
   record: CallRecord,
 ): Promise<Refusal | undefined> {
-  await daemon.directory.ensureRunning();
+  await services.directory.ensureRunning();
   const link = (await DirectoryLink.open(LIMITS.decisionSeconds)) ?? (await DirectoryLink.open(1));
   if (!link) return refusal("the directory does not answer, and nothing was changed; see `opd status` as root");
   try {
@@ -47,7 +47,7 @@ export async function forward(
           break;
         }
         case "trusted names?":
-          link.send({ kind: "trusted names", names: (await daemon.policy.current()).trustedNames() });
+          link.send({ kind: "trusted names", names: await (await services.policy.current()).trustedNames() });
           break;
         case "changed":
           await record.changed({

@@ -5,8 +5,7 @@ import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
 import type { Caller, Member } from "../../host/caller/caller.ts";
 import { unreproducibleConfinement } from "../../host/caller/confinement.ts";
 import type { ProcessFacts } from "../../host/caller/process.ts";
-import type { CommandRequest } from "../../requests/verdict.ts";
-import { inheritedFrom, type Plan } from "./plan.ts";
+import { type CommandRequest, inheritedFrom, type Plan } from "./plan.ts";
 import { limitsOf } from "./resource-limits.ts";
 
 const SH = bytesOf("/bin/sh");
@@ -34,7 +33,7 @@ export function planAsCaller(
     environment: env,
     target: { ...groups, uid: caller.uid },
     root: undefined,
-    directory: undefined,
+    folder: undefined,
     umask: caller.process.umask,
     limits: limitsOf(caller.process, daemon),
     mirrorsCaller: true,

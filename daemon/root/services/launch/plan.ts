@@ -7,6 +7,11 @@ import { type CgroupMoves, cgroupMoves } from "./cgroups.ts";
 /** Soft and hard; undefined is unlimited. */
 export type Limit = readonly [soft: bigint | undefined, hard: bigint | undefined];
 
+export interface CommandRequest {
+  readonly args: readonly Bytes[];
+  readonly env: readonly Bytes[];
+}
+
 export interface ProgramFile {
   readonly uid: number;
   readonly gid: number;
@@ -15,10 +20,10 @@ export interface ProgramFile {
 
 /** What every command keeps of its caller, as it would under a setuid program. */
 export interface Inherited extends CgroupMoves {
-  /** The launcher gets its folder in /proc, and its identity to enter its directory where root may not. */
+  /** The launcher gets its folder in /proc, and its identity to enter its working folder where root may not. */
   readonly caller: Caller;
-  /** For a caller in another mount namespace: the host's path to prefer, if it leads to the very same directory. */
-  readonly sameDirectory: Bytes | undefined;
+  /** For a caller in another mount namespace: the host's path to prefer, if it leads to the very same folder. */
+  readonly sameFolder: Bytes | undefined;
   readonly nice: number;
   /** Undefined when the launcher has it already. */
   readonly loginUid: string | undefined;
@@ -30,13 +35,13 @@ export interface Plan extends Inherited {
   readonly environment: readonly Bytes[];
   readonly target: Identity;
   readonly root: Bytes | undefined;
-  /** Inside the root, and entered as the target. Undefined: the caller's directory. */
-  readonly directory: Bytes | undefined;
+  /** Inside the root, and entered as the target. Undefined: the caller's folder. */
+  readonly folder: Bytes | undefined;
   readonly umask: number;
   /** In the kernel's order. */
   readonly limits: readonly Limit[];
   /**
-   * For a command under the caller's own uid: it also gets their namespaces, root directory, CPU affinity and
+   * For a command under the caller's own uid: it also gets their namespaces, root folder, CPU affinity and
    * scheduling, and is looked for in their PATH.
    */
   readonly mirrorsCaller: boolean;
@@ -52,7 +57,7 @@ export function inheritedFrom(caller: Caller, daemon: ProcessFacts): Inherited {
   const { process } = caller;
   return {
     caller,
-    sameDirectory: process.mountNamespace === daemon.mountNamespace ? undefined : process.directory,
+    sameFolder: process.mountNamespace === daemon.mountNamespace ? undefined : process.workingFolder,
     nice: process.nice,
     loginUid: process.loginUid === daemon.loginUid ? undefined : process.loginUid,
     ...cgroupMoves(process.cgroups, daemon.cgroups),
@@ -69,8 +74,8 @@ export function planMessage(plan: Plan, tag: string, logPrefix: string | undefin
     mirrorsCaller: plan.mirrorsCaller,
     keepsKeyring: plan.keepsKeyring,
     root: optional(plan.root),
-    directory: optional(plan.directory),
-    sameDirectory: optional(plan.sameDirectory),
+    directory: optional(plan.folder),
+    sameDirectory: optional(plan.sameFolder),
     umask: plan.umask,
     priority: plan.nice + 20,
     limits: plan.limits,

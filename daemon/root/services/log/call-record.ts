@@ -5,7 +5,7 @@ import { type Bytes, bytesOf, fromBuffer } from "../../../../policy/text/bytes.t
 import type { Actor } from "../../../wire/directory-messages.ts";
 import type { Request } from "../../../wire/requests.ts";
 import type { Caller } from "../../host/caller/caller.ts";
-import { isGashOperation } from "../auth/gash-login.ts";
+import { isGashOperation } from "../gash-login.ts";
 import { type AuditLog, Severity } from "./log.ts";
 import { eventText, type Fields } from "./record.ts";
 
@@ -16,7 +16,7 @@ export interface Outcome {
   readonly milliseconds: number;
 }
 
-export const UNLOGGED = refusal("the call cannot be logged, so it was not carried out; tell the administrator");
+export const UNLOGGED = refusal("the call cannot be logged, so it was not carried out; tell whoever runs this host");
 
 const TAGS = { op: "op", allowed: "op", chgrpsh: "chgrpsh", pag: "pag", login: "pag" } as const;
 const THIS_RUN = randomBytes(4).toString("hex");
@@ -53,7 +53,12 @@ export class CallRecord {
   }
 
   noteCaller({ user, process }: Caller): void {
-    this.#who = { user: user?.name, ...this.#who, tty: bytesOf(process.terminal ?? "none"), cwd: process.directory };
+    this.#who = {
+      user: user?.name,
+      ...this.#who,
+      tty: bytesOf(process.terminal ?? "none"),
+      cwd: process.workingFolder,
+    };
   }
 
   noteActor({ name, principal = name }: Actor): void {

@@ -3,8 +3,8 @@ import type { Identity } from "../../../../policy/identity.ts";
 import type { Uid } from "../../../../policy/ids.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
 import type { Account, Users } from "../../host/accounts/users.ts";
-import { GASH_IDLE_SECONDS } from "../auth/gash-login.ts";
 import { isStillProven } from "../auth/still-proven.ts";
+import { GASH_IDLE_SECONDS } from "../gash-login.ts";
 import { census } from "./census.ts";
 import type { Pags } from "./pags.ts";
 
@@ -27,7 +27,7 @@ export interface HeldToken extends Token {
   readonly secondsLeft: number;
 }
 
-interface Entry {
+interface Stored {
   readonly token: Token;
   /** These three are by the time since boot, which counts sleep and cannot be set. */
   readonly granted: number;
@@ -46,7 +46,7 @@ const MOST_PER_UID = 2000;
 export class Tokens {
   readonly #pags: Pags;
   readonly #users: Users;
-  readonly #byUid = new Map<Uid, Entry[]>();
+  readonly #byUid = new Map<Uid, Stored[]>();
   #isSweepDue = false;
 
   constructor(pags: Pags, users: Users) {
@@ -56,9 +56,9 @@ export class Tokens {
 
   /** It replaces the PAG's token for the same user, though a prompt's short one never replaces a login's. */
   grant(token: Token, seconds: number, witness?: number): void {
-    const isReplaced = ({ token: old }: Entry): boolean =>
+    const isReplaced = ({ token: old }: Stored): boolean =>
       old.pag === token.pag && old.user === token.user && (old.source === "prompt" || token.source !== "prompt");
-    const others = (this.#byUid.get(token.uid) ?? []).filter((entry) => !isReplaced(entry));
+    const others = (this.#byUid.get(token.uid) ?? []).filter((stored) => !isReplaced(stored));
     const now = uptime();
     this.#byUid.set(
       token.uid,
@@ -82,12 +82,12 @@ export class Tokens {
 
   /** False if this login has been idle for too long. Otherwise its idle time starts again. */
   useForGash({ uid, pag, user, source }: Token): boolean {
-    const entry = this.#byUid
+    const stored = this.#byUid
       .get(uid)
       ?.find(({ token }) => token.pag === pag && token.user === user && token.source === source);
     const now = uptime();
-    if (!entry || now - (entry.usedForGash ?? entry.granted) > GASH_IDLE_SECONDS) return false;
-    entry.usedForGash = now;
+    if (!stored || now - (stored.usedForGash ?? stored.granted) > GASH_IDLE_SECONDS) return false;
+    stored.usedForGash = now;
     return true;
   }
 
@@ -105,9 +105,9 @@ export class Tokens {
     this.#keep(({ token }) => token.user !== user && token.uid !== uid);
   }
 
-  #keep(isWanted: (entry: Entry) => boolean): void {
-    for (const [uid, entries] of this.#byUid) {
-      const kept = entries.filter(isWanted);
+  #keep(isWanted: (stored: Stored) => boolean): void {
+    for (const [uid, tokens] of this.#byUid) {
+      const kept = tokens.filter(isWanted);
       if (kept.length > 0) this.#byUid.set(uid, kept);
       else this.#byUid.delete(uid);
     }
@@ -125,16 +125,16 @@ export class Tokens {
 
   /** Collects the tokens of PAGs with no process left. All of /proc is read only when a witness has gone. */
   async #sweep(): Promise<void> {
-    const entries = [...this.#byUid.values()].flat().filter(({ token }) => token.pag !== ANY_PAG);
-    let witnesses = await this.#witnesses(entries.flatMap(({ witness }) => witness ?? []));
-    const witnessOf = ({ token }: Entry): number | undefined => witnesses.get(token.pag);
-    if (entries.some((entry) => witnessOf(entry) === undefined)) witnesses = await this.#witnesses();
+    const tokens = [...this.#byUid.values()].flat().filter(({ token }) => token.pag !== ANY_PAG);
+    let witnesses = await this.#witnesses(tokens.flatMap(({ witness }) => witness ?? []));
+    const witnessOf = ({ token }: Stored): number | undefined => witnesses.get(token.pag);
+    if (tokens.some((stored) => witnessOf(stored) === undefined)) witnesses = await this.#witnesses();
     const now = uptime();
     const empty = new Set(
-      entries.filter((entry) => !witnessOf(entry) && (entry.witness || now - entry.granted > GRACE_SECONDS)),
+      tokens.filter((stored) => !witnessOf(stored) && (stored.witness || now - stored.granted > GRACE_SECONDS)),
     );
-    for (const entry of entries) entry.witness = witnessOf(entry);
-    this.#keep((entry) => entry.expires > now && !empty.has(entry));
+    for (const stored of tokens) stored.witness = witnessOf(stored);
+    this.#keep((stored) => stored.expires > now && !empty.has(stored));
   }
 
   /** For each PAG, the first of its processes, which is the likeliest to last. */
@@ -143,9 +143,9 @@ export class Tokens {
   }
 }
 
-function living(entries: readonly Entry[]): HeldToken[] {
-  const now = entries.length > 0 ? uptime() : 0;
-  return entries
+function living(tokens: readonly Stored[]): HeldToken[] {
+  const now = tokens.length > 0 ? uptime() : 0;
+  return tokens
     .filter(({ expires }) => expires > now)
     .map(({ token, expires }) => ({ ...token, secondsLeft: Math.ceil(expires - now) }));
 }
