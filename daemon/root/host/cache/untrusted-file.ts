@@ -6,6 +6,7 @@ import type Sqlite from "better-sqlite3";
 import { native } from "../../../../native/addon.ts";
 import { codeOf } from "../../../system/errors.ts";
 import { STATE_FOLDER, STORE_FILE } from "../../../system/paths.ts";
+import { builtFile } from "../../../system/programs.ts";
 
 const READ_SECONDS = 2;
 const READ_MEBIBYTES = 64;
@@ -28,7 +29,7 @@ export function openUntrusted(): Sqlite.Database {
   const Database: typeof Sqlite = require("better-sqlite3");
   // Otherwise it loads two more packages to search for this file.
   const nativeBinding = require.resolve("better-sqlite3/build/Release/better_sqlite3.node");
-  const guards = require.resolve("../../native/addon.node");
+  const guards = builtFile("native/addon.node");
   // Some of the guards are on opening a file, so they have to be in place before that.
   new Database(":memory:", { nativeBinding }).loadExtension(guards).close();
   const db = asOwner(
