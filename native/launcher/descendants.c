@@ -19,6 +19,9 @@
 #define ROUND_MS 5
 // A process that is stuck in the kernel dies when it comes back, and is not waited for.
 #define PATIENCE_MS 5000
+// Enough of /proc/PID/stat to hold the parent.
+#define START_OF_STAT 256
+#define ANY_CHILD (-1)
 
 bool adopt_orphans(void) {
   return prctl(PR_SET_CHILD_SUBREAPER, 1) == 0;
@@ -35,22 +38,25 @@ void reap_orphans(pid_t command) {
 
 // 0 for a process that has gone.
 static pid_t parent_in(int folder, const char *stat_path) {
-  char line[256] = {0};
+  char line[START_OF_STAT] = {0};
   int file = openat(folder, stat_path, O_RDONLY | O_CLOEXEC);
   if (file < 0) return 0;
   ssize_t length = read(file, line, sizeof line - 1);
   close(file);
+  if (length <= 0) return 0;
   // The name in brackets is the process's own choice, and may hold brackets.
-  const char *after_name = length > 0 ? strrchr(line, ')') : NULL;
+  const char *after_name = strrchr(line, ')');
+  if (!after_name) return 0;
   pid_t parent = 0;
-  return after_name && sscanf(after_name, ") %*c %d", &parent) == 1 ? parent : 0;
+  if (sscanf(after_name, ") %*c %d", &parent) != 1) return 0;
+  return parent;
 }
 
 static bool is_descendant(int process) {
   pid_t ancestor = parent_in(process, "stat");
   for (int depth = 0; depth < DEEPEST && ancestor > 0; depth++) {
     if (ancestor == getpid()) return true;
-    char path[32];
+    char path[sizeof "/proc//stat" + LONGEST_NUMBER];
     snprintf(path, sizeof path, "/proc/%d/stat", ancestor);
     ancestor = parent_in(AT_FDCWD, path);
   }
@@ -71,17 +77,19 @@ void signal_descendants(int number) {
   closedir(all);
 }
 
-static bool has_children(void) {
+// True if some are still alive.
+static bool reap_children(void) {
   pid_t reaped;
   do {
-    reaped = waitpid(-1, NULL, WNOHANG);
+    reaped = waitpid(ANY_CHILD, NULL, WNOHANG);
   } while (reaped > 0);
   return reaped == 0;
 }
 
 void kill_descendants(void) {
   int64_t deadline = now_ms() + PATIENCE_MS;
-  while (has_children() && now_ms() < deadline) {
+  while (reap_children()) {
+    if (now_ms() >= deadline) return;
     signal_descendants(SIGKILL);
     poll(NULL, 0, ROUND_MS);
   }

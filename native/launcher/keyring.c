@@ -9,29 +9,37 @@
 
 #define USUAL_RIGHTS 0x3f030000 // all for whoever possesses it; view and read for its user
 #define USER_MAY_WRITE 0x00040000
+#define NO_KEYRING 0
 
-static long keyring;
-
-const char *open_keyring(const struct plan *plan) {
-  keyring = syscall(SYS_keyctl, KEYCTL_JOIN_SESSION_KEYRING, NULL);
-  // A host without keyrings has none to leak or to keep.
-  if (keyring < 0 && errno != ENOSYS && errno != EPERM) return "no session keyring can be made";
-  if (keyring > 0 && plan->mirrors_caller &&
-      syscall(SYS_keyctl, KEYCTL_CHOWN, keyring, plan->caller.uid, plan->target.gid) < 0)
-    return "you have used up your quota of keys; see /proc/key-users";
-  if (!plan->keeps_keyring) return NULL;
-
-  if (keyring > 0 && syscall(SYS_keyctl, KEYCTL_SETPERM, keyring, USUAL_RIGHTS | USER_MAY_WRITE) < 0)
-    return "its session keyring cannot be opened";
+static const char *offer_to_caller(const struct plan *plan, long keyring) {
+  if (keyring != NO_KEYRING) {
+    long opened = syscall(SYS_keyctl, KEYCTL_SETPERM, keyring, USUAL_RIGHTS | USER_MAY_WRITE);
+    if (opened < 0) return "its session keyring cannot be opened";
+  }
   struct writer out = begin_frame("keyring", 1);
   put_text(&out, "serial");
-  put_number(&out, keyring > 0 ? keyring : 0);
-  return send_frame(plan->client, &out, NULL, 0, CLIENT_TIMEOUT_MS) ? NULL : "the caller has gone";
+  put_number(&out, keyring);
+  if (!send_frame(plan->client, &out, NULL, 0, CLIENT_TIMEOUT_MS)) return "the caller has gone";
+  return NULL;
 }
 
-const char *close_keyring(const struct plan *plan) {
-  bool is_open = plan->keeps_keyring && keyring > 0;
-  return is_open && syscall(SYS_keyctl, KEYCTL_SETPERM, keyring, USUAL_RIGHTS) < 0
-             ? "its session keyring cannot be closed"
-             : NULL;
+const char *open_keyring(const struct plan *plan, long *keyring) {
+  *keyring = syscall(SYS_keyctl, KEYCTL_JOIN_SESSION_KEYRING, NULL);
+  if (*keyring < 0) {
+    // A host without keyrings has none to leak or to keep.
+    if (errno != ENOSYS && errno != EPERM) return "no session keyring can be made";
+    *keyring = NO_KEYRING;
+  }
+  if (*keyring != NO_KEYRING && plan->mirrors_caller) {
+    long given = syscall(SYS_keyctl, KEYCTL_CHOWN, *keyring, plan->caller.uid, plan->target.gid);
+    if (given < 0) return "you have used up your quota of keys; see /proc/key-users";
+  }
+  if (!plan->keeps_keyring) return NULL;
+  return offer_to_caller(plan, *keyring);
+}
+
+const char *close_keyring(const struct plan *plan, long keyring) {
+  if (!plan->keeps_keyring || keyring == NO_KEYRING) return NULL;
+  if (syscall(SYS_keyctl, KEYCTL_SETPERM, keyring, USUAL_RIGHTS) < 0) return "its session keyring cannot be closed";
+  return NULL;
 }

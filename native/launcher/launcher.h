@@ -9,6 +9,17 @@
 
 // How long the client may take over one message.
 #define CLIENT_TIMEOUT_MS 10000
+#define MS_PER_SECOND 1000
+#define NO_DESCRIPTOR (-1)
+// Input, output and errors.
+#define STANDARD_STREAMS 3
+#define NAMESPACES 7
+// Each holds 1024 processors.
+#define CPU_SETS 8
+#define LONGEST_NUMBER 16
+#define LONGEST_FAILURE 512
+// A frame from the daemon that holds only its kind.
+#define LARGEST_NOTE 64
 
 struct identity {
   uid_t uid;
@@ -19,49 +30,106 @@ struct identity {
 
 // daemon/root/services/launch/plan.ts documents each field.
 struct plan {
-  char **argv, **environment;
-  struct identity target, caller;
-  char *root, *directory, *same_directory;
+  char **argv;
+  char **environment;
+  struct identity target;
+  struct identity caller;
+  char *root;
+  char *directory;
+  char *same_directory;
   mode_t umask;
   int nice;
   struct rlimit limits[RLIM_NLIMITS];
   size_t limit_count;
-  char *cgroup, **legacy_cgroups, *login_uid;
-  char *tag, *log_prefix; // no prefix under nolog
-  int64_t timeout_ms;     // 0 for none
+  char *cgroup;
+  char **legacy_cgroups;
+  char *login_uid;
+  char *tag;
+  char *log_prefix;   // none under nolog
+  int64_t timeout_ms; // 0 for none
   bool checks_program;
   struct stat program_file;
-  bool mirrors_caller, keeps_keyring;
+  bool mirrors_caller;
+  bool keeps_keyring;
   pid_t caller_pid;
   int caller_process; // its folder in /proc
   int client;         // its connection
 };
 
-// What the command starts with, besides the plan.
+// What the client hands over.
 struct streams {
-  int standard[3];
+  int standard[STANDARD_STREAMS];
   uint32_t ignored_signals; // the client's, by bit
-  int terminal;             // the command's side of its pty, or -1
+  int terminal;             // the command's side of its pty, or NO_DESCRIPTOR
 };
 
-#define NAMESPACES 7
-
-// What is taken from the caller's own process. A descriptor is -1 where the launcher's own will do.
+// What is taken from the caller's own process. A descriptor is NO_DESCRIPTOR where the launcher's own will do.
 struct surroundings {
-  int directory, root, namespaces[NAMESPACES];
-  cpu_set_t affinity[8];
-  int scheduling, io_priority;
-  char oom_adjustment[16];
+  int directory;
+  int root;
+  int namespaces[NAMESPACES];
+  cpu_set_t affinity[CPU_SETS];
+  int scheduling;
+  int io_priority;
+  char oom_adjustment[LONGEST_NUMBER];
+};
+
+// All that the child needs to become the command.
+struct launch {
+  const struct plan *plan;
+  struct surroundings around;
+  struct streams streams;
+  int failures; // where a child that cannot start the command writes why
 };
 
 struct outcome {
-  int status, signal;
+  int status;
+  int signal;
   // Why the command did not start or was ended, or empty.
-  char failure[512];
+  char failure[LONGEST_FAILURE];
 };
 
+// A file calls only those that are listed after it. A function that returns text returns what went wrong, or NULL.
+
+// run.c
+void run(const struct plan *plan, struct outcome *outcome);
+
+// probe.c. Returns the launcher's exit status.
+int probe(struct frame *frame, int daemon);
+
+// plan.c
 bool read_plan(struct frame *frame, struct plan *plan);
 bool read_identities(struct frame *frame, struct plan *plan);
+
+// keyring.c
+const char *open_keyring(const struct plan *plan, long *keyring);
+const char *close_keyring(const struct plan *plan, long keyring);
+
+// streams.c
+const char *accept_streams(const struct plan *plan, struct streams *streams);
+void release_streams(const struct streams *streams);
+
+// command.c. Returns the command's pid, or -1.
+pid_t start_command(const struct launch *launch);
+
+// spawn.c. The child's function does not return.
+typedef void child_function(const struct launch *launch);
+void prepare_to_spawn(void);
+pid_t spawn(child_function *child, const struct launch *launch);
+
+// supervise.c
+void supervise(const struct plan *plan, pid_t command, struct outcome *outcome);
+
+// report.c
+void report(const struct plan *plan, int daemon, const struct outcome *outcome, int64_t elapsed_ms);
+
+// surroundings.c
+bool note_own_namespaces(void);
+const char *take_surroundings(const struct plan *plan, struct surroundings *around);
+// The pid and time namespaces, which apply only to children.
+const char *enter_for_children(const struct surroundings *around);
+const char *enter_surroundings(const struct plan *plan, const struct surroundings *around);
+void release_surroundings(const struct surroundings *around);
 
 // identity.c
 bool become(const struct identity *who);
@@ -73,26 +141,10 @@ void reap_orphans(pid_t command);
 void signal_descendants(int number);
 void kill_descendants(void);
 
-// Each of these returns NULL, or what went wrong.
-const char *take_surroundings(const struct plan *plan, struct surroundings *around);
-// The pid and time namespaces, which apply only to children.
-const char *enter_for_children(const struct surroundings *around);
-const char *enter_surroundings(const struct plan *plan, const struct surroundings *around);
-const char *open_keyring(const struct plan *plan);
-const char *close_keyring(const struct plan *plan);
-const char *accept_streams(const struct plan *plan, struct streams *streams);
+// failure.c. In the child: says why the command cannot start, and exits.
+_Noreturn void fail(const struct launch *launch, int status, const char *action, const char *object);
+void must(const struct launch *launch, bool done, const char *action, const char *object);
 
-bool note_own_namespaces(void);
-void release_surroundings(const struct surroundings *around);
+// kernel-files.c
+bool read_file(int folder, const char *path, char *text, size_t longest);
 bool write_file(int folder, const char *path, const char *text);
-void prepare_to_spawn(void);
-pid_t spawn(const char *cgroup, void (*child)(void));
-// In the child: says why the command cannot start, and exits.
-_Noreturn void fail(int status, const char *action, const char *object);
-int probe(struct frame *frame, int daemon);
-
-// Returns the command's pid, or -1. A child that cannot start it writes why to `failures` and exits.
-pid_t start_command(const struct plan *plan, const struct surroundings *around, const struct streams *streams,
-                    int failures);
-void supervise(const struct plan *plan, pid_t command, struct outcome *outcome);
-void report(const struct plan *plan, int daemon, const struct outcome *outcome, int64_t elapsed_ms);

@@ -2,79 +2,81 @@
 // program costs far less than starting one from the daemon, and it happens before the request arrives.
 #include "launcher.h"
 
-#include <errno.h>
-#include <fcntl.h>
+#include <limits.h>
 #include <poll.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #define DAEMON 3
-#define PAGE 4096
-#define LARGEST_PLAN (64 << 20)
+#define KIB 1024
+#define PAGE (4 * KIB)
+#define WARM_SIZE (32 * KIB)
+#define LARGEST_PLAN (64 * KIB * KIB)
+// More than the kernel's struct sigaction has on any processor.
+#define SIGACTION_WORDS 8
 
-static void run(const struct plan *plan, struct outcome *outcome) {
-  struct streams streams;
-  struct surroundings around;
-  int failures[2];
-  pid_t command = -1;
-  const char *failure = take_surroundings(plan, &around);
-  if (!failure) failure = open_keyring(plan);
-  if (!failure) failure = accept_streams(plan, &streams);
-  if (!failure) failure = close_keyring(plan);
-  if (!failure) failure = enter_for_children(&around);
-  if (!failure && plan->timeout_ms && !adopt_orphans()) failure = "its time limit cannot be kept";
-  if (!failure && pipe2(failures, O_CLOEXEC | O_NONBLOCK) == 0)
-    command = start_command(plan, &around, &streams, failures[1]);
-  if (command < 0) {
-    outcome->status = 1;
-    snprintf(outcome->failure, sizeof outcome->failure, "cannot start the command: %s",
-             failure ? failure : strerror(errno));
-    return;
+// From the linker.
+extern char __executable_start[];
+extern char etext[];
+extern char __data_start[];
+extern char end[];
+
+static void warm_stack_and_heap(void) {
+  volatile char stack[WARM_SIZE];
+  volatile char *heap = malloc(WARM_SIZE);
+  if (!heap) return;
+  for (size_t at = 0; at < sizeof stack; at += PAGE) {
+    heap[at] = 0;
+    stack[at] = 0;
   }
-
-  // A copy kept here would hold the caller's pipes open.
-  for (int i = 0; i < 3; i++)
-    if (streams.standard[i] != streams.terminal) close(streams.standard[i]);
-  release_surroundings(&around);
-  close(failures[1]);
-
-  supervise(plan, command, outcome);
-  if (!outcome->failure[0] && read(failures[0], outcome->failure, sizeof outcome->failure - 1) < 0)
-    outcome->failure[0] = 0;
-  // When this process ends the kernel hangs up on the foreground group, which would kill what the command left running.
-  if (streams.terminal >= 0 && !outcome->failure[0]) tcsetpgrp(streams.terminal, getpgrp());
+  free((char *)heap);
 }
 
 // A forked process takes a page fault at the first touch of each page. Take them now, before a caller is waiting.
 static void warm_up(void) {
-  extern char __executable_start[], etext[], __data_start[], end[];
-  volatile char stack[32 << 10], *heap = malloc(32 << 10);
-  for (size_t at = 0; at < sizeof stack && heap; at += PAGE) stack[at] = heap[at] = 0;
-  free((char *)heap);
-  for (volatile char *at = __data_start; at < end; at += PAGE) *at = *at;
-  for (volatile char *at = __executable_start; at < etext; at += PAGE) (void)*at;
+  warm_stack_and_heap();
+  for (volatile char *at = __data_start; at < end; at += PAGE) {
+    *at = *at;
+  }
+  for (volatile char *at = __executable_start; at < etext; at += PAGE) {
+    (void)*at;
+  }
   prepare_to_spawn();
 }
 
-static int launch(int daemon) {
+static bool is_silent(int daemon) {
+  struct pollfd input = {.fd = daemon, .events = POLLIN};
+  return poll(&input, 1, 0) == 0;
+}
+
+static int serve(int daemon) {
   signal(SIGCHLD, SIG_DFL);
   // With a plan already waiting, warming up would only delay it.
-  if (poll(&(struct pollfd){daemon, POLLIN, 0}, 1, 0) == 0) warm_up();
+  if (is_silent(daemon)) warm_up();
+  if (setsid() < 0) return EXIT_FAILURE;
+
   struct frame frame;
-  struct plan plan;
-  if (setsid() < 0 || !receive_frame(daemon, &frame, LARGEST_PLAN, FOREVER)) return 1;
+  if (!receive_frame(daemon, &frame, LARGEST_PLAN, FOREVER)) return EXIT_FAILURE;
   if (is_kind(frame.map, "probe")) return probe(&frame, daemon);
-  if (!read_plan(&frame, &plan)) return 1;
+  struct plan plan;
+  if (!read_plan(&frame, &plan)) return EXIT_FAILURE;
+
   int64_t began = now_ms();
   struct outcome outcome = {0};
   run(&plan, &outcome);
   report(&plan, daemon, &outcome, now_ms() - began);
-  return 0;
+  return EXIT_SUCCESS;
+}
+
+static void fork_launcher(int daemon) {
+  pid_t pid = fork();
+  if (pid != 0) return;
+  close(DAEMON);
+  int status = serve(daemon);
+  _exit(status);
 }
 
 // Done once, so that every command inherits no ignored signal and no stray descriptor from the daemon's parent.
@@ -83,22 +85,22 @@ static void start_clean(void) {
   sigfillset(&all);
   sigprocmask(SIG_SETMASK, &all, NULL);
   // The system call, since the C library hides two signals.
-  for (int number = 1; number < NSIG; number++) syscall(SYS_rt_sigaction, number, (long[8]){0}, NULL, NSIG / 8);
+  const long default_action[SIGACTION_WORDS] = {0};
+  for (int number = 1; number < NSIG; number++) {
+    syscall(SYS_rt_sigaction, number, default_action, NULL, NSIG / CHAR_BIT);
+  }
   closefrom(DAEMON + 1);
   prctl(PR_SET_DUMPABLE, 0);
 }
 
 int main(void) {
   start_clean();
-  if (!note_own_namespaces()) return 1;
+  if (!note_own_namespaces()) return EXIT_FAILURE;
   signal(SIGCHLD, SIG_IGN);
   struct frame frame;
-  while (receive_frame(DAEMON, &frame, 64, FOREVER)) {
-    if (frame.passed_count == 1 && fork() == 0) {
-      close(DAEMON);
-      _exit(launch(frame.passed[0]));
-    }
+  while (receive_frame(DAEMON, &frame, LARGEST_NOTE, FOREVER)) {
+    if (frame.passed_count == 1) fork_launcher(frame.passed[0]);
     discard_frame(&frame);
   }
-  return 0;
+  return EXIT_SUCCESS;
 }

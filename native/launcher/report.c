@@ -11,9 +11,15 @@
 #include <unistd.h>
 
 #define DAEMON_TIMEOUT_MS 30000
+#define SYSLOG_TIMEOUT_SECONDS 5
+#define HANGUP_TIMEOUT_MS 10
+#define MOMENT_NS 400000
+#define FINISHED_FIELDS 4
+#define LONGEST_STAMP 32
+#define LONGEST_RECORD 512
 
 static bool send_outcome(int socket, const struct outcome *outcome, int64_t elapsed_ms) {
-  struct writer out = begin_frame("finished", 4);
+  struct writer out = begin_frame("finished", FINISHED_FIELDS);
   put_text(&out, "status");
   put_number(&out, outcome->status);
   put_text(&out, "signal");
@@ -25,35 +31,54 @@ static bool send_outcome(int socket, const struct outcome *outcome, int64_t elap
   return send_frame(socket, &out, NULL, 0, CLIENT_TIMEOUT_MS);
 }
 
+static void send_to_syslog(const char *message) {
+  time_t now = time(NULL);
+  struct tm local = {0};
+  localtime_r(&now, &local);
+  char stamp[LONGEST_STAMP];
+  strftime(stamp, sizeof stamp, "%b %e %T", &local);
+  char record[LONGEST_RECORD];
+  int header = snprintf(record, sizeof record, "<%d>%s ", LOG_AUTH | LOG_INFO, stamp);
+  strncat(record, message, sizeof record - header - 1);
+
+  struct sockaddr_un address = {.sun_family = AF_UNIX, .sun_path = "/dev/log"};
+  struct timeval patience = {.tv_sec = SYSLOG_TIMEOUT_SECONDS};
+  int log = socket(AF_UNIX, SOCK_DGRAM, 0);
+  setsockopt(log, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+  ssize_t sent = sendto(log, record, strlen(record), 0, (struct sockaddr *)&address, sizeof address);
+  if (sent < 0) dprintf(STDERR_FILENO, "%s\n", record + header);
+}
+
 // The record that the daemon would have written.
 static void log_alone(const struct plan *plan, const struct outcome *outcome, int64_t elapsed_ms) {
   if (!plan->log_prefix) return;
-  char stamp[32], record[512];
-  time_t now = time(NULL);
-  strftime(stamp, sizeof stamp, "%b %e %T", localtime_r(&now, &(struct tm){0}));
-  int header = snprintf(record, sizeof record, "<%d>%s ", LOG_AUTH | LOG_INFO, stamp);
-  snprintf(record + header, sizeof record - header, "%s[%d]: %s finished %s=%d seconds=%lld.%03d", plan->tag, getpid(),
-           plan->log_prefix, outcome->signal ? "signal" : "status", outcome->signal ? outcome->signal : outcome->status,
-           (long long)elapsed_ms / 1000, (int)(elapsed_ms % 1000));
+  const char *ending = outcome->signal ? "signal" : "status";
+  int number = outcome->signal ? outcome->signal : outcome->status;
+  long long seconds = elapsed_ms / MS_PER_SECOND;
+  int milliseconds = elapsed_ms % MS_PER_SECOND;
+  char message[LONGEST_RECORD];
+  snprintf(message, sizeof message, "%s[%d]: %s finished %s=%d seconds=%lld.%03d", plan->tag, getpid(),
+           plan->log_prefix, ending, number, seconds, milliseconds);
+  send_to_syslog(message);
+}
 
-  struct sockaddr_un address = {AF_UNIX, "/dev/log"};
-  int log = socket(AF_UNIX, SOCK_DGRAM, 0);
-  setsockopt(log, SOL_SOCKET, SO_SNDTIMEO, &(struct timeval){.tv_sec = 5}, sizeof(struct timeval));
-  if (sendto(log, record, strlen(record), 0, (struct sockaddr *)&address, sizeof address) < 0)
-    dprintf(STDERR_FILENO, "%s\n", record + header);
+static bool log_through_daemon(int daemon, const struct outcome *outcome, int64_t elapsed_ms) {
+  if (!send_outcome(daemon, outcome, elapsed_ms)) return false;
+  struct frame logged;
+  return receive_frame(daemon, &logged, LARGEST_NOTE, DAEMON_TIMEOUT_MS);
 }
 
 // The caller is waiting for the client to exit, so that gets the processor before the log does. A process closes its
 // socket a moment before its parent hears of its end.
 static void let_caller_go_on(int client) {
-  poll(&(struct pollfd){client, POLLRDHUP, 0}, 1, 10);
-  nanosleep(&(struct timespec){.tv_nsec = 400 * 1000}, NULL);
+  struct pollfd hangup = {.fd = client, .events = POLLRDHUP};
+  poll(&hangup, 1, HANGUP_TIMEOUT_MS);
+  struct timespec moment = {.tv_nsec = MOMENT_NS};
+  nanosleep(&moment, NULL);
 }
 
 void report(const struct plan *plan, int daemon, const struct outcome *outcome, int64_t elapsed_ms) {
   send_outcome(plan->client, outcome, elapsed_ms);
   let_caller_go_on(plan->client);
-  struct frame logged;
-  if (!send_outcome(daemon, outcome, elapsed_ms) || !receive_frame(daemon, &logged, 64, DAEMON_TIMEOUT_MS))
-    log_alone(plan, outcome, elapsed_ms);
+  if (!log_through_daemon(daemon, outcome, elapsed_ms)) log_alone(plan, outcome, elapsed_ms);
 }

@@ -12,28 +12,36 @@
 
 #define RETRY_MS 50
 #define GRACE_MS 5000
+#define LARGEST_ORDER 128
+
+// What the launcher waits for.
+enum { CHILDREN, CLIENT, WAITS };
 
 struct job {
   const struct plan *plan;
   pid_t command;
   sigset_t relayed;
   int64_t deadline; // 0 for none
-  bool stopped, timed_out;
+  bool stopped;
+  bool timed_out;
   int unanswered_stops; // the client stops for each, and answers when it is resumed
+  struct pollfd waits[WAITS];
 };
 
 static void signal_command(struct job *job, int number) {
   sigaddset(&job->relayed, number);
-  kill(is_for_whole_job(number) ? -job->command : job->command, number);
+  pid_t whom = is_for_whole_job(number) ? -job->command : job->command;
+  kill(whom, number);
 }
 
 // False once the client is gone or has stopped making sense.
 static bool obey_client(struct job *job) {
   struct frame frame;
-  if (!receive_frame(job->plan->client, &frame, 128, CLIENT_TIMEOUT_MS)) return false;
+  if (!receive_frame(job->plan->client, &frame, LARGEST_ORDER, CLIENT_TIMEOUT_MS)) return false;
   bool resumed = is_kind(frame.map, "resumed");
   int number = resumed ? SIGCONT : number_field(frame.map, "number", NSIG - 1);
-  bool valid = (resumed || is_kind(frame.map, "signal")) && !frame.malformed && is_relayed(number);
+  bool is_known = resumed || is_kind(frame.map, "signal");
+  bool valid = is_known && !frame.malformed && is_relayed(number);
   discard_frame(&frame);
   if (resumed && job->unanswered_stops > 0) job->unanswered_stops--;
   if (valid) signal_command(job, number);
@@ -51,26 +59,34 @@ static void tell_stopped(struct job *job, int number) {
 // The client stopped with the command. If someone else resumes or kills the command, nobody else would wake it.
 // It may not have stopped yet, so this is repeated until it answers.
 static bool wake_client(const struct job *job) {
-  return !job->stopped && job->unanswered_stops > 0 &&
-         syscall(SYS_pidfd_send_signal, job->plan->caller_process, SIGCONT, NULL, 0) == 0;
+  if (job->stopped || job->unanswered_stops == 0) return false;
+  return syscall(SYS_pidfd_send_signal, job->plan->caller_process, SIGCONT, NULL, 0) == 0;
+}
+
+static void notice_stop_or_resumption(struct job *job) {
+  siginfo_t change = {0};
+  if (waitid(P_PID, job->command, &change, WSTOPPED | WCONTINUED | WNOHANG) < 0) return;
+  if (change.si_pid == 0) return;
+  job->stopped = change.si_code == CLD_STOPPED;
+  if (job->stopped) tell_stopped(job, change.si_status);
 }
 
 // True once the command has ended. It is left unreaped, so its pid cannot pass to another process meanwhile.
-static bool has_ended(struct job *job, struct outcome *outcome) {
+static bool notice_end(const struct job *job, struct outcome *outcome) {
   siginfo_t change = {0};
-  if (waitid(P_PID, job->command, &change, WSTOPPED | WCONTINUED | WNOHANG) == 0 && change.si_pid != 0) {
-    job->stopped = change.si_code == CLD_STOPPED;
-    if (job->stopped) tell_stopped(job, change.si_status);
+  if (waitid(P_PID, job->command, &change, WEXITED | WNOHANG | WNOWAIT) < 0) return false;
+  if (change.si_pid == 0) return false;
+  if (change.si_code == CLD_EXITED) {
+    outcome->status = change.si_status;
+  } else {
+    outcome->signal = change.si_status;
   }
-  change.si_pid = 0;
-  if (waitid(P_PID, job->command, &change, WEXITED | WNOHANG | WNOWAIT) < 0 || change.si_pid == 0) return false;
-  *(change.si_code == CLD_EXITED ? &outcome->status : &outcome->signal) = change.si_status;
   return true;
 }
 
 // Ends a command whose time is up. Returns how long poll may wait.
 static int enforce_timeout(struct job *job) {
-  if (job->deadline == 0) return -1;
+  if (job->deadline == 0) return FOREVER;
   if (now_ms() >= job->deadline) {
     signal_descendants(job->timed_out ? SIGKILL : SIGTERM);
     signal_descendants(SIGCONT);
@@ -78,41 +94,83 @@ static int enforce_timeout(struct job *job) {
     job->timed_out = true;
   }
   int64_t left = job->deadline - now_ms();
-  return left < 0 ? 0 : left < INT32_MAX ? left : INT32_MAX;
+  if (left < 0) return 0;
+  if (left > INT32_MAX) return INT32_MAX;
+  return left;
+}
+
+static int watch_children(void) {
+  sigset_t children;
+  sigemptyset(&children);
+  sigaddset(&children, SIGCHLD);
+  return signalfd(NO_DESCRIPTOR, &children, SFD_NONBLOCK);
+}
+
+static void drain_signals(int signals) {
+  struct signalfd_siginfo ignored;
+  ssize_t length;
+  do {
+    length = read(signals, &ignored, sizeof ignored);
+  } while (length > 0);
+}
+
+static void hang_up(struct job *job) {
+  job->waits[CLIENT].fd = NO_DESCRIPTOR;
+  job->unanswered_stops = 0;
+  kill(-job->command, SIGHUP);
+  kill(-job->command, SIGCONT);
+}
+
+static void attend_once(struct job *job) {
+  int patience = enforce_timeout(job);
+  bool is_waking = wake_client(job);
+  if (is_waking || job->waits[CHILDREN].fd < 0) patience = RETRY_MS;
+  poll(job->waits, WAITS, patience);
+
+  if (job->waits[CHILDREN].revents) drain_signals(job->waits[CHILDREN].fd);
+  if (job->deadline) reap_orphans(job->command);
+  if (job->waits[CLIENT].revents) {
+    if (!obey_client(job)) hang_up(job);
+  }
+  notice_stop_or_resumption(job);
+}
+
+// A command that handles a signal tells its own children. One that died of it could not.
+static void pass_on_fatal_signal(const struct job *job, int number) {
+  if (!sigismember(&job->relayed, number)) return;
+  if (is_for_whole_job(number)) return;
+  kill(-job->command, number);
+}
+
+static void wake_client_for_the_end(struct job *job) {
+  job->stopped = false;
+  int64_t deadline = now_ms() + CLIENT_TIMEOUT_MS;
+  while (now_ms() < deadline) {
+    if (!wake_client(job)) return;
+    if (poll(&job->waits[CLIENT], 1, RETRY_MS) <= 0) continue;
+    if (!obey_client(job)) return;
+  }
 }
 
 void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) {
-  struct job job = {.plan = plan, .command = command, .deadline = plan->timeout_ms ? now_ms() + plan->timeout_ms : 0};
-  sigset_t children;
+  struct job job = {.plan = plan, .command = command};
+  if (plan->timeout_ms) job.deadline = now_ms() + plan->timeout_ms;
   sigemptyset(&job.relayed);
-  sigemptyset(&children);
-  sigaddset(&children, SIGCHLD);
-  struct pollfd waits[] = {{signalfd(-1, &children, SFD_NONBLOCK), POLLIN, 0}, {plan->client, POLLIN, 0}};
+  job.waits[CHILDREN] = (struct pollfd){.fd = watch_children(), .events = POLLIN};
+  job.waits[CLIENT] = (struct pollfd){.fd = plan->client, .events = POLLIN};
 
-  do {
-    int patience = enforce_timeout(&job);
-    poll(waits, 2, wake_client(&job) || waits[0].fd < 0 ? RETRY_MS : patience);
-    struct signalfd_siginfo ignored;
-    while (waits[0].revents && read(waits[0].fd, &ignored, sizeof ignored) > 0) continue;
-    if (job.deadline) reap_orphans(command);
-    if (waits[1].revents && !obey_client(&job)) {
-      waits[1].fd = -1;
-      job.unanswered_stops = 0;
-      kill(-command, SIGHUP);
-      kill(-command, SIGCONT);
-    }
-  } while (!has_ended(&job, outcome));
+  bool has_ended = false;
+  while (!has_ended) {
+    attend_once(&job);
+    has_ended = notice_end(&job, outcome);
+  }
 
   if (job.timed_out) {
-    snprintf(outcome->failure, sizeof outcome->failure, "the command timed out after %lld s",
-             (long long)plan->timeout_ms / 1000);
+    long long seconds = plan->timeout_ms / MS_PER_SECOND;
+    snprintf(outcome->failure, sizeof outcome->failure, "the command timed out after %lld s", seconds);
   }
-  // A command that handles a signal tells its own children. One that died of it could not.
-  if (outcome->signal && sigismember(&job.relayed, outcome->signal) && !is_for_whole_job(outcome->signal))
-    kill(-command, outcome->signal);
-  job.stopped = false;
-  for (int64_t began = now_ms(); now_ms() - began < CLIENT_TIMEOUT_MS && wake_client(&job);)
-    if (poll(&waits[1], 1, RETRY_MS) > 0 && !obey_client(&job)) break;
+  if (outcome->signal) pass_on_fatal_signal(&job, outcome->signal);
+  wake_client_for_the_end(&job);
   waitpid(command, NULL, 0);
   if (job.timed_out) kill_descendants();
 }

@@ -11,7 +11,10 @@
 
 #define FOR_CHILDREN 2 // the first so many below
 #define IOPRIO_OF_PROCESS 1
-#define IS_REALTIME_IO(priority) ((priority) >> 13 == 1)
+// An I/O priority has its class in the upper bits.
+#define IO_CLASS_SHIFT 13
+#define IO_CLASS_REALTIME 1
+#define LONGEST_OWN_PATH 64
 
 #define USER_NAMESPACE NAMESPACES // compared, and never entered
 
@@ -25,99 +28,150 @@ static bool same_file(const struct stat *a, const struct stat *b) {
 }
 
 bool note_own_namespaces(void) {
-  char path[64];
-  for (int i = 0; i <= NAMESPACES; i++) {
+  for (int i = 0; i <= USER_NAMESPACE; i++) {
+    char path[LONGEST_OWN_PATH];
     snprintf(path, sizeof path, "/proc/self/%s", namespaces[i]);
-    if (stat(path, &own_namespaces[i]) < 0 && errno != ENOENT) return false;
+    if (stat(path, &own_namespaces[i]) == 0) continue;
+    if (errno != ENOENT) return false;
   }
   return true;
 }
 
 static bool shares_namespace(int process, int kind) {
+  if (own_namespaces[kind].st_ino == 0) return true;
   struct stat theirs;
-  return own_namespaces[kind].st_ino == 0 ||
-         (fstatat(process, namespaces[kind], &theirs, 0) == 0 && same_file(&own_namespaces[kind], &theirs));
+  if (fstatat(process, namespaces[kind], &theirs, 0) < 0) return false;
+  return same_file(&own_namespaces[kind], &theirs);
+}
+
+static bool take_namespaces(int process, struct surroundings *around) {
+  for (int i = 0; i < NAMESPACES; i++) {
+    if (shares_namespace(process, i)) continue;
+    around->namespaces[i] = openat(process, namespaces[i], O_RDONLY | O_CLOEXEC);
+    if (around->namespaces[i] < 0) return false;
+  }
+  return true;
+}
+
+static bool take_scheduling(const struct plan *plan, struct surroundings *around) {
+  size_t longest = sizeof around->oom_adjustment - 1;
+  bool has_read = read_file(plan->caller_process, "oom_score_adj", around->oom_adjustment, longest);
+  around->scheduling = sched_getscheduler(plan->caller_pid) & ~SCHED_RESET_ON_FORK;
+  around->io_priority = syscall(SYS_ioprio_get, IOPRIO_OF_PROCESS, plan->caller_pid);
+  if (!has_read) return false;
+  return sched_getaffinity(plan->caller_pid, sizeof around->affinity, around->affinity) == 0;
 }
 
 static const char *take_the_rest(const struct plan *plan, struct surroundings *around) {
   int process = plan->caller_process;
-  for (int i = 0; i < NAMESPACES; i++)
-    if (!shares_namespace(process, i) &&
-        (around->namespaces[i] = openat(process, namespaces[i], O_RDONLY | O_CLOEXEC)) < 0)
-      return "one of your namespaces cannot be opened";
-  if ((around->root = openat(process, "root", O_PATH | O_CLOEXEC)) < 0) return "your root directory cannot be opened";
-
-  int oom = openat(process, "oom_score_adj", O_RDONLY | O_CLOEXEC);
-  bool has_read =
-      oom >= 0 && read(oom, around->oom_adjustment, sizeof around->oom_adjustment - 1) > 0 && close(oom) == 0;
-  around->scheduling = sched_getscheduler(plan->caller_pid) & ~SCHED_RESET_ON_FORK;
-  around->io_priority = syscall(SYS_ioprio_get, IOPRIO_OF_PROCESS, plan->caller_pid);
-  if (!has_read || sched_getaffinity(plan->caller_pid, sizeof around->affinity, around->affinity) < 0)
-    return "your scheduling cannot be read";
+  if (!take_namespaces(process, around)) return "one of your namespaces cannot be opened";
+  around->root = openat(process, "root", O_PATH | O_CLOEXEC);
+  if (around->root < 0) return "your root directory cannot be opened";
+  if (!take_scheduling(plan, around)) return "your scheduling cannot be read";
 
   // Last, and after the daemon's own look. A caller who has since made a user namespace could have built any mounts,
   // and there is no way back from one; so if it still shares ours, everything above is what root gave it.
-  return shares_namespace(process, USER_NAMESPACE) ? NULL : "the caller has gone, or changed its user namespace";
+  if (!shares_namespace(process, USER_NAMESPACE)) return "the caller has gone, or changed its user namespace";
+  return NULL;
+}
+
+static bool are_same_directory(int one, int other) {
+  struct stat first;
+  struct stat second;
+  if (fstat(one, &first) < 0) return false;
+  if (fstat(other, &second) < 0) return false;
+  return same_file(&first, &second);
 }
 
 static void prefer_hosts_path(const char *path, int directory) {
-  struct stat theirs, hosts;
   int twin = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
   if (twin < 0) return;
-  if (fstat(directory, &theirs) == 0 && fstat(twin, &hosts) == 0 && same_file(&theirs, &hosts))
-    dup3(twin, directory, O_CLOEXEC);
+  if (are_same_directory(directory, twin)) dup3(twin, directory, O_CLOEXEC);
   close(twin);
 }
 
+static bool is_still_the_caller(const struct plan *plan) {
+  struct stat process;
+  if (fstat(plan->caller_process, &process) < 0) return false;
+  return process.st_uid == plan->caller.uid && process.st_gid == plan->caller.gid;
+}
+
 const char *take_surroundings(const struct plan *plan, struct surroundings *around) {
-  *around = (struct surroundings){.directory = -1, .root = -1};
-  for (int i = 0; i < NAMESPACES; i++) around->namespaces[i] = -1;
+  *around = (struct surroundings){.directory = NO_DESCRIPTOR, .root = NO_DESCRIPTOR};
+  for (int i = 0; i < NAMESPACES; i++) {
+    around->namespaces[i] = NO_DESCRIPTOR;
+  }
   if (plan->directory) return NULL;
 
   around->directory = openat(plan->caller_process, "cwd", O_PATH | O_CLOEXEC);
   if (around->directory < 0) return "your directory cannot be opened";
-  const char *failure = plan->mirrors_caller ? take_the_rest(plan, around) : NULL;
-  struct stat process;
-  if (fstat(plan->caller_process, &process) < 0 || process.st_uid != plan->caller.uid ||
-      process.st_gid != plan->caller.gid)
-    return "the caller has gone, or changed identity";
+  const char *failure = NULL;
+  if (plan->mirrors_caller) failure = take_the_rest(plan, around);
+  if (!is_still_the_caller(plan)) return "the caller has gone, or changed identity";
   if (plan->same_directory && !plan->mirrors_caller) prefer_hosts_path(plan->same_directory, around->directory);
   return failure;
 }
 
 static bool enter_namespaces(const struct surroundings *around, int first, int end) {
-  for (int i = first; i < end; i++)
-    if (around->namespaces[i] >= 0 && setns(around->namespaces[i], 0) < 0) return false;
+  for (int i = first; i < end; i++) {
+    if (around->namespaces[i] < 0) continue;
+    if (setns(around->namespaces[i], 0) < 0) return false;
+  }
   return true;
 }
 
 const char *enter_for_children(const struct surroundings *around) {
-  return enter_namespaces(around, 0, FOR_CHILDREN) ? NULL : "your namespaces cannot be entered";
+  if (!enter_namespaces(around, 0, FOR_CHILDREN)) return "your namespaces cannot be entered";
+  return NULL;
+}
+
+static bool take_on_oom_adjustment(const char *adjustment) {
+  if (write_file(AT_FDCWD, "/proc/self/oom_score_adj", adjustment)) return true;
+  return errno == EACCES;
+}
+
+static bool take_on_policy(int policy) {
+  if (policy != SCHED_BATCH && policy != SCHED_IDLE) return true;
+  struct sched_param no_priority = {0};
+  return sched_setscheduler(0, policy, &no_priority) == 0;
+}
+
+static bool take_on_io_priority(int priority) {
+  if (priority <= 0) return true;
+  int class = priority >> IO_CLASS_SHIFT;
+  if (class == IO_CLASS_REALTIME) return true;
+  return syscall(SYS_ioprio_set, IOPRIO_OF_PROCESS, 0, priority) == 0;
 }
 
 // Only what holds a process back is passed on. Real-time scheduling and shelter from the OOM killer need not be.
 static bool take_on_scheduling(const struct surroundings *around) {
-  bool is_lowly = around->scheduling == SCHED_BATCH || around->scheduling == SCHED_IDLE;
-  return (write_file(AT_FDCWD, "/proc/self/oom_score_adj", around->oom_adjustment) || errno == EACCES) &&
-         sched_setaffinity(0, sizeof around->affinity, around->affinity) == 0 &&
-         (!is_lowly || sched_setscheduler(0, around->scheduling, &(struct sched_param){0}) == 0) &&
-         (around->io_priority <= 0 || IS_REALTIME_IO(around->io_priority) ||
-          syscall(SYS_ioprio_set, IOPRIO_OF_PROCESS, 0, around->io_priority) == 0);
+  if (!take_on_oom_adjustment(around->oom_adjustment)) return false;
+  if (sched_setaffinity(0, sizeof around->affinity, around->affinity) < 0) return false;
+  if (!take_on_policy(around->scheduling)) return false;
+  return take_on_io_priority(around->io_priority);
+}
+
+static bool enter_root(const struct plan *plan, int root) {
+  if (!enter_as(root, plan)) return false;
+  return chroot(".") == 0;
 }
 
 const char *enter_surroundings(const struct plan *plan, const struct surroundings *around) {
   if (plan->mirrors_caller) {
     if (!take_on_scheduling(around)) return "your scheduling";
     if (!enter_namespaces(around, FOR_CHILDREN, NAMESPACES)) return "your namespaces";
-    if (!enter_as(around->root, plan) || chroot(".") < 0) return "your root directory";
+    if (!enter_root(plan, around->root)) return "your root directory";
   }
-  return around->directory < 0 || enter_as(around->directory, plan) ? NULL : "your directory";
+  if (around->directory < 0) return NULL;
+  if (!enter_as(around->directory, plan)) return "your directory";
+  return NULL;
 }
 
 // A copy kept by the launcher would keep a file system busy.
 void release_surroundings(const struct surroundings *around) {
   if (around->directory >= 0) close(around->directory);
   if (around->root >= 0) close(around->root);
-  for (int i = 0; i < NAMESPACES; i++)
+  for (int i = 0; i < NAMESPACES; i++) {
     if (around->namespaces[i] >= 0) close(around->namespaces[i]);
+  }
 }

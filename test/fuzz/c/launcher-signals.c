@@ -7,7 +7,9 @@
 bool decode(void) {
   struct job job = {.plan = &(struct plan){.client = FAKE_DESCRIPTOR}, .command = 2, .unanswered_stops = 1};
   bool obeyed = false;
-  while (obey_client(&job)) obeyed = true;
+  while (obey_client(&job)) {
+    obeyed = true;
+  }
   assert(!sigismember(&job.relayed, SIGKILL) && !sigismember(&job.relayed, SIGSTOP) && job.unanswered_stops >= 0);
   return obeyed;
 }

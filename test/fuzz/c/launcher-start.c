@@ -7,6 +7,8 @@
 bool decode(void) {
   struct streams streams;
   if (accept_streams(&(struct plan){.client = FAKE_DESCRIPTOR, .mirrors_caller = true}, &streams)) return false;
-  for (int i = 0; i < 3; i++) assert(streams.standard[i] == FAKE_DESCRIPTOR);
+  for (int i = 0; i < STANDARD_STREAMS; i++) {
+    assert(streams.standard[i] == FAKE_DESCRIPTOR);
+  }
   return true;
 }
