@@ -65,6 +65,8 @@ export interface Rule {
   readonly allowConfined: boolean;
   /** The caller's own password, or one that belongs to the entry, as crypt(3) hashes it. */
   readonly password: Callers | { readonly kind: "hash"; readonly hash: Bytes } | undefined;
+  /** For how long the caller's password, once given on a terminal, need not be given again. */
+  readonly rememberSeconds: number | undefined;
 
   /** The program, then its arguments. */
   readonly command: readonly Word[];
@@ -90,8 +92,10 @@ export interface Rule {
   readonly chroot: Bytes | undefined;
   readonly umask: { readonly kind: "mask"; readonly mask: number } | Callers;
   readonly environment: ReadonlyMap<Bytes, Variable>;
-  /** Whether all the caller's variables are passed on, under those above. */
-  readonly passesEnvironment: boolean;
+  /** What lies under those variables: nothing, all the caller's, or the few that most programs need. */
+  readonly baseEnvironment: "empty" | "callers" | "basic";
+  /** Whether a PAM session is opened for the target around the command. */
+  readonly opensSession: boolean;
   /** Forwards the caller's X cookie, to this user or else to the target. */
   readonly xauth: { readonly user: Bytes | undefined } | undefined;
   readonly timeoutSeconds: number | undefined;

@@ -44,3 +44,24 @@ test("an entry overrides the DEFAULT variable by variable", async () => {
   writePolicy("DEFAULT $A=default $B=default $C\nshow /usr/bin/env; users=bob $B $C=entry\n");
   expect(await environment({ A: "mine", B: "mine", C: "mine" })).toEqual(["A=default", "B=mine", "C=entry", ...CALLER]);
 });
+
+const BASIC = ["HOME=/home/backup7", "LOGNAME=backup7", "SHELL=/bin/bash", "USER=backup7", ...CALLER];
+
+test("environment=basic gives the target's variables and the caller's settings, under the entry's own", async () => {
+  writePolicy("DEFAULT environment=basic\nshow /usr/bin/env; users=bob uid=backup7 $PATH=/opt $LC_TIME=C\n");
+  const kept = { TERM: "tmux-256color", COLORTERM: "truecolor", LANG: "de_DE.UTF-8@euro", TZ: "America/New_York" };
+  expect(await environment({ ...kept, LC_TIME: "fr_FR", OTHER: "x", LANGUAGE: "../x" })).toEqual(
+    [...BASIC, "PATH=/opt", "LC_TIME=C", ...Object.entries(kept).map((pair) => pair.join("="))].sort(),
+  );
+});
+
+test.each([
+  { TERM: "../../tmp/x", LANG: "/tmp/locale", LC_ALL: "%n", TZ: "/etc/shadow" },
+  { TERM: "x\ny", LANG: "..", LC_X: "() { :; }", TZ: ":/usr/share/zoneinfo/../../../etc/shadow" },
+  { TERM: "a b", TZ: "::/etc/shadow" },
+  { TERM: "a;b", TZ: "../../../etc/shadow" },
+])("rule 5: environment=basic leaves out %j", async (values) => {
+  writePolicy("show /usr/bin/env; users=bob uid=backup7 environment=basic\n");
+  const path = "PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
+  expect(await environment(values)).toEqual([...BASIC, path].sort());
+});

@@ -6,7 +6,7 @@ const DEFAULTS = "DEFAULT environment timeout=2h help=h netgroups=n fowners=root
 
 test("an entry takes DEFAULT's options, or lifts them", () => {
   expect(ruleOf(`${DEFAULTS}x /p;`)).toMatchObject({
-    passesEnvironment: true,
+    baseEnvironment: "callers",
     timeoutSeconds: 7200,
     help: "h",
     netgroups: ["n"],

@@ -52,7 +52,7 @@ test("the options reach the rule", () => {
   expect(ruleX(policy)).toMatchObject({
     netgroups: ["n", "m"],
     password: { kind: "callers" },
-    passesEnvironment: true,
+    baseEnvironment: "callers",
     xauth: { user: "ann" },
     isLogged: false,
     timeoutSeconds: 120,

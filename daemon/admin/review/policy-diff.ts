@@ -86,7 +86,12 @@ const FIELDS: Readonly<Record<Compared, Field>> = {
         .sort()
         .join(" ") || "none",
   },
-  passesEnvironment: { label: "environment", show: (rule) => (rule.passesEnvironment ? "passed on" : "not passed on") },
+  baseEnvironment: {
+    label: "environment",
+    show: (rule) => ({ callers: "passed on", empty: "not passed on", basic: "basic" })[rule.baseEnvironment],
+  },
+  opensSession: { label: "session", show: (rule) => (rule.opensSession ? "yes" : "no") },
+  rememberSeconds: { label: "remember", show: (rule) => String(rule.rememberSeconds ?? "no") },
   xauth: {
     label: "xauth",
     show: ({ xauth }) => (xauth ? `to ${xauth.user === undefined ? "the target" : quoted(xauth.user)}` : "none"),

@@ -27,6 +27,9 @@ export function buildRule({ mnemonic, place, command, options, defaults }: Parts
     return own.length === 0 ? shared : [...shared, ...own];
   };
   checkRestrictionsFit(command, options, report);
+  const asksCaller = attributes.password?.kind === "callers";
+  if (options.attributes.rememberSeconds !== undefined && !asksCaller)
+    report.error(place, "remember= is for an entry that asks for the caller's password", "add password, or remove it");
   const numbered: (Restriction | undefined)[] = [];
   for (let number = 1; number <= command.highestArgument; number++) numbered.push(restrictionOf(number));
   const rest = command.hasRest ? restrictionOf("*") : undefined;
@@ -40,11 +43,13 @@ export function buildRule({ mnemonic, place, command, options, defaults }: Parts
     bannedGroups: bans("bannedGroups"),
     allowConfined: attributes.allowConfined ?? false,
     password: attributes.password,
+    rememberSeconds: asksCaller ? attributes.rememberSeconds : undefined,
     netgroups: attributes.netgroups ?? NONE,
     dropsArguments: false,
     fileOwners: attributes.fileOwners ?? NONE,
     fileModes: attributes.fileModes ?? NONE,
-    passesEnvironment: attributes.passesEnvironment ?? false,
+    baseEnvironment: attributes.baseEnvironment ?? "empty",
+    opensSession: attributes.opensSession ?? false,
     xauth: attributes.xauth,
     timeoutSeconds: attributes.timeoutSeconds,
     help: attributes.help,

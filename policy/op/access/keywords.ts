@@ -1,4 +1,4 @@
-export const KEYWORDS = [
+const FIRST_KEYWORDS = [
   "users",
   "groups",
   "uid",
@@ -17,6 +17,7 @@ export const KEYWORDS = [
   "help",
   "nowarn",
 ] as const;
+export const KEYWORDS = [...FIRST_KEYWORDS, "remember", "session"] as const;
 /** Known in both dialects, so that op.access can say where they belong. */
 const CONF_KEYWORDS = ["nolog", "xauth", "securid"] as const;
 export type Keyword = (typeof KEYWORDS)[number] | (typeof CONF_KEYWORDS)[number];
@@ -24,7 +25,8 @@ export type Keyword = (typeof KEYWORDS)[number] | (typeof CONF_KEYWORDS)[number]
 export const HIGHEST_ARGUMENT = 999;
 
 const ALL_KEYWORDS: ReadonlySet<string> = new Set([...KEYWORDS, ...CONF_KEYWORDS]);
-const OPTION = new RegExp(`^(?:${KEYWORDS.join("|")}|\\$\\w+|\\$\\*)=`);
+// A newer keyword in a command draws no warning, since a policy that passed `--strict` must go on passing.
+const OPTION = new RegExp(`^(?:${FIRST_KEYWORDS.join("|")}|\\$\\w+|\\$\\*)=`);
 
 export function isKeyword(text: string): text is Keyword {
   return ALL_KEYWORDS.has(text);

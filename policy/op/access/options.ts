@@ -9,13 +9,14 @@ import { readChoices, readFileModes, readFileOwners, readNames, type Syntax } fr
 import type { Report } from "./report.ts";
 import { findUnquoted, placeAt, sliceToken, type Token } from "./token.ts";
 import {
+  readBaseEnvironment,
+  readDuration,
   readGid,
   readNetgroups,
   readPassword,
   readPath,
   readSilenced,
   readSwitch,
-  readTimeout,
   readUid,
   readUmask,
 } from "./values.ts";
@@ -39,7 +40,8 @@ export interface Options {
 
 const FLAGS: ReadonlyMap<string, Options["attributes"]> = new Map<string, Options["attributes"]>([
   ["password", { password: { kind: "callers" } }],
-  ["environment", { passesEnvironment: true }],
+  ["environment", { baseEnvironment: "callers" }],
+  ["session", { opensSession: true }],
   ["nolog", { isLogged: false }],
   ["xauth", { xauth: { user: undefined } }],
 ]);
@@ -114,13 +116,17 @@ function readAttribute(key: Keyword, value: Token, syntax: Syntax, report: Repor
     case "netgroups":
       return { netgroups: readNetgroups(value, report) };
     case "environment":
-      return { passesEnvironment: readSwitch(value, "yes", "no", report) };
+      return { baseEnvironment: readBaseEnvironment(value, report) };
+    case "session":
+      return { opensSession: readSwitch(value, "yes", "no", report) };
+    case "remember":
+      return { rememberSeconds: readDuration(value, "a time", report) };
     case "fowners":
       return { fileOwners: readFileOwners(value, syntax, report) };
     case "fperms":
       return { fileModes: readFileModes(value, syntax, report) };
     case "timeout":
-      return { timeoutSeconds: readTimeout(value, report) };
+      return { timeoutSeconds: readDuration(value, "a timeout", report) };
     case "help":
       return { help: value.text || undefined };
     case "nowarn":

@@ -60,6 +60,18 @@ export function readSwitch({ text, place }: Token, on: string, off: string, repo
   return text === on;
 }
 
+const BASE_ENVIRONMENTS = new Map<string, Rule["baseEnvironment"]>([
+  ["basic", "basic"],
+  ["yes", "callers"],
+  ["no", "empty"],
+]);
+
+export function readBaseEnvironment({ text, place }: Token, report: Report): Rule["baseEnvironment"] | undefined {
+  return (
+    BASE_ENVIRONMENTS.get(text) ?? report.error(place, `${excerpt(text)} is not a choice`, "write basic, yes or no")
+  );
+}
+
 function readReference({ text, place }: Token, report: Report): Reference | undefined {
   const id = parseId(text);
   if (id !== undefined) return { kind: "id", id, place };
@@ -68,16 +80,12 @@ function readReference({ text, place }: Token, report: Report): Reference | unde
 }
 
 /** A null setting lifts DEFAULT's. */
-export function readTimeout({ text, place }: Token, report: Report): number | undefined {
+export function readDuration({ text, place }: Token, what: string, report: Report): number | undefined {
   if (text === "") return undefined;
   const [, count, unit] = /^(\d+)([smh]?)$/.exec(text) ?? [];
   const seconds = Number(count) * (unit === "h" ? 3600 : unit === "m" ? 60 : 1);
   if (seconds > 0 && seconds <= MOST_HOURS * 3600) return seconds;
-  return report.error(
-    place,
-    `${excerpt(text)} is not a timeout`,
-    `write 90, 90s, 15m or 2h, from 1s to ${MOST_HOURS}h`,
-  );
+  return report.error(place, `${excerpt(text)} is not ${what}`, `write 90, 90s, 15m or 2h, from 1s to ${MOST_HOURS}h`);
 }
 
 export function readNetgroups(value: Token, report: Report): readonly Bytes[] {

@@ -5,10 +5,12 @@ import type { Finding } from "./finding.ts";
 const CHOOSES_CODE =
   /^(PATH|LD_.*|GCONV_PATH|BASH_ENV|ENV|PYTHON(PATH|HOME)|PERL5?LIB|PERL5OPT|RUBY(LIB|OPT)|NODE_(OPTIONS|PATH))$/;
 
-export function inheritedEnvironment({ passesEnvironment, environment }: Rule): Finding[] {
-  if (passesEnvironment) {
+export function inheritedEnvironment({ baseEnvironment, environment }: Rule): Finding[] {
+  if (baseEnvironment === "callers") {
     const message = "environment passes on all the caller's variables, and LD_PRELOAD or PATH can run any code";
-    return [{ code: "environment", message, mend: "name the ones that it needs, as in $TERM" }];
+    return [
+      { code: "environment", message, mend: "write environment=basic, or name the ones that it needs, as in $TERM" },
+    ];
   }
   return [...environment]
     .filter(([name, { kind }]) => kind === "inherit" && CHOOSES_CODE.test(name))

@@ -82,7 +82,7 @@ export async function decide(
     ...admitted,
     kind: "granted",
     argv: line.argv,
-    environment: environmentFor(rule, asker.user, asker, env),
+    environment: environmentFor(rule, asker, target.user, env),
     target,
   };
 }

@@ -46,14 +46,14 @@ export async function explain(
   const file = await checkProgramFile(accounts, decision);
   if (file && "reason" in file) return { allowed: false, steps, reason: file.reason };
   if (file) steps.push({ step: "program", text: "its owner and mode are as the entry demands" });
-  const { password } = decision.rule;
+  const { password, rememberSeconds } = decision.rule;
   if (password)
     steps.push({
       step: "password",
       text:
         password.kind === "hash"
           ? "the entry's own is asked for"
-          : "the caller's is asked for, unless they hold a token",
+          : `the caller's is asked for, unless they hold a token${rememberSeconds ? ` or gave it on this terminal in the last ${rememberSeconds} s` : ""}`,
     });
   return { allowed: true, steps, plan: planOf(decision, forRoot) };
 }
@@ -126,6 +126,7 @@ function planOf({ rule, argv, environment, target }: Grant, forRoot: boolean): E
       const name = variable.slice(0, variable.indexOf("=")) as Bytes;
       return `${printable(name)}=${isSecret(name) ? "(set by the policy)" : quoted(variable.slice(name.length + 1) as Bytes)}`;
     }),
+    session: rule.opensSession ? "a PAM session is opened for the user" : null,
     timeout: rule.timeoutSeconds ?? null,
     xauth: rule.xauth ? "the caller's X cookie is forwarded" : null,
     log: rule.isLogged ? null : "none (nolog)",
