@@ -62,3 +62,14 @@ test.each([
     expect(said(policy)).not.toContain("SECRET");
   }
 });
+
+test("remember= goes only with the caller's own password", () => {
+  expect(ruleOf("x /p; password remember=5m session")).toMatchObject({ rememberSeconds: 300, opensSession: true });
+  expect(ruleOf("DEFAULT remember=5m\nx /p;")).toMatchObject({ rememberSeconds: undefined });
+  expect(said(policyOf("x /p; remember=5m"))).toContain("add password");
+});
+
+test("the newer keywords are still ordinary words in a command and in a macro", () => {
+  expect(said(policyOf("session /p session=1 remember=me; users=a"))).toBe("");
+  expect(said(confOf("WHY=open a session to remember\nx /p; users=a help=WHY"))).toBe("");
+});

@@ -25,11 +25,16 @@ export type Keyword = (typeof KEYWORDS)[number] | (typeof CONF_KEYWORDS)[number]
 export const HIGHEST_ARGUMENT = 999;
 
 const ALL_KEYWORDS: ReadonlySet<string> = new Set([...KEYWORDS, ...CONF_KEYWORDS]);
-// A newer keyword in a command draws no warning, since a policy that passed `--strict` must go on passing.
+// A newer keyword is an ordinary word in a command or a macro, where policies may have had it all along.
+const BARE_OPTIONS: ReadonlySet<string> = new Set([...FIRST_KEYWORDS, ...CONF_KEYWORDS]);
 const OPTION = new RegExp(`^(?:${FIRST_KEYWORDS.join("|")}|\\$\\w+|\\$\\*)=`);
 
 export function isKeyword(text: string): text is Keyword {
   return ALL_KEYWORDS.has(text);
+}
+
+export function looksLikeBareOption(text: string): boolean {
+  return BARE_OPTIONS.has(text);
 }
 
 /** For spotting an option that has slipped into a place where it would restrict nothing. */

@@ -1,5 +1,5 @@
 import type { Bytes } from "../../text/bytes.ts";
-import { isKeyword, looksLikeOption } from "../access/keywords.ts";
+import { looksLikeBareOption, looksLikeOption } from "../access/keywords.ts";
 import type { Report } from "../access/report.ts";
 import { columnAt, placeAt, type Token } from "../access/token.ts";
 import type { Place } from "../rule.ts";
@@ -97,7 +97,7 @@ export class Macros {
 /** After `OPTIONS=users=ann,bob password`, ann would get in without one. */
 export function checkIsOneOption(token: Token, report: Report): void {
   for (const { 0: found, 1: word = "", index } of token.text.matchAll(/(?<![ \t])[ \t]+([^ \t]+)/g)) {
-    if (token.quoted[index] || !(isKeyword(word) || looksLikeOption(word) || /^\$\w+$/.test(word))) continue;
+    if (token.quoted[index] || !(looksLikeBareOption(word) || looksLikeOption(word) || /^\$\w+$/.test(word))) continue;
     const mend = "give each option its own macro, or quote the macro if this is one value";
     report.error(placeAt(token, index + found.length - 1), "a macro cannot hold several options", mend);
     return;
