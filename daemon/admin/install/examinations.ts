@@ -73,7 +73,7 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
       ...(directory && "error" in directory && !directory.error.endsWith("starting") ? [error(directory.error)] : []),
       ...(directory && "revision" in directory && directory.database?.error ? [error(directory.database.error)] : []),
       ...(log === "stderr"
-        ? [warning("its last audit record went to standard error", "see that syslog runs and keeps up")]
+        ? [warning("its last log record went to standard error", "see that syslog runs and keeps up")]
         : []),
     ];
   },
@@ -83,7 +83,7 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
     if (socket < 0)
       return [
         error(
-          "no syslog listens at /dev/log, so audit records go to the daemon's standard error",
+          "no syslog listens at /dev/log, so log records go to the daemon's standard error",
           "start systemd-journald or rsyslog",
         ),
       ];

@@ -1,3 +1,7 @@
+import { applying } from "../../../dist/daemon/directory/groups/acls.js";
+import { idsOf } from "../../../dist/daemon/directory/groups/principals.js";
+import { SqliteEngine } from "../../../dist/daemon/directory/store/sqlite.js";
+import { DEFAULT_SETTINGS } from "../../../dist/daemon/system/settings.js";
 import { asRoot, STORE } from "../../host/directory.ts";
 import { writePolicy } from "../../host/files.ts";
 import { succeeds } from "../../host/outcomes.ts";
@@ -9,8 +13,6 @@ import { median, timeCommands } from "../timing.ts";
 const DEPTH = 10;
 const CHAINS = 20;
 const PARENTS = 100;
-
-const built = (path: string) => import(new URL(`../../../dist/${path}.js`, import.meta.url).href);
 
 async function timed(rounds: number, work: (round: number) => Promise<unknown>): Promise<number> {
   const times = [];
@@ -24,16 +26,16 @@ async function timed(rounds: number, work: (round: number) => Promise<unknown>):
 
 /** The directory's own check, on its own store, without the trip through two sockets. */
 async function timeRightsCheck(): Promise<number> {
-  const [{ SqliteEngine }, { applying }, { idsOf }, { DEFAULT_SETTINGS: settings }] = await Promise.all(
-    ["directory/store/sqlite", "directory/acls", "directory/principals", "settings"].map((path) =>
-      built(`daemon/${path}`),
-    ),
-  );
   const engine = new SqliteEngine(STORE);
   const ms = await engine.read((db) =>
     timed(5000, async () => {
       const id = (await idsOf(db, "user", ["alice"])).get("alice");
-      const entries = await applying({ db, now: Math.floor(Date.now() / 1000), settings }, id, { object: "/deep" });
+      const entries = await applying(
+        { db, now: Math.floor(Date.now() / 1000), settings: DEFAULT_SETTINGS },
+        id,
+        { object: "/deep" },
+        "alice",
+      );
       if (entries.length !== 1) throw new Error("alice should be let in through the top of her chain");
     }),
   );

@@ -76,7 +76,7 @@ export class RemoteLog {
 
   #report(error: unknown): void {
     if (error && !this.#isFailing)
-      void writeToStderr(`opd: records are not reaching ${this.#address.href}: ${messageOf(error)}`);
+      void writeToStderr(`opd: log records are not reaching ${this.#address.href}: ${messageOf(error)}`);
     this.#isFailing = error !== undefined;
   }
 }
