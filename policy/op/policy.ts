@@ -15,6 +15,12 @@ export const WARNING_CODES = [
   "curly-quotes",
   "nolog",
   "delegated-name",
+  "pattern-syntax",
+  "shell-glob",
+  "shell-syntax",
+  "name-kind",
+  "no-path",
+  "other-format",
 ] as const;
 export type WarningCode = (typeof WARNING_CODES)[number];
 

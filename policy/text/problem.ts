@@ -22,6 +22,6 @@ export function describeProblem({ severity, file, at, message, mend }: Problem |
 }
 
 /** For sorting the problems of one file. */
-export function byPlace(a: Problem, b: Problem): number {
+export function byPlace(a: Problem | Hint, b: Problem | Hint): number {
   return (a.at?.line ?? 0) - (b.at?.line ?? 0) || (a.at?.column ?? 0) - (b.at?.column ?? 0);
 }

@@ -56,3 +56,10 @@ test.each(["password=$6$salt$SECRETSECRETSECRET", "pasword=$6$salt$SECRETSECRETS
     expect(stdout).not.toContain("SECRET");
   },
 );
+
+test("a hint gives the option to write, and passes --strict", async () => {
+  expect(await check("x /usr/bin/echo -- $1; $1=start|stop", "--strict")).toEqual({
+    status: 0,
+    stdout: expect.stringMatching(/:1:24: hint: .*write \$1=start,stop \[pattern-syntax]/),
+  });
+});

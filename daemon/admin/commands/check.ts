@@ -1,14 +1,14 @@
 import { readFileSync } from "node:fs";
-import type { Policy } from "../../../policy/op/policy.ts";
 import { bytesOf } from "../../../policy/text/bytes.ts";
 import { printable } from "../../../policy/text/printable.ts";
 import type { Hint, Problem } from "../../../policy/text/problem.ts";
-import { POLICY_FILE, PolicyFiles } from "../../root/host/policy-files.ts";
+import { type InstalledPolicy, POLICY_FILE, PolicyFiles } from "../../root/host/policy-files.ts";
 import { counted, type JsonOption, printJson } from "../output.ts";
 import { type AccountOptions, accountsFor } from "../people/check-accounts.ts";
 import { readInput } from "../read-input.ts";
 import { delegatedNameHints } from "../review/delegated-names.ts";
 import { draftPolicy } from "../review/draft-policy.ts";
+import { habitHints } from "../review/hints/hints.ts";
 import { review } from "../review/review.ts";
 import { checkTests, testsText } from "./check-tests.ts";
 import { showProblems } from "./show-problems.ts";
@@ -21,11 +21,14 @@ interface Options extends JsonOption, AccountOptions {
 export async function checkCommand(draft: string | undefined, options: Options): Promise<void> {
   // Read once: a draft may be a pipe.
   const content = draft === undefined ? undefined : readInput(draft);
-  const policy = draft !== undefined && content ? draftPolicy(draft, content) : await installedPolicy();
+  const policy =
+    draft !== undefined && content ? { ...draftPolicy(draft, content), files: [draft] } : await installedPolicy();
+  const contentOf = (file: string): Buffer => content ?? readFileSync(file);
   const accounts = await accountsFor(options);
   const { problems, rules } = await review(policy, accounts, accounts.names);
   // These files describe another host, which may have another directory.
-  const hints = options.passwd || options.group ? [] : await delegatedNameHints(policy, accounts);
+  const delegated = options.passwd || options.group ? [] : await delegatedNameHints(policy, accounts);
+  const hints = [...delegated, ...(await habitHints(policy, policy.files, contentOf, accounts))];
   const tests = options.tests === undefined ? undefined : await checkTests(options.tests, policy, accounts);
   const errors = problems.filter(({ severity }) => severity === "error").length;
   const warnings = problems.length - errors;
@@ -34,7 +37,7 @@ export async function checkCommand(draft: string | undefined, options: Options):
   process.exitCode = errors > 0 || failsStrict || (tests && tests.failed + tests.errors > 0) ? 1 : 0;
   if (options.json)
     return printJson({ rules, errors, warnings, problems: problems.map(asJson), hints: hints.map(asJson), tests });
-  for (const text of showProblems([...problems, ...hints], (file) => content ?? readFileSync(file))) console.log(text);
+  for (const text of showProblems([...problems, ...hints], contentOf)) console.log(text);
   if (problems.some(({ code }) => code)) console.log("To accept a warning, add nowarn=CODE to its entry.");
   else if (hints.length > 0) console.log("To silence a hint, add nowarn=CODE to its entry.");
   const counts = [
@@ -46,7 +49,7 @@ export async function checkCommand(draft: string | undefined, options: Options):
   for (const text of tests ? testsText(tests) : []) console.log(printable(bytesOf(text)));
 }
 
-async function installedPolicy(): Promise<Policy> {
+async function installedPolicy(): Promise<InstalledPolicy> {
   const policy = await new PolicyFiles().current();
   if (policy.files.length > 0) return policy;
   const message = "there is no policy, so op refuses everything";

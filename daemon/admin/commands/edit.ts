@@ -13,6 +13,7 @@ import { counted, requireRoot } from "../output.ts";
 import { nameSources } from "../people/name-sources.ts";
 import { type AccessDiff, accessDiff, accessDiffText } from "../review/access-diff.ts";
 import { delegatedNameHints } from "../review/delegated-names.ts";
+import { habitHints } from "../review/hints/hints.ts";
 import { review } from "../review/review.ts";
 import { showProblems } from "./show-problems.ts";
 
@@ -84,9 +85,12 @@ async function examineDraft(path: string, content: Buffer): Promise<AccessDiff |
   const known = new Set((await review(old, sources.accounts)).problems.map(keyOf));
   const { problems } = await review(next, sources.accounts);
   const ours = problems.filter((problem) => problem.file === path || !known.has(keyOf(problem)));
-  const hints = (await delegatedNameHints(next, sources.accounts)).filter(({ file }) => file === path);
-  for (const text of showProblems([...ours, ...hints], (file) => (file === path ? content : readFileSync(file))))
-    console.log(text);
+  const contentOf = (file: string): Buffer => (file === path ? content : readFileSync(file));
+  const hints = [
+    ...(await delegatedNameHints(next, sources.accounts)),
+    ...(await habitHints(next, [...new Set([...old.files, path])], contentOf, sources.accounts)),
+  ].filter(({ file }) => file === path);
+  for (const text of showProblems([...ours, ...hints], contentOf)) console.log(text);
   const others = problems.length - ours.length;
   if (others > 0) console.log(`Other files already had ${counted(others, "problem")}; see opd check.`);
   if (ours.some(({ severity }) => severity === "error")) return undefined;

@@ -1,10 +1,13 @@
 import type { Policy } from "../../../policy/op/policy.ts";
+import type { Bytes } from "../../../policy/text/bytes.ts";
+import { printable } from "../../../policy/text/printable.ts";
 import { byPlace, type Problem } from "../../../policy/text/problem.ts";
 import { closest } from "../../../policy/text/suggest.ts";
 import type { Accounts } from "../../root/host/accounts/accounts.ts";
 import { type NameProblem, nameProblems, oncePerPlace } from "../../root/requests/op/name-problems.ts";
 import { localNames } from "../../system/local-names.ts";
 import { hideHashes } from "./hide-hashes.ts";
+import { type Known, knownAmong, meantBy } from "./hints/names.ts";
 import { programInspector } from "./inspect-program.ts";
 import { lint } from "./lint/lint.ts";
 
@@ -20,9 +23,13 @@ export interface Review {
 export async function review(policy: Policy, accounts: Accounts, names: Names = localNames): Promise<Review> {
   const missing = await nameProblems(accounts, policy.rules.values());
   const off = new Set(missing.flatMap((each) => (each.severity === "error" ? each.rule : [])));
+  const known = await knownAmong(
+    missing.flatMap(({ key }) => (typeof key === "string" ? key : [])),
+    accounts,
+  );
   const problems = [
     ...policy.problems.map(withoutHashes),
-    ...oncePerPlace(missing).map((problem) => withSuggestion(problem, names)),
+    ...oncePerPlace(missing).map((problem) => withSuggestion(problem, names, known)),
     ...lint(policy.rules.values(), programInspector()),
   ];
   return { problems: problems.sort(byFileAndPlace), rules: policy.rules.size - off.size };
@@ -33,9 +40,21 @@ function withoutHashes(problem: Problem): Problem {
   return { ...problem, message: hideHashes(problem.message), mend: problem.mend && hideHashes(problem.mend) };
 }
 
-function withSuggestion(problem: NameProblem, names: Names): Problem {
-  const near = typeof problem.key === "string" && closest(problem.key, names(problem.what));
+function withSuggestion(problem: NameProblem, names: Names, known: Known): Problem {
+  if (typeof problem.key !== "string") return problem;
+  const habit = mendForHabit(problem.key, problem, known);
+  if (habit) return { ...problem, mend: habit };
+  const near = closest(problem.key, names(problem.what));
   return near ? { ...problem, mend: `did you mean ${near}?` } : problem;
+}
+
+/** Nobody should be told to create the group `%web`, or the user `ann|bob`. */
+function mendForHabit(name: string, { what, severity }: NameProblem, known: Known): string | undefined {
+  if (/[|(){}?*]|.\+/.test(name)) return "it is read as one plain name; list names with commas between them";
+  if (what === "group" && name.startsWith("%")) return "leave out the %";
+  // An error is about uid=, gid= or a ban, where the other lists are no help.
+  const meant = severity === "warning" ? meantBy(name, `${what}s`, known) : undefined;
+  return meant && `it ${meant.why}, so put ${printable(meant.name as Bytes)} in ${meant.list}=`;
 }
 
 function byFileAndPlace(a: Problem, b: Problem): number {
