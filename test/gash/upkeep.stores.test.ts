@@ -336,7 +336,7 @@ describe("check", () => {
     const idOf = (name: string) => `(select id from principals where name = '${name}')`;
     tamper(`delete from host_names; delete from rooms where name = 'B202'; delete from aliases where name = 'nomail';
       delete from cps where member_id = ${idOf("nogroup")}; update netgroups set type = 'system';
-      insert into inactive values (901, ${idOf("awake")}, null, null, null, '', null);
+      insert into inactive values (901, ${idOf("awake")}, null, null, null, '', null, 0);
       update homemaps set includes = 'auto.home.lost'; update accounts set office = 'a\nb' where id = ${idOf("olga")}`);
     const { status, stdout } = await run("root", ["gash", "check"]);
     expectLines(stdout, "error", [
