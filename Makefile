@@ -34,7 +34,8 @@ TOOLS := $(addprefix dist/bin/,grpadmin gash)
 
 # What needs a library is built only where its headers are. The daemon says so when such a part is missing.
 has = $(shell $(CC) -E $(addprefix -include ,$(1)) -x c /dev/null >/dev/null 2>&1 && echo yes)
-OPTIONAL := $(if $(call has,security/pam_appl.h crypt.h),$(addprefix dist/native/,authenticate account pam_opd.so)) \
+OPTIONAL := $(if $(call has,security/pam_appl.h crypt.h),$(addprefix dist/native/,authenticate account session pam_opd.so) \
+		dist/default-session/other) \
 	$(if $(call has,crypt.h),dist/native/crypt) \
 	$(if $(call has,gssapi/gssapi_ext.h),dist/native/kerberos)
 
@@ -70,6 +71,13 @@ dist/native/authenticate: native/pam/authenticate.c $(WIRE) Makefile
 
 dist/native/account: native/pam/account.c $(WIRE) Makefile
 	$(call link,-fPIE -pie,-lpam -lrt)
+
+dist/native/session: native/pam/session.c $(WIRE) Makefile
+	$(call link,-fPIE -pie,-lpam)
+
+# PAM reads `other` for every service, and logs an error where there is none.
+dist/default-session/other: native/pam/default-session
+	install -D -m 644 $< $@
 
 dist/native/crypt: native/crypt/main.c Makefile
 	$(call link,-fPIE -pie,-lcrypt)

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <sys/prctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -17,9 +18,6 @@ static void join_callers_accounting(const struct launch *launch) {
   const struct plan *plan = launch->plan;
   for (char **tasks = plan->legacy_cgroups; *tasks; tasks++) {
     must(launch, write_file(AT_FDCWD, *tasks, "0"), "join", *tasks);
-  }
-  if (plan->login_uid) {
-    must(launch, write_file(AT_FDCWD, "/proc/self/loginuid", plan->login_uid), "set", "the audit login uid");
   }
   must(launch, setpriority(PRIO_PROCESS, 0, plan->nice) == 0, "set", "the nice value");
 }
@@ -43,6 +41,13 @@ static void confine(const struct launch *launch) {
   }
   const char *unreachable = enter_surroundings(plan, &launch->around);
   must(launch, !unreachable, "enter", unreachable);
+}
+
+static void take_limits(const struct launch *launch) {
+  const struct plan *plan = launch->plan;
+  if (plan->bars_new_privileges) {
+    must(launch, prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0, "set", "no_new_privs");
+  }
   for (size_t i = 0; i < plan->limit_count; i++) {
     must(launch, setrlimit(i, &plan->limits[i]) == 0, "set", "a resource limit");
   }
@@ -79,13 +84,21 @@ static _Noreturn void execute(const struct launch *launch) {
   fail(launch, is_missing ? STATUS_NOT_FOUND : STATUS_NOT_RUNNABLE, "run", program);
 }
 
-static _Noreturn void become_command(const struct launch *launch) {
+static _Noreturn void become_command(const struct launch *launchers) {
+  // A copy, since the child may share the launcher's memory but not its descriptors.
+  struct launch own = *launchers;
+  struct launch *launch = &own;
   const struct plan *plan = launch->plan;
   join_callers_accounting(launch);
   take_streams(launch);
   umask(plan->umask);
   confine(launch);
+  if (launch->streams.further >= 0) {
+    must(launch, take_further_descriptors(launch), "pass", "your descriptors");
+  }
+  take_limits(launch);
   must(launch, become(&plan->target), "take on", "the command's identity");
+  link_user_keyring(plan);
   if (plan->directory) {
     must(launch, chdir(plan->directory) == 0, "enter", plan->directory);
   }

@@ -43,3 +43,10 @@ const char *close_keyring(const struct plan *plan, long keyring) {
   if (syscall(SYS_keyctl, KEYCTL_SETPERM, keyring, USUAL_RIGHTS) < 0) return "its session keyring cannot be closed";
   return NULL;
 }
+
+// In the child, as the target. A kept keyring brings whatever the caller had linked. A command can do without, as it
+// must on a host with no keyrings or for a target whose quota of keys is used up.
+void link_user_keyring(const struct plan *plan) {
+  if (plan->keeps_keyring) return;
+  syscall(SYS_keyctl, KEYCTL_LINK, KEY_SPEC_USER_KEYRING, KEY_SPEC_SESSION_KEYRING);
+}

@@ -28,6 +28,14 @@ struct identity {
   size_t group_count;
 };
 
+// daemon/root/services/launch/pam-session.ts documents each field.
+struct session {
+  char *program; // NULL for no session
+  char *user;
+  char *caller;
+  char *folder;
+};
+
 // daemon/root/services/launch/plan.ts documents each field.
 struct plan {
   char **argv;
@@ -51,6 +59,8 @@ struct plan {
   struct stat program_file;
   bool mirrors_caller;
   bool keeps_keyring;
+  struct session session;
+  bool bars_new_privileges; // only a session sets this
   pid_t caller_pid;
   int caller_process; // its folder in /proc
   int client;         // its connection
@@ -61,6 +71,7 @@ struct streams {
   int standard[STANDARD_STREAMS];
   uint32_t ignored_signals; // the client's, by bit
   int terminal;             // the command's side of its pty, or NO_DESCRIPTOR
+  int further;              // the socket on which descriptors above 2 come, or NO_DESCRIPTOR
 };
 
 // What is taken from the caller's own process. A descriptor is NO_DESCRIPTOR where the launcher's own will do.
@@ -82,9 +93,16 @@ struct launch {
   int failures; // where a child that cannot start the command writes why
 };
 
+// Equal where there is nothing to tell.
+struct audit_sessions {
+  uint32_t callers;
+  uint32_t commands;
+};
+
 struct outcome {
   int status;
   int signal;
+  struct audit_sessions audit;
   // Why the command did not start or was ended, or empty.
   char failure[LONGEST_FAILURE];
 };
@@ -92,7 +110,7 @@ struct outcome {
 // A file calls only those that are listed after it. A function that returns text returns what went wrong, or NULL.
 
 // run.c
-void run(const struct plan *plan, struct outcome *outcome);
+void run(struct plan *plan, struct outcome *outcome);
 
 // probe.c. Returns the launcher's exit status.
 int probe(struct frame *frame, int daemon);
@@ -101,9 +119,13 @@ int probe(struct frame *frame, int daemon);
 bool read_plan(struct frame *frame, struct plan *plan);
 bool read_identities(struct frame *frame, struct plan *plan);
 
-// keyring.c
-const char *open_keyring(const struct plan *plan, long *keyring);
-const char *close_keyring(const struct plan *plan, long keyring);
+// session.c. Opening amends the plan, and gives the socket to the process that holds the session.
+const char *open_session(struct plan *plan, int terminal, int *opened);
+void close_session(int holder);
+
+// audit.c
+bool take_on_login_uid(const struct plan *plan);
+struct audit_sessions read_audit_sessions(const struct plan *plan);
 
 // streams.c
 const char *accept_streams(const struct plan *plan, struct streams *streams);
@@ -111,6 +133,14 @@ void release_streams(const struct streams *streams);
 
 // command.c. Returns the command's pid, or -1.
 pid_t start_command(const struct launch *launch);
+
+// further.c. In the child, whose own descriptors it moves out of the way.
+bool take_further_descriptors(struct launch *launch);
+
+// keyring.c
+const char *open_keyring(const struct plan *plan, long *keyring);
+const char *close_keyring(const struct plan *plan, long keyring);
+void link_user_keyring(const struct plan *plan);
 
 // spawn.c. The child's function does not return.
 typedef void child_function(const struct launch *launch);
@@ -130,6 +160,10 @@ const char *take_surroundings(const struct plan *plan, struct surroundings *arou
 const char *enter_for_children(const struct surroundings *around);
 const char *enter_surroundings(const struct plan *plan, const struct surroundings *around);
 void release_surroundings(const struct surroundings *around);
+
+// scheduling.c
+bool take_scheduling(const struct plan *plan, struct surroundings *around);
+bool take_on_scheduling(const struct plan *plan, const struct surroundings *around);
 
 // identity.c
 bool become(const struct identity *who);

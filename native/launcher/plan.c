@@ -53,6 +53,16 @@ static void read_program_file(struct cursor file, struct plan *plan) {
   plan->program_file.st_mode = number_field(file, "mode", ALLPERMS);
 }
 
+static void read_session(struct cursor map, struct plan *plan) {
+  if (!has_field(map, "session")) return;
+  struct cursor session = field(map, "session");
+  if (take_nil(&session)) return;
+  plan->session.program = string_field(session, "program");
+  plan->session.user = string_field(session, "user");
+  plan->session.caller = string_field(session, "caller");
+  plan->session.folder = optional_string_field(session, "folder");
+}
+
 bool read_identities(struct frame *frame, struct plan *plan) {
   plan->target = read_identity(field(frame->map, "target"));
   plan->caller = read_identity(field(frame->map, "caller"));
@@ -86,6 +96,7 @@ bool read_plan(struct frame *frame, struct plan *plan) {
   };
   read_limits(field(map, "limits"), plan);
   read_program_file(field(map, "programFile"), plan);
+  read_session(map, plan);
   if (!read_identities(frame, plan)) return false;
   if (frame->passed_count != PASSED_WITH_PLAN) return false;
   if (!plan->argv[0]) return false;

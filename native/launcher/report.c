@@ -15,11 +15,20 @@
 #define HANGUP_TIMEOUT_MS 10
 #define MOMENT_NS 400000
 #define FINISHED_FIELDS 4
+#define AUDIT_FIELDS 2
+#define LONGEST_AUDIT 64
 #define LONGEST_STAMP 32
 #define LONGEST_RECORD 512
 
 static bool send_outcome(int socket, const struct outcome *outcome, int64_t elapsed_ms) {
-  struct writer out = begin_frame("finished", FINISHED_FIELDS);
+  bool has_new_session = outcome->audit.callers != outcome->audit.commands;
+  struct writer out = begin_frame("finished", FINISHED_FIELDS + (has_new_session ? AUDIT_FIELDS : 0));
+  if (has_new_session) {
+    put_text(&out, "auditSession");
+    put_number(&out, outcome->audit.commands);
+    put_text(&out, "callerAuditSession");
+    put_number(&out, outcome->audit.callers);
+  }
   put_text(&out, "status");
   put_number(&out, outcome->status);
   put_text(&out, "signal");
@@ -56,9 +65,13 @@ static void log_alone(const struct plan *plan, const struct outcome *outcome, in
   int number = outcome->signal ? outcome->signal : outcome->status;
   long long seconds = elapsed_ms / MS_PER_SECOND;
   int milliseconds = elapsed_ms % MS_PER_SECOND;
+  char audit[LONGEST_AUDIT] = "";
+  if (outcome->audit.callers != outcome->audit.commands) {
+    snprintf(audit, sizeof audit, " ses=%u caller_ses=%u", outcome->audit.commands, outcome->audit.callers);
+  }
   char message[LONGEST_RECORD];
-  snprintf(message, sizeof message, "%s[%d]: %s finished %s=%d seconds=%lld.%03d", plan->tag, getpid(),
-           plan->log_prefix, ending, number, seconds, milliseconds);
+  snprintf(message, sizeof message, "%s[%d]: %s finished %s=%d seconds=%lld.%03d%s", plan->tag, getpid(),
+           plan->log_prefix, ending, number, seconds, milliseconds, audit);
   send_to_syslog(message);
 }
 

@@ -15,15 +15,19 @@ static const char *prepare(struct launch *launch) {
   const char *failure = take_surroundings(plan, &launch->around);
   if (failure) return failure;
 
+  if (!take_on_login_uid(plan)) return "its audit login uid cannot be set";
+
   long keyring;
   failure = open_keyring(plan, &keyring);
   if (failure) return failure;
   failure = accept_streams(plan, &launch->streams);
   if (failure) return failure;
-  failure = close_keyring(plan, keyring);
-  if (failure) return failure;
+  return close_keyring(plan, keyring);
+}
 
-  failure = enter_for_children(&launch->around);
+static const char *prepare_for_children(const struct launch *launch) {
+  const struct plan *plan = launch->plan;
+  const char *failure = enter_for_children(&launch->around);
   if (failure) return failure;
   if (plan->timeout_ms) {
     if (!adopt_orphans()) return "its time limit cannot be kept";
@@ -45,9 +49,9 @@ static void hear_childs_failure(int failures, struct outcome *outcome) {
   if (length < 0) outcome->failure[0] = '\0';
 }
 
-void run(const struct plan *plan, struct outcome *outcome) {
-  struct launch launch = {.plan = plan};
-  const char *failure = prepare(&launch);
+static void start_and_stay(struct launch launch, struct outcome *outcome) {
+  const struct plan *plan = launch.plan;
+  const char *failure = prepare_for_children(&launch);
   if (failure) {
     note_not_started(outcome, failure);
     return;
@@ -66,9 +70,23 @@ void run(const struct plan *plan, struct outcome *outcome) {
   release_streams(&launch.streams);
   release_surroundings(&launch.around);
   close(failures[WRITE_END]);
+  outcome->audit = read_audit_sessions(plan);
 
   supervise(plan, command, outcome);
   if (!has_failed(outcome)) hear_childs_failure(failures[READ_END], outcome);
   // When this process ends the kernel hangs up on the foreground group, which would kill what the command left running.
   if (launch.streams.terminal >= 0 && !has_failed(outcome)) tcsetpgrp(launch.streams.terminal, getpgrp());
+}
+
+void run(struct plan *plan, struct outcome *outcome) {
+  struct launch launch = {.plan = plan};
+  int session = NO_DESCRIPTOR;
+  const char *failure = prepare(&launch);
+  if (!failure && plan->session.program) failure = open_session(plan, launch.streams.terminal, &session);
+  if (failure) {
+    note_not_started(outcome, failure);
+  } else {
+    start_and_stay(launch, outcome);
+  }
+  if (session != NO_DESCRIPTOR) close_session(session);
 }

@@ -63,20 +63,25 @@ static const char *check_passed(const struct plan *plan, int passed) {
   return NULL;
 }
 
-// What the client asks for. Each stream that is not on the terminal comes as a descriptor, in order.
+// What the client asks for. Each stream that is not on the terminal comes as a descriptor, in order. The socket
+// for further descriptors comes last.
 struct wishes {
   bool has_terminal;
+  bool has_further;
   bool on_terminal[STANDARD_STREAMS];
   uint32_t ignored_signals;
 };
 
 static bool read_wishes(const struct plan *plan, struct frame *start, struct wishes *wishes) {
   *wishes = (struct wishes){.has_terminal = bool_field(start->map, "terminal")};
-  if (plan->mirrors_caller) wishes->ignored_signals = number_field(start->map, "ignoredSignals", UINT32_MAX);
+  if (plan->mirrors_caller) {
+    wishes->ignored_signals = number_field(start->map, "ignoredSignals", UINT32_MAX);
+    wishes->has_further = flag_field(start->map, "further");
+  }
   struct cursor list = field(start->map, "onTerminal");
   if (!is_kind(start->map, "start")) return false;
   if (take_array(&list) != STANDARD_STREAMS) return false;
-  size_t expected = 0;
+  size_t expected = wishes->has_further ? 1 : 0;
   for (int i = 0; i < STANDARD_STREAMS; i++) {
     bool asked = take_bool(&list);
     wishes->on_terminal[i] = asked && wishes->has_terminal;
@@ -110,10 +115,12 @@ const char *accept_streams(const struct plan *plan, struct streams *streams) {
       next++;
     }
   }
+  streams->further = wishes.has_further ? start.passed[next] : NO_DESCRIPTOR;
   return NULL;
 }
 
-// A copy kept by the launcher would hold the caller's pipes open.
+// A copy kept by the launcher would hold the caller's pipes open. The socket for further descriptors stays until
+// the launcher exits: closing it would close those that the child left unread, and that can block.
 void release_streams(const struct streams *streams) {
   for (int i = 0; i < STANDARD_STREAMS; i++) {
     if (streams->standard[i] != streams->terminal) close(streams->standard[i]);

@@ -6,15 +6,11 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 #define FOR_CHILDREN 2 // the first so many below
-#define IOPRIO_OF_PROCESS 1
-// An I/O priority has its class in the upper bits.
-#define IO_CLASS_SHIFT 13
-#define IO_CLASS_REALTIME 1
 #define LONGEST_OWN_PATH 64
+#define CALLER_CHANGED "the caller has gone, or changed identity"
 
 #define USER_NAMESPACE NAMESPACES // compared, and never entered
 
@@ -53,21 +49,11 @@ static bool take_namespaces(int process, struct surroundings *around) {
   return true;
 }
 
-static bool take_scheduling(const struct plan *plan, struct surroundings *around) {
-  size_t longest = sizeof around->oom_adjustment - 1;
-  bool has_read = read_file(plan->caller_process, "oom_score_adj", around->oom_adjustment, longest);
-  around->scheduling = sched_getscheduler(plan->caller_pid) & ~SCHED_RESET_ON_FORK;
-  around->io_priority = syscall(SYS_ioprio_get, IOPRIO_OF_PROCESS, plan->caller_pid);
-  if (!has_read) return false;
-  return sched_getaffinity(plan->caller_pid, sizeof around->affinity, around->affinity) == 0;
-}
-
 static const char *take_the_rest(const struct plan *plan, struct surroundings *around) {
   int process = plan->caller_process;
   if (!take_namespaces(process, around)) return "one of your namespaces cannot be opened";
   around->root = openat(process, "root", O_PATH | O_CLOEXEC);
   if (around->root < 0) return "your root directory cannot be opened";
-  if (!take_scheduling(plan, around)) return "your scheduling cannot be read";
 
   // Last, and after the daemon's own look. A caller who has since made a user namespace could have built any mounts,
   // and there is no way back from one; so if it still shares ours, everything above is what root gave it.
@@ -101,13 +87,14 @@ const char *take_surroundings(const struct plan *plan, struct surroundings *arou
   for (int i = 0; i < NAMESPACES; i++) {
     around->namespaces[i] = NO_DESCRIPTOR;
   }
-  if (plan->directory) return NULL;
+  if (!take_scheduling(plan, around)) return "your scheduling cannot be read";
+  if (plan->directory) return is_still_the_caller(plan) ? NULL : CALLER_CHANGED;
 
   around->directory = openat(plan->caller_process, "cwd", O_PATH | O_CLOEXEC);
   if (around->directory < 0) return "your directory cannot be opened";
   const char *failure = NULL;
   if (plan->mirrors_caller) failure = take_the_rest(plan, around);
-  if (!is_still_the_caller(plan)) return "the caller has gone, or changed identity";
+  if (!is_still_the_caller(plan)) return CALLER_CHANGED;
   if (plan->same_directory && !plan->mirrors_caller) prefer_hosts_path(plan->same_directory, around->directory);
   return failure;
 }
@@ -125,40 +112,14 @@ const char *enter_for_children(const struct surroundings *around) {
   return NULL;
 }
 
-static bool take_on_oom_adjustment(const char *adjustment) {
-  if (write_file(AT_FDCWD, "/proc/self/oom_score_adj", adjustment)) return true;
-  return errno == EACCES;
-}
-
-static bool take_on_policy(int policy) {
-  if (policy != SCHED_BATCH && policy != SCHED_IDLE) return true;
-  struct sched_param no_priority = {0};
-  return sched_setscheduler(0, policy, &no_priority) == 0;
-}
-
-static bool take_on_io_priority(int priority) {
-  if (priority <= 0) return true;
-  int class = priority >> IO_CLASS_SHIFT;
-  if (class == IO_CLASS_REALTIME) return true;
-  return syscall(SYS_ioprio_set, IOPRIO_OF_PROCESS, 0, priority) == 0;
-}
-
-// Only what holds a process back is passed on. Real-time scheduling and shelter from the OOM killer need not be.
-static bool take_on_scheduling(const struct surroundings *around) {
-  if (!take_on_oom_adjustment(around->oom_adjustment)) return false;
-  if (sched_setaffinity(0, sizeof around->affinity, around->affinity) < 0) return false;
-  if (!take_on_policy(around->scheduling)) return false;
-  return take_on_io_priority(around->io_priority);
-}
-
 static bool enter_root(const struct plan *plan, int root) {
   if (!enter_as(root, plan)) return false;
   return chroot(".") == 0;
 }
 
 const char *enter_surroundings(const struct plan *plan, const struct surroundings *around) {
+  if (!take_on_scheduling(plan, around)) return "your scheduling";
   if (plan->mirrors_caller) {
-    if (!take_on_scheduling(around)) return "your scheduling";
     if (!enter_namespaces(around, FOR_CHILDREN, NAMESPACES)) return "your namespaces";
     if (!enter_root(plan, around->root)) return "your root directory";
   }

@@ -182,6 +182,17 @@ bool bool_field(struct cursor map, const char *name) {
   return take_bool(&in);
 }
 
+bool has_field(struct cursor map, const char *name) {
+  bool is_missing = false;
+  map.malformed = &is_missing;
+  field(map, name);
+  return !is_missing;
+}
+
+bool flag_field(struct cursor map, const char *name) {
+  return has_field(map, name) && bool_field(map, name);
+}
+
 uint64_t number_field(struct cursor map, const char *name, uint64_t highest) {
   struct cursor in = field(map, name);
   return take_number(&in, highest);

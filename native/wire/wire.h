@@ -61,6 +61,10 @@ struct bytes take_bytes(struct cursor *in);
 char *take_string(struct cursor *in);
 char **take_strings(struct cursor *in);
 
+// For a field that an older peer does not send.
+bool has_field(struct cursor map, const char *name);
+// False if it is missing.
+bool flag_field(struct cursor map, const char *name);
 bool bool_field(struct cursor map, const char *name);
 uint64_t number_field(struct cursor map, const char *name, uint64_t highest);
 struct bytes bytes_field(struct cursor map, const char *name);

@@ -86,18 +86,28 @@ const REPLY = { kind: "reply", text: Buffer.from("secret") };
 const DONE = { kind: "done", status: 0, stdout: words[0], stderr: words[1] };
 
 export const C_RUNNERS = {
-  "launcher-plan": decoder(["native/launcher/plan.c"], sample(2, PLAN)),
+  "launcher-plan": decoder(
+    ["native/launcher/plan.c"],
+    sample(2, PLAN),
+    sample(2, { ...PLAN, session: { program: "/s", user: "ann", caller: "bob", folder: null } }),
+  ),
   "launcher-start": decoder(
     ["native/launcher/streams.c"],
     sample(3, { ...START, terminal: false, onTerminal: [false, false, false] }),
     sample(1, { ...START, terminal: true, onTerminal: [true, false, true] }),
+    sample(4, { ...START, terminal: false, onTerminal: [false, false, false], further: true }),
+  ),
+  "launcher-further": decoder(
+    [],
+    sample(1, { kind: "descriptor", number: 3, onTerminal: false }, { kind: "end" }),
+    sample(0, { kind: "descriptor", number: 5, onTerminal: true }, { kind: "end" }),
   ),
   "launcher-signals": decoder(
     ["native/launcher/descendants.c"],
     sample(0, { kind: "signal", number: 15 }, { kind: "resumed" }),
   ),
   client: decoder(
-    ["credentials", "keyboard", "output", "screen", "terminal"].map((name) => `native/client/${name}.c`),
+    ["credentials", "further", "keyboard", "output", "screen", "terminal"].map((name) => `native/client/${name}.c`),
     sample(0, { kind: "challenge", nonce: words[0] }, { kind: "notice", text: "n" }, DONE),
     sample(0, { kind: "prompt", text: "p", echo: false, fromStdin: true }, DONE),
     sample(0, { kind: "ticket", argv: ["/a", "b"] }),

@@ -32,6 +32,23 @@ describe("what the command keeps from the caller", () => {
     expect(await succeeds("bob", ["op", "backup", "cat", "/proc/self/loginuid"], { through })).toBe("7001");
   });
 
+  test("the audit session cannot be kept, so both ids are logged", async () => {
+    const through = ["sh", "-c", 'echo 7001 >/proc/self/loginuid && exec "$@"', "sh"];
+    const script = "echo $(cat /proc/self/sessionid) $(op backup cat /proc/self/sessionid)";
+    const [callers, commands] = (await succeeds("bob", ["sh", "-c", script], { through })).trim().split(" ");
+    expect(commands).not.toBe(callers);
+    await syslog.record("finished", ` ses=${commands} caller_ses=${callers}`);
+  });
+
+  test("what holds it back: I/O priority, CPU affinity and scheduling, also under dir=", async () => {
+    writePolicy("here /usr/bin/env $*; users=bob\nthere /usr/bin/env $*; users=bob dir=/tmp\n");
+    const look = ["sh", "-c", "ionice; nproc; chrt -p $$ | grep -o 'SCHED_.*'"];
+    const idle = ["ionice", "-c3", "taskset", "1", "chrt", "--idle", "0"];
+    expect(await succeeds("bob", [...idle, "op", "here", ...look])).toBe("idle\n1\nSCHED_IDLE\n");
+    const batch = ["ionice", "-c2", "-n7", "taskset", "1", "chrt", "--batch", "0"];
+    expect(await succeeds("bob", [...batch, "op", "there", ...look])).toBe("best-effort: prio 7\n1\nSCHED_BATCH\n");
+  });
+
   test("the nice value", async () => {
     const niced = (...argv: string[]) => succeeds("bob", ["nice", "-n", "7", ...argv]);
     expect(await niced("op", "root", "nice")).toBe(await niced("nice"));
@@ -43,6 +60,17 @@ describe("what it does not keep", () => {
     const look = "op root sh -c 'ulimit -Sn; ulimit -Sc; ulimit -f; ulimit -t'";
     const script = `ulimit -n 50; ulimit -f 1; ulimit -t 100; ulimit -Sc hard; ${look}`;
     expect(await succeeds("bob", ["bash", "-c", script])).toBe("1024\n0\nunlimited\nunlimited\n");
+  });
+
+  test("a raised I/O priority", async () => {
+    for (const raised of ["-c1", "-c2"]) {
+      expect(await succeeds("bob", ["op", "root", "ionice"], { through: ["ionice", raised, "-n0"] })).toMatch(/^none/);
+    }
+  });
+
+  test("keys: its session keyring holds the target's user keyring alone", async () => {
+    const script = "keyctl add user mine x @s >/dev/null; op backup sh -c 'keyctl rlist @s; keyctl id @u'";
+    expect(await succeeds("bob", ["keyctl", "session", "-", "sh", "-c", script])).toMatch(/^(\d+)\n\1\n$/);
   });
 
   test("namespaces", async () => {

@@ -61,7 +61,9 @@ test("a command run by op is in no PAG, even with the caller's groups", async ()
 
 test("rule 9: pag new keeps the caller's limits, has a fresh keyring, and refuses a confined caller", async () => {
   const script = "ulimit -n 99; keyctl add user mine x @s >/dev/null; pag new 'ulimit -Hn; keyctl rlist @s'";
-  expect(await succeeds("bob", ["keyctl", "session", "-", "sh", "-c", script])).toBe("99\n\n");
+  const userKeyring = await succeeds("bob", ["pag", "new", "keyctl id @u"]);
+  expect(userKeyring).toMatch(/^\d+\n$/);
+  expect(await succeeds("bob", ["keyctl", "session", "-", "sh", "-c", script])).toBe(`99\n${userKeyring}`);
   await refused("bob", ["setpriv", "--no-new-privs", "pag", "new", "true"]);
 });
 

@@ -31,7 +31,11 @@ const PATH = [
   ...under("daemon/root/server", ".ts", "act"),
   ...under("daemon/root/services/log", ".ts", "call-record"),
   ...under("daemon/root/services/launch", ".ts", "plan cgroups launchers forker"),
-  ...under("native/launcher", ".c", "main plan run streams spawn surroundings keyring identity command"),
+  ...under(
+    "native/launcher",
+    ".c",
+    "main plan run streams spawn surroundings scheduling audit keyring identity command",
+  ),
 ];
 
 const linesOf = (files: string[]) =>

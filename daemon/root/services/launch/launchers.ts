@@ -18,6 +18,8 @@ const Outcome = v.object({
   signal: v.number(),
   failure: v.instance(Buffer),
   milliseconds: v.number(),
+  auditSession: v.optional(v.number()),
+  callerAuditSession: v.optional(v.number()),
 });
 
 const Probed = v.object({

@@ -3,6 +3,7 @@ import { type Bytes, toBuffer } from "../../../../policy/text/bytes.ts";
 import type { Caller } from "../../host/caller/caller.ts";
 import type { ProcessFacts } from "../../host/caller/process.ts";
 import { type CgroupMoves, cgroupMoves } from "./cgroups.ts";
+import type { PamSession } from "./pam-session.ts";
 
 /** Soft and hard; undefined is unlimited. */
 export type Limit = readonly [soft: bigint | undefined, hard: bigint | undefined];
@@ -41,8 +42,8 @@ export interface Plan extends Inherited {
   /** In the kernel's order. */
   readonly limits: readonly Limit[];
   /**
-   * For a command under the caller's own uid: it also gets their namespaces, root folder, CPU affinity and
-   * scheduling, and is looked for in their PATH.
+   * For a command under the caller's own uid: it also gets their namespaces, root folder and descriptors above
+   * 2, and is looked for in their PATH.
    */
   readonly mirrorsCaller: boolean;
   /** Whether the caller's session keyring is linked into the command's new one. */
@@ -51,6 +52,8 @@ export interface Plan extends Inherited {
   readonly timeoutSeconds?: number;
   /** What the program's file was found to be. The launcher looks again, just before it runs it. */
   readonly programFile?: ProgramFile;
+  /** Its limits replace those above, and its variables fill the gaps in the environment. */
+  readonly session?: PamSession;
 }
 
 export function inheritedFrom(caller: Caller, daemon: ProcessFacts): Inherited {
@@ -84,6 +87,11 @@ export function planMessage(plan: Plan, tag: string, logPrefix: string | undefin
     loginUid: plan.loginUid,
     timeout: plan.timeoutSeconds ?? 0,
     programFile: plan.programFile,
+    session: plan.session && {
+      ...plan.session,
+      user: toBuffer(plan.session.user),
+      caller: toBuffer(plan.session.caller),
+    },
     tag,
     logPrefix,
     argv: plan.argv.map(toBuffer),

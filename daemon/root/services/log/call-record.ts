@@ -14,6 +14,9 @@ export interface Outcome {
   readonly signal: number;
   readonly failure: Buffer;
   readonly milliseconds: number;
+  /** The kernel's audit session ids, where the command's is not the caller's. */
+  readonly auditSession?: number;
+  readonly callerAuditSession?: number;
 }
 
 export const UNLOGGED = refusal("the call cannot be logged, so it was not carried out; tell whoever runs this host");
@@ -97,6 +100,8 @@ export class CallRecord {
     return this.#write(Severity.info, "finished", {
       ...(outcome.signal ? { signal: outcome.signal } : { status: outcome.status }),
       seconds: bytesOf((outcome.milliseconds / 1000).toFixed(3)),
+      ses: outcome.auditSession,
+      caller_ses: outcome.callerAuditSession,
       failure: outcome.failure.length > 0 ? fromBuffer(outcome.failure) : undefined,
     });
   }
