@@ -18,14 +18,15 @@ enum { OURS, THEIRS, SOCKET_ENDS };
 static void note_if_inherited(struct further *further, int number, int connection) {
   if (number <= STDERR_FILENO || number == connection) return;
   if (fcntl(number, F_GETFD) != 0) return;
-  further->numbers = realloc(further->numbers, (further->count + 1) * sizeof(int));
-  if (!further->numbers) die("out of memory");
-  further->numbers[further->count] = number;
+  int *numbers = realloc(further->numbers, (further->count + 1) * sizeof(int));
+  if (!numbers) die("out of memory");
+  numbers[further->count] = number;
+  further->numbers = numbers;
   further->count++;
 }
 
 struct further find_further(struct cursor grant, int connection) {
-  struct further further = {0};
+  static struct further further;
   if (!flag_field(grant, "passDescriptors")) return further;
   DIR *listing = opendir("/proc/self/fd");
   if (listing) {
