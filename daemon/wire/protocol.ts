@@ -25,7 +25,12 @@ export type Reply =
   /** To the web page, which keeps the connection open. */
   | { readonly kind: "attending"; readonly userHeader: string | null }
   /** The client prints the notice on standard error. From here on a launcher has the connection. */
-  | { readonly kind: "granted"; readonly notice: string; readonly linkKeyring: boolean };
+  | {
+      readonly kind: "granted";
+      readonly notice: string;
+      readonly linkKeyring: boolean;
+      readonly passDescriptors: boolean;
+    };
 
 export const LARGEST_CHUNK = 1024 * 1024;
 

@@ -1,5 +1,6 @@
 // From the grant to the end of the command: descriptors, signals, stops and the exit status.
 #include "client.h"
+#include "further.h"
 #include "wire/signals.h"
 
 #include <fcntl.h>
@@ -29,13 +30,15 @@ static int catch_signals(uint32_t *ignored_signals) {
   return signals;
 }
 
-static void send_start(int launcher, uint32_t ignored_signals) {
+static void send_start(int launcher, uint32_t ignored_signals, const struct further *further) {
   bool on_terminal[3];
   find_terminal(&terminal, on_terminal);
   struct winsize size = {0};
   if (terminal.output >= 0) ioctl(terminal.output, TIOCGWINSZ, &size);
 
-  struct writer out = begin_frame("start", 5);
+  struct writer out = begin_frame("start", 6);
+  put_text(&out, "further");
+  put_bool(&out, further->count > 0);
   put_text(&out, "ignoredSignals");
   put_number(&out, ignored_signals);
   put_text(&out, "terminal");
@@ -46,13 +49,19 @@ static void send_start(int launcher, uint32_t ignored_signals) {
   put_bytes(&out, &size, sizeof size);
   put_text(&out, "onTerminal");
   put_array(&out, 3);
-  int passed[3];
+  int passed[MAX_PASSED];
   size_t count = 0;
   for (int i = 0; i < 3; i++) {
     put_bool(&out, on_terminal[i]);
     if (!on_terminal[i]) passed[count++] = i;
   }
+  int further_socket = -1;
+  if (further->count > 0) passed[count++] = open_further_socket(&further_socket);
   send_frame(launcher, &out, passed, count, FOREVER);
+  if (further->count > 0) {
+    close(passed[count - 1]);
+    send_further(further, further_socket, terminal.output);
+  }
   // The other end of a pipe must see it close when the command closes it.
   close(STDIN_FILENO);
   close(STDOUT_FILENO);
@@ -145,10 +154,11 @@ static struct pollfd wait_if(bool wanted, int file, short event) {
 
 void attend_command(int launcher, struct cursor grant) {
   show_notice(grant, "notice");
+  struct further further = find_further(grant, launcher);
   if (bool_field(grant, "linkKeyring")) hear_launcher(launcher);
   uint32_t ignored_signals = 0;
   int signals = catch_signals(&ignored_signals);
-  send_start(launcher, ignored_signals);
+  send_start(launcher, ignored_signals, &further);
   enum { LAUNCHER, SIGNALS, FROM_PTY, TO_SCREEN, FROM_KEYBOARD, TO_PTY, COUNT };
   for (;;) {
     int timeout = terminal.master >= 0 ? tend_keyboard(&terminal) : -1;

@@ -110,7 +110,12 @@ async function run(
     const tooMany = beforeLaunch && (await call.ticket.whileAuthenticating(() => beforeLaunch(call)));
     if (tooMany) return tooMany;
     // The grant goes first, so that it cannot be overtaken by a message from the launcher.
-    void call.channel.send({ kind: "granted", notice, linkKeyring: plan.keepsKeyring } satisfies Reply);
+    void call.channel.send({
+      kind: "granted",
+      notice,
+      linkKeyring: plan.keepsKeyring,
+      passDescriptors: plan.mirrorsCaller,
+    } satisfies Reply);
     ({ ended } = await call.daemon.launchers.launch(plan, call.channel, call.record));
     return undefined;
   } finally {

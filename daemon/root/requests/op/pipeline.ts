@@ -12,6 +12,7 @@ import { extraConfinement } from "../../host/caller/confinement.ts";
 import type { ProcessFacts } from "../../host/caller/process.ts";
 import type { PolicyFiles } from "../../host/policy-files.ts";
 import { type Answers, type Proof, passwordChallenge } from "../../services/auth/challenge.ts";
+import { pamSessionFor } from "../../services/launch/pam-session.ts";
 import type { CommandRequest } from "../../services/launch/plan.ts";
 import { inheritedFrom, type Limit, type Plan } from "../../services/launch/plan.ts";
 import type { Verdict } from "../verdict.ts";
@@ -111,6 +112,8 @@ async function judgeGranted(services: OpServices, caller: Member, grant: Grant, 
   const { rule, argv, target } = grant;
   const programFile = await checkProgramFile(services.accounts, grant);
   if (programFile && "reason" in programFile) return programFile;
+  const session = rule.opensSession ? await pamSessionFor(target.user?.name, caller.user.name) : undefined;
+  if (session && "reason" in session) return session;
   const authentication = await passwordMet(services, caller, rule, attempt.proof);
   if (!authentication) return askForPassword(services, caller, grant, attempt);
 
@@ -130,6 +133,7 @@ async function judgeGranted(services: OpServices, caller: Member, grant: Grant, 
     keepsKeyring: false,
     timeoutSeconds: rule.timeoutSeconds,
     programFile,
+    session,
   };
   const auth = authentication === "none" ? undefined : bytesOf(authentication);
   return {
