@@ -23,6 +23,25 @@ const GROUPS = 'write a list of names or gids, such as ["banned", 4242]';
 const SCOPE = 'write a lowercase word in quotes, such as "research"';
 const PATH = "write an absolute path in quotes";
 
+const VARIABLES = 'write a list of up to 16 names, such as ["SSH_AUTH_SOCK"]';
+
+/** These choose the code, or the configuration, of a program that runs as root. */
+const STEERING_VARIABLES = new RegExp(
+  `^(?:${[
+    "(?:LD|GLIBC|MALLOC|GCONV|NSS|RES|BASH|PYTHON|PERL|RUBY|LUA|NODE|JAVA|_JAVA|OPENSSL|GNUTLS|SSL|SASL|LDAP|GSS|PAM).*",
+    "(?:KRB5_|KRB5RCACHE|DBUS_|GIO_|P11_).*|.*PATH|.*_CONF(?:IG)?",
+    "IFS|ENV|SHELL|SHELLOPTS|PS4|HOME|TMPDIR|TZDIR|HOSTALIASES|LOCALDOMAIN|GETCONF_DIR",
+  ].join("|")})$`,
+);
+
+const PamVariable = v.pipe(
+  v.string(VARIABLES),
+  v.regex(/^[A-Za-z_]\w{0,63}$/, VARIABLES),
+  v.check(
+    (name) => !STEERING_VARIABLES.test(name),
+    ({ input }) => `${input} would let a caller steer code that runs as root; take it out`,
+  ),
+);
 const Scope = v.pipe(
   v.string(SCOPE),
   v.check((name) => !whyBadName("scope", name), SCOPE),
@@ -111,7 +130,13 @@ const Settings = section({
     }),
     {},
   ),
-  pam: v.optional(section({ account_check: v.optional(v.boolean("write true or false"), true) }), {}),
+  pam: v.optional(
+    section({
+      account_check: v.optional(v.boolean("write true or false"), true),
+      variables: v.optional(v.pipe(v.array(PamVariable, VARIABLES), v.maxLength(16, VARIABLES)), []),
+    }),
+    {},
+  ),
   kerberos: v.optional(
     section({
       realm: v.optional(v.string('write it in quotes, such as "EXAMPLE.ORG"')),

@@ -15,6 +15,8 @@ export type Reply =
   | { readonly kind: "challenge"; readonly nonce: Uint8Array }
   /** The client asks the person, and sends a `reply` with their `text`, or with none. */
   | { readonly kind: "prompt"; readonly text: string; readonly echo: boolean; readonly fromStdin: boolean }
+  /** Only after a `reply` that said `holdsTerminal`. The client turns echo back on, and sends an empty `reply`. */
+  | { readonly kind: "prompted"; readonly discard: boolean }
   /** The client runs this, and sends a `reply` with its output. */
   | { readonly kind: "ticket"; readonly argv: readonly string[] }
   /** For standard error. */

@@ -1,94 +1,88 @@
-// Answers the daemon's questions: a password or a code from the person, or a ticket from Kerberos.
+#include "credentials.h"
 #include "client.h"
+#include "echo.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #define LONGEST_ANSWER 4096
-
-static const int interruptions[] = {SIGINT, SIGQUIT, SIGTERM, SIGHUP, SIGTSTP};
-static volatile sig_atomic_t caught;
-
-static void note_signal(int number) {
-  caught = number;
-}
+#define NO_ANSWER (-1)
+#define RESUMED (-2)
 
 static void send_reply(int daemon, const char *text, ssize_t length) {
-  struct writer out = begin_frame("reply", length >= 0);
+  struct writer out = begin_frame("reply", length >= 0 ? 2 : 0);
   if (length >= 0) {
     put_text(&out, "text");
     put_bytes(&out, text, length);
+    put_text(&out, "holdsTerminal");
+    put_bool(&out, is_typing_hidden());
   }
   send_frame(daemon, &out, NULL, 0, FOREVER);
 }
 
-// A byte at a time, so that whatever follows the line is left for the command. -1 if there is no answer.
-static ssize_t read_line(int input, int daemon, char *line, const sigset_t *open_mask) {
+// A byte at a time, so that whatever follows the line is left for the command.
+static ssize_t read_line(int input, int daemon, char *line) {
   ssize_t length = 0;
   for (;;) {
     struct pollfd waits[] = {{input, POLLIN, 0}, {daemon, POLLIN, 0}};
-    if (ppoll(waits, 2, NULL, open_mask) < 0 || waits[1].revents) return -1;
+    if (poll(waits, 2, FOREVER) < 0) return errno == EINTR ? RESUMED : NO_ANSWER;
+    if (waits[1].revents) return NO_ANSWER;
     char byte;
     ssize_t got = read(input, &byte, 1);
     if (got < 0 && errno == EAGAIN) continue;
-    if (got < 0 || (got == 0 && length == 0)) return -1;
+    if (got < 0 || (got == 0 && length == 0)) return NO_ANSWER;
     if (got == 0 || byte == '\n') return length > 0 && line[length - 1] == '\r' ? length - 1 : length;
-    if (length == LONGEST_ANSWER) return -1;
+    if (length == LONGEST_ANSWER) return NO_ANSWER;
     line[length++] = byte;
   }
 }
 
-// Signals are let in only while waiting, so that the terminal's echo is always put back before one takes effect.
-static ssize_t ask_once(int input, int output, int daemon, struct cursor prompt, char *line) {
-  struct termios before, quiet;
-  tcdrain(input); // stops a background job until it has the terminal
-  bool hides = !bool_field(prompt, "echo") && tcgetattr(input, &before) == 0;
-  sigset_t held, open_mask;
-  struct sigaction previous[sizeof interruptions / sizeof *interruptions];
-  sigemptyset(&held);
-  for (size_t i = 0; i < sizeof interruptions / sizeof *interruptions; i++) sigaddset(&held, interruptions[i]);
-  sigprocmask(SIG_BLOCK, &held, &open_mask);
-  for (size_t i = 0; i < sizeof interruptions / sizeof *interruptions; i++)
-    if (sigaction(interruptions[i], NULL, &previous[i]) == 0 && previous[i].sa_handler != SIG_IGN)
-      sigaction(interruptions[i], &(struct sigaction){.sa_handler = note_signal}, NULL);
-  if (hides) {
-    quiet = before;
-    quiet.c_lflag = (quiet.c_lflag & ~(ECHO | ECHONL)) | ICANON;
-    quiet.c_iflag |= ICRNL;
-    if (tcsetattr(input, TCSADRAIN, &quiet) < 0) die("cannot turn the terminal's echo off: %m");
-  }
-
+// Typing stays hidden after an answer, since the person may type the password again before the next prompt.
+static ssize_t ask(int input, int output, int daemon, struct cursor prompt, char *line) {
+  bool echoes = bool_field(prompt, "echo");
   struct bytes text = bytes_field(prompt, "text");
-  write_all(output, text.data, text.length);
-  caught = 0;
-  ssize_t length = read_line(input, daemon, line, &open_mask);
-
-  // Half a password must not be left for the shell to show.
-  if (hides) tcsetattr(input, length < 0 ? TCSAFLUSH : TCSADRAIN, &before);
-  if (hides || !isatty(input)) write_all(output, "\n", 1);
-  for (size_t i = 0; i < sizeof interruptions / sizeof *interruptions; i++)
-    sigaction(interruptions[i], &previous[i], NULL);
-  sigprocmask(SIG_SETMASK, &open_mask, NULL);
-  if (caught) raise(caught);
+  if (echoes) {
+    show_typing(true);
+    tcdrain(input); // stops a background job until it has the terminal
+  } else {
+    hide_typing(input);
+  }
+  ssize_t length = RESUMED;
+  while (length == RESUMED) {
+    write_all(output, text.data, text.length);
+    length = read_line(input, daemon, line);
+  }
+  if (!echoes || !isatty(input)) write_all(output, "\n", 1);
+  if (length == NO_ANSWER) {
+    show_typing(true);
+  } else if (echoes) {
+    hide_typing(input);
+  }
   return length;
 }
 
 void answer_prompt(int daemon, struct cursor prompt) {
-  bool from_stdin = bool_field(prompt, "fromStdin");
-  int terminal = from_stdin ? -1 : open("/dev/tty", O_RDWR | O_CLOEXEC);
   char line[LONGEST_ANSWER];
-  ssize_t length = -1;
-  if (from_stdin || terminal >= 0) do
-      length =
-          ask_once(from_stdin ? STDIN_FILENO : terminal, from_stdin ? STDERR_FILENO : terminal, daemon, prompt, line);
-    while (caught == SIGTSTP);
+  ssize_t length = NO_ANSWER;
+  if (bool_field(prompt, "fromStdin")) {
+    length = ask(STDIN_FILENO, STDERR_FILENO, daemon, prompt, line);
+  } else {
+    int terminal = open("/dev/tty", O_RDWR | O_CLOEXEC);
+    if (terminal >= 0) {
+      length = ask(terminal, terminal, daemon, prompt, line);
+      close(terminal);
+    }
+  }
   send_reply(daemon, line, length);
   explicit_bzero(line, sizeof line);
-  if (terminal >= 0) close(terminal);
+}
+
+void end_prompts(int daemon, struct cursor message) {
+  show_typing(bool_field(message, "discard"));
+  send_reply(daemon, "", 0);
 }
 
 // This program is static, so the Kerberos library is in another, which the daemon names.

@@ -1,4 +1,6 @@
 #include "client.h"
+#include "credentials.h"
+#include "echo.h"
 
 #include <fcntl.h>
 #include <string.h>
@@ -43,12 +45,15 @@ int main(int argc, char **argv) {
     struct frame reply;
     if (!receive_frame(daemon, &reply, LARGEST_REPLY, FOREVER))
       die("opd stopped before it answered, and nothing was run; try again");
+    if (is_kind(reply.map, "granted")) show_typing(false); // an older daemon sends no `prompted`
     if (is_kind(reply.map, "granted"))
       attend_command(daemon, reply.map);
     else if (is_kind(reply.map, "challenge"))
       answer_challenge(daemon, reply.map);
     else if (is_kind(reply.map, "prompt"))
       answer_prompt(daemon, reply.map);
+    else if (is_kind(reply.map, "prompted"))
+      end_prompts(daemon, reply.map);
     else if (is_kind(reply.map, "ticket"))
       answer_with_ticket(daemon, reply.map);
     else if (is_kind(reply.map, "notice"))

@@ -115,7 +115,7 @@ test("rule 11: a module that hangs delays nobody else", async () => {
   );
   writeFile("/etc/pam.d/op", `auth required pam_exec.so quiet ${hang}\n${PAM_UNIX}`);
   const stuck = start("olive", ["op", "-S", "safe"]);
-  onTestFinished(() => void execFileSync("pkill", ["-x", "sleep"]));
+  onTestFinished(() => void stuck.process.kill());
   await expect.poll(() => existsSync("/tmp/hung")).toBe(true);
   await succeeds("bob", ["op", "-S", "safe"], typed("bob"));
   expect(stuck.process.exitCode).toBeNull();

@@ -17,7 +17,13 @@ export type Verdict = (
       readonly beforeLaunch?: (call: Call) => Promise<void>;
     }
   /** After the wait for a person, the decision is made again. */
-  | { readonly kind: "authenticate"; readonly challenge: Challenge; next(proof: Proof): Promise<Verdict> }
+  | {
+      readonly kind: "authenticate";
+      readonly challenge: Challenge;
+      next(proof: Proof): Promise<Verdict>;
+      /** For a request that can do with what another call has earned while this one waited for the terminal. */
+      withoutProof?(): Promise<Verdict>;
+    }
   /** For a wait that must not hold up the caller's other decisions. */
   | { readonly kind: "converse"; run(call: Call): Promise<Verdict> }
   /** After a wait for the directory, the actor is found again. */

@@ -1,13 +1,13 @@
 import { type Refusal, refusal } from "../../../policy/refusal.ts";
 import { messageOf } from "../../system/errors.ts";
-import { whenNeeded } from "../../system/when-needed.ts";
 import type { Reply } from "../../wire/protocol.ts";
 import type { Caller } from "../host/caller/caller.ts";
 import type { Verdict } from "../requests/verdict.ts";
-import { guessInTurn, provePassword } from "../services/auth/password.ts";
+import { guessInTurn } from "../services/auth/password.ts";
 import type { Call } from "../services/call.ts";
 import { forward } from "../services/directory-link/forward.ts";
 import { UNLOGGED } from "../services/log/call-record.ts";
+import { authenticate } from "./authenticate.ts";
 import type { Daemon } from "./daemon.ts";
 
 /** One connection, and what is known about it so far. */
@@ -16,11 +16,13 @@ export interface Session extends Call {
   caller?: Caller;
 }
 
-const kerberos = whenNeeded("Kerberos", () => import("../services/auth/kerberos.ts"));
-
 /** Logs a verdict and carries it out. Gives the last reply, unless a launcher or the directory has the last word. */
 export async function act(call: Session, verdict: Verdict): Promise<Reply | undefined> {
-  if (verdict.kind === "authenticate") return act(call, await authenticate(call, verdict).catch(failure));
+  if (verdict.kind === "authenticate") {
+    const { caller } = call;
+    if (!caller) return act(call, refusal("the caller is unknown"));
+    return act(call, await authenticate({ ...call, caller }, verdict).catch(failure));
+  }
   if (verdict.kind === "converse") return act(call, await verdict.run(call).catch(failure));
   const outcome = await carryOut(call, verdict).catch(failure);
   if (outcome?.kind !== "refused") return outcome;
@@ -31,27 +33,6 @@ export async function act(call: Session, verdict: Verdict): Promise<Reply | unde
 /** Whatever goes wrong refuses. */
 export function failure(error: unknown): Refusal {
   return refusal(messageOf(error));
-}
-
-async function authenticate(
-  call: Session,
-  { challenge, next, fields }: Verdict & { kind: "authenticate" },
-): Promise<Verdict> {
-  const { daemon, caller, ticket } = call;
-  if (!caller) return refusal("the caller is unknown");
-  const proof = await ticket.whileAuthenticating(async () =>
-    challenge.method === "password"
-      ? provePassword(daemon.settings, call, caller, challenge)
-      : (await kerberos()).proveTicket(daemon, call, caller),
-  );
-  if (proof.kind === "refused") return { ...proof, fields };
-  return ticket.inTurn(async () => {
-    // Either account may have changed during the wait for a person.
-    const [own, proven] = await daemon.users.find([caller.uid, proof.user]);
-    if (own?.name !== caller.user?.name) return { ...refusal("your account has just changed; try again"), fields };
-    const objection = await daemon.accountCheck.objectionTo(caller, own, proven);
-    return objection ? { ...objection, fields } : next({ ...proof, account: proven });
-  });
 }
 
 async function carryOut(

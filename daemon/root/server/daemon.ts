@@ -6,6 +6,7 @@ import type { ProcessFacts } from "../host/caller/process.ts";
 import type { PolicyFiles } from "../host/policy-files.ts";
 import type { SignIns } from "../requests/web/sign-ins.ts";
 import type { AccountCheck } from "../services/auth/account-check.ts";
+import type { RememberedPasswords } from "../services/auth/remembered.ts";
 import type { DirectorySupervisor } from "../services/directory-link/supervisor.ts";
 import type { Launchers } from "../services/launch/launchers.ts";
 import type { Limit } from "../services/launch/plan.ts";
@@ -25,6 +26,7 @@ export interface Daemon {
   readonly directory: DirectorySupervisor;
   readonly pags: Pags;
   readonly tokens: Tokens;
+  readonly remembered: RememberedPasswords;
   /** `page` is there while the web page holds its address. */
   readonly web: { page?: SignIns };
   readonly stopping: AbortSignal;

@@ -20,6 +20,7 @@ import { ACTIVATED_SOCKET, feedWatchdog, notifySystemd } from "../host/systemd.t
 import { serveUserDatabase } from "../requests/names/service.ts";
 import { nameProblems, oncePerPlace } from "../requests/op/name-problems.ts";
 import { AccountCheck } from "../services/auth/account-check.ts";
+import { RememberedPasswords } from "../services/auth/remembered.ts";
 import { DirectorySupervisor } from "../services/directory-link/supervisor.ts";
 import { Launchers } from "../services/launch/launchers.ts";
 import { cleanLimits } from "../services/launch/resource-limits.ts";
@@ -101,6 +102,7 @@ async function assemble(stopping: AbortSignal): Promise<Daemon> {
     pags,
     web: {},
     tokens: new Tokens(pags, users),
+    remembered: new RememberedPasswords(users),
     settings,
     log,
     policy,

@@ -17,5 +17,6 @@ int fake_pam_start(const char *, const char *, const struct pam_conv *talk, pam_
 }
 
 bool decode(void) {
-  return helper_main() == 0;
+  struct result result;
+  return attempt(&result);
 }

@@ -6,6 +6,7 @@ export type Invocation =
   | { readonly kind: "run"; readonly mnemonic: Bytes; readonly args: readonly Bytes[]; readonly answers: Answers }
   | { readonly kind: "dry run"; readonly mnemonic: Bytes; readonly args: readonly Bytes[]; readonly asJson: boolean }
   | { readonly kind: "complete"; readonly words: readonly Bytes[] }
+  | { readonly kind: "forget" }
   | { readonly kind: "list"; readonly asJson: boolean };
 
 const OPTIONS = ["-l", "--list", "--json", "-n", "-S", "--dry-run"];
@@ -13,6 +14,7 @@ const OPTIONS = ["-l", "--list", "--json", "-n", "-S", "--dry-run"];
 /** op's own command line. Options stop at the mnemonic. */
 export function readInvocation(words: readonly Bytes[]): Invocation | Refusal {
   if (words[0] === "--complete") return { kind: "complete", words: words.slice(1) };
+  if (words.length === 1 && words[0] === "-k") return { kind: "forget" };
   // op.conf allows mnemonics such as `-` and `--`.
   const firstOperand = words.findIndex((word) => !OPTIONS.includes(word));
   const options = firstOperand < 0 ? words : words.slice(0, firstOperand);

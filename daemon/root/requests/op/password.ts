@@ -2,7 +2,9 @@ import { ROOT } from "../../../../policy/ids.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
 import type { Settings } from "../../../system/settings.ts";
 import type { Member } from "../../host/caller/caller.ts";
+import { terminalSessionOf } from "../../host/caller/terminal-session.ts";
 import type { Proof } from "../../services/auth/challenge.ts";
+import type { RememberedPasswords } from "../../services/auth/remembered.ts";
 import type { Pags } from "../../services/pags/pags.ts";
 import type { Tokens } from "../../services/pags/tokens.ts";
 
@@ -10,28 +12,46 @@ export interface PasswordServices {
   readonly settings: Pick<Settings, "pag">;
   readonly pags: Pags;
   readonly tokens: Tokens;
+  readonly remembered: RememberedPasswords;
 }
 
 /** How the caller has met the rule's demand for a password, if they have. */
 export async function passwordMet(
-  { tokens }: PasswordServices,
+  { tokens, remembered }: PasswordServices,
   caller: Member,
-  { password }: Rule,
+  { password, rememberSeconds }: Rule,
   proof?: Proof,
-): Promise<"none" | "password" | "token" | undefined> {
+): Promise<"none" | "password" | "remembered" | "token" | undefined> {
   if (!password) return "none";
   if (password.kind === "hash") return proof?.hash === password.hash ? "password" : undefined;
   if (proof?.user === caller.user.name && proof.hash === undefined) return "password";
+  if (rememberSeconds && (await remembered.isWithin(caller, rememberSeconds))) return "remembered";
   return (await tokens.of(caller)).some(({ user }) => user === caller.user.name) ? "token" : undefined;
 }
 
-/** One's own password, typed inside a PAG, earns that PAG a short token. Root's PAG may be a daemon's, so it gets none. */
-export async function tokenEarned(
-  { pags, tokens, settings }: PasswordServices,
+/**
+ * One's own password is remembered on the terminal if the entry says so, and earns the caller's PAG a short token.
+ * Root's PAG may be a daemon's, so it gets none.
+ */
+export async function earnedBy(
+  { pags, tokens, remembered, settings }: PasswordServices,
   caller: Member,
-  proof: Proof,
+  { rememberSeconds }: Rule,
+  { user, account, hash }: Proof,
 ): Promise<(() => void) | undefined> {
-  const pag = proof.hash === undefined && caller.uid !== ROOT ? await pags.of(caller) : 0;
-  const token = { pag, uid: caller.uid, user: proof.user, account: proof.account, source: "prompt" } as const;
-  return pag === 0 ? undefined : () => tokens.grant(token, settings.pag.prompt_token_seconds, caller.pid);
+  if (hash !== undefined) return undefined;
+  const pag = caller.uid === ROOT ? 0 : await pags.of(caller);
+  const here = rememberSeconds ? await terminalSessionOf(caller) : undefined;
+  if (pag === 0 && !here) return undefined;
+  const token = { pag, uid: caller.uid, user, account, source: "prompt" } as const;
+  return () => {
+    if (pag !== 0) tokens.grant(token, settings.pag.prompt_token_seconds, caller.pid);
+    if (here && account?.uid === caller.uid) remembered.remember(here.session, account);
+  };
+}
+
+/** Undoes `earnedBy`. */
+export async function forgetPassword({ pags, tokens, remembered }: PasswordServices, caller: Member): Promise<void> {
+  await remembered.forget(caller);
+  tokens.discardEarned(caller.uid, await pags.of(caller));
 }

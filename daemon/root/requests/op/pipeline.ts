@@ -19,7 +19,7 @@ import { completions } from "./complete.ts";
 import { type Asked, type Decision, decide, type Grant } from "./decision.ts";
 import { readInvocation } from "./invocation.ts";
 import { listingJson, listingText, rulesOpenTo } from "./list.ts";
-import { type PasswordServices, passwordMet, tokenEarned } from "./password.ts";
+import { earnedBy, forgetPassword, type PasswordServices, passwordMet } from "./password.ts";
 import { checkProgramFile } from "./program-file.ts";
 
 interface OpServices extends PasswordServices {
@@ -41,6 +41,7 @@ export async function judgeOp(services: OpServices, caller: Caller, { args, env 
   const call = readInvocation(args);
   if (call.kind === "refused") return call;
   if (call.kind === "run") return judgeRun(services, caller, { ...call, env });
+  if (call.kind === "forget") return judgeForgetting(services, caller, env);
   if (call.kind === "dry run") {
     return ifAdmitted(services, caller, { ...call, env }, async (_, decision) => {
       const { explain, explanationText } = await explanations();
@@ -70,6 +71,17 @@ export function whetherAllowed(verdict: Verdict, [mnemonic = NO_BYTES, ...args]:
     value: verdict.kind === "refused" ? { allowed: false, reason: verdict.reason } : allowed,
     fields: { mnemonic, args },
   };
+}
+
+async function judgeForgetting(services: OpServices, caller: Caller, env: readonly Bytes[]): Promise<Verdict> {
+  if (hasAccount(caller)) await forgetPassword(services, caller);
+  // op.conf allows -k as a mnemonic, and such an entry still runs for those whom it admits.
+  const mnemonic = bytesOf("-k");
+  const policy = await services.policy.current();
+  const open = policy.rules.has(mnemonic) ? await rulesOpenTo(services.accounts, caller.user, policy) : [];
+  return open.some((rule) => rule.mnemonic === mnemonic)
+    ? judgeRun(services, caller, { mnemonic, args: [], env, answers: "terminal" })
+    : { kind: "print", text: "", event: "logged-out", fields: { args: [mnemonic] } };
 }
 
 function judgeRun(services: OpServices, who: Caller, attempt: Attempt): Promise<Verdict> {
@@ -102,6 +114,7 @@ async function ifAdmitted(
 
 /** The same words whether or not the mnemonic exists. */
 function turnAway(mnemonic: Bytes, isBeingWritten: boolean): Refusal {
+  if (mnemonic === "-k") return wrongUsage("-k goes alone; see op --help");
   if (/^-(?!-?$)/.test(mnemonic)) return wrongUsage(`unknown option ${excerpt(mnemonic)}; see op --help`);
   const mend = isBeingWritten ? "the policy is being written, so try again" : "op -l lists what you may run";
   return refusal(`${excerpt(mnemonic)} is not an operation that you may run; ${mend}`);
@@ -141,24 +154,18 @@ async function judgeGranted(services: OpServices, caller: Member, grant: Grant, 
   };
 }
 
-function askForPassword(
-  services: OpServices,
-  caller: Member,
-  { rule: { password } }: Grant,
-  attempt: Attempt,
-): Verdict {
-  const challenge = passwordChallenge(
-    caller,
-    attempt.answers,
-    caller.user.name,
-    password?.kind === "hash" ? password.hash : undefined,
-  );
-  if ("reason" in challenge) return challenge;
+function askForPassword(services: OpServices, caller: Member, { rule }: Grant, attempt: Attempt): Verdict {
+  const hash = rule.password?.kind === "hash" ? rule.password.hash : undefined;
   async function next(proof: Proof): Promise<Verdict> {
     return {
       ...(await judgeRun(services, caller, { ...attempt, proof })),
-      onceLogged: await tokenEarned(services, caller, proof),
+      onceLogged: await earnedBy(services, caller, rule, proof),
     };
   }
-  return { kind: "authenticate", challenge, next };
+  return {
+    kind: "authenticate",
+    challenge: passwordChallenge(caller, attempt, caller.user.name, hash),
+    next,
+    withoutProof: () => judgeRun(services, caller, { ...attempt, proof: undefined }),
+  };
 }

@@ -10,6 +10,7 @@ import type { Settings } from "../../../system/settings.ts";
 import type { Users } from "../../host/accounts/users.ts";
 import { type Caller, hasAccount, type Member } from "../../host/caller/caller.ts";
 import { type Challenge, type Proof, passwordChallenge } from "../../services/auth/challenge.ts";
+import type { RememberedPasswords } from "../../services/auth/remembered.ts";
 import { objectionToMirroring } from "../../services/launch/as-caller.ts";
 import type { CommandRequest } from "../../services/launch/plan.ts";
 import type { Tokens } from "../../services/pags/tokens.ts";
@@ -23,6 +24,7 @@ interface PagServices extends NewPagServices {
   readonly settings: Pick<Settings, "pag">;
   readonly users: Users;
   readonly tokens: Tokens;
+  readonly remembered: RememberedPasswords;
   /** Logging a user out ends their sessions on the web page too. */
   readonly web: { readonly page?: { endAllOf(user: Bytes): void } };
 }
@@ -55,6 +57,7 @@ export async function judgePag(services: PagServices, caller: Caller, request: C
       if (call.user === undefined) tokens.discard(caller.uid, [pag, ANY_PAG]);
       else if (caller.uid === ROOT || call.user === caller.user.name) {
         services.web.page?.endAllOf(call.user);
+        services.remembered.revoke(call.user);
         tokens.revoke(call.user, (await services.users.find([call.user]))[0]?.uid);
       } else return refusal("only root may log out another user");
       return { kind: "print", text: "", event: "logged-out", fields: { pag, args: request.args } };
@@ -63,7 +66,8 @@ export async function judgePag(services: PagServices, caller: Caller, request: C
       return { kind: "run", plan: started.plan, fields: { pag: started.pag, args: request.args } };
     }
     case "login": {
-      const challenge = objectionToLogin(services, caller, call, pag) ?? (await challengeFor(services, caller, call));
+      const challenge =
+        objectionToLogin(services, caller, call, pag) ?? (await challengeFor(services, caller, call, request));
       if ("reason" in challenge) return challenge;
       return { kind: "authenticate", challenge, next: (proof) => logIn(services, caller, call, request, pag, proof) };
     }
@@ -93,11 +97,12 @@ async function challengeFor(
   { users }: PagServices,
   caller: Member,
   { flags, user = caller.user.name }: Invocation,
+  { env }: CommandRequest,
 ): Promise<Challenge | Refusal> {
   if (flags.has("--kerberos")) return { method: "kerberos" };
   const [account] = whyBadName("user", textOf(user)) ? [] : await users.find([user]);
   if (!account) return refusal(`there is no user ${excerpt(user)}`);
-  return passwordChallenge(caller, flags.has("-S") ? "stdin" : "terminal", account.name);
+  return passwordChallenge(caller, { answers: flags.has("-S") ? "stdin" : "terminal", env }, account.name);
 }
 
 async function logIn(

@@ -1,4 +1,3 @@
-import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
 import type { Account } from "../../host/accounts/users.ts";
 import type { Caller } from "../../host/caller/caller.ts";
@@ -11,7 +10,9 @@ export interface PasswordChallenge {
   readonly user: Bytes;
   /** An entry's own password, in place of the user's. */
   readonly hash?: Bytes;
-  readonly fromStdin: boolean;
+  readonly answers: Answers | "no terminal";
+  /** The caller's. PAM's modules get only the variables that the settings name. */
+  readonly env: readonly Bytes[];
 }
 
 export type Challenge = PasswordChallenge | { readonly method: "kerberos" };
@@ -30,16 +31,12 @@ export interface Proof {
   readonly seconds?: number;
 }
 
-/** Refuses at once where nobody could be asked, so that PAM counts no failure. */
 export function passwordChallenge(
   caller: Caller,
-  answers: Answers,
+  { answers, env }: { readonly answers: Answers; readonly env: readonly Bytes[] },
   user: Bytes,
   hash?: Bytes,
-): PasswordChallenge | Refusal {
-  if (answers === "none") return refusal("a password is needed, and -n says not to ask");
-  if (answers === "terminal" && !caller.process.terminal) {
-    return refusal("a password is needed, and there is no terminal to ask on; -S reads it from standard input");
-  }
-  return { method: "password", user, hash, fromStdin: answers === "stdin" };
+): PasswordChallenge {
+  const lacksTerminal = answers === "terminal" && !caller.process.terminal;
+  return { method: "password", user, hash, env, answers: lacksTerminal ? "no terminal" : answers };
 }

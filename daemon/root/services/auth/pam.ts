@@ -13,7 +13,7 @@ import type { Caller } from "../../host/caller/caller.ts";
 const PROGRAM = builtFile("native/authenticate");
 
 const Message = v.object({
-  kind: v.picklist(["prompt", "notice", "password", "account"]),
+  kind: v.picklist(["prompt", "notice", "expired", "changed", "password", "account"]),
   text: v.pipe(
     v.instance(Buffer),
     v.transform((text) =>
@@ -31,16 +31,24 @@ export interface PamTask {
   readonly user: Bytes;
   readonly hash?: Bytes;
   readonly accountOnly?: boolean;
+  /** If it has expired. */
+  readonly mayChangePassword?: boolean;
+  /** `NAME=value`, for the modules. */
+  readonly variables?: readonly Bytes[];
 }
 
 export interface PamPeer {
   ask(text: string, echo: boolean): Promise<Buffer | undefined>;
   tell(text: string): void;
+  /** Waits for the modules. Undefined if the person has gone meanwhile. */
+  attend?<T>(waiting: Promise<T>): Promise<T | undefined>;
 }
 
 export type PamOutcome =
   | { readonly kind: "passed" }
   | { readonly kind: "unanswered" }
+  /** The person was proven, but their password has expired and is still the same. */
+  | { readonly kind: "unchanged"; readonly why: string }
   | { readonly kind: "failed"; readonly stage: "password" | "account"; readonly why: string };
 
 export function hasPam(): boolean {
@@ -57,11 +65,10 @@ export function pamItems(user: Bytes, caller: Caller): object {
   };
 }
 
-/** One attempt, in a process that is killed when this returns. */
+/** One attempt, in a process that ends when its socket is closed, with all that an unfinished attempt has started. */
 export async function consultPam(caller: Caller, task: PamTask, peer: PamPeer): Promise<PamOutcome> {
   const [ours, theirs] = socketPair();
   const helper = new Channel(ours);
-  let kill = (): unknown => undefined;
   try {
     try {
       const child = spawn(PROGRAM, [], {
@@ -71,7 +78,6 @@ export async function consultPam(caller: Caller, task: PamTask, peer: PamPeer): 
         detached: true,
         stdio: ["ignore", "ignore", "ignore", theirs],
       });
-      kill = () => child.kill("SIGKILL");
       child.on("error", () => {}); // shows as a helper that does not answer
     } finally {
       closeSync(theirs);
@@ -80,27 +86,40 @@ export async function consultPam(caller: Caller, task: PamTask, peer: PamPeer): 
       ...pamItems(task.user, caller),
       hash: task.hash && toBuffer(task.hash),
       accountOnly: task.accountOnly ?? false,
+      mayChangePassword: task.mayChangePassword ?? false,
+      variables: (task.variables ?? []).map(toBuffer),
     });
-    for (let hasAnswered = false; ; ) {
-      const arrived = await helper.receive({ seconds: LIMITS.promptSeconds });
-      const parsed = v.safeParse(Message, arrived.kind === "frame" ? decodeBody(arrived.body) : undefined);
-      // The helper ends at an answer that can be no password, and the caller can kill it. Either way the guess counts.
-      if (!parsed.success)
-        return { kind: "failed", stage: hasAnswered ? "password" : "account", why: "PAM gave no answer" };
-      const { kind, text, flag } = parsed.output;
-      if (kind === "password" || kind === "account")
-        return flag ? { kind: "passed" } : { kind: "failed", stage: kind, why: text };
-      if (kind === "notice") peer.tell(text);
-      else {
-        const answer = await peer.ask(text, flag);
-        if (!answer) return { kind: "unanswered" };
-        hasAnswered = true;
-        await helper.send({ text: answer });
-        answer.fill(0);
-      }
-    }
+    return await relay(helper, peer);
   } finally {
     helper.close();
-    setTimeout(kill, 1000).unref(); // a moment for the modules to clean up
+  }
+}
+
+async function relay(helper: Channel, peer: PamPeer): Promise<PamOutcome> {
+  let hasAnswered = false;
+  let hasExpired = false;
+  const failed = (stage: "password" | "account", why: string): PamOutcome =>
+    hasExpired ? { kind: "unchanged", why } : { kind: "failed", stage, why };
+  const unanswered = (): PamOutcome =>
+    hasExpired ? { kind: "unchanged", why: "no new one was given" } : { kind: "unanswered" };
+  for (;;) {
+    const arriving = helper.receive({ seconds: LIMITS.promptSeconds });
+    const arrived = await (peer.attend?.(arriving) ?? arriving);
+    if (!arrived) return unanswered();
+    const parsed = v.safeParse(Message, arrived.kind === "frame" ? decodeBody(arrived.body) : undefined);
+    // The helper ends at an answer that can be no password, and the caller can kill it. Either way the guess counts.
+    if (!parsed.success) return failed(hasAnswered ? "password" : "account", "PAM gave no answer");
+    const { kind, text, flag } = parsed.output;
+    if (kind === "password" || kind === "account") return flag ? { kind: "passed" } : failed(kind, text);
+    if (kind === "expired" || kind === "changed") hasExpired = kind === "expired";
+    else if (kind === "notice") peer.tell(text);
+    else {
+      const answer = await peer.ask(text, flag);
+      // No module is told, so none counts a failure for a question that nobody answered.
+      if (!answer) return unanswered();
+      hasAnswered = true;
+      await helper.send({ text: answer });
+      answer.fill(0);
+    }
   }
 }

@@ -100,6 +100,11 @@ export class Tokens {
     this.#keep(({ token }) => token.uid !== uid || !pags.includes(token.pag));
   }
 
+  /** What a password at op's prompt earned. A login's token stays. */
+  discardEarned(uid: Uid, pag: number): void {
+    this.#keep(({ token }) => token.uid !== uid || token.pag !== pag || token.source !== "prompt");
+  }
+
   /** Every token that a user holds, or that speaks for them. */
   revoke(user: Bytes, uid: Uid | undefined): void {
     this.#keep(({ token }) => token.user !== user && token.uid !== uid);
