@@ -81,7 +81,16 @@ const PLAN = {
   ...{ tag: "op", logPrefix: "id=1", argv: words, environment: words },
 };
 const START = { kind: "start", ignoredSignals: 2, modes: Buffer.alloc(60), size: Buffer.alloc(8) };
-const TASK = { user: "ann", caller: "bob", terminal: "pts/1", hash: null, accountOnly: false, callerUid: 7000 };
+const TASK = {
+  user: "ann",
+  caller: "bob",
+  terminal: "pts/1",
+  hash: null,
+  accountOnly: false,
+  mayChangePassword: true,
+  variables: ["A=b"],
+  callerUid: 7000,
+};
 const REPLY = { kind: "reply", text: Buffer.from("secret") };
 const DONE = { kind: "done", status: 0, stdout: words[0], stderr: words[1] };
 
@@ -107,7 +116,9 @@ export const C_RUNNERS = {
     sample(0, { kind: "signal", number: 15 }, { kind: "resumed" }),
   ),
   client: decoder(
-    ["credentials", "further", "keyboard", "output", "screen", "terminal"].map((name) => `native/client/${name}.c`),
+    ["credentials", "echo", "further", "keyboard", "output", "screen", "terminal"].map(
+      (name) => `native/client/${name}.c`,
+    ),
     sample(0, { kind: "challenge", nonce: words[0] }, { kind: "notice", text: "n" }, DONE),
     sample(0, { kind: "prompt", text: "p", echo: false, fromStdin: true }, DONE),
     sample(0, { kind: "ticket", argv: ["/a", "b"] }),
