@@ -21,7 +21,7 @@ test("hex, comments and UTF-16 are read", () => {
     { who: 16, rights: 127, negative: false },
     { who: 3, rights: 2, negative: true },
   ];
-  expect(readPdb("f", Buffer.from(text, "utf16le")).entries).toMatchObject([
+  expect(readPdb("f", Buffer.from(text, "utf16le")).principals).toMatchObject([
     { id: -5, owner: 16, members: [-7], grants },
   ]);
 });
@@ -34,8 +34,8 @@ test.each([
   ["a 1 ()()()(+)(-);\nb 1 ()()()(+)(-);;", /^f:2:.*a has the id 1 at f:1/],
   ["a 1 ()()()(+)(-(9 1));;", /^f:1:.*no user or group has the id 9/],
 ])("%j is refused", (text, message) => {
-  const { entries, problems } = readPdb("f", Buffer.from(text));
-  expect([...problems, ...linkCell(entries).problems].map(describeProblem)).toEqual([expect.stringMatching(message)]);
+  const { principals, problems } = readPdb("f", Buffer.from(text));
+  expect([...problems, ...linkCell(principals).problems].map(describeProblem)).toEqual([expect.stringMatching(message)]);
 });
 
 test.each([

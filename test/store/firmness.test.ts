@@ -16,7 +16,7 @@ const LATER = `update state set revision = 1000;
   insert into members values (-902, -904, 'global', null, 1000)`;
 
 function migrated(name: string, changes = "") {
-  const content = gunzipSync(readFileSync(new URL("stores/format-4.db.gz", import.meta.url)));
+  const content = gunzipSync(readFileSync(new URL("released/format-4.db.gz", import.meta.url)));
   const path = writeFile(`/tmp/${name}.db`, content, 0o600);
   new Database(path).exec(changes).close();
   return openSqlite(path);
