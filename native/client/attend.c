@@ -1,5 +1,6 @@
 // From the grant to the end of the command: descriptors, signals, stops and the exit status.
 #include "client.h"
+#include "wire/relay.h"
 #include "wire/signals.h"
 
 #include <fcntl.h>
@@ -10,7 +11,10 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-static struct terminal terminal = {.master = -1, .probe = -1};
+// How long a shell may take to pass on the hangup of its terminal.
+#define HANGUP_SECONDS 1
+
+static struct terminal terminal = {.master = -1, .probe = -1, .launcher = -1};
 
 // A signal that the caller ignores (nohup) stays ignored.
 static int catch_signals(uint32_t *ignored_signals) {
@@ -65,6 +69,29 @@ static void send_signal(int launcher, int number) {
   send_frame(launcher, &out, NULL, 0, FOREVER);
 }
 
+// Only a launcher that says so understands `hold`, `keys` and `hangup`. An older one would hang up on the command.
+static void share_pty(int launcher, struct cursor offer) {
+  if (!bool_field(offer, "watches")) return;
+  struct writer out = begin_frame("hold", 0);
+  if (send_frame(launcher, &out, &terminal.master, 1, FOREVER)) terminal.launcher = launcher;
+}
+
+static void send_hangup(bool ends_job) {
+  struct writer out = begin_frame("hangup", 1);
+  put_text(&out, "job");
+  put_bool(&out, ends_job);
+  send_frame(terminal.launcher, &out, NULL, 0, FOREVER);
+  terminal.launcher = -1;
+}
+
+// The command's job gets SIGHUP if we do, so it survives under nohup or disown.
+static void report_lost_terminal(void) {
+  sigset_t hangup;
+  sigemptyset(&hangup);
+  sigaddset(&hangup, SIGHUP);
+  send_hangup(sigtimedwait(&hangup, NULL, &(struct timespec){.tv_sec = HANGUP_SECONDS}) == SIGHUP);
+}
+
 static void relay_signals(int signals, int launcher) {
   struct signalfd_siginfo arrived;
   while (read(signals, &arrived, sizeof arrived) > 0) {
@@ -74,10 +101,14 @@ static void relay_signals(int signals, int launcher) {
       follow_foreground(&terminal);
       copy_size(&terminal);
     }
-    if (number == SIGWINCH && terminal.master >= 0)
+    if (number == SIGWINCH && terminal.master >= 0) {
       copy_size(&terminal);
-    else
+    } else if (number == SIGHUP && terminal.launcher >= 0 && is_ready(terminal.output, 0)) {
+      hang_up(&terminal);
+      send_hangup(true);
+    } else {
       send_signal(launcher, number);
+    }
   }
 }
 
@@ -126,16 +157,20 @@ static void hear_launcher(int launcher) {
     leave_raw(&terminal);
     die("lost contact with opd's launcher, so the command's outcome is unknown");
   }
-  if (is_kind(message.map, "terminal") && message.passed_count == 1)
+  if (is_kind(message.map, "terminal") && message.passed_count == 1) {
     adopt_pty(&terminal, message.passed[--message.passed_count]);
-  else if (is_kind(message.map, "keyring"))
+    share_pty(launcher, message.map);
+  } else if (is_kind(message.map, "waiting")) {
+    hear_answer(&terminal, bool_field(message.map, "answer"));
+  } else if (is_kind(message.map, "keyring")) {
     link_session_keyring(number_field(message.map, "serial", INT32_MAX));
-  else if (is_kind(message.map, "stopped"))
+  } else if (is_kind(message.map, "stopped")) {
     stop_with_command(launcher, number_field(message.map, "signal", NSIG - 1));
-  else if (is_kind(message.map, "done")) // the daemon could start no launcher after all
+  } else if (is_kind(message.map, "done")) { // the daemon could start no launcher after all
     finish(message.map);
-  else
+  } else {
     end_as_command(message.map);
+  }
   discard_frame(&message);
 }
 
@@ -149,18 +184,21 @@ void attend_command(int launcher, struct cursor grant) {
   uint32_t ignored_signals = 0;
   int signals = catch_signals(&ignored_signals);
   send_start(launcher, ignored_signals);
-  enum { LAUNCHER, SIGNALS, FROM_PTY, TO_SCREEN, FROM_KEYBOARD, TO_PTY, COUNT };
+  enum { LAUNCHER, SIGNALS, FROM_PTY, TO_SCREEN, FROM_KEYBOARD, ON_BEHALF_OF, TO_PTY, COUNT };
   for (;;) {
-    int timeout = terminal.master >= 0 ? tend_keyboard(&terminal) : -1;
+    int pause = terminal.master >= 0 ? tend_keyboard(&terminal) : FOREVER;
+    if (terminal.master < 0 && terminal.launcher >= 0) report_lost_terminal();
     struct pollfd waits[COUNT] = {
         [LAUNCHER] = {launcher, POLLIN, 0},
         [SIGNALS] = {signals, POLLIN, 0},
         [FROM_PTY] = wait_if(is_empty(&terminal.screen), terminal.master, POLLIN),
         [TO_SCREEN] = wait_if(!is_empty(&terminal.screen), terminal.output, POLLOUT),
-        [FROM_KEYBOARD] = wait_if(awaits_keys(&terminal), terminal.input, POLLIN),
+        [FROM_KEYBOARD] = wait_if(awaits_keys(&terminal), terminal.input, POLLIN | POLL_ON_BEHALF),
+        [ON_BEHALF_OF] = {terminal.probe, 0, 0},
         [TO_PTY] = wait_if(!is_empty(&terminal.keys), terminal.master, POLLOUT),
     };
-    poll(waits, COUNT, timeout);
+    ppoll(waits, COUNT, pause == FOREVER ? NULL : &(struct timespec){.tv_nsec = pause * NS_PER_US}, NULL);
+    if (waits[ON_BEHALF_OF].revents) renew_probe(&terminal);
     if (waits[SIGNALS].revents) relay_signals(signals, launcher);
     if (waits[FROM_PTY].revents) relay_screen(&terminal);
     if (waits[TO_SCREEN].revents) write_screen(&terminal);

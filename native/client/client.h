@@ -6,6 +6,10 @@
 #include <termios.h>
 
 #define LARGEST_REPLY (256 << 20)
+#define US_PER_SECOND 1000000
+#define NS_PER_US 1000
+#define SHORTEST_PAUSE_US 20
+#define LONGEST_PAUSE_US 100000
 
 // output.c: what the client itself writes.
 extern const char *program;
@@ -32,14 +36,17 @@ struct buffer {
 struct terminal {
   int input, output; // the caller's; -1 without one
   int master, probe; // the pty, and our own descriptor for the command's side of it
+  int launcher;      // -1 unless it holds the pty too, and answers questions about it
   bool alone;        // no other stage of a pipeline can want the keyboard
   bool foreground, raw, prompting, line_waiting;
+  bool answers_prompt; // the waiting keys were typed after output that left its line open
+  enum { UNASKED, ASKED, AFFIRMED } question;
   struct termios given;            // the modes that the pty got from us
   struct termios saved, installed; // the caller's terminal before and while it is raw
   struct termios at_rest;          // the pty's when the job last stopped
   int typed_signal;                // what the last keys would have sent, had the terminal not been raw
   pid_t first_group;
-  int64_t started_at, active_at, fed_at, line_waiting_since;
+  int64_t active_at, fed_at, asked_at, line_waiting_since; // in microseconds
   struct buffer keys, screen;
   bool translated;    // the screen buffer is ready for the caller's terminal
   struct buffer echo; // what the pty is about to echo, and the caller's terminal already has
@@ -48,6 +55,7 @@ struct terminal {
 // terminal.c: finding the terminal, and its modes and size.
 void find_terminal(struct terminal *terminal, bool on_terminal[3]);
 void adopt_pty(struct terminal *terminal, int master);
+void renew_probe(struct terminal *terminal);
 void follow_foreground(struct terminal *terminal);
 void copy_size(const struct terminal *terminal);
 bool modes_differ(int file, const struct termios *modes);
@@ -55,10 +63,19 @@ void enter_raw(struct terminal *terminal);
 void leave_raw(struct terminal *terminal);
 void hang_up(struct terminal *terminal);
 
-// keyboard.c: when the command gets the keys. Returns how long poll may wait.
+// keyboard.c: when the command gets the keys. Returns how many microseconds poll may wait, or FOREVER.
 int tend_keyboard(struct terminal *terminal);
 bool awaits_keys(const struct terminal *terminal);
 void forward_keys(struct terminal *terminal);
+
+// demand.c: whether the command waits for keys.
+bool command_is_reading(const struct terminal *terminal);
+bool command_wants_keys(struct terminal *terminal, bool by_lines);
+void hear_answer(struct terminal *terminal, bool is_waiting);
+int64_t keys_offered_at(const struct terminal *terminal);
+int64_t now_us(void);
+// How long to leave between two looks: little just after `then`, and more as it recedes.
+int64_t pause_since(int64_t then, int64_t shortest);
 
 // screen.c: the command's output.
 void relay_screen(struct terminal *terminal);

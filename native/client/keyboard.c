@@ -7,15 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
-// A command that waits in poll or select cannot be seen to wait, so after this long it gets the keys regardless.
-#define PATIENCE_MS 2500
 #define LONGEST_LINE 4096
-
-// A reader holds the pty's read lock while it sleeps, and an empty non-blocking read fails only on that lock.
-static bool command_is_reading(const struct terminal *terminal) {
-  char nothing;
-  return !is_ready(terminal->probe, POLLIN) && read(terminal->probe, &nothing, 0) < 0 && errno == EAGAIN;
-}
+#define MODES_PAUSE_US 2000
 
 // True when the command has changed the pty's modes, or does job control of its own.
 static bool command_drives_terminal(struct terminal *terminal) {
@@ -23,13 +16,6 @@ static bool command_drives_terminal(struct terminal *terminal) {
   if (terminal->first_group == 0 && group > 0 && group != launcher) terminal->first_group = group;
   return modes_differ(terminal->master, &terminal->given) ||
          (group > 0 && group != launcher && group != terminal->first_group);
-}
-
-static bool has_waited_too_long(const struct terminal *terminal, bool by_lines) {
-  if (!terminal->line_waiting) return false;
-  if (!terminal->alone) return by_lines && now_ms() - terminal->line_waiting_since >= PATIENCE_MS;
-  bool answers_prompt = terminal->prompting && terminal->line_waiting_since > terminal->active_at;
-  return answers_prompt || now_ms() - terminal->started_at >= PATIENCE_MS;
 }
 
 static void expect_echo(struct terminal *terminal, const char *keys, size_t length) {
@@ -62,8 +48,9 @@ static bool take_keys(struct terminal *terminal, const struct termios *typed_und
   // A line that does not end in a newline was ended by ^D.
   if (by_lines && (got == 0 || taken[got - 1] != '\n')) taken[got++] = typed_under->c_cc[VEOF];
   keys->end += got;
-  terminal->active_at = terminal->fed_at = now_ms();
-  terminal->line_waiting = false;
+  terminal->active_at = terminal->fed_at = now_us();
+  terminal->answers_prompt = false;
+  terminal->line_waiting = terminal->line_waiting && is_ready(terminal->input, POLLIN);
   return got > 0;
 }
 
@@ -76,7 +63,10 @@ static void take_over(struct terminal *terminal, const struct termios *modes) {
 
 static void note_waiting_line(struct terminal *terminal) {
   bool waiting = is_ready(terminal->input, POLLIN);
-  if (waiting && !terminal->line_waiting) terminal->line_waiting_since = now_ms();
+  if (waiting && !terminal->line_waiting) {
+    terminal->line_waiting_since = now_us();
+    terminal->answers_prompt = terminal->prompting;
+  }
   terminal->line_waiting = waiting;
 }
 
@@ -88,12 +78,9 @@ static void offer_keys(struct terminal *terminal) {
   }
   bool by_lines = modes.c_lflag & ICANON;
   note_waiting_line(terminal);
-  bool overdue = has_waited_too_long(terminal, by_lines);
-  // The reader of the last line holds the lock a moment longer, and may not want another.
-  bool wants_line = is_empty(&terminal->keys) && now_ms() - terminal->fed_at > 1 && command_is_reading(terminal);
-  if (command_drives_terminal(terminal) || (overdue && terminal->alone))
+  if (command_drives_terminal(terminal))
     take_over(terminal, &modes);
-  else if (wants_line || overdue)
+  else if (command_wants_keys(terminal, by_lines))
     take_keys(terminal, &modes, by_lines);
 }
 
@@ -118,8 +105,10 @@ int tend_keyboard(struct terminal *terminal) {
 
   if (terminal->raw && terminal->alone) return -1;
   // Nothing announces a reader or a change of modes, so look again: soon after activity, seldom when idle.
-  int64_t pause = (now_ms() - terminal->active_at) / 8;
-  return pause < 2 ? 2 : pause > 100 ? 100 : (int)pause;
+  int64_t pause = pause_since(terminal->active_at, MODES_PAUSE_US);
+  if (terminal->raw || !terminal->foreground || !terminal->line_waiting || terminal->question == ASKED) return pause;
+  int64_t next_offer = pause_since(keys_offered_at(terminal), SHORTEST_PAUSE_US);
+  return next_offer < pause ? next_offer : pause;
 }
 
 bool awaits_keys(const struct terminal *terminal) {
@@ -130,5 +119,8 @@ bool awaits_keys(const struct terminal *terminal) {
 void forward_keys(struct terminal *terminal) {
   struct buffer *keys = &terminal->keys;
   ssize_t written = is_empty(keys) ? 0 : write(terminal->master, keys->data + keys->start, keys->end - keys->start);
-  if (written > 0) keys->start += written;
+  if (written <= 0) return;
+  keys->start += written;
+  // A poll makes the kernel deliver them now, so that whoever waited for them no longer seems to.
+  if (!terminal->raw) is_ready(terminal->probe, POLLIN);
 }

@@ -8,7 +8,7 @@
 // More than a pty holds, so only a process that the command left behind can reach it.
 #define MOST_TO_DRAIN (256 << 10)
 #define FULL_READ 4095 // the most that one read of a pty gives
-#define FLOOD_MS 2
+#define FLOOD_US 2000
 
 static bool adds_returns(int file) {
   struct termios modes;
@@ -46,7 +46,7 @@ static bool read_screen(struct terminal *terminal) {
   screen->end = got;
   terminal->translated = false;
   terminal->prompting = screen->data[got - 1] != '\n';
-  terminal->active_at = now_ms();
+  terminal->active_at = now_us();
   drop_second_echo(screen, &terminal->echo);
   return true;
 }
@@ -63,9 +63,9 @@ void write_screen(struct terminal *terminal) {
 
 // Tending the keyboard takes a dozen system calls, so a flood of output is copied for a moment without it.
 void relay_screen(struct terminal *terminal) {
-  int64_t began = now_ms();
+  int64_t began = now_us();
   for (bool is_flood = true; is_flood && is_empty(&terminal->screen) && read_screen(terminal);) {
-    is_flood = terminal->screen.end >= FULL_READ && terminal->active_at - began < FLOOD_MS;
+    is_flood = terminal->screen.end >= FULL_READ && terminal->active_at - began < FLOOD_US;
     if (!is_flood) tend_keyboard(terminal); // echo must be off before a password prompt shows
     write_screen(terminal);
   }

@@ -73,12 +73,19 @@ void find_terminal(struct terminal *terminal, bool on_terminal[3]) {
   }
 }
 
+// The command can hang up its own side of the pty, as login does, and our descriptor for that side with it.
+void renew_probe(struct terminal *terminal) {
+  if (terminal->probe >= 0) close(terminal->probe);
+  terminal->probe = ioctl(terminal->master, TIOCGPTPEER, O_RDWR | O_NOCTTY | O_NONBLOCK);
+}
+
 void adopt_pty(struct terminal *terminal, int master) {
   terminal->master = master;
   terminal->at_rest = terminal->given;
   fcntl(master, F_SETFL, O_NONBLOCK);
-  terminal->probe = ioctl(master, TIOCGPTPEER, O_RDWR | O_NOCTTY | O_NONBLOCK);
-  terminal->started_at = terminal->active_at = now_ms();
+  renew_probe(terminal);
+  terminal->active_at = now_us();
+  prctl(PR_SET_TIMERSLACK, NS_PER_US); // the usual slack would be most of the time that a pasted line takes
 }
 
 void copy_size(const struct terminal *terminal) {

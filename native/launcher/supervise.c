@@ -1,4 +1,5 @@
 // Stays with the command: the caller's signals go in, stops and the exit status come out.
+#include "keyboard.h"
 #include "launcher.h"
 #include "wire/signals.h"
 
@@ -15,7 +16,7 @@
 #define LARGEST_ORDER 128
 
 // What the launcher waits for.
-enum { CHILDREN, CLIENT, WAITS };
+enum { CHILDREN, CLIENT, LOOKOUT, WAITS };
 
 struct job {
   const struct plan *plan;
@@ -25,6 +26,7 @@ struct job {
   bool stopped;
   bool timed_out;
   int unanswered_stops; // the client stops for each, and answers when it is resumed
+  struct pty pty;
   struct pollfd waits[WAITS];
 };
 
@@ -34,17 +36,55 @@ static void signal_command(struct job *job, int number) {
   kill(whom, number);
 }
 
+static void hang_up_group(pid_t group) {
+  kill(-group, SIGHUP);
+  kill(-group, SIGCONT);
+}
+
+// The kernel would tell the foreground job only when the leader of its session ends, and that is this process.
+static void hang_up_job(struct job *job) {
+  pid_t foreground = release_pty(&job->pty);
+  if (foreground != 0 && foreground != job->command) hang_up_group(foreground);
+  hang_up_group(job->command);
+}
+
+static bool obey_hangup(struct job *job, struct frame *order) {
+  bool ends_job = bool_field(order->map, "job");
+  if (order->malformed) return false;
+  if (ends_job) {
+    hang_up_job(job);
+  } else {
+    release_pty(&job->pty);
+  }
+  return true;
+}
+
+static bool obey(struct job *job, struct frame *order) {
+  if (is_kind(order->map, "hold")) {
+    if (order->passed_count != 1) return false;
+    hold_pty(&job->pty, order->passed[0]);
+    return true;
+  }
+  if (is_kind(order->map, "hangup")) return obey_hangup(job, order);
+  if (is_kind(order->map, "keys")) {
+    bool guess = bool_field(order->map, "guess");
+    return !order->malformed && ask_lookout(&job->pty, job->plan->client, guess);
+  }
+  bool resumed = is_kind(order->map, "resumed");
+  int number = resumed ? SIGCONT : number_field(order->map, "number", NSIG - 1);
+  bool is_known = resumed || is_kind(order->map, "signal");
+  bool valid = is_known && !order->malformed && is_relayed(number);
+  if (resumed && job->unanswered_stops > 0) job->unanswered_stops--;
+  if (valid) signal_command(job, number);
+  return valid;
+}
+
 // False once the client is gone or has stopped making sense.
 static bool obey_client(struct job *job) {
   struct frame frame;
   if (!receive_frame(job->plan->client, &frame, LARGEST_ORDER, CLIENT_TIMEOUT_MS)) return false;
-  bool resumed = is_kind(frame.map, "resumed");
-  int number = resumed ? SIGCONT : number_field(frame.map, "number", NSIG - 1);
-  bool is_known = resumed || is_kind(frame.map, "signal");
-  bool valid = is_known && !frame.malformed && is_relayed(number);
+  bool valid = obey(job, &frame);
   discard_frame(&frame);
-  if (resumed && job->unanswered_stops > 0) job->unanswered_stops--;
-  if (valid) signal_command(job, number);
   return valid;
 }
 
@@ -117,19 +157,21 @@ static void drain_signals(int signals) {
 static void hang_up(struct job *job) {
   job->waits[CLIENT].fd = NO_DESCRIPTOR;
   job->unanswered_stops = 0;
-  kill(-job->command, SIGHUP);
-  kill(-job->command, SIGCONT);
+  hang_up_job(job);
 }
 
 static void attend_once(struct job *job) {
   int patience = enforce_timeout(job);
   bool is_waking = wake_client(job);
   if (is_waking || job->waits[CHILDREN].fd < 0) patience = RETRY_MS;
+  job->waits[LOOKOUT].fd = job->pty.is_asking ? job->pty.lookout : NO_DESCRIPTOR;
   poll(job->waits, WAITS, patience);
 
   if (job->waits[CHILDREN].revents) drain_signals(job->waits[CHILDREN].fd);
   if (job->deadline) reap_orphans(job->command);
-  if (job->waits[CLIENT].revents) {
+  if (job->waits[LOOKOUT].revents) {
+    if (!pass_on_answer(&job->pty, job->plan->client)) hang_up(job);
+  } else if (job->waits[CLIENT].revents) {
     if (!obey_client(job)) hang_up(job);
   }
   notice_stop_or_resumption(job);
@@ -156,6 +198,8 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
   struct job job = {.plan = plan, .command = command};
   if (plan->timeout_ms) job.deadline = now_ms() + plan->timeout_ms;
   sigemptyset(&job.relayed);
+  job.pty = (struct pty){.master = NO_DESCRIPTOR, .lookout = NO_DESCRIPTOR};
+  job.waits[LOOKOUT].events = POLLIN;
   job.waits[CHILDREN] = (struct pollfd){.fd = watch_children(), .events = POLLIN};
   job.waits[CLIENT] = (struct pollfd){.fd = plan->client, .events = POLLIN};
 
@@ -171,6 +215,7 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
   }
   if (outcome->signal) pass_on_fatal_signal(&job, outcome->signal);
   wake_client_for_the_end(&job);
+  release_pty(&job.pty);
   waitpid(command, NULL, 0);
   if (job.timed_out) kill_descendants();
 }

@@ -104,7 +104,7 @@ describe("keys", () => {
 
   test("a command that polls gets its line", async () => {
     const terminal = await Terminal.open("bob");
-    await terminal.enter("op backup bash -c 'echo ready; until read -t 0; do sleep 0.05; done; read a; echo got $a'");
+    await terminal.enter("op backup bash -c 'echo ready; until read -t 0.2 a; do sleep 0.05; done; echo got $a'");
     await terminal.shows(/ready/);
     terminal.type("this\n");
     expect(await terminal.prompt()).toContain("got this");

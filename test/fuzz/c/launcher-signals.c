@@ -6,6 +6,7 @@
 
 bool decode(void) {
   struct job job = {.plan = &(struct plan){.client = FAKE_DESCRIPTOR}, .command = 2, .unanswered_stops = 1};
+  job.pty = (struct pty){.master = NO_DESCRIPTOR, .lookout = NO_DESCRIPTOR};
   bool obeyed = false;
   while (obey_client(&job)) {
     obeyed = true;
