@@ -2,6 +2,10 @@
 #include "engine.h"
 
 #define main client_main
+// The loop that attends the command waits as `poll` does here. The stand-in for `ppoll` would never let it go on.
+#include <poll.h>
+#undef ppoll
+#define ppoll(waits, count, pause, mask) poll(waits, count, (pause) ? 0 : FOREVER)
 #include "client/attend.c"
 #include "client/main.c"
 
