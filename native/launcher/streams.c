@@ -45,7 +45,9 @@ static const char *open_terminal(const struct plan *plan, struct cursor start, s
   // A pty refuses a serial line's parity and character size, and takes the rest.
   tcsetattr(streams->terminal, TCSANOW, &settings);
 
-  struct writer out = begin_frame("terminal", 0);
+  struct writer out = begin_frame("terminal", 1);
+  put_text(&out, "watches");
+  put_bool(&out, true);
   bool sent = send_frame(plan->client, &out, &master, 1, CLIENT_TIMEOUT_MS);
   close(master);
   return sent ? NULL : "the caller has gone";

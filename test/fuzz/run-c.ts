@@ -112,11 +112,12 @@ export const C_RUNNERS = {
     sample(0, { kind: "descriptor", number: 5, onTerminal: true }, { kind: "end" }),
   ),
   "launcher-signals": decoder(
-    ["native/launcher/descendants.c"],
+    ["descendants", "lookout", "pty", "waiters"].map((name) => `native/launcher/${name}.c`),
     sample(0, { kind: "signal", number: 15 }, { kind: "resumed" }),
+    sample(1, { kind: "hold" }, { kind: "keys", guess: true }, { kind: "hangup", job: true }),
   ),
   client: decoder(
-    ["credentials", "echo", "further", "keyboard", "output", "screen", "terminal"].map(
+    ["credentials", "demand", "echo", "further", "keyboard", "output", "screen", "terminal"].map(
       (name) => `native/client/${name}.c`,
     ),
     sample(0, { kind: "challenge", nonce: words[0] }, { kind: "notice", text: "n" }, DONE),
