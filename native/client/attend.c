@@ -15,7 +15,7 @@
 // How long a shell may take to pass on the hangup of its terminal.
 #define HANGUP_SECONDS 1
 
-static struct terminal terminal = {.master = -1, .probe = -1, .launcher = -1};
+static struct terminal terminal = {.master = -1, .probe = -1, .mode_changes = -1, .launcher = -1};
 
 // A signal that the caller ignores (nohup) stays ignored.
 static int catch_signals(uint32_t *ignored_signals) {
@@ -194,7 +194,7 @@ void attend_command(int launcher, struct cursor grant) {
   uint32_t ignored_signals = 0;
   int signals = catch_signals(&ignored_signals);
   send_start(launcher, ignored_signals, &further);
-  enum { LAUNCHER, SIGNALS, FROM_PTY, TO_SCREEN, FROM_KEYBOARD, ON_BEHALF_OF, TO_PTY, COUNT };
+  enum { LAUNCHER, SIGNALS, FROM_PTY, TO_SCREEN, FROM_KEYBOARD, ON_BEHALF_OF, TO_PTY, MODES, COUNT };
   for (;;) {
     int pause = terminal.master >= 0 ? tend_keyboard(&terminal) : FOREVER;
     if (terminal.master < 0 && terminal.launcher >= 0) report_lost_terminal();
@@ -206,9 +206,11 @@ void attend_command(int launcher, struct cursor grant) {
         [FROM_KEYBOARD] = wait_if(awaits_keys(&terminal), terminal.input, POLLIN | POLL_ON_BEHALF),
         [ON_BEHALF_OF] = {terminal.probe, 0, 0},
         [TO_PTY] = wait_if(!is_empty(&terminal.keys), terminal.master, POLLOUT),
+        [MODES] = {terminal.mode_changes, POLLIN, 0},
     };
     ppoll(waits, COUNT, pause == FOREVER ? NULL : &(struct timespec){.tv_nsec = pause * NS_PER_US}, NULL);
     if (waits[ON_BEHALF_OF].revents) renew_probe(&terminal);
+    if (waits[MODES].revents) note_mode_changes(&terminal);
     if (waits[SIGNALS].revents) relay_signals(signals, launcher);
     if (waits[FROM_PTY].revents) relay_screen(&terminal);
     if (waits[TO_SCREEN].revents) write_screen(&terminal);

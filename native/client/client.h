@@ -10,6 +10,8 @@
 #define NS_PER_US 1000
 #define SHORTEST_PAUSE_US 20
 #define LONGEST_PAUSE_US 100000
+// An output flag that Linux ignores. It tells other ops in a pipeline that echo is off for a prompt of ours.
+#define PROMPT_MARK OFDEL
 
 // output.c: what the client itself writes.
 extern const char *program;
@@ -36,15 +38,20 @@ struct buffer {
 struct terminal {
   int input, output; // the caller's; -1 without one
   int master, probe; // the pty, and our own descriptor for the command's side of it
+  int mode_changes;  // readable when the command has set the pty's modes
   int launcher;      // -1 unless it holds the pty too, and answers questions about it
   bool alone;        // no other stage of a pipeline can want the keyboard
   bool foreground, raw, prompting, line_waiting;
   bool answers_prompt; // the waiting keys were typed after output that left its line open
+  bool is_displaced;   // another stage has set its modes over our raw ones
+  bool fed_to_read;    // the last keys went to a plain `read`
+  bool is_unclaimed;   // echo is off, but no other stage has turned out to want the keys
   enum { UNASKED, ASKED, AFFIRMED } question;
   struct termios given;            // the modes that the pty got from us
   struct termios saved, installed; // the caller's terminal before and while it is raw
   struct termios at_rest;          // the pty's when the job last stopped
   int typed_signal;                // what the last keys would have sent, had the terminal not been raw
+  tcflag_t last_flags;             // the local modes of the caller's terminal at the last look
   pid_t first_group;
   int64_t active_at, fed_at, asked_at, line_waiting_since; // in microseconds
   struct buffer keys, screen;
@@ -56,6 +63,9 @@ struct terminal {
 void find_terminal(struct terminal *terminal, bool on_terminal[3]);
 void adopt_pty(struct terminal *terminal, int master);
 void renew_probe(struct terminal *terminal);
+void note_mode_changes(const struct terminal *terminal);
+void follow_echo(struct terminal *terminal, const struct termios *callers);
+void follow_raw(struct terminal *terminal);
 void follow_foreground(struct terminal *terminal);
 void copy_size(const struct terminal *terminal);
 bool modes_differ(int file, const struct termios *modes);
@@ -70,6 +80,7 @@ void forward_keys(struct terminal *terminal);
 
 // demand.c: whether the command waits for keys.
 bool command_is_reading(const struct terminal *terminal);
+bool keys_are_anothers(struct terminal *terminal, const struct termios *modes);
 bool command_wants_keys(struct terminal *terminal, bool by_lines);
 void hear_answer(struct terminal *terminal, bool is_waiting);
 int64_t keys_offered_at(const struct terminal *terminal);

@@ -7,6 +7,8 @@
 
 // Where the truth cannot be known, a line that nobody else has taken for this long is the command's.
 #define PATIENCE_US 2500000
+// How long a stage that has turned echo off gets to take what is typed.
+#define FIRST_REFUSAL_US 1000000
 #define JUST_FED_US 2000
 #define SETTLE_NS 5000
 
@@ -57,12 +59,33 @@ int64_t keys_offered_at(const struct terminal *terminal) {
   return terminal->fed_at > terminal->line_waiting_since ? terminal->fed_at : terminal->line_waiting_since;
 }
 
+// Echo that is off in a pipeline usually means that another stage asks for a password. But the caller may keep it off,
+// and a pager may be waiting for our output, so keys that nobody takes are the command's after all.
+bool keys_are_anothers(struct terminal *terminal, const struct termios *modes) {
+  if (modes->c_lflag != terminal->last_flags) {
+    terminal->last_flags = modes->c_lflag;
+    terminal->line_waiting_since = now_us(); // whoever changed them has not had a turn yet
+    terminal->is_unclaimed = false;
+  }
+  if (terminal->alone || modes->c_lflag & ECHO) return false;
+  if (modes->c_oflag & PROMPT_MARK) return true;
+  if (terminal->line_waiting && now_us() - terminal->line_waiting_since >= FIRST_REFUSAL_US) {
+    terminal->is_unclaimed = true;
+  }
+  return !terminal->is_unclaimed;
+}
+
 bool command_wants_keys(struct terminal *terminal, bool by_lines) {
   // An answer is out of date once other keys have gone in.
   bool is_affirmed = terminal->question == AFFIRMED && terminal->asked_at >= keys_offered_at(terminal);
   if (terminal->question == AFFIRMED) terminal->question = UNASKED;
   if (!terminal->line_waiting || !is_empty(&terminal->keys) || is_ready(terminal->probe, POLLIN)) return false;
-  if (is_affirmed || command_is_reading(terminal)) return true;
+  if (is_affirmed || command_is_reading(terminal)) {
+    terminal->fed_to_read = !is_affirmed;
+    return true;
+  }
+  // In a paste the reader is about to come back, and a question would only take the processor from it.
+  if (terminal->fed_to_read && now_us() - terminal->fed_at < JUST_FED_US) return false;
   if (terminal->launcher < 0) return guess(terminal, by_lines);
 
   int64_t since_asked = now_us() - terminal->asked_at;

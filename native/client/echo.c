@@ -21,6 +21,7 @@ static bool turn_echo_off(void) {
   quiet = before;
   quiet.c_lflag = (quiet.c_lflag & ~(ECHO | ECHONL)) | ICANON;
   quiet.c_iflag |= ICRNL;
+  if (before.c_lflag & ECHO) quiet.c_oflag |= PROMPT_MARK;
   must_restore = true;
   return tcsetattr(hidden, TCSADRAIN, &quiet) == 0;
 }

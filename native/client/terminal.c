@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/epoll.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <sys/select.h>
@@ -66,6 +67,10 @@ void find_terminal(struct terminal *terminal, bool on_terminal[3]) {
   terminal->alone = on_terminal[STDIN_FILENO] && !is_pipe(STDOUT_FILENO) && !is_pipe(STDERR_FILENO);
   terminal->foreground = in_foreground(terminal);
   tcgetattr(terminal->output, &terminal->given);
+  if (terminal->given.c_oflag & PROMPT_MARK) {
+    terminal->given.c_oflag &= ~PROMPT_MARK;
+    terminal->given.c_lflag |= ECHO;
+  }
   // From the background we see the modes of the shell's line editor, and not those that it gives to commands.
   if (!terminal->foreground && !(terminal->given.c_lflag & ICANON)) {
     terminal->given.c_lflag |= ICANON | ECHO;
@@ -77,12 +82,21 @@ void find_terminal(struct terminal *terminal, bool on_terminal[3]) {
 void renew_probe(struct terminal *terminal) {
   if (terminal->probe >= 0) close(terminal->probe);
   terminal->probe = ioctl(terminal->master, TIOCGPTPEER, O_RDWR | O_NOCTTY | O_NONBLOCK);
+  // A change of modes wakes all who wait on a terminal. Mere output wakes those who ask for EPOLLOUT, so we do not.
+  struct epoll_event wakeups = {.events = EPOLLWRNORM | EPOLLET};
+  epoll_ctl(terminal->mode_changes, EPOLL_CTL_ADD, terminal->probe, &wakeups);
+}
+
+void note_mode_changes(const struct terminal *terminal) {
+  struct epoll_event wakeup;
+  epoll_wait(terminal->mode_changes, &wakeup, 1, 0);
 }
 
 void adopt_pty(struct terminal *terminal, int master) {
   terminal->master = master;
   terminal->at_rest = terminal->given;
   fcntl(master, F_SETFL, O_NONBLOCK);
+  terminal->mode_changes = epoll_create1(EPOLL_CLOEXEC);
   renew_probe(terminal);
   terminal->active_at = now_us();
   prctl(PR_SET_TIMERSLACK, NS_PER_US); // the usual slack would be most of the time that a pasted line takes
@@ -103,6 +117,29 @@ bool modes_differ(int file, const struct termios *modes) {
   return tcgetattr(file, &now) == 0 && !same_modes(&now, modes);
 }
 
+// Until the command sets modes of its own, its pty echoes only if the caller's terminal does.
+void follow_echo(struct terminal *terminal, const struct termios *callers) {
+  if ((terminal->given.c_lflag & ECHO) == (callers->c_lflag & ECHO)) return;
+  if (modes_differ(terminal->master, &terminal->given)) return;
+  terminal->given.c_lflag ^= ECHO;
+  terminal->at_rest = terminal->given;
+  tcsetattr(terminal->master, TCSANOW, &terminal->given);
+}
+
+// Another stage of the pipeline may set modes over ours, as it ends or for a prompt, and may put ours back.
+void follow_raw(struct terminal *terminal) {
+  if (terminal->alone || !terminal->foreground) return;
+  struct termios now = {0};
+  if (tcgetattr(terminal->input, &now) < 0) return;
+  if (terminal->raw && now.c_lflag & ICANON) {
+    terminal->raw = false;
+    terminal->is_displaced = true;
+  } else if (terminal->is_displaced && same_modes(&now, &terminal->installed)) {
+    terminal->raw = true;
+    terminal->is_displaced = false;
+  }
+}
+
 // `fg` on a running job sends no signal, so this is asked often.
 void follow_foreground(struct terminal *terminal) {
   bool was = terminal->foreground;
@@ -120,6 +157,7 @@ void enter_raw(struct terminal *terminal) {
   if (!terminal->alone) raw.c_oflag = terminal->saved.c_oflag;
   terminal->raw = tcsetattr(terminal->input, TCSANOW, &raw) == 0;
   terminal->installed = raw;
+  terminal->is_displaced = terminal->is_unclaimed = false;
 }
 
 // If the modes are no longer ours, their new owner (a pager, another op, the shell) is the one to restore them.

@@ -14,6 +14,7 @@ const { syslog } = useHost(
 ask   /usr/bin/env $*;
 keep  /usr/bin/env $*; remember=5m
 brief /usr/bin/env $*; remember=1s
+free  /usr/bin/env $*; password=no
 own   /usr/bin/env $*; password=${HASH}
 `,
   '[pam]\nvariables = ["SSH_AUTH_SOCK"]\n',
@@ -40,6 +41,17 @@ test("the calls of a pipeline take turns, and no command starts before the last 
   await answer(terminal, /^/);
   expect(await terminal.prompt()).toMatch(/^\s+one\s+two\s+$/);
   expect(terminal.modes).toContain("echo");
+});
+
+test("an op that needs no password leaves another's alone, even in the pause after a wrong one", async () => {
+  writeFile("/etc/pam.d/op", `auth optional pam_faildelay.so delay=2500000\n${PAM_UNIX.replace(" nodelay", "")}`);
+  const terminal = await Terminal.open("bob");
+  await terminal.enter("op free sh -c 'echo; read a; echo got $a' | { read go; op ask cat; }");
+  await answer(terminal, /password for bob: /, `wrong\n${passwordOf("bob")}`);
+  const { input } = await terminal.shows(/again.*password for bob: \s+/s);
+  expect(input).not.toContain(passwordOf("bob"));
+  terminal.type("mine\n");
+  expect(await terminal.prompt()).toMatch(/^\s*(mine\s+)?got mine\s+$/);
 });
 
 test("one password does for a pipeline whose entries remember it", async () => {

@@ -79,6 +79,62 @@ test("a long paste reaches a pipeline whole, and what follows its end reaches th
   await expect(terminal.shows(/3000\r.*42\r/s)).resolves.toBeTruthy();
 });
 
+test("keys quoted with ^V reach the command as they are, and are echoed once", async () => {
+  const terminal = await Terminal.open("bob");
+  await terminal.enter("op backup sh -c 'echo ready; exec od -An -tx1'");
+  await terminal.shows(/ready\r\n/);
+  const quoted = [..."\x03\x7f\x04\x15\x16\x1a\x13\r\n"].map((key) => `\x16${key}`).join("");
+  terminal.type(`a${quoted}b\n${KEY.endOfFile}`);
+  const seen = await terminal.prompt();
+  expect(seen).toContain(" 61 03 7f 04 15 16 1a 13 0d 0a 62 0a\r\n");
+  expect(seen.match(/\^C/g)).toHaveLength(1);
+});
+
+test("of a paste, `head -1` in a pipeline takes one line and leaves the rest", async () => {
+  const terminal = await Terminal.open("bob");
+  terminal.type("op backup head -1 | tr a-z A-Z\nmine\necho $((6 * 7))\n");
+  await expect(terminal.shows(/MINE.*42\r/s)).resolves.toBeTruthy();
+});
+
+test("a password is not echoed when its prompt goes down a pipe", async () => {
+  const terminal = await Terminal.open("bob");
+  await terminal.enter(`op backup bash -c 'read -s -p "word? " word; echo \${#word}' 2>&1 | cat`);
+  await terminal.shows(/word\? /);
+  await expect.poll(() => terminal.modes).toContain("-echo");
+  terminal.type("sesame\n");
+  expect((await terminal.prompt()).trim()).toBe("6");
+});
+
+describe("when another stage has turned echo off", () => {
+  // It is slow to read, so op would always win a race for the line.
+  const ASKER = `{ was=$(stty -g); stty -echo icanon icrnl; echo asking; sleep 0.3; read word; stty $was; echo "length \${#word}"; }`;
+
+  test.each([
+    ["reads lines", "echo; read a"],
+    ["has the whole keyboard", "stty -icanon; echo raw >&2; sleep 0.1; echo; read a"],
+  ])("the password stays with it, though the command %s", async (_, script) => {
+    const terminal = await Terminal.open("bob");
+    const before = terminal.modes;
+    await terminal.enter(`op backup sh -c '${script}; echo got $a >&2' | { read go; ${ASKER} <&2; }`);
+    await terminal.shows(/asking/);
+    terminal.type("sesame\n");
+    expect((await terminal.shows(/^.*length 6/s))[0]).not.toContain("sesame");
+    terminal.type("mine\n");
+    expect(await terminal.prompt()).toContain("got mine");
+    expect(terminal.modes).toEqual(before);
+  });
+
+  test("a line that it does not take goes to the command, unseen", async () => {
+    const terminal = await Terminal.open("bob");
+    await terminal.enter(
+      `op backup sh -c 'echo; read a; echo $a' | { read go; stty -echo <&2; echo asking; tr a-z A-Z; stty echo <&2; }`,
+    );
+    await terminal.shows(/asking/);
+    terminal.type("sesame\n");
+    expect((await terminal.prompt()).trim()).toBe("SESAME");
+  });
+});
+
 describe("a foreground job whose shell ignores hangups", () => {
   async function startJob() {
     const terminal = await Terminal.open("bob");
