@@ -20,6 +20,7 @@ static bool seen[1 << 16];
 static unsigned edges;
 static uintptr_t last_block;
 static jmp_buf ended;
+static FILE *inputs;
 static uint8_t input[1 << 16], *unread, *end;
 static size_t frame_left;
 
@@ -109,17 +110,20 @@ static char try_input(size_t length) {
   end = input + length;
   frame_left = last_block = got_far_enough = false;
   if (setjmp(ended) == 0 && decode()) got_far_enough = true;
-  closefrom(STDERR_FILENO + 2);
+  closefrom(fileno(inputs) + 1);
   return edges > before ? "RA"[got_far_enough] : "ra"[got_far_enough];
 }
 
 int main(void) {
   // The sanitizers write to the descriptor, so this silences only the decoders.
   stderr = fopen("/dev/null", "w");
+  // A decoder that reads a password from standard input must not eat the inputs that follow.
+  inputs = fdopen(dup(STDIN_FILENO), "r");
+  if (!inputs || !freopen("/dev/null", "r", stdin)) return 2;
   setbuf(stdout, NULL);
-  for (uint32_t header; fread(&header, sizeof header, 1, stdin) == 1;) {
+  for (uint32_t header; fread(&header, sizeof header, 1, inputs) == 1;) {
     size_t length = ntohl(header);
-    if (length == 0 || length > sizeof input || fread(input, 1, length, stdin) != length) return 2;
+    if (length == 0 || length > sizeof input || fread(input, 1, length, inputs) != length) return 2;
     putchar(try_input(length));
   }
   printf(" %u", edges);
