@@ -47,10 +47,18 @@ export async function findUser(key: Bytes | number): Promise<User | undefined> {
 
 /** Undefined for an account with no shadow line, and on a host with no shadow file. */
 export async function agingOf(user: Bytes): Promise<Aging | undefined> {
-  const [answer] = await ask([[Ask.shadowByName, 0, user]]);
-  if (answer === -constants.errno.ENOENT) return undefined;
-  const [changed, maximumAge = -1, grace = -1, expires = -1] = fieldsOf(answer, "look up an expiry date").map(Number);
+  const [changed, maximumAge = -1, grace = -1, expires = -1] = (await shadowFieldsOf(user)).map(Number);
   return changed === undefined ? undefined : { changed, maximumAge, grace, expires };
+}
+
+/** Differs once the user's shadow line does: after a new password, a lock or a demand for a change. */
+export async function shadowMarkOf(user: Bytes): Promise<string> {
+  return (await shadowFieldsOf(user)).join(":");
+}
+
+async function shadowFieldsOf(user: Bytes): Promise<readonly Bytes[]> {
+  const [answer] = await ask([[Ask.shadowByName, 0, user]]);
+  return answer === -constants.errno.ENOENT ? [] : fieldsOf(answer, "look up an expiry date");
 }
 
 /** The groups that a login would get, with the primary one among them. */

@@ -102,14 +102,26 @@ static int find_group(struct question *question, char *scratch, size_t size) {
   return answer_with(question, "%s%c%u", group->gr_name, '\0', group->gr_gid);
 }
 
+// FNV-1a. It tells that a password hash has changed, and the hash itself never reaches the daemon's heap.
+static uint32_t checksum_of(const char *text) {
+  const uint32_t offset_basis = 2166136261;
+  const uint32_t prime = 16777619;
+  uint32_t sum = offset_basis;
+  for (; *text; text++) {
+    sum = (sum ^ (unsigned char)*text) * prime;
+  }
+  return sum;
+}
+
 static int find_aging(struct question *question, char *scratch, size_t size) {
   struct spwd record;
   struct spwd *found;
   int error = getspnam_r(question->text, &record, scratch, size, &found);
+  uint32_t checksum = !error && found && record.sp_pwdp ? checksum_of(record.sp_pwdp) : 0;
   explicit_bzero(scratch, size); // it holds password hashes
   if (error || !found) return error;
-  return answer_with(question, "%ld%c%ld%c%ld%c%ld", record.sp_lstchg, '\0', record.sp_max, '\0', record.sp_inact, '\0',
-                     record.sp_expire);
+  return answer_with(question, "%ld%c%ld%c%ld%c%ld%c%u", record.sp_lstchg, '\0', record.sp_max, '\0', record.sp_inact,
+                     '\0', record.sp_expire, '\0', checksum);
 }
 
 // The answer is the gids themselves, as 32-bit numbers.

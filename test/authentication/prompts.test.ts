@@ -14,6 +14,7 @@ const { syslog } = useHost(
 ask   /usr/bin/env $*;
 keep  /usr/bin/env $*; remember=5m
 brief /usr/bin/env $*; remember=1s
+short /usr/bin/env $*; remember=3s
 own   /usr/bin/env $*; password=${HASH}
 `,
   '[pam]\nvariables = ["SSH_AUTH_SOCK"]\n',
@@ -183,14 +184,27 @@ test("remember= serves one terminal's session, entries that say so, and each for
   for (const call of ["op -n ask", "op -n own", "setsid -w op -n keep"])
     expect(await passes(terminal, call)).toBe(false);
   expect(await passes(other, "op -n keep")).toBe(false);
-  await expect.poll(() => passes(terminal, "op -n brief")).toBe(false);
+  // Using the lenient entry must not keep the strict one alive.
+  await terminal.run("for i in 1 2 3 4; do sleep 0.3; op -n keep true; done");
+  expect(await passes(terminal, "op -n brief")).toBe(false);
   await other.run("op -k");
   expect(await passes(terminal, "op -n keep")).toBe(true);
   expect(await terminal.run("op -k; echo $?")).toBe("0\r\n");
   expect(await passes(terminal, "op -n keep")).toBe(false);
   await give("keep");
+  await succeeds("root", ["usermod", "-L", "bob"]);
+  const whileLocked = await passes(terminal, "op -n keep");
+  await succeeds("root", ["usermod", "-U", "bob"]);
+  expect(whileLocked).toBe(false);
   await succeeds("root", ["pag", "logout", "bob"]);
   expect(await passes(terminal, "op -n keep")).toBe(false);
+});
+
+test("using a remembered password starts its time again", async () => {
+  const terminal = await Terminal.open("bob");
+  await terminal.enter("op short true && for i in 1 2 3 4 5 6 7; do sleep 0.5; op -n short echo ran $i; done");
+  await answer(terminal);
+  expect(await terminal.prompt()).toContain("ran 7\r");
 });
 
 test("op -k drops the token that a prompt earned, and an op.conf entry called -k still runs", async () => {

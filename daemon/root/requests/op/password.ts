@@ -2,7 +2,6 @@ import { ROOT } from "../../../../policy/ids.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
 import type { Settings } from "../../../system/settings.ts";
 import type { Member } from "../../host/caller/caller.ts";
-import { terminalSessionOf } from "../../host/caller/terminal-session.ts";
 import type { Proof } from "../../services/auth/challenge.ts";
 import type { RememberedPasswords } from "../../services/auth/remembered.ts";
 import type { Pags } from "../../services/pags/pags.ts";
@@ -15,18 +14,24 @@ export interface PasswordServices {
   readonly remembered: RememberedPasswords;
 }
 
+export interface Authentication {
+  readonly by: "none" | "password" | "remembered" | "token";
+  readonly onceLogged?: () => void;
+}
+
 /** How the caller has met the rule's demand for a password, if they have. */
 export async function passwordMet(
   { tokens, remembered }: PasswordServices,
   caller: Member,
   { password, rememberSeconds }: Rule,
   proof?: Proof,
-): Promise<"none" | "password" | "remembered" | "token" | undefined> {
-  if (!password) return "none";
-  if (password.kind === "hash") return proof?.hash === password.hash ? "password" : undefined;
-  if (proof?.user === caller.user.name && proof.hash === undefined) return "password";
-  if (rememberSeconds && (await remembered.isWithin(caller, rememberSeconds))) return "remembered";
-  return (await tokens.of(caller)).some(({ user }) => user === caller.user.name) ? "token" : undefined;
+): Promise<Authentication | undefined> {
+  if (!password) return { by: "none" };
+  if (password.kind === "hash") return proof?.hash === password.hash ? { by: "password" } : undefined;
+  if (proof?.user === caller.user.name && proof.hash === undefined) return { by: "password" };
+  const renew = rememberSeconds && (await remembered.toRenew(caller, rememberSeconds));
+  if (renew) return { by: "remembered", onceLogged: renew };
+  return (await tokens.of(caller)).some(({ user }) => user === caller.user.name) ? { by: "token" } : undefined;
 }
 
 /**
@@ -41,12 +46,12 @@ export async function earnedBy(
 ): Promise<(() => void) | undefined> {
   if (hash !== undefined) return undefined;
   const pag = caller.uid === ROOT ? 0 : await pags.of(caller);
-  const here = rememberSeconds ? await terminalSessionOf(caller) : undefined;
-  if (pag === 0 && !here) return undefined;
+  const remember = rememberSeconds && account ? await remembered.toRemember(caller, account) : undefined;
+  if (pag === 0 && !remember) return undefined;
   const token = { pag, uid: caller.uid, user, account, source: "prompt" } as const;
   return () => {
     if (pag !== 0) tokens.grant(token, settings.pag.prompt_token_seconds, caller.pid);
-    if (here && account?.uid === caller.uid) remembered.remember(here.session, account);
+    remember?.();
   };
 }
 

@@ -148,12 +148,13 @@ async function judgeGranted(services: OpServices, caller: Member, grant: Grant, 
     programFile,
     session,
   };
-  const auth = authentication === "none" ? undefined : bytesOf(authentication);
+  const auth = authentication.by === "none" ? undefined : bytesOf(authentication.by);
   return {
     kind: "run",
     plan,
     beforeLaunch: cookie?.forward,
     isSilent: !rule.isLogged,
+    onceLogged: authentication.onceLogged,
     fields: { target: target.user?.name ?? target.uid, command: argv[0], auth },
   };
 }
