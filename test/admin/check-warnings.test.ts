@@ -63,3 +63,10 @@ test("a hint gives the option to write, and passes --strict", async () => {
     stdout: expect.stringMatching(/:1:24: hint: .*write \$1=start,stop \[pattern-syntax]/),
   });
 });
+
+test("a line of sudoers under DEFAULT is one error, with a hint", async () => {
+  const { status, stdout } = await check("DEFAULT umask=022\n%web ALL=(ALL:ALL) NOPASSWD: /bin/id, /bin/ls *");
+  expect(status).toBe(1);
+  expect(stdout.match(/:2:\d+: \w+/g)).toEqual([":2:1: error", ":2:1: hint"]);
+  expect(stdout).toContain("opd import-sudoers FILE");
+});

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { draftPolicy } from "../../daemon/admin/review/draft-policy.ts";
 import { habitHints } from "../../daemon/admin/review/hints/hints.ts";
+import { withOneErrorForSudoers } from "../../daemon/admin/review/hints/sudoers.ts";
 import { review } from "../../daemon/admin/review/review.ts";
 import type { Accounts } from "../../daemon/root/host/accounts/accounts.ts";
 import { admit, type Person } from "../../policy/op/admission.ts";
@@ -52,6 +53,7 @@ test.each([
   [ACCESS, "https?", "http https", "httpx"],
   [ACCESS, "[0-9]{1,3},all", "1 123 all", "1234 3}"],
   [ACCESS, "'a,b|c;d'", "a,b c;d", "a b c"],
+  [ACCESS, "a.log|b.log", "a.log b.log", "a/log"],
   [ACCESS, "u+x|g+x", "u+x g+x", "uux"],
   ...[ACCESS, CONF].flatMap((file) => [
     [file, "/var/log/*", "/var/log/syslog /var/log/a.1", "/var/log/ /var/log/.. /var/log/a/b /var/logs"],
@@ -59,6 +61,16 @@ test.each([
     [file, "/dev/tty?", "/dev/tty1", "/dev/tty /dev/tty12"],
     [file, "web-*,db", "web-1 db", "web web-a/b"],
     [file, "{start,stop}", "start stop", "{start"],
+    [file, "*", "a a.b", "../etc .. a/b -f"],
+    [file, "/var/www/*/[!.]*", "/var/www/a/b.c", "/var/www/a/b/c/d /var/www/a/.b"],
+    [file, "/dev/sd[!a]?", "/dev/sdb1", "/dev/sda /dev/sda1 /dev/sd /dev/sd/1"],
+    [file, "/dev/sd[!a]*", "/dev/sdb /dev/sdb1", "/dev/sda /dev/sda1"],
+    [file, "/dev/sd[!a]", "/dev/sdb", "/dev/sda"],
+    [file, "/srv/{a,b}.txt", "/srv/a.txt /srv/b.txt", "/srv/a/txt /srv/axtxt"],
+    [file, "/dev/tty{1..4}", "/dev/tty1 /dev/tty4", "/dev/tty5 /dev/tty"],
+    [file, "/dev/tty{1,2}", "/dev/tty1 /dev/tty2", "/dev/ttyy /dev/tty"],
+    [file, "n{08..10},{a,{b,c},d}", "n08 n10 a c d", "n8 {a"],
+    [file, "/log/(a|b)/*|*.gz", "/log/a/x y.gz", "/log/c/x /log/a/x/y"],
   ]),
   [CONF, "\\([a-z]*\\)[0-9]\\{2\\}", "ab12", "(ab)1{2} ab1"],
 ])("in %s, $1=%s is spelt anew to take %s", async (file, pattern, taken, refused) => {
@@ -86,6 +98,7 @@ test.each([
   ["", "groups=%web", "%web", "web"],
   ["", "users=+lab", "+lab", "lab %lab"],
   ["", "users=ALL,!bob", "ann", "bob"],
+  ["", "users=.*,!web[!a]*", "weba1", "webb1"],
   ["", "users=web", "%web", "web"],
   ["", "groups=ann", "ann", "%ann"],
   ["DEFAULT users=bob groups=ops", "users=%web", "%web %ops", "bob"],
@@ -107,23 +120,90 @@ test.each([
   }
 });
 
-test("a line of sudoers becomes an entry", async () => {
-  const rule = await cleanRule(`${await suggestion("%web,ann ALL=(bob) /usr/bin/tail -n 5 /var/log/app.*")}`);
-  expect(rule).toMatchObject({ uid: { name: "bob" }, password: { kind: "callers" } });
-  expect(["%web", "ann", "bob"].map((who) => admit(rule, person(who)).kind)).toEqual(["group", "user", "stranger"]);
-  const kinds = ["/var/log/app.1", "/var/log/appx", "/etc/shadow"].map((path) => commandLine(rule, words(path)).kind);
-  expect(kinds).toEqual(["accepted", "refused", "refused"]);
-  expect(await suggestion('ann ALL = NOPASSWD: /bin/id ""')).toBe("id /bin/id; users=ann environment=basic");
+test("a wildcard's hint takes nothing that bash would not, and all else but hidden names and options", async () => {
+  let seed = 17;
+  const pick = (items: string[]) => {
+    seed = (seed * 48271) % 2147483647;
+    return items[seed % items.length];
+  };
+  const parts = "a b . / - * * ? [!a] [!.] [!-] [ab] {a,b.} {a..b}".split(" ");
+  const globs = Array.from({ length: 250 }, (_, n) => Array.from({ length: 1 + (n % 4) }, () => pick(parts)).join(""));
+  const longer = (texts: string[]) => ["", ...texts.flatMap((text) => [..."ab./-"].map((byte) => text + byte))];
+  const texts = longer(longer(longer(longer([""])))).slice(1);
+  // Bash's * crosses a slash in [[ ]], so equal counts of slashes make it FNM_PATHNAME.
+  const script = `set -f; while read -r glob; do eval "all=($glob)"; for one in "\${all[@]}"; do for text; do
+    [[ $text == $one && \${text//[!\\/]} == "\${one//[!\\/]}" ]] && printf '%s ' "$text"; done; done; echo; done`;
+  const input = `${globs.join("\n")}\n`;
+  const byBash = execFileSync("bash", ["-c", script, "-", ...texts], { input, encoding: "utf8" }).split("\n");
+  let offered = 0;
+  for (const [index, glob] of globs.entries()) {
+    const [hint] = await hintsOf(`x /bin/echo $1; $1=${glob}`);
+    if (hint?.code !== "shell-glob" || !hint.mend?.startsWith("write ")) continue;
+    offered++;
+    const rule = await cleanRule(`x /bin/echo $1; dotdot=allow ${hint.mend.slice("write ".length)}`);
+    const taken = texts.filter((text) => commandLine(rule, words(text)).kind === "accepted");
+    const meant = byBash[index]?.split(" ").filter(Boolean) ?? [];
+    const isExtra = (text: string) => !meant.includes(text) || (/(^|\/)\.\.(\/|$)/.test(text) && !glob.includes(".."));
+    expect(taken.filter(isExtra), glob).toEqual([]);
+    // A * that starts a name takes at least one character.
+    if (/(^|\/)\*/.test(glob)) continue;
+    expect(
+      meant.filter((text) => !taken.includes(text) && !/^-|(^|\/)\./.test(text)),
+      glob,
+    ).toEqual([]);
+  }
+  expect(offered).toBeGreaterThan(100);
+});
+
+test.each([
+  "x /bin/echo $1; $1=/srv/*/.*",
+  "x /bin/echo $1; $1=/dev/sda[0-9]?",
+  "x /bin/echo $1; $1=/dev/sd[ab]{1,2}",
+  "x /bin/echo $1; $1=/srv/*/[0-9]+",
+  "x /bin/echo $1; $1={a,b}[0-9]*",
+  "x /bin/echo $1; $1=n{1..9999999999}",
+  "x /bin/id; users=.*,!*adm.*",
+  "DEFAULT users=%web\nx /bin/id; users=ann",
+])("%j is offered no line", async (text) => {
+  expect(await hintsOf(text)).toMatchObject([{ mend: expect.stringMatching(/^no \w+ can safely be offered/) }]);
+});
+
+test.each([
+  "ann ALL=(root) /usr/bin/id -u",
+  "ann,!bob ALL=(:web) /bin/id",
+  "%web ALL=(ALL:ALL) NOPASSWD: /bin/id, /bin/ls *",
+  "+lab, %#20 db1,!db2 = sudoedit /etc/motd",
+])("%s is one error, and is sent to the importer", async (line) => {
+  const text = `DEFAULT groups=ops\n${line}`;
+  const hints = await hintsOf(text);
+  expect(hints).toMatchObject([{ mend: expect.stringContaining("opd import-sudoers") }]);
+  const problems = withOneErrorForSudoers(draftPolicy(ACCESS, Buffer.from(text)).problems, hints);
+  expect(problems.filter(({ at }) => at?.line === 2)).toMatchObject([
+    { severity: "error", message: expect.stringContaining("sudo's format") },
+  ]);
+});
+
+test.each([
+  ["x /bin/id; users=.*,!web", /put !web in groups=$/],
+  ["x /bin/id; users=.*,!%web", /groups=!NAME$/],
+  ["x /bin/id; users=.*,!+lab", /cannot be banned$/],
+  ["x /bin/id; users=.*,!ann|bob", /a ! before each$/],
+  ["x /bin/id; users=web/20990101", /admits nobody here$/],
+  ["DEFAULT users=web\nx /bin/id;", /admits nobody here$/],
+  ["x /bin/id; users=web", /put web in groups=$/],
+])("the warning about %j widens nothing", async (text, mend) => {
+  const { problems } = await review(draftPolicy(ACCESS, Buffer.from(text)), ACCOUNTS, () => []);
+  expect(problems).toMatchObject([{ mend: expect.stringMatching(mend) }]);
 });
 
 test.each([
   ["CREW=(ann|bob)\nx /bin/date; users=CREW,(a|b)", /\.conf/],
   ["x MAGIC_SHELL; users=ann", /\.conf/],
-  ["x /bin/date; user=ann", /users=ann.*\.conf/],
+  ["x /bin/date; users=bob user=ann", /^it could mean.*uid= .*users= .*\.conf/],
   ["x /bin/date; nolog", /\.conf/],
-  ["ann ALL=(ALL:ALL) ALL", /an entry for each command/],
-  ["ann db1=/bin/id", /an entry for each command/],
-  ["Defaults env_reset", /DEFAULT/],
+  ["ann ALL=(ALL:ALL) ALL", /import-sudoers/],
+  ["ann db1=/bin/id", /import-sudoers/],
+  ["Defaults env_reset", /import-sudoers/],
   ["x /bin/echo $1; $1=(ab|c)+", /op\.conf/],
   ["x /bin/echo a | $1;", /script/],
   ["x /usr/bin/dpkg -l;\ny /srv/job;", /environment=basic/],
@@ -142,6 +222,7 @@ test.each([
   "$1 $2; $1=+[1-9][0-9]*,[0-9]*:[0-9]* $2=/,/usr[0-9]*,/.*",
   "$1 $2; $1=\\([a-zA-Z0-9_]*\\):\\(.*\\) $2=/remote/\\1\\2",
   "$1; $1=g++,lost+found,[ugo]+x,a[+|?]b,access.log.*,0*[1-9],x\\*,/a?id=[0-9]* users=.*,ann",
+  "$1; $1=[!-~]*,[!?.]*,[{a,b}]",
   "'|' '*.log' \\$HOME -name *.c --exclude=*.o;",
 ])("the correct /bin/echo %s draws none", async (entry) => {
   expect(await hintsOf(`x /bin/echo ${entry}`)).toEqual([]);

@@ -9,6 +9,7 @@ import { readInput } from "../read-input.ts";
 import { delegatedNameHints } from "../review/delegated-names.ts";
 import { draftPolicy } from "../review/draft-policy.ts";
 import { habitHints } from "../review/hints/hints.ts";
+import { withOneErrorForSudoers } from "../review/hints/sudoers.ts";
 import { review } from "../review/review.ts";
 import { checkTests, testsText } from "./check-tests.ts";
 import { showProblems } from "./show-problems.ts";
@@ -25,10 +26,11 @@ export async function checkCommand(draft: string | undefined, options: Options):
     draft !== undefined && content ? { ...draftPolicy(draft, content), files: [draft] } : await installedPolicy();
   const contentOf = (file: string): Buffer => content ?? readFileSync(file);
   const accounts = await accountsFor(options);
-  const { problems, rules } = await review(policy, accounts, accounts.names);
+  const { problems: found, rules } = await review(policy, accounts, accounts.names);
   // These files describe another host, which may have another directory.
   const delegated = options.passwd || options.group ? [] : await delegatedNameHints(policy, accounts);
   const hints = [...delegated, ...(await habitHints(policy, policy.files, contentOf, accounts))];
+  const problems = withOneErrorForSudoers(found, hints);
   const tests = options.tests === undefined ? undefined : await checkTests(options.tests, policy, accounts);
   const errors = problems.filter(({ severity }) => severity === "error").length;
   const warnings = problems.length - errors;

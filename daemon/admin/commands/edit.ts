@@ -14,6 +14,7 @@ import { nameSources } from "../people/name-sources.ts";
 import { type AccessDiff, accessDiff, accessDiffText } from "../review/access-diff.ts";
 import { delegatedNameHints } from "../review/delegated-names.ts";
 import { habitHints } from "../review/hints/hints.ts";
+import { withOneErrorForSudoers } from "../review/hints/sudoers.ts";
 import { review } from "../review/review.ts";
 import { showProblems } from "./show-problems.ts";
 
@@ -90,7 +91,7 @@ async function examineDraft(path: string, content: Buffer): Promise<AccessDiff |
     ...(await delegatedNameHints(next, sources.accounts)),
     ...(await habitHints(next, [...new Set([...old.files, path])], contentOf, sources.accounts)),
   ].filter(({ file }) => file === path);
-  for (const text of showProblems([...ours, ...hints], contentOf)) console.log(text);
+  for (const text of showProblems([...withOneErrorForSudoers(ours, hints), ...hints], contentOf)) console.log(text);
   const others = problems.length - ours.length;
   if (others > 0) console.log(`Other files already had ${counted(others, "problem")}; see opd check.`);
   if (ours.some(({ severity }) => severity === "error")) return undefined;

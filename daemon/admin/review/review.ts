@@ -1,4 +1,5 @@
 import type { Policy } from "../../../policy/op/policy.ts";
+import type { NamePattern } from "../../../policy/op/rule.ts";
 import type { Bytes } from "../../../policy/text/bytes.ts";
 import { printable } from "../../../policy/text/printable.ts";
 import { byPlace, type Problem } from "../../../policy/text/problem.ts";
@@ -49,12 +50,26 @@ function withSuggestion(problem: NameProblem, names: Names, known: Known): Probl
 }
 
 /** Nobody should be told to create the group `%web`, or the user `ann|bob`. */
-function mendForHabit(name: string, { what, severity }: NameProblem, known: Known): string | undefined {
-  if (/[|(){}?*]|.\+/.test(name)) return "it is read as one plain name; list names with commas between them";
+function mendForHabit(name: string, { what, severity, rule, file, at }: NameProblem, known: Known): string | undefined {
+  const isHere = ({ place }: NamePattern): boolean =>
+    place.file === file && place.line === at?.line && place.column === at.column;
+  const isBan = [...rule.bannedUsers, ...rule.bannedGroups].some(isHere);
+  if (/[|(){}?*]|.\+/.test(name))
+    return `it is read as one plain name; list names with commas between them${isBan ? ", and a ! before each" : ""}`;
   if (what === "group" && name.startsWith("%")) return "leave out the %";
-  // An error is about uid=, gid= or a ban, where the other lists are no help.
+  // An error is about uid=, gid= or a banned group, where the other lists are no help.
   const meant = severity === "warning" ? meantBy(name, `${what}s`, known) : undefined;
-  return meant && `it ${meant.why}, so put ${printable(meant.name as Bytes)} in ${meant.list}=`;
+  if (!meant) return undefined;
+  const advice = (text: string): string => `it ${meant.why}, so ${text}`;
+  const spelt = printable(meant.name as Bytes);
+  if (isBan) {
+    const mend = meant.list === "netgroups" ? "a netgroup cannot be banned" : `put !${spelt} in ${meant.list}=`;
+    return advice(`this bans nobody; ${mend}`);
+  }
+  // Moved as a bare name, it would lose its expiry, or from DEFAULT reach entries that it does not now.
+  const expires = [...rule.users, ...rule.groups].some((element) => isHere(element) && element.until !== undefined);
+  const isInherited = file !== rule.place.file || (at?.line ?? 0) < rule.place.line;
+  return advice(expires || isInherited ? "it admits nobody here" : `put ${spelt} in ${meant.list}=`);
 }
 
 function byFileAndPlace(a: Problem, b: Problem): number {

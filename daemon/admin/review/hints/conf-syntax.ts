@@ -1,8 +1,6 @@
 // op.conf's syntax in a file that is read as op.access.
 
 import { MACRO_LINE } from "../../../../policy/op/conf/macros.ts";
-import type { Bytes } from "../../../../policy/text/bytes.ts";
-import { printable } from "../../../../policy/text/printable.ts";
 import type { Finding } from "../lint/finding.ts";
 import type { WrittenEntry, WrittenFile } from "./written.ts";
 
@@ -28,8 +26,10 @@ export function confSyntaxHints({ dialect, command: [program], options }: Writte
     const key = word.text.split("=", 1).join();
     const isList = /^(?:user|group)=/.test(word.text);
     const message = `${key}${isList ? "=" : ""} belongs to op.conf, but the file is read as op.access`;
+    // Taking the account to run as for those who may run it would hand them root.
+    const target = key === "user" ? "uid" : "gid";
     const mend = isList
-      ? `write ${printable(word.text.replace("=", "s=") as Bytes)} for who may run it, or ${MOVE}`
+      ? `it could mean two things: use ${target}= for the ${key} that the command runs as, and ${key}s= for who may run it; or ${MOVE}`
       : MOVE;
     return { code: "other-format", place: word.place, message, mend };
   });

@@ -33,24 +33,27 @@ export async function habitHints(
   );
   const broken = new Set(policy.problems.flatMap(({ severity, file }) => (severity === "error" ? file : [])));
   const findings = [
-    ...files.flatMap((file) => inFile(file, broken.has(file.path), known)),
+    ...files.flatMap((file) => inFile(file, files, broken.has(file.path), known)),
     ...noPathHints(policy.rules.values()),
   ];
   const order = new Map(paths.map((path, index) => [path, index]));
   return findings.flatMap(asHint).sort((a, b) => (order.get(a.file) ?? 0) - (order.get(b.file) ?? 0) || byPlace(a, b));
 }
 
-function inFile(file: WrittenFile, hasErrors: boolean, known: Known): Finding[] {
+function inFile(file: WrittenFile, files: readonly WrittenFile[], hasErrors: boolean, known: Known): Finding[] {
   const { defaults } = file;
   const shared = listOf(defaults, "nowarn") ?? [];
   const unlessSilenced = (findings: Finding[], entry?: WrittenEntry): Finding[] =>
     findings.filter(({ code }) => !(listOf(entry, "nowarn") ?? shared).includes(code));
   const macros = unlessSilenced(macroHints(file));
+  const heirs = files
+    .flatMap((other) => (other.defaults === defaults ? other.entries : []))
+    .filter((one) => one !== defaults);
   // If the whole file is op.conf, its patterns are right as they are.
   const inEntry = (entry: WrittenEntry): Finding[] => [
     ...confSyntaxHints(entry),
     ...shellSyntaxHints(entry),
-    ...nameHints(entry, defaults, known),
+    ...nameHints(entry, defaults, entry === defaults ? heirs : [], known),
     ...(macros.length > 0 ? [] : patternHints(entry)),
   ];
   return [

@@ -43,8 +43,13 @@ export function namesIn(entry: WrittenEntry): string[] {
   return elements.flatMap((element) => ELEMENT.exec(element)?.slice(2, 4).join("") ?? []);
 }
 
-/** One hint for the entry, which spells each list that changes. */
-export function nameHints(entry: WrittenEntry, defaults: WrittenEntry | undefined, known: Known): Finding[] {
+/** One hint for the entry, which spells each list that changes. `heirs` are the entries under it, if it is DEFAULT. */
+export function nameHints(
+  entry: WrittenEntry,
+  defaults: WrittenEntry | undefined,
+  heirs: readonly WrittenEntry[],
+  known: Known,
+): Finding[] {
   const kept: Partial<Record<List, string[]>> = { netgroups: listOf(entry, "netgroups") };
   const moves: (Meant & { readonly from: List; readonly written: string })[] = [];
   for (const from of ["users", "groups"] as const) {
@@ -67,5 +72,11 @@ export function nameHints(entry: WrittenEntry, defaults: WrittenEntry | undefine
     return elements.length > 0 || inherited.length > 0 ? printable(optionText(key, elements)) : [];
   });
   const place = entry.options.get(first.from)?.place;
-  return [{ code: "name-kind", place, message: `${first.written} ${first.why}`, mend: `write ${options.join(" ")}` }];
+  const escapes = moves.find(
+    ({ from, list, name }) => from !== list && !name.startsWith("!") && heirs.some(({ options }) => options.has(from)),
+  );
+  const mend = escapes
+    ? `no line can safely be offered, since DEFAULT's ${escapes.list}= would also reach the entries that have their own ${escapes.from}=; name it in each entry that it is meant for`
+    : `write ${options.join(" ")}`;
+  return [{ code: "name-kind", place, message: `${first.written} ${first.why}`, mend }];
 }

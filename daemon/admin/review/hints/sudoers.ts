@@ -1,74 +1,42 @@
-import { basename } from "node:path";
-import type { Bytes } from "../../../../policy/text/bytes.ts";
-import { printable } from "../../../../policy/text/printable.ts";
+// Lines of sudoers. What one grants depends on the rest of its file and on DEFAULT, so no entry is offered for it.
+
+import { isKeyword } from "../../../../policy/op/access/keywords.ts";
+import type { Hint, Problem } from "../../../../policy/text/problem.ts";
 import type { Finding } from "../lint/finding.ts";
-import { fromGlob } from "./from-glob.ts";
-import { unitsOf } from "./units.ts";
-import { optionText, type WrittenFile } from "./written.ts";
+import type { WrittenFile } from "./written.ts";
 
 const SETTING = /^(?:Defaults(?:[:@>!]|\s+[^\s/])|(?:User|Runas|Host|Cmnd|Cmd)_Alias\s|@include)/;
-const GRANT =
-  /^([%+]?[\w.-]+(?:\s*,\s*[%+]?[\w.-]+)*)\s+([\w.-]+)\s*=\s*(?=[(/A-Z])(?:\(([^)]*)\)\s*)?((?:[A-Z_]+:\s*)*)(.*)$/;
-const OPTION_OR_DEFAULT = /^DEFAULT\s|;/;
-const FORM = "write an entry for each command, as in: MNEMONIC /full/path WORDS; users=NAME groups=NAME";
+const NAME = String.raw`!*(?:"[^"]*"|[%+]?[:#]?\w[\w.@/*\\-]*)`;
+const NAMES = String.raw`${NAME}(?:\s*,\s*${NAME})*`;
+const GRANT = new RegExp(String.raw`^${NAMES}\s+(${NAMES})\s*=\s*(?:[(/!A-Z]|sudoedit|sha\d+:)`);
+const ENTRY_OR_DEFAULT = /^DEFAULT\s|(?<!\\);/;
+const MESSAGE = "this looks like a line of sudoers, which op does not read";
+const MEND = "keep such lines in a file of their own, and turn that into entries with opd import-sudoers FILE";
 
 export function sudoersHints({ path, lines }: WrittenFile): Finding[] {
   return lines.flatMap((text, index) => {
-    const common = { code: "other-format", place: { file: path, line: index + 1, column: 1 } } as const;
-    const message = "this looks like a line of sudoers, which op does not read";
-    if (SETTING.test(text))
-      return { ...common, message, mend: "remove it; shared options go in DEFAULT, and lists of users in a group" };
-    const grant = OPTION_OR_DEFAULT.test(text) ? null : GRANT.exec(text.split(" #", 1).join().trimEnd());
-    if (!grant) return [];
-    const entries = entriesFor(grant);
-    if (!entries) return { ...common, message, mend: FORM };
-    return entries.map((entry) => ({ ...common, message, mend: `write ${printable(entry as Bytes)}` }));
+    const [, hosts] = GRANT.exec(text) ?? [];
+    const isGrant = hosts !== undefined && !isKeyword(hosts) && !ENTRY_OR_DEFAULT.test(text.split(" #", 1).join());
+    if (!isGrant && !SETTING.test(text)) return [];
+    return { code: "other-format", place: { file: path, line: index + 1, column: 1 }, message: MESSAGE, mend: MEND };
   });
 }
 
-/** Undefined for what takes more than this line to understand, or what an entry would not hold to: aliases, hosts, `!`. */
-function entriesFor([, who = "", host, runAs = "", tags = "", list = ""]: RegExpExecArray): string[] | undefined {
-  const names = who.split(/\s*,\s*/);
-  const commands = list.split(",").map((command) => command.trim().split(/\s+/));
-  const [, target = "", group] = /^\s*(ALL|[a-z_][\w-]*|)\s*(?::\s*(ALL|root)\s*)?$/.exec(runAs) ?? [undefined, "?"];
-  const isPlain =
-    host === "ALL" &&
-    target !== "?" &&
-    !(group && !target) &&
-    /^(?:(?:NO)?PASSWD:\s*)?$/.test(tags) &&
-    !names.some((name) => /^(?!ALL$)[A-Z][A-Z\d_]*$/.test(name)) &&
-    commands.every(
-      ([program = "", ...words]) =>
-        /^\/[\w./+-]*\w$/.test(program) && words.every((word) => /^(?:""|[\w@%+=./*?[\]-]+)$/.test(word)),
-    );
-  if (!isPlain) return undefined;
-
-  const marked = (mark: string): string[] => names.filter((name) => name.startsWith(mark)).map((name) => name.slice(1));
-  const literal = (name: string): string => (name === "ALL" ? ".*" : name.replaceAll(".", "\\."));
-  const lists = {
-    users: names.filter((name) => /^[^%+]/.test(name)).map(literal),
-    groups: marked("%").map(literal),
-    netgroups: marked("+"),
-  };
-  const options = [
-    ...Object.entries(lists).flatMap(([key, elements]) => (elements.length > 0 ? optionText(key, elements) : [])),
-    ...(/^(?:ALL|root|)$/.test(target) ? [] : [`uid=${target}`]),
-    ...(tags.startsWith("NOPASSWD") ? [] : ["password"]),
-    "environment=basic",
-  ];
-  return commands.map(([program = "", ...words], index) => {
-    const patterns: string[] = [];
-    const filled = words.map((word) => {
-      if (!/[*?[]/.test(word)) return word;
-      // In a glob, a * after a dot or a bracket is a wildcard too.
-      const units = unitsOf(word.replaceAll(".", "\\.").replace(/\](?=[*?])/g, "]\0"));
-      const pattern = fromGlob(units, "/").join("").replaceAll("\0", "").replaceAll("+", "[+]");
-      patterns.push(optionText(`$${patterns.length + 1}`, [pattern]));
-      return `$${patterns.length}`;
-    });
-    // In sudoers a bare program takes any arguments, and "" means none.
-    const rest = words.length === 0 ? ["$*"] : filled.filter((word) => word !== '""');
-    const mnemonic = basename(program).replace(/^[^A-Za-z\d]+|\+/g, "") + (commands.length > 1 ? `-${index + 1}` : "");
-    return `${[mnemonic, program, ...rest].join(" ")}; ${[...options, ...patterns].join(" ")}`;
+/** A line of sudoers is one error. What the parser makes of each of its words would only mislead. */
+export function withOneErrorForSudoers(problems: readonly Problem[], hints: readonly Hint[]): Problem[] {
+  const lineOf = ({ file, at }: Problem | Hint): string => `${at?.line}:${file}`;
+  const lines = new Set(hints.filter(({ message }) => message === MESSAGE).map(lineOf));
+  const errors = new Map<string, Problem[]>();
+  for (const problem of problems) {
+    const line = lineOf(problem);
+    if (problem.severity === "error" && lines.has(line)) errors.set(line, [...(errors.get(line) ?? []), problem]);
+  }
+  return problems.flatMap((problem) => {
+    const all = errors.get(lineOf(problem));
+    if (!all || !problem.at) return problem;
+    if (problem !== all[0]) return [];
+    const [effect = ""] = all.flatMap(({ message }) => /, so .* is off$/.exec(message) ?? []);
+    const at = { line: problem.at.line, column: 1 };
+    return { ...problem, at, message: `this line is in sudo's format${effect}`, mend: "remove it, or comment it out" };
   });
 }
