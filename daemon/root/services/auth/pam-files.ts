@@ -1,21 +1,8 @@
 import { WholeFile } from "../../../system/files/whole-file.ts";
+import { linesOf, placesOf } from "../../../system/pam-config.ts";
 
-const DIRECTORIES = ["/etc/pam.d", "/usr/lib/pam.d", "/usr/etc/pam.d"];
 /** PAM falls back on `other` for any kind of line that a service's file lacks. */
 const SERVICES = ["op", "other"];
-
-/** Where PAM looks for a file, in order. */
-export function placesOf(name: string): string[] {
-  return name.startsWith("/") ? [name] : DIRECTORIES.map((directory) => `${directory}/${name}`);
-}
-
-/** Without comments, and with continued lines joined. */
-export function linesOf(content: Buffer): string {
-  return content
-    .toString("latin1")
-    .replace(/#.*/g, "")
-    .replace(/\\[ \t]*\n/g, " ");
-}
 
 /** The names after `@include`, `include` and `substack`. One too many only costs a look at a file. */
 function includesOf(content: Buffer): string[] {

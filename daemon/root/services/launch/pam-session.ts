@@ -2,8 +2,8 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { linesOf, placesOf } from "../../../system/pam-config.ts";
 import { builtFile } from "../../../system/programs.ts";
-import { linesOf, placesOf } from "../auth/pam-files.ts";
 
 const PROGRAM = builtFile("native/session");
 const DEFAULT_STACK = builtFile("default-session");
