@@ -24,6 +24,11 @@ const LONGEST_CAPTURE = 4096;
 
 /** Checks the caller's arguments against the rule, and puts them into its command. */
 export function commandLine(rule: Rule, given: readonly Bytes[], { shell, onPass }: Circumstances = {}): CommandLine {
+  if (rule.command[0]?.kind === "any") {
+    return given.some((word) => word.includes("\0"))
+      ? refusal("the command holds a NUL byte")
+      : { kind: "accepted", argv: given };
+  }
   const args = rule.dropsArguments ? [] : given;
   const wanted = rule.arguments.length;
   if (rule.rest ? args.length < wanted : args.length !== wanted) {
@@ -54,6 +59,23 @@ export function commandLine(rule: Rule, given: readonly Bytes[], { shell, onPass
     if (!shell?.startsWith("/")) return refusal("this runs your shell, so SHELL must hold its full path");
     return { kind: "accepted", argv: (args.length > 0 ? [shell, "-c", args.join(" ")] : [shell]) as Bytes[] };
   }
+  if (program?.kind === "edit") {
+    const files = rule.command
+      .slice(1)
+      .flatMap((word) =>
+        word.kind === "pieces"
+          ? [{ path: fill(word.pieces), pieces: word.pieces }]
+          : trailing.map((path) => ({ path, pieces: [] })),
+      );
+    if (files.length === 0) return refusal(`name a file to edit; usage: op ${usage(rule)}`);
+    for (const { path, pieces } of files) {
+      if (!path.startsWith("/"))
+        return refusal(`the file ${excerpt(path)} is not an absolute path; give the full path`);
+      if (!rule.allowDotDot && bringsDotDot(pieces, path))
+        return refusal(`the arguments put a ".." component into the file's path, ${excerpt(path)}`);
+    }
+    return { kind: "accepted", argv: ["EDIT" as Bytes, ...files.map(({ path }) => path)] };
+  }
   if (!rule.allowDotDot && program?.kind === "pieces" && bringsDotDot(program.pieces, fill(program.pieces))) {
     return refusal(`the arguments put a ".." component into the program's path, ${excerpt(fill(program.pieces))}`);
   }
@@ -65,6 +87,7 @@ export function commandLine(rule: Rule, given: readonly Bytes[], { shell, onPass
 
 /** One line that shows what a rule accepts: `tape {enable|disable} <any> [{unit[01]} ...]`. */
 export function usage(rule: Rule): string {
+  if (rule.command[0]?.kind === "any") return `${printable(rule.mnemonic)} <command> [<any> ...]`;
   const rest = rule.rest ? [`[${describe(rule.rest)} ...]`] : [];
   return [printable(rule.mnemonic), ...rule.arguments.map(describe), ...rest].join(" ");
 }

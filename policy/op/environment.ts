@@ -25,6 +25,7 @@ function baseOf(rule: Rule, target: User | undefined, callers: readonly Bytes[])
     case "callers":
       return variablesIn(callers);
     case "basic":
+    case "sudo":
       return basicEnvironment(target, variablesIn(callers));
   }
 }

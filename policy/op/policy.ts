@@ -21,6 +21,8 @@ export const WARNING_CODES = [
   "name-kind",
   "no-path",
   "other-format",
+  "any-command",
+  "setenv",
 ] as const;
 export type WarningCode = (typeof WARNING_CODES)[number];
 

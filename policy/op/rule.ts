@@ -39,7 +39,17 @@ export type Word =
   | { readonly kind: "pieces"; readonly pieces: readonly Piece[] }
   | { readonly kind: "rest" }
   /** MAGIC_SHELL, as the only word: the caller's shell, with `-c` and the arguments joined by blanks if there are any. */
-  | { readonly kind: "shell" };
+  | { readonly kind: "shell" }
+  /** ANY, as the only word: the caller's arguments are the command. */
+  | { readonly kind: "any" }
+  /** EDIT, as the first word: the other words are files. */
+  | { readonly kind: "edit" };
+
+/** `as=`: the users that `op -u` may choose, by their names and by their groups. */
+export interface Targets {
+  readonly users: readonly NamePattern[];
+  readonly groups: readonly NamePattern[];
+}
 
 /** One element of `fowners=`. */
 export interface FileOwner {
@@ -87,13 +97,26 @@ export interface Rule {
     | { readonly kind: "targets" }
     | { readonly kind: "list"; readonly groups: readonly [Reference, ...Reference[]] }
     | Callers;
+  /** Absent without `as=`. */
+  readonly targets: Targets | undefined;
+  /** The `!` elements of `as=`. Its groups are plain names. */
+  readonly bannedTargets: Targets;
+  /** Whether `uid` counts only if `as=` admits it: so it is when no `uid=` stands beside or over that `as=`. */
+  readonly checksUsualTarget: boolean;
+  /** `asgroups=`: the groups that `op -g` may choose. Its bans are plain names. */
+  readonly targetGroups: readonly NamePattern[];
+  readonly bannedTargetGroups: readonly NamePattern[];
   /** Absent: the caller's directory, or `/` of the chroot. */
   readonly dir: Bytes | undefined;
   readonly chroot: Bytes | undefined;
   readonly umask: { readonly kind: "mask"; readonly mask: number } | Callers;
   readonly environment: ReadonlyMap<Bytes, Variable>;
-  /** What lies under those variables: nothing, all the caller's, or the few that most programs need. */
-  readonly baseEnvironment: "empty" | "callers" | "basic";
+  /** `$PREFIX*`, without the `$` and the `*`. */
+  readonly prefixes: readonly Bytes[];
+  /** What lies under those variables: nothing, all the caller's, the few that most programs need, or those and SUDO_*. */
+  readonly baseEnvironment: "empty" | "callers" | "basic" | "sudo";
+  /** `setenv`: the caller may pass and set variables that the entry does not name. */
+  readonly allowSetenv: boolean;
   /** Whether a PAM session is opened for the target around the command. */
   readonly opensSession: boolean;
   /** Forwards the caller's X cookie, to this user or else to the target. */

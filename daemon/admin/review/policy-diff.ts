@@ -88,7 +88,8 @@ const FIELDS: Readonly<Record<Compared, Field>> = {
   },
   baseEnvironment: {
     label: "environment",
-    show: (rule) => ({ callers: "passed on", empty: "not passed on", basic: "basic" })[rule.baseEnvironment],
+    show: (rule) =>
+      ({ callers: "passed on", empty: "not passed on", basic: "basic", sudo: "sudo" })[rule.baseEnvironment],
   },
   opensSession: { label: "session", show: (rule) => (rule.opensSession ? "yes" : "no") },
   rememberSeconds: { label: "remember", show: (rule) => String(rule.rememberSeconds ?? "no") },

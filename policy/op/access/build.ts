@@ -1,11 +1,12 @@
 import type { Bytes } from "../../text/bytes.ts";
-import type { Choices, Place, Rule } from "../rule.ts";
+import type { Choices, Place, Rule, Targets } from "../rule.ts";
 import type { Command } from "./command.ts";
 import type { Options, Restriction } from "./options.ts";
 import type { Report } from "./report.ts";
 
 const NONE: readonly never[] = [];
 const TARGETS_GROUPS: Rule["gid"] = { kind: "targets" };
+const NO_TARGETS: Targets = { users: NONE, groups: NONE };
 const USUAL_UMASK: Rule["umask"] = { kind: "mask", mask: 0o022 };
 
 interface Parts {
@@ -22,10 +23,11 @@ export function buildRule({ mnemonic, place, command, options, defaults }: Parts
   const restrictionOf = (key: number | "*"): Restriction | undefined =>
     options.restrictions.get(key) ?? defaults.restrictions.get(key);
   // An entry's list replaces DEFAULT's grants, but not its bans: they override every grant.
-  const bans = (key: "bannedUsers" | "bannedGroups"): Rule[typeof key] => {
-    const [shared = NONE, own = NONE] = [defaults.attributes[key], options.attributes[key]];
-    return own.length === 0 ? shared : [...shared, ...own];
-  };
+  const bans = (key: "bannedUsers" | "bannedGroups" | "bannedTargetGroups"): Rule[typeof key] =>
+    joined(defaults.attributes[key], options.attributes[key]);
+  const [sharedBans = NO_TARGETS, ownBans] = [defaults.attributes.bannedTargets, options.attributes.bannedTargets];
+  const uidBesideTargets = options.attributes.targets ? options.attributes.uid : attributes.uid;
+  checkProgramFits(command, attributes, place, report);
   checkRestrictionsFit(command, options, report);
   const asksCaller = attributes.password?.kind === "callers";
   if (options.attributes.rememberSeconds !== undefined && !asksCaller)
@@ -61,12 +63,41 @@ export function buildRule({ mnemonic, place, command, options, defaults }: Parts
     allowDotDot: attributes.allowDotDot ?? false,
     uid: attributes.uid ?? { kind: "id", id: 0, place },
     gid: attributes.gid ?? TARGETS_GROUPS,
+    targets: attributes.targets,
+    bannedTargets: ownBans
+      ? { users: joined(sharedBans.users, ownBans.users), groups: joined(sharedBans.groups, ownBans.groups) }
+      : sharedBans,
+    checksUsualTarget: attributes.targets !== undefined && uidBesideTargets === undefined,
+    targetGroups: attributes.targetGroups ?? NONE,
+    bannedTargetGroups: bans("bannedTargetGroups"),
+    prefixes: joined(defaults.prefixes, options.prefixes),
+    allowSetenv: attributes.allowSetenv ?? false,
     dir: attributes.dir,
     chroot: attributes.chroot,
     umask: attributes.umask ?? USUAL_UMASK,
     environment:
       options.environment.size > 0 ? new Map([...defaults.environment, ...options.environment]) : defaults.environment,
   };
+}
+
+function joined<Item>(shared: readonly Item[] = NONE, own: readonly Item[] = NONE): readonly Item[] {
+  return own.length === 0 ? shared : [...shared, ...own];
+}
+
+/** These options are about one known program. With ANY they would have root look at a file of the caller's choice. */
+function checkProgramFits(
+  { words: [program] }: Command,
+  given: Options["attributes"],
+  place: Place,
+  report: Report,
+): void {
+  if (program?.kind !== "any" && program?.kind !== "edit") return;
+  const options = { chroot: given.chroot, fowners: given.fileOwners, fperms: given.fileModes };
+  for (const [key, value] of Object.entries(options)) {
+    if (!value?.length) continue;
+    const mend = `remove it, or lift DEFAULT's with an empty ${key}=`;
+    report.error(place, `${key}= does not go with ${program.kind.toUpperCase()}`, mend);
+  }
 }
 
 /** A pattern for an argument that is not there was probably meant for one that now takes anything. */

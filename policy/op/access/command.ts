@@ -13,13 +13,33 @@ export interface Command {
 
 type PieceReader = (token: Token, report: Report) => readonly Piece[];
 
-/** Reads the words between the mnemonic and the `;`. */
+/** Reads the words between the mnemonic and the `;` of an entry in op.access. */
+export function readAccessCommand(tokens: readonly Token[], report: Report): Command {
+  const [program, second] = tokens;
+  if (program?.text === "ANY") {
+    if (second) report.error(second.place, "ANY runs the caller's command, not these words", "remove them");
+    return { words: [{ kind: "any" }], highestArgument: 0, hasRest: false };
+  }
+  if (program?.text !== "EDIT") return readCommand(tokens, report);
+  const files = tokens.slice(1);
+  if (!second) report.error(program.place, "EDIT names no file", "write EDIT /full/path");
+  for (const { text, place } of files.filter((file) => !/^(?:\/|\$[1-9*])/.test(file.text)))
+    report.error(place, `the file ${excerpt(text)} is not an absolute path`, "give the full path, starting with /");
+  const command = readWords(files, report, readPieces);
+  return { ...command, words: [{ kind: "edit" }, ...command.words] };
+}
+
+/** A program's path, and its arguments. */
 export function readCommand(tokens: readonly Token[], report: Report, piecesOf: PieceReader = readPieces): Command {
   const [program] = tokens;
   if (program && !program.text.startsWith("/")) {
     const message = `the program ${excerpt(program.text)} is not an absolute path`;
     report.error(program.place, message, "give the full path, starting with /");
   }
+  return readWords(tokens, report, piecesOf);
+}
+
+function readWords(tokens: readonly Token[], report: Report, piecesOf: PieceReader): Command {
   let highestArgument = 0;
   let isJoined = false;
   const words = tokens.map((token): Word => {

@@ -19,7 +19,7 @@ export interface Entry {
 
 const STARTS_ENTRY = /^[A-Za-z0-9]/;
 const STARTS_WITH_OPTION = /^[A-Za-z0-9][!-:<-~]*=/;
-const COMMENTED_OUT_ENTRY = /^#+\s*([A-Za-z0-9][\w.-]*)\s+\/[^;]*;/;
+const COMMENTED_OUT_ENTRY = /^#+\s*([A-Za-z0-9][\w.-]*)\s+(?:(?:EDIT\s+\$|(?:EDIT\s+)?\/)[^;]*|ANY\s*);/;
 
 /** Cuts a file into entries. The first one holds what comes before any mnemonic, which is normally nothing. */
 export function* readEntries(file: string, text: Bytes): Generator<Entry> {

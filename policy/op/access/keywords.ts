@@ -17,7 +17,8 @@ const FIRST_KEYWORDS = [
   "help",
   "nowarn",
 ] as const;
-export const KEYWORDS = [...FIRST_KEYWORDS, "remember", "session"] as const;
+const ACCESS_KEYWORDS = ["as", "asgroups", "setenv"] as const;
+export const KEYWORDS = [...FIRST_KEYWORDS, "remember", "session", ...ACCESS_KEYWORDS] as const;
 /** Known in both dialects, so that op.access can say where they belong. */
 const CONF_KEYWORDS = ["nolog", "xauth", "securid"] as const;
 export type Keyword = (typeof KEYWORDS)[number] | (typeof CONF_KEYWORDS)[number];
@@ -31,6 +32,19 @@ const OPTION = new RegExp(`^(?:${FIRST_KEYWORDS.join("|")}|\\$\\w+|\\$\\*)=`);
 
 export function isKeyword(text: string): text is Keyword {
   return ALL_KEYWORDS.has(text);
+}
+
+/** Whether op.conf lacks this option. */
+export function isAccessOnly(key: string, value: string | undefined): boolean {
+  return (
+    ACCESS_KEYWORDS.some((keyword) => keyword === key) ||
+    isPrefixKey(key) ||
+    (key === "environment" && value === "sudo")
+  );
+}
+
+export function isPrefixKey(key: string): boolean {
+  return /^\$[A-Za-z_]\w*\*$/.test(key);
 }
 
 export function looksLikeBareOption(text: string): boolean {

@@ -3,9 +3,9 @@ import { excerpt } from "../../text/decode.ts";
 import { closest } from "../../text/suggest.ts";
 import type { Choices, Place, Rule, Variable } from "../rule.ts";
 import { isSemicolon } from "./entries.ts";
-import { HIGHEST_ARGUMENT, isKeyword, KEYWORDS, type Keyword } from "./keywords.ts";
+import { HIGHEST_ARGUMENT, isAccessOnly, isKeyword, isPrefixKey, KEYWORDS, type Keyword } from "./keywords.ts";
 import { reportSemicolon } from "./list.ts";
-import { readChoices, readFileModes, readFileOwners, readNames, type Syntax } from "./patterns.ts";
+import { readChoices, readFileModes, readFileOwners, readNames, readTargets, type Syntax } from "./patterns.ts";
 import type { Report } from "./report.ts";
 import { findUnquoted, placeAt, sliceToken, type Token } from "./token.ts";
 import {
@@ -23,7 +23,15 @@ import {
 
 type Attribute = Exclude<
   keyof Rule,
-  "mnemonic" | "place" | "command" | "arguments" | "rest" | "dropsArguments" | "environment"
+  | "mnemonic"
+  | "place"
+  | "command"
+  | "arguments"
+  | "rest"
+  | "dropsArguments"
+  | "environment"
+  | "prefixes"
+  | "checksUsualTarget"
 >;
 
 export interface Restriction {
@@ -36,12 +44,14 @@ export interface Options {
   readonly attributes: Partial<Pick<Rule, Attribute>>;
   readonly restrictions: Map<number | "*", Restriction>;
   readonly environment: Map<Bytes, Variable>;
+  readonly prefixes: Bytes[];
 }
 
 const FLAGS: ReadonlyMap<string, Options["attributes"]> = new Map<string, Options["attributes"]>([
   ["password", { password: { kind: "callers" } }],
   ["environment", { baseEnvironment: "callers" }],
   ["session", { opensSession: true }],
+  ["setenv", { allowSetenv: true }],
   ["nolog", { isLogged: false }],
   ["xauth", { xauth: { user: undefined } }],
 ]);
@@ -49,7 +59,7 @@ const SET_BY_OP = ["OP_USER", "OP_UID", "OP_GID"];
 const ARGUMENT_KEY = /^\$(?:\*|\d+)$/;
 
 export function noOptions(): Options {
-  return { attributes: {}, restrictions: new Map(), environment: new Map() };
+  return { attributes: {}, restrictions: new Map(), environment: new Map(), prefixes: [] };
 }
 
 export function readOptions(tokens: readonly Token[], syntax: Syntax, report: Report): Options {
@@ -67,7 +77,13 @@ export function readOptions(tokens: readonly Token[], syntax: Syntax, report: Re
     if (seen.has(key)) report.error(place, `${excerpt(key)} is given twice`, "keep one; a list takes commas");
     seen.add(key);
 
-    if (!isKeyword(key) && !ARGUMENT_KEY.test(key)) {
+    if (syntax.dialect === "conf" && isAccessOnly(key, value?.text)) {
+      report.error(place, `${excerpt(text)} is an option of op.access only`, "move the entry to /etc/op.access");
+    } else if (isPrefixKey(key)) {
+      if (value)
+        report.error(place, `${excerpt(key)} passes variables, and cannot set them`, "drop the = and the value");
+      options.prefixes.push(key.slice(1, -1) as Bytes);
+    } else if (!isKeyword(key) && !ARGUMENT_KEY.test(key)) {
       const variable = readVariable(key, value, place, report);
       if (variable) options.environment.set(key.slice(1) as Bytes, variable);
     } else if (key === "securid") {
@@ -97,6 +113,11 @@ function readAttribute(key: Keyword, value: Token, syntax: Syntax, report: Repor
     const { admitted, banned } = readNames(value, key, syntax, report);
     return key === "users" ? { users: admitted, bannedUsers: banned } : { groups: admitted, bannedGroups: banned };
   }
+  if (key === "as") return readTargets(value, syntax, report);
+  if (key === "asgroups") {
+    const { admitted, banned } = readNames(value, "groups", syntax, report);
+    return { targetGroups: admitted, bannedTargetGroups: banned };
+  }
   if (key === "gid") return { gid: readGid(value, report) };
   if (hasSemicolon(value, report)) return {};
   switch (key) {
@@ -119,6 +140,8 @@ function readAttribute(key: Keyword, value: Token, syntax: Syntax, report: Repor
       return { baseEnvironment: readBaseEnvironment(value, report) };
     case "session":
       return { opensSession: readSwitch(value, "yes", "no", report) };
+    case "setenv":
+      return { allowSetenv: readSwitch(value, "yes", "no", report) };
     case "remember":
       return { rememberSeconds: readDuration(value, "a time", report) };
     case "fowners":

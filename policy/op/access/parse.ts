@@ -5,7 +5,7 @@ import type { Definition, ParsedFile } from "../policy.ts";
 import type { Rule } from "../rule.ts";
 import { buildRule } from "./build.ts";
 import { warnOfCurlyQuotes } from "./characters.ts";
-import { readCommand, warnOfMisplacedOptions } from "./command.ts";
+import { readAccessCommand, warnOfMisplacedOptions } from "./command.ts";
 import { type Entry, isSemicolon, readEntries } from "./entries.ts";
 import { isKeyword } from "./keywords.ts";
 import { noOptions, type Options, readOptions } from "./options.ts";
@@ -73,7 +73,7 @@ function readRule(entry: Entry, name: Token, defaults: Options, syntax: Syntax):
     const last = words[words.findIndex((word) => /^(?:users|groups)=/.test(word.text)) - 1] ?? words.at(-1) ?? name;
     report.error(placeAt(last, last.text.length), "the command has no ; at its end", "put ; before the options");
   }
-  const command = readCommand(words, report);
+  const command = readAccessCommand(words, report);
   const options = readOptions(entry.options ?? [], syntax, report);
   const rule = buildRule({ mnemonic: name.text, place: name.place, command, options, defaults }, report);
   warnOfCurlyQuotes([...words, ...(entry.options ?? [])], rule.silenced, report);
@@ -127,5 +127,5 @@ function isWrappedLine(entry: Entry, name: Token): boolean {
 }
 
 function hasProgram({ head }: Entry): boolean {
-  return head[1]?.text.startsWith("/") ?? false;
+  return /^(?:\/|ANY$|EDIT$)/.test(head[1]?.text ?? "");
 }

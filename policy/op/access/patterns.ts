@@ -1,7 +1,7 @@
 import { type Pattern, readPattern } from "../../pattern/pattern.ts";
 import type { Bytes } from "../../text/bytes.ts";
 import { excerpt } from "../../text/decode.ts";
-import type { Choices, FileOwner, NamePattern } from "../rule.ts";
+import type { Choices, FileOwner, NamePattern, Rule } from "../rule.ts";
 import { findSeparator, splitConfList, splitList } from "./list.ts";
 import type { Report } from "./report.ts";
 import { isAbsent, placeAt, sliceToken, type Token } from "./token.ts";
@@ -22,7 +22,29 @@ export interface Names {
 }
 
 export function readNames(value: Token, of: "users" | "groups", syntax: Syntax, report: Report): Names {
-  const elements = split(value, "names", syntax, report);
+  return namesAmong(split(value, "names", syntax, report), of, syntax, report);
+}
+
+/** `as=`. A null setting lifts DEFAULT's list. */
+export function readTargets(value: Token, syntax: Syntax, report: Report): Pick<Rule, "targets" | "bannedTargets"> {
+  const ofUsers: Token[] = [];
+  const ofGroups: Token[] = [];
+  for (const element of splitConditions(value, syntax, report)) {
+    const { text, place } = element;
+    if (!/^!?%/.test(text)) ofUsers.push(element);
+    else if (/^!?%$/.test(text)) report.error(place, "this % names no group", "leave no blank after it");
+    else if (text.startsWith("%!")) report.error(place, "the ! of a ban comes first", "write !%GROUP");
+    else ofGroups.push({ ...sliceToken(element, 1), text: text.replace("%", "") as Bytes });
+  }
+  const users = namesAmong(ofUsers, "users", syntax, report);
+  const groups = namesAmong(ofGroups, "groups", syntax, report);
+  return {
+    targets: value.text === "" ? undefined : { users: users.admitted, groups: groups.admitted },
+    bannedTargets: { users: users.banned, groups: groups.banned },
+  };
+}
+
+function namesAmong(elements: readonly Token[], of: "users" | "groups", syntax: Syntax, report: Report): Names {
   const isBan = ({ text }: Token): boolean => syntax.dialect === "access" && text.startsWith("!");
   const read = (element: Token): NamePattern | undefined => readName(element, syntax, report);
   if (!elements.some(isBan)) return { admitted: withoutGaps(elements.map(read)), banned: NO_NAMES };

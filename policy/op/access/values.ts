@@ -62,13 +62,15 @@ export function readSwitch({ text, place }: Token, on: string, off: string, repo
 
 const BASE_ENVIRONMENTS = new Map<string, Rule["baseEnvironment"]>([
   ["basic", "basic"],
+  ["sudo", "sudo"],
   ["yes", "callers"],
   ["no", "empty"],
 ]);
 
 export function readBaseEnvironment({ text, place }: Token, report: Report): Rule["baseEnvironment"] | undefined {
   return (
-    BASE_ENVIRONMENTS.get(text) ?? report.error(place, `${excerpt(text)} is not a choice`, "write basic, yes or no")
+    BASE_ENVIRONMENTS.get(text) ??
+    report.error(place, `${excerpt(text)} is not a choice`, "write basic, sudo, yes or no")
   );
 }
 

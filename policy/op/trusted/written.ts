@@ -23,14 +23,14 @@ export interface PolicyText {
 }
 
 const KIND_OF_OPTION = new Map<string, Mention[0]>([
-  ...["users", "user", "uid", "xauth"].map((key) => [key, "user"] as const),
-  ...["groups", "group", "gid"].map((key) => [key, "group"] as const),
+  ...["users", "user", "uid", "xauth", "as"].map((key) => [key, "user"] as const),
+  ...["groups", "group", "gid", "asgroups"].map((key) => [key, "group"] as const),
   ["netgroups", "netgroup"],
   ["fowners", "any"],
 ]);
-const STARTS_ENTRY = /^[^\s=]+\s+(?=\/|MAGIC_SHELL)|^DEFAULT\b/;
+const STARTS_ENTRY = /^[^\s=]+\s+(?=\/|MAGIC_SHELL|(?:ANY|EDIT)\b)|^DEFAULT\b/;
 /** At a blank, and where an option follows something else with no blank between. */
-const BETWEEN_WORDS = /[ \t;]+|,(?=\w+=)|(?<!net)(?=(?:users|groups|netgroups)=)/;
+const BETWEEN_WORDS = /[ \t;]+|,(?=\w+=)|(?<!net|\bas)(?=(?:users|groups|netgroups)=)/;
 const OPTION = /^([^=]*)=+(.*)$/s;
 const LOST_EQUALS = /^(?:users|groups|netgroups)(?=\w)/;
 const NAME = /[\w\x80-\xff][\w.\x80-\xff-]*\$?/g;
@@ -87,7 +87,7 @@ export function trustedNamesOf(policy: Policy, texts: readonly PolicyText[], dou
 /** An entry with a habit from sudo, the shell or op.conf in it works, admits nobody, and is mended later. */
 function withWhatWasMeant(mention: Mention): Mention[] {
   const [kind, syntax, text] = mention;
-  const bare = text.replace(/^[%@+]+/, "").replace(/(?<=\w)[.:]$/, "") as Bytes;
+  const bare = text.replace(/^[%@+#]+/, "").replace(/(?<=\w)[.:]$/, "") as Bytes;
   const meantKind = /^%/.test(text) ? "group" : /^[@+]/.test(text) ? "any" : kind;
   const isExtended = syntax === "basic" && /[|+?]|(?<!\\)[({]/.test(bare);
   const globbed = bare.replace(/(?<=\w)\*$/, ".*") as Bytes;
@@ -106,8 +106,10 @@ function linesOf(content: Buffer): Bytes[] {
 
 function* inRule(rule: Rule): Generator<Mention> {
   const of = (kind: Mention[0], { flavour, source }: Pattern): Mention => [kind, flavour, source];
-  for (const { pattern } of [...rule.users, ...rule.bannedUsers]) yield of("user", pattern);
-  for (const { pattern } of [...rule.groups, ...rule.bannedGroups]) yield of("group", pattern);
+  const lists = [rule, { users: rule.bannedUsers, groups: rule.bannedGroups }, rule.targets, rule.bannedTargets];
+  const groups = [...lists.flatMap((list) => list?.groups ?? []), ...rule.targetGroups, ...rule.bannedTargetGroups];
+  for (const { pattern } of lists.flatMap((list) => list?.users ?? [])) yield of("user", pattern);
+  for (const { pattern } of groups) yield of("group", pattern);
   for (const { user, group } of rule.fileOwners) yield* [of("user", user), of("group", group)];
   for (const name of rule.netgroups) yield ["netgroup", "plain", name];
   const spelt = (one: Reference): Bytes => (one.kind === "name" ? one.name : bytesOf(String(one.id)));
@@ -158,7 +160,9 @@ function* inList(kind: Mention[0], value: string, flavour: Flavour): Generator<M
   const elements = flavour === "basic" ? splitList(token, "names", new Report()) : splitConfList(token, new Report());
   for (const { text } of elements) {
     // Without the marks of a ban and of a group, and without a date. fowners has a colon between two names.
-    for (const part of text.replace(/^[!%#+@]+|\/\d*$/g, "").split(/(?<!\[):(?!\])/))
+    for (const part of text.replace(/^[!%#+@]+|\/\d*$/g, "").split(/(?<!\[):(?!\])/)) {
       yield [kind, flavour, part as Bytes];
+      if (/^!*%/.test(text)) yield ["group", flavour, part as Bytes];
+    }
   }
 }

@@ -6,6 +6,7 @@ import { type Admission, admit } from "../../../../policy/op/admission.ts";
 import { environmentFor, variableIn } from "../../../../policy/op/environment.ts";
 import type { Policy } from "../../../../policy/op/policy.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
+import type { Wishes } from "../../../../policy/op/wishes.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
 import { printable } from "../../../../policy/text/printable.ts";
@@ -26,6 +27,7 @@ export interface Asked {
   readonly mnemonic: Bytes;
   readonly args: readonly Bytes[];
   readonly env: readonly Bytes[];
+  readonly wishes?: Wishes;
 }
 
 export interface Admitted {

@@ -23,14 +23,14 @@ import { listingJson, listingText, rulesOpenTo } from "./list.ts";
 import { earnedBy, forgetPassword, type PasswordServices, passwordMet } from "./password.ts";
 import { checkProgramFile } from "./program-file.ts";
 
-interface OpServices extends PasswordServices {
+export interface OpServices extends PasswordServices {
   readonly policy: PolicyFiles;
   readonly accounts: Accounts;
   readonly self: ProcessFacts;
   readonly cleanLimits: readonly Limit[];
 }
 
-interface Attempt extends Asked {
+export interface Attempt extends Asked {
   readonly answers: Answers;
   readonly proof?: Proof;
 }
@@ -85,7 +85,7 @@ async function judgeForgetting(services: OpServices, caller: Caller, env: readon
     : { kind: "print", text: "", event: "logged-out", fields: { args: [mnemonic] } };
 }
 
-function judgeRun(services: OpServices, who: Caller, attempt: Attempt): Promise<Verdict> {
+export function judgeRun(services: OpServices, who: Caller, attempt: Attempt): Promise<Verdict> {
   return ifAdmitted(services, who, attempt, async (caller, decision) =>
     decision.kind === "granted" ? judgeGranted(services, caller, decision, attempt) : decision,
   );
