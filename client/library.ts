@@ -2,6 +2,7 @@
 export { type CallOptions, callDirectory as directory, OpdError } from "../daemon/wire/call.ts";
 export type { InputOf, OperationName, ResultOf } from "../daemon/wire/operations.ts";
 export type { Progress, Status } from "../daemon/wire/protocol.ts";
+export type { Choices } from "./library/choices.ts";
 export {
   type Allowance,
   isAllowed,

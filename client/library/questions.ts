@@ -1,5 +1,6 @@
 import { askStatus, type CallOptions, call, OpdError } from "../../daemon/wire/call.ts";
 import type { Status } from "../../daemon/wire/protocol.ts";
+import { type Choices, optionsFor } from "./choices.ts";
 import { checkedWords, runOp } from "./run.ts";
 
 type Where = Pick<CallOptions, "socket">;
@@ -26,15 +27,26 @@ export interface ListedMnemonic {
   readonly arguments: readonly ListedArgument[];
   /** What each further argument may be, or null if there can be none. */
   readonly rest: ListedArgument | null;
+  /** Present for an entry that runs any command, or that edits files. */
+  readonly program?: "ANY" | "EDIT";
+  /** The elements of `as=` and `asgroups=`, where the entry has them. */
+  readonly as?: readonly string[];
+  readonly asgroups?: readonly string[];
+  readonly setenv?: true;
 }
 
 /** Whether the policy would let this process run it now. Nothing is run. */
 export async function isAllowed(
   mnemonic: string,
   args: readonly string[] = [],
-  options: Where = {},
+  options: Where & Choices = {},
 ): Promise<Allowance> {
-  const request = { kind: "allowed", args: checkedWords(mnemonic, args).map((word) => Buffer.from(word)) };
+  const encoded = (words: readonly string[]): Buffer[] => words.map((word) => Buffer.from(word));
+  const request = {
+    kind: "allowed",
+    args: encoded(checkedWords(mnemonic, args)),
+    options: encoded(optionsFor(options)),
+  };
   return (await call(request, options)) as Allowance;
 }
 

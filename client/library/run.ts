@@ -1,11 +1,12 @@
 import { spawn } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { OpdError } from "../../daemon/wire/call.ts";
+import { type Choices, optionsFor } from "./choices.ts";
 
 // Not the `op` on the PATH, which may be 1Password's.
 const OP = fileURLToPath(new URL("../../bin/op", import.meta.url));
 
-export interface RunOptions {
+export interface RunOptions extends Choices {
   readonly socket?: string;
   /** The command's standard input. Without it, that is empty. */
   readonly input?: string | Uint8Array;
@@ -33,7 +34,7 @@ export async function run(
   options: RunOptions = {},
 ): Promise<RunResult> {
   if (mnemonic.startsWith("-")) throw new OpdError("usage", "a mnemonic cannot start with -");
-  return runOp(checkedWords(mnemonic, args), options);
+  return runOp([...optionsFor(options), ...checkedWords(mnemonic, args)], options);
 }
 
 export function checkedWords(mnemonic: string, args: readonly string[]): string[] {

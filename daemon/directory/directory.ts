@@ -67,7 +67,7 @@ export class Directory {
     } catch (error) {
       this.#store.noteFailure(error);
       const { reason, status = 1 } = error instanceof Refused ? error.refusal : { reason: describeStoreError(error) };
-      line.send({ kind: "refused", reason: reason.slice(0, 100_000), status });
+      line.send({ kind: "refused", reason: reason.slice(0, 100_000), status: status === 2 ? 2 : 1 });
     }
   }
 

@@ -24,9 +24,16 @@ export type Admission =
   | { readonly kind: "netgroup"; readonly netgroup: Bytes }
   | { readonly kind: "stranger"; readonly ban?: NamePattern };
 
+export type Audience = Pick<Rule, "users" | "groups" | "bannedUsers" | "bannedGroups" | "netgroups">;
+
 /** Who may use a rule. Its arguments are checked afterwards, for everyone. */
-export function admit(rule: Rule, person: Person): Admission {
+export function admit(rule: Audience, person: Person): Admission {
   if (person.user.uid === ROOT) return { kind: "root" };
+  return placeIn(rule, person);
+}
+
+/** What the lists say of someone, be it root. */
+export function placeIn(rule: Audience, person: Person): Admission {
   const ban =
     rule.bannedUsers.find((element) => covers(element, person.user.name, person)) ??
     rule.bannedGroups.find(

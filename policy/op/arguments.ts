@@ -60,13 +60,10 @@ export function commandLine(rule: Rule, given: readonly Bytes[], { shell, onPass
     return { kind: "accepted", argv: (args.length > 0 ? [shell, "-c", args.join(" ")] : [shell]) as Bytes[] };
   }
   if (program?.kind === "edit") {
-    const files = rule.command
-      .slice(1)
-      .flatMap((word) =>
-        word.kind === "pieces"
-          ? [{ path: fill(word.pieces), pieces: word.pieces }]
-          : trailing.map((path) => ({ path, pieces: [] })),
-      );
+    const files = rule.command.slice(1).flatMap((file) => {
+      if (file.kind === "pieces") return { path: fill(file.pieces), pieces: file.pieces };
+      return trailing.map((path) => ({ path, pieces: [] }));
+    });
     if (files.length === 0) return refusal(`name a file to edit; usage: op ${usage(rule)}`);
     for (const { path, pieces } of files) {
       if (!path.startsWith("/"))

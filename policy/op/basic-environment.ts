@@ -6,16 +6,24 @@ export const SAFE_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbi
 const NAME = /^(?:\w[\w.@+-]{0,127})?$/;
 const ZONE = /^:?(?:\/usr\/share\/zoneinfo\/)?(?!\/|:|.*\.\.)[\w+,./:<>-]{0,128}$/;
 
+export function isPlainZone(value: string): boolean {
+  return ZONE.test(value);
+}
+
 function isHarmless(name: string, value: string): boolean {
-  if (name === "TZ") return ZONE.test(value);
+  if (name === "TZ") return isPlainZone(value);
   return /^(?:TERM|COLORTERM|LANG|LC_[A-Z_]+)$/.test(name) && NAME.test(value);
 }
 
 /** What most programs need: who the target is, a PATH, and how the caller's terminal, language and clock are set. */
 export function basicEnvironment(target: User | undefined, callers: ReadonlyMap<string, string>): Map<string, string> {
   const variables = new Map([...callers].filter(([name, value]) => isHarmless(name, value))).set("PATH", SAFE_PATH);
-  if (!target) return variables;
-  return variables
+  return new Map([...variables, ...accountVariables(target)]);
+}
+
+export function accountVariables(target: User | undefined): Map<string, string> {
+  if (!target) return new Map();
+  return new Map<string, string>()
     .set("HOME", target.home || "/")
     .set("USER", target.name)
     .set("LOGNAME", target.name)

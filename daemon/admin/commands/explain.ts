@@ -1,4 +1,5 @@
 import { parseId } from "../../../policy/ids.ts";
+import { standIns, type Wishes } from "../../../policy/op/wishes.ts";
 import { type Bytes, bytesOf } from "../../../policy/text/bytes.ts";
 import { describeProblem } from "../../../policy/text/problem.ts";
 import { closest } from "../../../policy/text/suggest.ts";
@@ -10,20 +11,48 @@ import { explain, explanationText } from "../../root/requests/op/explanation.ts"
 import { readSettings } from "../../system/settings.ts";
 import { type JsonOption, printJson, requireRoot } from "../output.ts";
 
+interface ExplainOptions extends JsonOption {
+  readonly user: string;
+  readonly as?: string;
+  readonly asGroup?: string;
+  readonly E?: boolean;
+  readonly preserveEnv?: string;
+  readonly set?: readonly string[];
+  readonly login?: boolean;
+}
+
+function wishesIn({ as, asGroup, E, preserveEnv, set, login }: ExplainOptions): Wishes {
+  return {
+    user: as === undefined ? undefined : bytesOf(as),
+    group: asGroup === undefined ? undefined : bytesOf(asGroup),
+    preserve: E ? "all" : preserveEnv?.split(",").map(bytesOf),
+    set: set?.map(bytesOf),
+    login,
+  };
+}
+
 export async function explainCommand(
   mnemonic: string,
   args: readonly string[],
-  { user: name, json }: JsonOption & { readonly user: string },
+  options: ExplainOptions,
 ): Promise<void> {
+  const { user: name, json } = options;
   requireRoot("see the policy's decisions; op --dry-run shows your own");
   const accounts = liveAccounts(new Groups(await readSettings()));
   const [user] = await accounts.users([parseId(name) ?? bytesOf(name)]);
   if (!user) throw new Error(`there is no user ${name}`);
   const policy = await new PolicyFiles().current();
   // As after a plain login.
-  const asker = { user, uid: user.uid, gid: user.gid, groups: await accounts.loginGids(user) };
+  const asker = {
+    user,
+    uid: user.uid,
+    gid: user.gid,
+    groups: await accounts.loginGids(user),
+    workingFolder: user.home,
+  };
   const env = [`USER=${user.name}`, `LOGNAME=${user.name}`, `HOME=${user.home}`, `SHELL=${user.shell}`] as Bytes[];
-  const asked = { mnemonic: bytesOf(mnemonic), args: args.map(bytesOf), env };
+  const wishes = wishesIn(options);
+  const asked = { mnemonic: bytesOf(mnemonic), args: args.map(bytesOf), env: [...env, ...standIns(wishes)], wishes };
   const decision = await decide(accounts, policy, asker, asked);
   const explained = await explain(accounts, decision, asked, true);
 

@@ -1,3 +1,4 @@
+import { offersOf, offersText } from "../../../policy/op/offers.ts";
 import { bytesOf } from "../../../policy/text/bytes.ts";
 import { printable, quoted } from "../../../policy/text/printable.ts";
 import { describeProblem } from "../../../policy/text/problem.ts";
@@ -42,9 +43,10 @@ export async function whoCommand(mnemonic: string, { json }: JsonOption): Promis
     ? [`the directory's members, owners, delegates and full administrators could not be listed: ${failure}`]
     : [];
 
-  if (json) return printJson({ mnemonic, users, couldAddThemselves, notes });
+  if (json) return printJson({ mnemonic, users, couldAddThemselves, notes, ...offersOf(rule) });
   console.log(table(`Can run ${printable(rule.mnemonic)} now:`, users));
   if (couldAddThemselves.length > 0) console.log(table("Could add themselves:", couldAddThemselves));
+  for (const offer of offersText(rule)) console.log(`With ${printable(rule.mnemonic)}: ${offer}`);
   for (const note of notes) console.log(`Note: ${note}`);
 }
 

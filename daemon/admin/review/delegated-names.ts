@@ -52,8 +52,8 @@ function admittedBy(rule: Rule): Admitted[] {
   const of = (kind: NameKind, elements: Rule["users"]): Admitted[] =>
     elements.map(({ pattern: { flavour, source }, place }) => ({ kind, syntax: flavour, source, place }));
   return [
-    ...of("user", rule.users),
-    ...of("group", rule.groups),
+    ...of("user", [...rule.users, ...(rule.targets?.users ?? [])]),
+    ...of("group", [...rule.groups, ...(rule.targets?.groups ?? []), ...rule.targetGroups]),
     ...rule.netgroups.map((source): Admitted => ({ kind: "netgroup", syntax: "plain", source, place: rule.place })),
   ];
 }

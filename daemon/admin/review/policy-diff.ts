@@ -1,6 +1,6 @@
 // What differs between two policies, as they are written.
 
-import type { Choices, NamePattern, Piece, Reference, Rule, Word } from "../../../policy/op/rule.ts";
+import type { Choices, NamePattern, Piece, Reference, Rule, Targets, Word } from "../../../policy/op/rule.ts";
 import type { Pattern } from "../../../policy/pattern/pattern.ts";
 import type { Bytes } from "../../../policy/text/bytes.ts";
 import { printable, quoted } from "../../../policy/text/printable.ts";
@@ -46,8 +46,8 @@ const FIELDS: Readonly<Record<Compared, Field>> = {
     show: ({ rest }) => (rest ? choices(rest) : "none"),
     hidden: ({ rest }) => rest?.map(meaningOf),
   },
-  bannedUsers: { label: "users kept out", show: (rule) => bans(rule.bannedUsers) },
-  bannedGroups: { label: "groups kept out", show: (rule) => bans(rule.bannedGroups) },
+  bannedUsers: { label: "users kept out", show: (rule) => namesOf(rule.bannedUsers) },
+  bannedGroups: { label: "groups kept out", show: (rule) => namesOf(rule.bannedGroups) },
   dropsArguments: { label: "unused arguments", show: (rule) => (rule.dropsArguments ? "dropped" : "refused") },
   allowDotDot: { label: "dotdot", show: (rule) => (rule.allowDotDot ? "allow" : "deny") },
   allowConfined: { label: "confined", show: (rule) => (rule.allowConfined ? "allow" : "deny") },
@@ -72,6 +72,23 @@ const FIELDS: Readonly<Record<Compared, Field>> = {
     show: ({ gid }) =>
       gid.kind === "list" ? gid.groups.map(reference).join(",") : gid.kind === "callers" ? CALLERS : "the target's",
   },
+  targets: {
+    label: "as",
+    show: ({ targets }) => (targets ? targetsOf(targets) : "not set"),
+  },
+  bannedTargets: { label: "targets kept out", show: (rule) => targetsOf(rule.bannedTargets) },
+  checksUsualTarget: { label: "without -u", show: (rule) => (rule.checksUsualTarget ? "only if as= admits" : "runs") },
+  targetGroups: { label: "asgroups", show: (rule) => namesOf(rule.targetGroups) },
+  bannedTargetGroups: { label: "target groups kept out", show: (rule) => namesOf(rule.bannedTargetGroups) },
+  prefixes: {
+    label: "prefixes",
+    show: ({ prefixes }) =>
+      prefixes
+        .map((each) => `$${each}*`)
+        .sort()
+        .join(" ") || "none",
+  },
+  allowSetenv: { label: "setenv", show: (rule) => (rule.allowSetenv ? "yes" : "no") },
   dir: { label: "dir", show: ({ dir }) => (dir === undefined ? "not set" : quoted(dir)) },
   chroot: { label: "chroot", show: ({ chroot }) => (chroot === undefined ? "none" : quoted(chroot)) },
   umask: {
@@ -158,7 +175,7 @@ function commandOf({ command }: Rule): string {
     return each.kind === "argument" ? `$${each.number}` : "$*(joined)";
   }
   function word(each: Word): string {
-    if (each.kind !== "pieces") return each.kind === "rest" ? "$*" : "MAGIC_SHELL";
+    if (each.kind !== "pieces") return { rest: "$*", shell: "MAGIC_SHELL", any: "ANY", edit: "EDIT" }[each.kind];
     const [only, second] = each.pieces;
     // After `$1`, a bare digit would read as part of the number.
     return only?.kind === "text" && !second ? quoted(only.text) : each.pieces.map(piece).join("") || '""';
@@ -183,6 +200,10 @@ function withExpiry({ pattern, until }: NamePattern): string {
   return source(pattern) + end;
 }
 
-function bans(elements: readonly NamePattern[]): string {
+function targetsOf({ users, groups }: Targets): string {
+  return [...users.map(withExpiry), ...groups.map((group) => `%${withExpiry(group)}`)].sort().join(",") || "none";
+}
+
+function namesOf(elements: readonly NamePattern[]): string {
   return elements.map(withExpiry).sort().join(",") || "none";
 }

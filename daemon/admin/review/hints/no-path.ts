@@ -33,7 +33,7 @@ export function noPathHints(rules: Iterable<Rule>): Finding[] {
 }
 
 function lacksPath({ baseEnvironment, environment, command: [program] }: Rule): boolean {
-  if (baseEnvironment !== "empty" || environment.has("PATH" as Bytes)) return false;
+  if (baseEnvironment !== "empty" || environment.has("PATH" as Bytes) || program?.kind === "edit") return false;
   const [piece, ...others] = program?.kind === "pieces" ? program.pieces : [];
   const path = piece?.kind === "text" && others.length === 0 ? piece.text : "";
   return !(/^(?:\/usr)?\/s?bin\/\w+$/.test(path) && SELF_SUFFICIENT.has(basename(path)));

@@ -4,8 +4,8 @@ import type { Tree } from "../../../../policy/pattern/tree.ts";
 import { printable } from "../../../../policy/text/printable.ts";
 import type { Finding } from "./finding.ts";
 
-export function dotsInNames({ users }: Rule): Finding[] {
-  return users
+export function dotsInNames({ users, targets }: Rule): Finding[] {
+  return [...users, ...(targets?.users ?? [])]
     .filter(({ pattern, withHost }) => pattern.literal === undefined && hasLoneDot(treeOf(pattern), withHost === true))
     .map(({ pattern, place }) => ({
       code: "dot-in-name",

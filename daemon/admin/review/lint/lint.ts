@@ -2,6 +2,7 @@
 
 import type { Rule } from "../../../../policy/op/rule.ts";
 import type { Problem } from "../../../../policy/text/problem.ts";
+import { anyCommand } from "./any-command.ts";
 import { dotsInNames } from "./dot-in-name.ts";
 import { inheritedEnvironment } from "./environment.ts";
 import type { Finding, Inspect, Inspection } from "./finding.ts";
@@ -28,6 +29,8 @@ export function lint(rules: Iterable<Rule>, inspect: Inspect): Problem[] {
 
 function inCommand(rule: Rule, inspect: Inspect): Finding[] {
   if (rule.command[0]?.kind === "shell") return magicShell();
+  if (rule.command[0]?.kind === "any") return anyCommand(rule);
+  if (rule.command[0]?.kind === "edit") return [];
   const look = (path: string): Inspection => inspect(path, rule.chroot);
   return stepsOf(slotsOf(rule), (path) => look(path).links).flatMap((step) => [
     ...shellEscapes(step, rule),

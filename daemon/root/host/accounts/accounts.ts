@@ -20,6 +20,8 @@ export interface MemberGroup extends Group {
 /** All that a decision asks of the world. A policy's tests answer from files instead. Any error is thrown. */
 export interface Accounts {
   host(): Bytes;
+  /** The directory has no say about a uid below this. Files that describe another host have no directory. */
+  readonly idFloor?: number;
   /** By name or id. */
   users(keys: readonly (Bytes | number)[]): Promise<readonly (Account | undefined)[]>;
   groups(keys: readonly (Bytes | number)[], user?: User): Promise<readonly (MemberGroup | undefined)[]>;
@@ -37,6 +39,7 @@ export function liveAccounts(groups: Groups, host = (): Bytes => bytesOf(hostnam
   const users = new Users(groups);
   return {
     host,
+    idFloor: groups.settings.directory.id_floor,
     users: (keys) => users.find(keys),
     groups: (keys, user) => groups.find(keys, { user }),
     allGroupsOf: (user) => groups.allOf(user),

@@ -6,21 +6,24 @@ import { type Admission, admit } from "../../../../policy/op/admission.ts";
 import { environmentFor, variableIn } from "../../../../policy/op/environment.ts";
 import type { Policy } from "../../../../policy/op/policy.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
-import type { Wishes } from "../../../../policy/op/wishes.ts";
-import { type Refusal, refusal } from "../../../../policy/refusal.ts";
+import { flawIn, type Wishes } from "../../../../policy/op/wishes.ts";
+import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
 import { printable } from "../../../../policy/text/printable.ts";
 import { messageOf } from "../../../system/errors.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
 import type { Account } from "../../host/accounts/users.ts";
+import { loginShell, namedCommand, type Search, type Start } from "./any-command.ts";
 import { checkArguments } from "./match.ts";
 import { personFor } from "./membership.ts";
+import { searchHost } from "./search.ts";
 import { type Target, targetOf } from "./target.ts";
 
 export interface Asker extends Identity {
   readonly user: Account;
   /** What confines the caller and not the daemon. */
   readonly confinement?: string;
+  readonly workingFolder?: Bytes;
 }
 
 export interface Asked {
@@ -36,9 +39,8 @@ export interface Admitted {
 }
 
 /** Allowed, once the program's file and any password have been checked. */
-export interface Grant extends Admitted {
+export interface Grant extends Admitted, Start {
   readonly kind: "granted";
-  readonly argv: readonly Bytes[];
   readonly environment: readonly Bytes[];
   readonly target: Target;
 }
@@ -53,7 +55,8 @@ export async function decide(
   accounts: Accounts,
   policy: Policy,
   asker: Asker,
-  { mnemonic, args, env }: Asked,
+  { mnemonic, args, env, wishes = {} }: Asked,
+  search: Search = searchHost,
 ): Promise<Decision> {
   const rule = policy.rules.get(mnemonic);
   if (!rule) return { kind: "stranger", rule, cause: "no working entry has this mnemonic" };
@@ -76,15 +79,25 @@ export async function decide(
       ...refusal(`you are confined by ${asker.confinement}, and the entry does not say confined=allow`),
     };
   }
+  const misuse = flawIn(wishes) ?? misuseOf(rule, args, wishes);
+  if (misuse) return { ...admitted, ...misuse };
   const line = await checkArguments(rule, args, variableIn(env, "SHELL") || asker.user.shell);
   if (line.kind === "refused") return { ...admitted, ...line };
-  const target = await targetOf(accounts, rule, asker);
+  const target = await targetOf(accounts, rule, asker, wishes);
   if (target.kind === "refused") return { ...admitted, ...target };
-  return {
-    ...admitted,
-    kind: "granted",
-    argv: line.argv,
-    environment: environmentFor(rule, asker, target.user, env),
-    target,
-  };
+
+  let start: Start | Refusal = { argv: line.argv, folder: rule.dir ?? (rule.chroot && ("/" as Bytes)) };
+  if (wishes.login) start = await loginShell(search, rule, target, line.argv);
+  else if (rule.command[0]?.kind === "any")
+    start = await namedCommand(search, rule, target, line.argv, asker.workingFolder);
+  if ("reason" in start) return { ...admitted, ...start };
+  const environment = environmentFor(rule, { caller: asker, target: target.user, argv: start.argv, env, wishes });
+  if ("reason" in environment) return { ...admitted, ...environment };
+  return { ...admitted, ...start, kind: "granted", environment, target };
+}
+
+function misuseOf({ mnemonic, command }: Rule, args: readonly Bytes[], { login }: Wishes): Refusal | undefined {
+  const name = printable(mnemonic);
+  if (command[0]?.kind !== "any") return login ? refusal(`${name} runs one command, and gives no login`) : undefined;
+  return login || args.length > 0 ? undefined : wrongUsage(`name a command after ${name}, or use op --login ${name}`);
 }

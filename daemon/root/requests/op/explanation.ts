@@ -2,6 +2,7 @@
 
 import type { Admission } from "../../../../policy/op/admission.ts";
 import { commandLine } from "../../../../policy/op/arguments.ts";
+import { offersText } from "../../../../policy/op/offers.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
 import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
@@ -40,6 +41,7 @@ export async function explain(
   steps.push(
     { step: "caller", text: describeAdmission(decision.admission) },
     ...argumentSteps(decision.rule, asked.args, forRoot),
+    ...offersText(decision.rule).map((text) => ({ step: "choice", text })),
   );
   if (decision.kind === "refused") return { allowed: false, steps, reason: decision.reason };
 
@@ -110,7 +112,7 @@ function argumentSteps(rule: Rule, args: readonly Bytes[], forRoot: boolean): Ex
   return steps;
 }
 
-function planOf({ rule, argv, environment, target }: Grant, forRoot: boolean): Explanation["plan"] {
+function planOf({ rule, argv, folder, environment, target }: Grant, forRoot: boolean): Explanation["plan"] {
   const isSecret = (name: string): boolean =>
     !forRoot && name !== "PATH" && rule.environment.get(name as Bytes)?.kind === "set";
   return {
@@ -120,7 +122,7 @@ function planOf({ rule, argv, environment, target }: Grant, forRoot: boolean): E
     gid: target.gid,
     groups: target.groups,
     chroot: rule.chroot === undefined ? null : quoted(rule.chroot),
-    directory: rule.dir === undefined ? (rule.chroot === undefined ? "the caller's" : "/") : quoted(rule.dir),
+    directory: folder === undefined ? "the caller's" : quoted(folder),
     umask: rule.umask.kind === "mask" ? rule.umask.mask.toString(8).padStart(3, "0") : "the caller's",
     environment: environment.map((variable) => {
       const name = variable.slice(0, variable.indexOf("=")) as Bytes;

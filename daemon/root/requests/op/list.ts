@@ -1,6 +1,7 @@
 import type { User } from "../../../../policy/identity.ts";
 import { admit } from "../../../../policy/op/admission.ts";
 import { usage } from "../../../../policy/op/arguments.ts";
+import { offersOf, offersText } from "../../../../policy/op/offers.ts";
 import type { Policy } from "../../../../policy/op/policy.ts";
 import type { Choices, Rule } from "../../../../policy/op/rule.ts";
 import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
@@ -9,7 +10,11 @@ import type { Accounts } from "../../host/accounts/accounts.ts";
 import { personFor } from "./membership.ts";
 import { rulesThatCannotRun } from "./name-problems.ts";
 
-export async function rulesOpenTo(accounts: Accounts, user: User | undefined, policy: Policy): Promise<Rule[]> {
+export async function rulesOpenTo(
+  accounts: Accounts,
+  user: User | undefined,
+  policy: Pick<Policy, "rules">,
+): Promise<Rule[]> {
   if (!user) return [];
   const all = [...policy.rules.values()];
   const person = await personFor(accounts, user, all);
@@ -23,7 +28,11 @@ export function listingText(rules: readonly Rule[]): string {
   return rules
     .map(
       (rule) =>
-        `${usage(rule)}${rule.help ? `\n    ${printable(rule.help.replace(/(?<![ \t])[ \t]*\n[ \t\n]*/g, " ") as Bytes)}` : ""}\n`,
+        `${usage(rule)}${offersText(rule)
+          .map((line) => `\n    ${line}`)
+          .join(
+            "",
+          )}${rule.help ? `\n    ${printable(rule.help.replace(/(?<![ \t])[ \t]*\n[ \t\n]*/g, " ") as Bytes)}` : ""}\n`,
     )
     .join("");
 }
@@ -39,6 +48,7 @@ export function listingJson(rules: readonly Rule[]): string {
     help: rule.help === undefined ? null : printable(rule.help),
     arguments: rule.arguments.map(describe),
     rest: rule.rest ? describe(rule.rest) : null,
+    ...offersOf(rule),
   }));
   return `${JSON.stringify(entries, null, 2)}\n`;
 }

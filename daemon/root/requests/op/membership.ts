@@ -1,14 +1,18 @@
 import type { User } from "../../../../policy/identity.ts";
-import { admit, type Person, plainNames } from "../../../../policy/op/admission.ts";
-import type { Rule } from "../../../../policy/op/rule.ts";
+import { type Audience, admit, type Person, plainNames } from "../../../../policy/op/admission.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
 import type { Accounts, MemberGroup } from "../../host/accounts/accounts.ts";
 
 /** The user, with as many of their groups as these rules could ask about. Looking up more would only cost time. */
-export async function personFor(accounts: Accounts, user: User, rules: readonly Rule[]): Promise<Person> {
+export async function personFor(
+  accounts: Accounts,
+  user: User,
+  rules: readonly Audience[],
+  judge = admit,
+): Promise<Person> {
   const clearOf = await groupsClearOf(accounts, user, rules);
   const alone: Person = { user, clearOf, groups: [], netgroups: [], host: accounts.host(), now: Date.now() / 1000 };
-  const undecided = rules.filter((rule) => admit(rule, alone).kind === "stranger");
+  const undecided = rules.filter((rule) => judge(rule, alone).kind === "stranger");
   if (undecided.length === 0) return alone;
   // A plain name is looked up as it is written, which also finds the second name of a gid.
   const named = undecided.flatMap((rule) => rule.groups).map((element) => plainNames(element, alone.host));
@@ -24,7 +28,7 @@ export async function personFor(accounts: Accounts, user: User, rules: readonly 
   };
 }
 
-export function bannedGroupsOf(rules: readonly Rule[]): Bytes[] {
+export function bannedGroupsOf(rules: readonly Audience[]): Bytes[] {
   return [...new Set(rules.flatMap((rule) => rule.bannedGroups).flatMap(({ pattern }) => pattern.literal ?? []))];
 }
 
@@ -33,7 +37,7 @@ export function isSoundBan(group: MemberGroup | undefined): group is MemberGroup
   return group !== undefined && (!group.managed || group.isMandatory === true);
 }
 
-export async function groupsClearOf(accounts: Accounts, user: User, rules: readonly Rule[]): Promise<Bytes[]> {
+export async function groupsClearOf(accounts: Accounts, user: User, rules: readonly Audience[]): Promise<Bytes[]> {
   const names = bannedGroupsOf(rules);
   const groups = await accounts.groups(names, user);
   return names.filter((_, index) => {

@@ -3,6 +3,7 @@ import type { Bytes } from "../../../../policy/text/bytes.ts";
 import { quoted } from "../../../../policy/text/printable.ts";
 import type { Problem } from "../../../../policy/text/problem.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
+import { plainKey } from "./choice.ts";
 import { bannedGroupsOf, isSoundBan } from "./membership.ts";
 import { keyOf } from "./target.ts";
 
@@ -35,17 +36,26 @@ export async function nameProblems(known: Accounts, rules: Iterable<Rule>): Prom
 }
 
 async function banProblems(known: Accounts, rules: readonly Rule[]): Promise<NameProblem[]> {
-  const names = bannedGroupsOf(rules);
+  const names = bannedGroupsOf(rules.map((rule) => ({ ...rule, bannedGroups: groupBansOf(rule) })));
   const groups = new Map((await known.groups(names)).map((group, index) => [names[index], group]));
   return rules.flatMap((rule) =>
-    rule.bannedGroups.flatMap(({ pattern: { literal: key }, place }): NameProblem[] => {
+    groupBansOf(rule).flatMap((ban): NameProblem[] => {
+      const {
+        pattern: { literal: key },
+        place,
+      } = ban;
+      const isNeeded = rule.bannedGroups.includes(ban) || rule.checksUsualTarget;
       if (key === undefined || isSoundBan(groups.get(key))) return [];
-      const problem = problemOf({ rule, key, place, what: "group", isNeeded: true });
+      const problem = problemOf({ rule, key, place, what: "group", isNeeded });
       if (!groups.get(key)) return [problem];
-      const message = `the members of ${quoted(key)} could leave it and so lift this ban, so the entry is off`;
+      const message = `the members of ${quoted(key)} could leave it and so lift this ban, so ${isNeeded ? "the entry is off" : "-u can choose nobody"}`;
       return [{ ...problem, key: -1, message, mend: `grpadmin setgrp ${quoted(key)} -mandatory yes` }];
     }),
   );
+}
+
+function groupBansOf({ bannedGroups, bannedTargets }: Rule): NamePattern[] {
+  return [...bannedGroups, ...bannedTargets.groups];
 }
 
 export async function rulesThatCannotRun(known: Accounts, rules: readonly Rule[]): Promise<ReadonlySet<Rule>> {
@@ -87,7 +97,19 @@ function admittedBy(rule: Rule): Mention[] {
     list.flatMap(({ pattern: { literal }, place, withHost }) =>
       literal && !(withHost && literal.includes("@")) ? { rule, key: literal, place, what, isNeeded: false } : [],
     );
-  return [...plainNames([...rule.users, ...rule.bannedUsers], "user"), ...plainNames(rule.groups, "group")];
+  const { targets, bannedTargets, targetGroups, bannedTargetGroups } = rule;
+  const named = (list: readonly NamePattern[]): NamePattern[] =>
+    list.filter((each) => typeof plainKey(each) === "string");
+  return [
+    ...plainNames(
+      [...rule.users, ...rule.bannedUsers, ...named([...(targets?.users ?? []), ...bannedTargets.users])],
+      "user",
+    ),
+    ...plainNames(
+      [...rule.groups, ...(targets?.groups ?? []), ...named([...targetGroups, ...bannedTargetGroups])],
+      "group",
+    ),
+  ];
 }
 
 function problemOf({ rule, key, place: { file, line, column }, what, isNeeded }: Mention): NameProblem {

@@ -2,6 +2,7 @@
 // password, make the plan. The session then logs it and hands it to a launcher.
 
 import { ROOT } from "../../../../policy/ids.ts";
+import { nameIn, readWishes, standIns, type Wishes } from "../../../../policy/op/wishes.ts";
 import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf, NO_BYTES } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
@@ -15,10 +16,11 @@ import { type Answers, type Proof, passwordChallenge } from "../../services/auth
 import { pamSessionFor } from "../../services/launch/pam-session.ts";
 import type { CommandRequest } from "../../services/launch/plan.ts";
 import { inheritedFrom, type Limit, type Plan } from "../../services/launch/plan.ts";
+import type { Fields } from "../../services/log/record.ts";
 import type { Verdict } from "../verdict.ts";
 import { completions } from "./complete.ts";
 import { type Asked, type Decision, decide, type Grant } from "./decision.ts";
-import { readInvocation } from "./invocation.ts";
+import { ambiguousWord, readInvocation } from "./invocation.ts";
 import { listingJson, listingText, rulesOpenTo } from "./list.ts";
 import { earnedBy, forgetPassword, type PasswordServices, passwordMet } from "./password.ts";
 import { checkProgramFile } from "./program-file.ts";
@@ -39,10 +41,12 @@ const explanations = whenNeeded("--dry-run", () => import("./explanation.ts"));
 const xCookies = whenNeeded("X cookies", () => import("./xauth.ts"));
 
 export async function judgeOp(services: OpServices, caller: Caller, { args, env }: CommandRequest): Promise<Verdict> {
-  const call = readInvocation(args);
+  const call = readInvocation(args, await namesEntry(services, caller, ambiguousWord(args)));
+  // Also where -k is a mnemonic.
+  if (args.length === 1 && args[0] === "-k" && hasAccount(caller)) await forgetPassword(services, caller);
   if (call.kind === "refused") return call;
   if (call.kind === "run") return judgeRun(services, caller, { ...call, env });
-  if (call.kind === "forget") return judgeForgetting(services, caller, env);
+  if (call.kind === "forget") return { kind: "print", text: "", event: "logged-out", fields: { args } };
   if (call.kind === "dry run") {
     return ifAdmitted(services, caller, { ...call, env }, async (_, decision) => {
       const { explain, explanationText } = await explanations();
@@ -57,12 +61,22 @@ export async function judgeOp(services: OpServices, caller: Caller, { args, env 
 }
 
 /** The same decision, for a program that only asks. The verdict goes to `whetherAllowed`, and is never carried out. */
-export function judgeTrial(
+export async function judgeTrial(
   services: OpServices,
   caller: Caller,
   [mnemonic = NO_BYTES, ...args]: readonly Bytes[],
+  options: readonly Bytes[] = [],
 ): Promise<Verdict> {
-  return judgeRun(services, caller, { mnemonic, args, env: [], answers: "stdin" });
+  const read = readWishes(options);
+  if ("reason" in read) return read;
+  if (read.operands.length > 0) return wrongUsage("the options hold a word that is not one");
+  return judgeRun(services, caller, {
+    mnemonic,
+    args,
+    wishes: read.wishes,
+    env: standIns(read.wishes),
+    answers: "stdin",
+  });
 }
 
 export function whetherAllowed(verdict: Verdict, [mnemonic = NO_BYTES, ...args]: readonly Bytes[]): Verdict {
@@ -74,15 +88,14 @@ export function whetherAllowed(verdict: Verdict, [mnemonic = NO_BYTES, ...args]:
   };
 }
 
-async function judgeForgetting(services: OpServices, caller: Caller, env: readonly Bytes[]): Promise<Verdict> {
-  if (hasAccount(caller)) await forgetPassword(services, caller);
-  // op.conf allows -k as a mnemonic, and such an entry still runs for those whom it admits.
-  const mnemonic = bytesOf("-k");
-  const policy = await services.policy.current();
-  const open = policy.rules.has(mnemonic) ? await rulesOpenTo(services.accounts, caller.user, policy) : [];
-  return open.some((rule) => rule.mnemonic === mnemonic)
-    ? judgeRun(services, caller, { mnemonic, args: [], env, answers: "terminal" })
-    : { kind: "print", text: "", event: "logged-out", fields: { args: [mnemonic] } };
+/** A mnemonic that looks like an option still runs for those whom it admits. To all others the word is the option. */
+async function namesEntry(services: OpServices, caller: Caller, word: Bytes | undefined): Promise<boolean> {
+  if (word === undefined) return false;
+  const rule = (await services.policy.current()).rules.get(word);
+  if (!rule) return false;
+  // A look-up that fails must not show that the entry exists.
+  const open = await rulesOpenTo(services.accounts, caller.user, { rules: new Map([[word, rule]]) }).catch(() => []);
+  return open.length > 0;
 }
 
 export function judgeRun(services: OpServices, who: Caller, attempt: Attempt): Promise<Verdict> {
@@ -104,13 +117,20 @@ async function ifAdmitted(
   const groups = await services.pags.without(caller.groups);
   const confinement = extraConfinement(caller.process.confinement, services.self.confinement);
   const policy = await services.policy.current();
-  const decision = await decide(services.accounts, policy, { ...caller, groups, confinement }, asked);
+  const asker = { ...caller, groups, confinement, workingFolder: caller.process.workingFolder };
+  const decision = await decide(services.accounts, policy, asker, asked);
   const verdict: Verdict =
     decision.kind === "stranger"
       ? { ...turnAway(mnemonic, policy.isBeingWritten), cause: decision.cause }
       : await next(caller, decision);
   const rule = decision.rule && bytesOf(`${decision.rule.place.file}:${decision.rule.place.line}`);
-  return { ...verdict, fields: { ...verdict.fields, rule, mnemonic, args } };
+  return { ...verdict, fields: { ...fieldsOf(asked.wishes), ...verdict.fields, rule, mnemonic, args } };
+}
+
+/** The values of variables may be secrets, and are left out. A grant replaces `target` with the account's name. */
+function fieldsOf({ user, group, preserve, set, login }: Wishes = {}): Fields {
+  const preserved = preserve === "all" ? bytesOf("*") : preserve;
+  return { target: user, group, preserved, set: set?.map(nameIn), login: login ? bytesOf("yes") : undefined };
 }
 
 /** The same words whether or not the mnemonic exists. */
@@ -139,7 +159,7 @@ async function judgeGranted(services: OpServices, caller: Member, grant: Grant, 
       : grant.environment,
     target,
     root: rule.chroot,
-    folder: rule.dir ?? (rule.chroot === undefined ? undefined : bytesOf("/")),
+    folder: grant.folder,
     umask: rule.umask.kind === "mask" ? rule.umask.mask : caller.process.umask,
     limits: services.cleanLimits,
     mirrorsCaller: false,

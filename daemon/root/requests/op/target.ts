@@ -1,10 +1,14 @@
 import type { Identity, User } from "../../../../policy/identity.ts";
 import { type Gid, ROOT, type Uid } from "../../../../policy/ids.ts";
 import type { Reference, Rule } from "../../../../policy/op/rule.ts";
+import type { Wishes } from "../../../../policy/op/wishes.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
-import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { type Bytes, NO_BYTES } from "../../../../policy/text/bytes.ts";
+import { excerpt } from "../../../../policy/text/decode.ts";
 import { printable, quoted } from "../../../../policy/text/printable.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
+import type { Account } from "../../host/accounts/users.ts";
+import { admitsGroup, admitsTarget, bansGroup, bansTarget, chosenKey } from "./choice.ts";
 
 export interface Target extends Identity {
   readonly kind: "target";
@@ -13,8 +17,13 @@ export interface Target extends Identity {
 }
 
 /** Whom the command runs as. Under the caller's own uid, it keeps the groups that they may not shed. */
-export async function targetOf(accounts: Accounts, rule: Rule, caller: Identity): Promise<Target | Refusal> {
-  const target = await namedBy(accounts, rule, caller);
+export async function targetOf(
+  accounts: Accounts,
+  rule: Rule,
+  caller: Identity,
+  wishes: Wishes,
+): Promise<Target | Refusal> {
+  const target = await chosenBy(accounts, rule, caller, wishes);
   if (target.kind === "refused" || target.uid !== caller.uid || caller.uid === ROOT) return target;
   const shed = [...new Set([caller.gid, ...caller.groups])].filter(
     (gid) => gid !== target.gid && !target.groups.includes(gid),
@@ -23,10 +32,50 @@ export async function targetOf(accounts: Accounts, rule: Rule, caller: Identity)
   return { ...target, groups: [...target.groups, ...(kept ?? [])] };
 }
 
+/** The entry's usual target, or another user or group if the caller asks for one that the entry offers. */
+async function chosenBy(accounts: Accounts, rule: Rule, caller: Identity, wishes: Wishes): Promise<Target | Refusal> {
+  const usualKey = rule.uid.kind === "callers" ? caller.uid : keyOf(rule.uid);
+  const [usual] = await accounts.users([usualKey]);
+  const key = wishes.user === undefined ? usualKey : chosenKey(wishes.user);
+  const [user] = key === usualKey ? [usual] : key === undefined ? [] : await accounts.users([key]);
+  if (key === undefined || (!user && key !== usualKey))
+    return refusal(`unknown user ${excerpt(wishes.user ?? NO_BYTES)}`);
+  const groupKey = wishes.group === undefined ? undefined : chosenKey(wishes.group);
+  const [group] = groupKey === undefined ? [] : await accounts.groups([groupKey]);
+  if (wishes.group !== undefined && !group) return refusal(`unknown group ${excerpt(wishes.group)}`);
+  const isListedGroup = group !== undefined && admitsGroup(accounts, rule, group);
+
+  if (user?.name !== usual?.name || rule.checksUsualTarget) {
+    // As `sudo -g` does, asgroups= lets callers stay who they are. They must not gain the groups of a gid= by that.
+    const changesGroupOnly = isListedGroup && user?.uid === caller.uid && rule.gid.kind === "targets";
+    const isOffered = user && (changesGroupOnly || (await admitsTarget(accounts, rule, user)));
+    if (!isOffered || (await bansTarget(accounts, rule, user))) {
+      const mend = wishes.user === undefined ? "choose a user with -u" : "op -l lists whom you may choose";
+      return refusal(
+        `${printable(rule.mnemonic)} does not run as ${user ? quoted(user.name) : "its usual user"}; ${mend}`,
+      );
+    }
+    if (user.isInactive) return refusal(`the account ${quoted(user.name)} is inactive`);
+  }
+  const target = await withGroups(accounts, rule, caller, key, user);
+  if (target.kind === "refused" || !group || group.gid === target.gid) return target;
+
+  const isOwnGroup = rule.targets !== undefined && target.groups.includes(group.gid);
+  if (!(isListedGroup || isOwnGroup) || (await bansGroup(accounts, rule, group)))
+    return refusal(
+      `${printable(rule.mnemonic)} does not run with the group ${quoted(group.name)}; op -l lists your choices`,
+    );
+  return { ...target, gid: group.gid, groups: [...new Set([group.gid, target.gid, ...target.groups])] };
+}
+
 /** A name that cannot be resolved refuses; nothing falls back to 0. */
-async function namedBy(accounts: Accounts, rule: Rule, caller: Identity): Promise<Target | Refusal> {
-  const key = rule.uid.kind === "callers" ? caller.uid : keyOf(rule.uid);
-  const [user] = await accounts.users([key]);
+async function withGroups(
+  accounts: Accounts,
+  rule: Rule,
+  caller: Identity,
+  key: Bytes | number,
+  user: Account | undefined,
+): Promise<Target | Refusal> {
   const uid = typeof key === "number" ? (key as Uid) : user?.uid;
   if (uid === undefined) return isOff(rule, `there is no user ${quoted(key as Bytes)}`);
   if (user?.isInactive) return isOff(rule, `the account ${quoted(user.name)} is inactive`);
