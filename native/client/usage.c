@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char OP_USAGE[] = "Usage: op [-n|-S] MNEMONIC [ARGUMENT...]\n"
+static const char OP_USAGE[] = "Usage: op [OPTION...] MNEMONIC [ARGUMENT...]\n"
                                "       op -l [--json]\n"
                                "       op -k\n"
                                "\n"
@@ -16,6 +16,12 @@ static const char OP_USAGE[] = "Usage: op [-n|-S] MNEMONIC [ARGUMENT...]\n"
                                "  -k             forget the password that is remembered on this terminal\n"
                                "  -n             fail rather than ask for a password\n"
                                "  -S             read the password from standard input\n"
+                               "  -u, --user USER       run as USER, if the entry offers that\n"
+                               "  -g, --group GROUP     run with GROUP as the primary group, likewise\n"
+                               "  -E                    pass your environment, if the entry says setenv\n"
+                               "  --preserve-env=A,B    pass these variables\n"
+                               "  --set NAME=VALUE      set a variable\n"
+                               "  --login               run the target's login shell, if the entry's program is ANY\n"
                                "  -h, --help     show this help\n"
                                "  -V, --version  show the version\n"
                                "\n"

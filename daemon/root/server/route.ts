@@ -25,7 +25,7 @@ export async function route(
       return unlessDisabled(daemon, caller, judgeOp(daemon, caller, request));
     case "allowed":
       return whetherAllowed(
-        await unlessDisabled(daemon, caller, judgeTrial(daemon, caller, request.args)),
+        await unlessDisabled(daemon, caller, judgeTrial(daemon, caller, request.args, request.options)),
         request.args,
       );
     case "pag":
