@@ -12,6 +12,7 @@ useDirectory({
 tape /usr/bin/echo $1 $2; groups=operators $1=enable,disable $2=all,unit[01]
 sh   /bin/sh -c $1; users=alice $GREETING
 pick /usr/bin/touch /srv/picked $*; users=bob $*=a\.b,"c d",e.*
+any  ANY; users=backup7 as=bob asgroups=lab $WORD
 `,
 });
 const APP = { cwd: "/srv/app" };
@@ -50,6 +51,18 @@ test("the types take the example, and refuse a wrong operation or input", async 
   writeFile("/srv/app/example.mts", EXAMPLE + wrong.map((line) => `// @ts-expect-error\n${line};\n`).join(""));
   const options = "--noEmit --strict --module nodenext --types node --typeRoots /run/project/node_modules/@types";
   await succeeds("root", ["/run/project/node_modules/.bin/tsc", ...options.split(" "), "example.mts"], APP);
+});
+
+test("run and isAllowed take the caller's choices", async () => {
+  const choices = '{ user: "bob", group: "lab", setEnv: { WORD: "a=b" } }';
+  const answers = await evaluate(
+    "backup7",
+    `[text(await opd.run("any", ["sh", "-c", "id -un; id -gn; echo $WORD"], ${choices})).stdout,
+      ...(await Promise.all([${choices}, { user: "root" }, { user: "bob", preserveEnv: ["OTHER"] }]
+        .map(async (each) => (await opd.isAllowed("any", ["id"], each)).allowed))),
+      await opd.run("any", ["id"], { setEnv: { "A=B": "" } }).catch((error) => error.code)]`,
+  );
+  expect(answers).toEqual(["bob\nlab\na=b\n", true, false, false, "usage"]);
 });
 
 test("the public names are these", async () => {

@@ -7,7 +7,7 @@ import { useDirectory } from "../host/use-directory.ts";
 
 useDirectory({
   policy: String.raw`
-tape   /usr/bin/true $1 $2; users=alice $1=enable,disable $2=all,unit[01]
+tape   /usr/bin/true $1 $2; users=alice uid=root as=backup7 $1=enable,disable $2=all,unit[01]
 tarpit /usr/bin/true; users=bob
 say    /usr/bin/true $*; users=alice $*="a b","b$(touch /tmp/ran)","c\*",d=e:f@g,"e'!x",/etc/.*
 `,
@@ -55,6 +55,7 @@ describe.each(["bash", "zsh"] as const)("%s", (shell) => {
   test("op offers the caller's own mnemonics, then literal choices", async () => {
     await completes({
       "op ta\td\t\t": "op|tape|disable|all",
+      "op -u ba\tta\td\t": "op|-u|backup7|tape|disable",
       "op tar\t": "op|tar",
       "op tape enable u\t": "op|tape|enable|u",
       "op --li\t": "op|--list",

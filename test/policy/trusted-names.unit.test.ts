@@ -18,6 +18,24 @@ function guards(dialect: string, text: string, what: NameKind, key: string | num
   return new NameSet(namesIn(dialect, text).mentions).has(what, typeof key === "number" ? key : bytesOf(key));
 }
 
+test.each([
+  ["x ANY; as=webops", "user"],
+  ["x /p; as=a,!web.*", "user"],
+  ["x /p; as=a,%webops", "group"],
+  ["x /p; as=.*,!%webops", "group"],
+  ["x /p; asgroups=webops", "group"],
+  ["x ANY; as=webops umask=999", "user"],
+  ["x EDIT /a; as=%webops umask=999", "group"],
+  ["x /p; asgroups=web.* umask=999", "group"],
+] as const)("rule 10: %j guards the %s webops", (text, what) => {
+  expect([guards("access", text, what, "webops"), guards("access", text, what, "other")]).toEqual([true, false]);
+});
+
+test("rule 10: a number in as= or asgroups= is guarded", () => {
+  const text = 'x /p; as=a,"#40007" asgroups=40008';
+  expect([guards("access", text, "user", 40007), guards("access", text, "group", 40008)]).toEqual([true, true]);
+});
+
 const IN_BOTH = [
   "x /p; groups=webops",
   "x /p; groups=web.* umask=999",

@@ -47,7 +47,7 @@ export function listingJson(rules: readonly Rule[]): string {
     usage: usage(rule),
     help: rule.help === undefined ? null : printable(rule.help),
     arguments: rule.arguments.map(describe),
-    rest: rule.rest ? describe(rule.rest) : null,
+    rest: rule.rest || rule.command[0]?.kind === "any" ? describe(rule.rest ?? []) : null,
     ...offersOf(rule),
   }));
   return `${JSON.stringify(entries, null, 2)}\n`;
