@@ -1,9 +1,9 @@
 #include "launcher.h"
+#include "wire/ids.h"
 
 #include <stdlib.h>
 
 // One more would be -1, which tells the kernel to leave root's id in place.
-#define HIGHEST_ID (UINT32_MAX - 1)
 // A priority is a nice value counted from the lowest, since the wire has no negative numbers.
 #define LOWEST_NICE (-20)
 #define HIGHEST_PRIORITY 39

@@ -1,16 +1,25 @@
 import { WholeFile } from "../../../system/files/whole-file.ts";
 
-const FOLDERS = ["/etc/pam.d", "/usr/lib/pam.d", "/usr/etc/pam.d"];
+const DIRECTORIES = ["/etc/pam.d", "/usr/lib/pam.d", "/usr/etc/pam.d"];
 /** PAM falls back on `other` for any kind of line that a service's file lacks. */
 const SERVICES = ["op", "other"];
 
-/** The names after `@include`, `include` and `substack`. One too many only costs a look at a file. */
-function includesOf(content: Buffer): string[] {
-  const text = content
+/** Where PAM looks for a file, in order. */
+export function placesOf(name: string): string[] {
+  return name.startsWith("/") ? [name] : DIRECTORIES.map((directory) => `${directory}/${name}`);
+}
+
+/** Without comments, and with continued lines joined. */
+export function linesOf(content: Buffer): string {
+  return content
     .toString("latin1")
     .replace(/#.*/g, "")
     .replace(/\\[ \t]*\n/g, " ");
-  return [...text.matchAll(/(?:include|substack)\]?\s+(\S+)/gi)].map(([, name = ""]) => name);
+}
+
+/** The names after `@include`, `include` and `substack`. One too many only costs a look at a file. */
+function includesOf(content: Buffer): string[] {
+  return [...linesOf(content).matchAll(/(?:include|substack)\]?\s+(\S+)/gi)].map(([, name = ""]) => name);
 }
 
 /** PAM reads its files once, when a handle is made. This tells when a handle has to be made again. */
@@ -36,7 +45,7 @@ export class PamFiles {
   }
 
   #read(name: string, passed: Set<string>): ReturnType<WholeFile<string[]>["read"]> | undefined {
-    for (const path of name.startsWith("/") ? [name] : FOLDERS.map((folder) => `${folder}/${name}`)) {
+    for (const path of placesOf(name)) {
       const file = this.#files.get(path) ?? new WholeFile(path, includesOf);
       this.#files.set(path, file);
       const reading = file.read(passed);

@@ -3,10 +3,10 @@ import { readFile } from "node:fs/promises";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
 import { builtFile } from "../../../system/programs.ts";
+import { linesOf, placesOf } from "../auth/pam-files.ts";
 
 const PROGRAM = builtFile("native/session");
 const DEFAULT_STACK = builtFile("default-session");
-const FOLDERS = ["/etc/pam.d", "/usr/lib/pam.d", "/usr/etc/pam.d"];
 
 /** What the launcher needs to have a PAM session held around a command. */
 export interface PamSession {
@@ -32,7 +32,7 @@ export async function pamSessionFor(user: Bytes | undefined, caller: Bytes): Pro
 async function hasSessionLines(service: string): Promise<boolean> {
   const names = new Set([service]);
   for (const name of names) {
-    const text = (await readPamFile(name)).replace(/#.*/g, "").replace(/\\[ \t]*\n/g, " ");
+    const text = await readPamFile(name);
     if (/^[ \t]*-?session\s/im.test(text)) return true;
     for (const [, included = ""] of text.matchAll(/^[ \t]*@include[ \t]+(\S+)/gim)) {
       // PAM is left to refuse a stack with a part missing.
@@ -44,10 +44,10 @@ async function hasSessionLines(service: string): Promise<boolean> {
 }
 
 function pathOf(name: string): string | undefined {
-  return (name.startsWith("/") ? [name] : FOLDERS.map((folder) => `${folder}/${name}`)).find(existsSync);
+  return placesOf(name).find(existsSync);
 }
 
 async function readPamFile(name: string): Promise<string> {
   const path = pathOf(name);
-  return path ? readFile(path, "utf8") : "";
+  return path ? linesOf(await readFile(path)) : "";
 }
