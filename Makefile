@@ -28,7 +28,7 @@ endif
 
 # Every command is also listed under "bin" in package.json.
 # Other names of the C client, which looks at the name that it was called by.
-ALIASES := $(addprefix dist/bin/,chgrpsh pag)
+ALIASES := $(addprefix dist/bin/,chgrpsh pag opd-sudo)
 # Each is client/NAME/main.ts.
 TOOLS := $(addprefix dist/bin/,grpadmin gash)
 

@@ -92,7 +92,9 @@ export async function runProgram(servers: Servers): Promise<void> {
   program
     .command("setup")
     .description("create the account, folders, policy file and systemd units; it can be repeated")
-    .action(async () => (await import("./commands/setup.ts")).setupCommand());
+    .option("--sudo", "also link sudo and sudoedit in /usr/local/bin to opd-sudo")
+    .option("--no-sudo", "only remove those links")
+    .action(async (options) => (await import("./commands/setup.ts")).setupCommand(options));
   program
     .command("doctor")
     .description("look for what goes wrong in an installation, and say how to mend it")

@@ -14,7 +14,14 @@ export type Reply =
   /** The client sends the nonce back in an `answer`, from the process that connected. */
   | { readonly kind: "challenge"; readonly nonce: Uint8Array }
   /** The client asks the person, and sends a `reply` with their `text`, or with none. */
-  | { readonly kind: "prompt"; readonly text: string; readonly echo: boolean; readonly fromStdin: boolean }
+  | {
+      readonly kind: "prompt";
+      readonly text: string;
+      readonly echo: boolean;
+      readonly fromStdin: boolean;
+      /** Only to opd-sudo, which then asks the program in SUDO_ASKPASS. */
+      readonly fromAskpass?: boolean;
+    }
   /** Only after a `reply` that said `holdsTerminal`. The client turns echo back on, and sends an empty `reply`. */
   | { readonly kind: "prompted"; readonly discard: boolean }
   /** The client runs this, and sends a `reply` with its output. */

@@ -17,6 +17,13 @@ const WEB = { kind: v.literal("web") };
 // A request never says who sends it, and fields that are not listed here are dropped.
 const Request = v.variant("kind", [
   v.object({ kind: v.picklist(["op", "chgrpsh", "pag"]), args: Words, env: Words }),
+  v.object({
+    kind: v.literal("sudo"),
+    name: v.picklist(["opd-sudo", "sudo", "sudoedit"]),
+    isForked: v.boolean(),
+    args: Words,
+    env: Words,
+  }),
   v.object({ kind: v.literal("allowed"), args: Words }),
   v.object({ kind: v.literal("login"), args: Words }),
   // The directory checks the input.

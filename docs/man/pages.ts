@@ -12,6 +12,7 @@ export interface Page {
 // biome-ignore format: one line a page
 export const PAGES: readonly Page[] = [
   { name: "op", section: 1, source: "op.md", summary: "run an operation that the policy allows you" },
+  { name: "opd-sudo", section: 1, source: "opd-sudo.md", summary: "run a command line as sudo would, through the policy of op" },
   { name: "chgrpsh", section: 1, source: "chgrpsh.md", summary: "run a command with groups removed and added" },
   { name: "grpadmin", section: 1, source: "grpadmin.md", summary: "manage groups, their members and their owners" },
   { name: "gash", section: 1, source: "gash.md", summary: "manage a site's users, groups, systems, mail and volumes" },

@@ -1,6 +1,7 @@
 // From the grant to the end of the command: descriptors, signals, stops and the exit status.
 #include "client.h"
 #include "further.h"
+#include "sudo.h"
 #include "wire/relay.h"
 #include "wire/signals.h"
 
@@ -152,6 +153,7 @@ static _Noreturn void end_as_command(struct cursor finished) {
   int number = number_field(finished, "signal", NSIG - 1);
   if (*finished.malformed) die("opd's launcher sent a message that this program cannot read");
   if (failure.length > 0) fprintf(stderr, "%s: %.*s\n", program, (int)failure.length, failure.data);
+  if (failure.length > 0 && number == 0 && is_sudo_name(program)) exit(1); // sudo has one status for every failure
   if (number == 0) exit(status);
   prctl(PR_SET_DUMPABLE, 0); // a core of this program would help nobody
   // A key that the raw terminal did not turn into a signal must still end the script that called us.

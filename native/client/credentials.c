@@ -1,9 +1,11 @@
 #include "credentials.h"
 #include "client.h"
 #include "echo.h"
+#include "sudo.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -55,7 +57,9 @@ static ssize_t ask(int input, int output, int daemon, struct cursor prompt, char
     write_all(output, text.data, text.length);
     length = read_line(input, daemon, line);
   }
-  if (!echoes || !isatty(input)) write_all(output, "\n", 1);
+  // Scripts count on `sudo -S -p ''` printing nothing.
+  bool ends_line = isatty(input) ? !echoes : text.length > 0;
+  if (ends_line) write_all(output, "\n", 1);
   if (length == NO_ANSWER) {
     show_typing(true);
   } else if (echoes) {
@@ -67,7 +71,11 @@ static ssize_t ask(int input, int output, int daemon, struct cursor prompt, char
 void answer_prompt(int daemon, struct cursor prompt) {
   char line[LONGEST_ANSWER];
   ssize_t length = NO_ANSWER;
-  if (bool_field(prompt, "fromStdin")) {
+  if (flag_field(prompt, "fromAskpass")) {
+    char *text = string_field(prompt, "text");
+    if (text) length = run_askpass(text, line, sizeof line);
+    free(text);
+  } else if (bool_field(prompt, "fromStdin")) {
     length = ask(STDIN_FILENO, STDERR_FILENO, daemon, prompt, line);
   } else {
     int terminal = open("/dev/tty", O_RDWR | O_CLOEXEC);

@@ -14,6 +14,7 @@ export const SG = ["/usr/bin/sg", "lab", "-c", "/usr/bin/true"];
 /** Each tool's way for olive to run /usr/bin/true as root. */
 export const CALLS = {
   op: opCall("nothing"),
+  "opd-sudo": ["/run/project/dist/bin/opd-sudo", "-n", "true"],
   "s6-sudo": ["/usr/bin/s6-sudo", S6_SOCKET],
   doas: ["/usr/bin/doas", "-n", "/usr/bin/true"],
   sudo: ["/usr/bin/sudo", "-n", "/usr/bin/true"],

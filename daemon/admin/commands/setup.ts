@@ -10,10 +10,21 @@ import { VERSION } from "../../system/version.ts";
 import { askStatus } from "../../wire/call.ts";
 import { PACKAGED, placedFiles, UNIT_FOLDER } from "../install/placed-files.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "../install/program-files.ts";
+import { makeSudoLinks, refuseForeignLinks, removeSudoLinks } from "../install/sudo-links.ts";
 import { requireRoot } from "../output.ts";
 
-export async function setupCommand(): Promise<void> {
+const WAY_IN = `\
+sudo now needs opd: while the daemon is down, it gives nobody root. Before you remove the sudo package,
+make sure of another way in, such as root's password on the console or an ssh key for root, and try it.
+Until then /usr/bin/sudo still works. opd setup --no-sudo removes the links.`;
+
+export async function setupCommand({ sudo }: { readonly sudo?: boolean }): Promise<void> {
   requireRoot("set opd up");
+  if (sudo === false) {
+    const removed = removeSudoLinks().map((link) => `removed ${link}`);
+    return console.log(removed.join("\n") || "there were no links to opd-sudo");
+  }
+  if (sudo) refuseForeignLinks();
   const unsafe = whyProgramIsUnsafe();
   if (unsafe) throw new Error(`${unsafe.message}; ${unsafe.mend}, or install it elsewhere`);
   process.umask(0o022);
@@ -46,7 +57,9 @@ export async function setupCommand(): Promise<void> {
       did,
     );
   }
+  if (sudo) makeSudoLinks(did);
   if (done.length === 0) console.log("everything was in place already");
+  if (sudo) console.log(WAY_IN);
 }
 
 async function createAccounts(did: (step: string) => void): Promise<void> {

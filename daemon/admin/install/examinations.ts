@@ -1,6 +1,6 @@
 // What `opd doctor` looks at. Each examination changes nothing, and gives what it found wrong.
 import { closeSync, existsSync, lstatSync, readFileSync, realpathSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { basename, delimiter, dirname, join } from "node:path";
 import { native } from "../../../native/addon.ts";
 import { describeProblem, type Problem } from "../../../policy/text/problem.ts";
 import { POLICY_FILE, PolicyFiles } from "../../root/host/policy-files.ts";
@@ -12,6 +12,7 @@ import { VERSION } from "../../system/version.ts";
 import { within } from "../../system/within.ts";
 import { askStatus } from "../../wire/call.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
+import { SUDO_CLIENT, SUDO_LINKS, stateOf } from "./sudo-links.ts";
 
 const PAM_FILE = "/etc/pam.d/op";
 
@@ -92,15 +93,30 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
   },
 
   async PATH() {
-    const first = (process.env.PATH ?? "")
-      .split(delimiter)
-      .map((folder) => join(folder, "op"))
-      .find(existsSync);
+    const first = firstOnPath("op");
     if (first && realpathSync(first) === realpathSync(join(PACKAGE, "dist/bin/op"))) return [];
     const message = first ? `the first op on the PATH is another program, ${first}` : "op is not on the PATH";
     return [warning(message, `ours is ${PACKAGE}/dist/bin/op, and works under any name`)];
   },
+
+  async sudo() {
+    if (SUDO_LINKS.every((link) => ["missing", "foreign"].includes(stateOf(link)))) return [];
+    return SUDO_LINKS.flatMap((link) => {
+      if (stateOf(link) !== "ours")
+        return warning(`${link} does not lead to ${SUDO_CLIENT}`, "run opd setup --sudo, or opd setup --no-sudo");
+      const first = firstOnPath(basename(link));
+      if (first && realpathSync(first) === realpathSync(link)) return [];
+      return warning(`the PATH finds ${first ?? "nothing"} in place of ${link}`, `put ${dirname(link)} first in it`);
+    });
+  },
 };
+
+function firstOnPath(name: string): string | undefined {
+  return (process.env.PATH ?? "")
+    .split(delimiter)
+    .map((folder) => join(folder, name))
+    .find(existsSync);
+}
 
 export function failed(cause: unknown): readonly Finding[] {
   return [error(messageOf(cause))];

@@ -8,6 +8,7 @@ import { actorFor } from "../requests/directory/actor.ts";
 import { judgeOp, judgeTrial, whetherAllowed } from "../requests/op/pipeline.ts";
 import { judgePag } from "../requests/pag/pipeline.ts";
 import { statusOf } from "../requests/status/pipeline.ts";
+import { judgeSudo } from "../requests/sudo/pipeline.ts";
 import type { Verdict } from "../requests/verdict.ts";
 import { actorByToken, judgeWeb, objectionToPage } from "../requests/web/pipeline.ts";
 import { failure } from "./act.ts";
@@ -23,6 +24,8 @@ export async function route(
   switch (request.kind) {
     case "op":
       return unlessDisabled(daemon, caller, judgeOp(daemon, caller, request));
+    case "sudo":
+      return unlessDisabled(daemon, caller, judgeSudo(daemon, caller, request));
     case "allowed":
       return whetherAllowed(
         await unlessDisabled(daemon, caller, judgeTrial(daemon, caller, request.args)),

@@ -14,20 +14,22 @@ export const rules: Section = async () => {
     const began = performance.now();
     await run("olive", CALLS.op);
     const first = performance.now() - began;
-    const times = await timeCommands("olive", { op: CALLS.op, sudo: CALLS.sudo }, 400);
-    return { count, first, op: median(times.op), ratio: median(times.op) / median(times.sudo) };
+    const times = await timeCommands("olive", { op: CALLS.op, line: CALLS["opd-sudo"], sudo: CALLS.sudo }, 400);
+    const op = median(times.op);
+    return { count, first, op, ratio: op / median(times.sudo), byLine: median(times.line) / op };
   };
   const [small, large] = [await measure(1), await measure(10_000)];
   return {
     table: [
-      ["Rules", "Median ms", "Of sudo's time with one rule", "First call after the edit, ms"],
-      ...[small, large].map(({ count, op, ratio, first }) => [
+      ["Rules", "Median ms", "Of sudo's time with one rule", "First call after the edit, ms", "opd-sudo, of op's time"],
+      ...[small, large].map(({ count, op, ratio, first, byLine }) => [
         count.toLocaleString("en"),
         op.toFixed(2),
         ratio.toFixed(2),
         first.toFixed(0),
+        byLine.toFixed(2),
       ]),
     ],
-    goals: [{ text: "10,000 rules cost at most 25% more", met: large.ratio <= 1.25 * small.ratio }],
+    goals: [{ text: "10,000 rules cost at most 25% more", met: large.ratio <= 1.25 * small.ratio }, { text: "with 10,000 rules, opd-sudo takes at most 1.1 times op's time", met: large.byLine <= 1.1 }],
   };
 };

@@ -39,8 +39,8 @@ export function whileClientStays<T>(call: Call, waiting: Promise<T>): Promise<T 
   return Promise.race([gone, waiting]).finally(() => call.channel.interrupt({ kind: "end" }));
 }
 
-export function hasGone({ stopping }: Call): Refusal {
-  return refusal(stopping.aborted ? "opd is restarting; try again" : "no password was given");
+export function hasGone({ stopping }: Call, words = "no password was given"): Refusal {
+  return refusal(stopping.aborted ? "opd is restarting; try again" : words);
 }
 
 /** The wait ends when the daemon stops, so that no client holds up a restart. */

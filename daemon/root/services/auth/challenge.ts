@@ -5,12 +5,23 @@ import type { Caller } from "../../host/caller/caller.ts";
 /** Where the client gets the answers to prompts. */
 export type Answers = "terminal" | "stdin" | "none";
 
+/** What the caller is told, where programs look for other words than op's. */
+export interface Wording {
+  /** In place of PAM's plain "Password: ". */
+  readonly prompt?: string;
+  readonly none: string;
+  readonly "no terminal": string;
+  readonly unanswered?: string;
+  wrong(tries: number): string;
+}
+
 export interface PasswordChallenge {
   readonly method: "password";
   readonly user: Bytes;
   /** An entry's own password, in place of the user's. */
   readonly hash?: Bytes;
-  readonly answers: Answers | "no terminal";
+  readonly answers: Answers | "askpass" | "no terminal";
+  readonly wording?: Wording;
   /** The caller's. PAM's modules get only the variables that the settings name. */
   readonly env: readonly Bytes[];
 }

@@ -11,16 +11,17 @@ import type { Call } from "../call.ts";
 import { askDirectory } from "../directory-link/ask-directory.ts";
 import { UNLOGGED } from "../log/call-record.ts";
 import { answerTo, hasGone, whileClientStays } from "./ask-client.ts";
-import type { PasswordChallenge, Proof } from "./challenge.ts";
+import type { PasswordChallenge, Proof, Wording } from "./challenge.ts";
 import { consultPam, hasPam, type PamPeer } from "./pam.ts";
 import { Throttle } from "./throttle.ts";
 
 const TRIES = 3;
 const ALERT_SECONDS = 20;
 const LONGEST_VARIABLE = 2048;
-const NOBODY_TO_ASK = {
-  none: refusal("a password is needed, and -n says not to ask"),
-  "no terminal": refusal("a password is needed, and there is no terminal to ask on; -S reads it from standard input"),
+const OP_WORDING: Wording = {
+  none: "a password is needed, and -n says not to ask",
+  "no terminal": "a password is needed, and there is no terminal to ask on; -S reads it from standard input",
+  wrong: (tries) => `the password was wrong ${tries} times`,
 };
 /** By the uid that answers a prompt, or by the name whose password the directory is to check. */
 const throttle = new Throttle<Uid | string>((failures) => Math.min(30_000, 250 * 2 ** failures));
@@ -43,11 +44,12 @@ class Person implements PamPeer {
   }
 
   async ask(prompt: string, echo: boolean): Promise<Buffer | undefined> {
-    const { user, hash, answers } = this.#challenge;
-    if (answers !== "terminal" && answers !== "stdin") return undefined;
+    const { user, hash, answers, wording } = this.#challenge;
+    if (answers === "none" || answers === "no terminal") return undefined;
     const usual = `[${this.#call.record.tag}] password for ${hash ? "this operation" : quoted(user)}: `;
-    const text = prompt === "Password: " ? usual : prompt;
-    const answer = await answerTo(this.#call, { kind: "prompt", text, echo, fromStdin: answers === "stdin" });
+    const text = prompt === "Password: " ? (wording?.prompt ?? usual) : prompt;
+    const source = { fromStdin: answers === "stdin", ...(answers === "askpass" && { fromAskpass: true }) };
+    const answer = await answerTo(this.#call, { kind: "prompt", text, echo, ...source });
     this.holdsTerminal = answer?.holdsTerminal ?? false;
     if (!answer || !(await this.sitsOutPause())) return undefined;
     this.guesses++;
@@ -91,8 +93,8 @@ async function takeTries(
   challenge: PasswordChallenge,
   person: Person,
 ): Promise<Proof | Refusal> {
-  const { user, hash, answers, env } = challenge;
-  const nobodyToAsk = answers === "none" || answers === "no terminal" ? NOBODY_TO_ASK[answers] : undefined;
+  const { user, hash, answers, env, wording = OP_WORDING } = challenge;
+  const nobodyToAsk = answers === "none" || answers === "no terminal" ? refusal(wording[answers]) : undefined;
   const task = { user, hash, mayChangePassword: !nobodyToAsk, variables: hash ? [] : named(settings, env) };
   for (let attempt = 1; ; attempt++) {
     const earlierGuesses = person.guesses;
@@ -112,13 +114,13 @@ async function takeTries(
       const reason = bytesOf(outcome.kind === "unanswered" ? "left unfinished" : outcome.why);
       if (!(await call.record.unproven({ as: user, attempt, reason }))) return UNLOGGED;
     }
-    if (outcome.kind === "unanswered") return nobodyToAsk ?? hasGone(call);
+    if (outcome.kind === "unanswered") return nobodyToAsk ?? hasGone(call, wording.unanswered);
     if (outcome.kind === "unchanged")
       return refusal(`the password of ${quoted(user)} has expired, and was not changed: ${outcome.why}`);
     if (!isRejected) return refusal(`the account ${quoted(user)} cannot be used: ${outcome.why}`);
     if (nobodyToAsk) return nobodyToAsk;
     if (attempt === TRIES)
-      return refusal(hasGuessed ? `the password was wrong ${TRIES} times` : `authentication failed ${TRIES} times`);
+      return refusal(hasGuessed ? wording.wrong(TRIES) : `authentication failed ${TRIES} times`);
     // Otherwise the pause comes after the next answer.
     if (!hasGuessed && !(await person.sitsOutPause())) return hasGone(call);
     person.tell("Sorry, try again.");

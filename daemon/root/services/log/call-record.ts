@@ -21,7 +21,7 @@ export interface Outcome {
 
 export const UNLOGGED = refusal("the call cannot be logged, so it was not carried out; tell whoever runs this host");
 
-const TAGS = { op: "op", allowed: "op", chgrpsh: "chgrpsh", pag: "pag", login: "pag" } as const;
+const TAGS = { op: "op", allowed: "op", sudo: "opd-sudo", chgrpsh: "chgrpsh", pag: "pag", login: "pag" } as const;
 const THIS_RUN = randomBytes(4).toString("hex");
 let calls = 0;
 
@@ -34,6 +34,8 @@ export class CallRecord {
   readonly peer: Peer;
   readonly prefix = `id=${THIS_RUN}-${++calls}`;
   tag = "opd";
+  /** The name that the caller knows the program by, if it is not the tag. */
+  alias: string | undefined;
   /** Under `nolog`: a command that is allowed leaves no record. */
   isSilent = false;
   readonly #log: AuditLog;
@@ -47,6 +49,7 @@ export class CallRecord {
   }
 
   noteRequest(request: Request): void {
+    if (request.kind === "sudo") this.alias = request.name;
     if ("args" in request) [this.tag, this.#asked] = [TAGS[request.kind], { args: request.args }];
     else if (request.kind !== "directory") this.#asked = { request: bytesOf(request.kind) };
     else {

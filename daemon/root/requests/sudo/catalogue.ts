@@ -1,0 +1,157 @@
+// An index of a policy, which spares a call from trying every entry. It may offer an entry that does not fit, and
+// never holds back one that does.
+
+import type { User } from "../../../../policy/identity.ts";
+import { ROOT } from "../../../../policy/ids.ts";
+import { append } from "../../../../policy/multimap.ts";
+import type { Policy } from "../../../../policy/op/policy.ts";
+import type { Rule, Word } from "../../../../policy/op/rule.ts";
+import type { Pattern } from "../../../../policy/pattern/pattern.ts";
+import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { baseName } from "./files.ts";
+
+interface Card {
+  readonly rule: Rule;
+  readonly order: number;
+}
+
+/** One thing about a call that entries can be told apart by. */
+interface Trait {
+  /** For the entry to fit, the call's value must start with one of these. */
+  startsOf(rule: Rule): readonly string[];
+  /** Undefined if every entry fits. */
+  of(argv: readonly Bytes[], user: User): string | undefined;
+}
+
+/** Follows every value, so that a start which ends in it matches only that value. */
+const END = "\0";
+const ANYTHING = [""];
+const INDEXED_WORDS = 8;
+const FEW = 4;
+/** The shelves that are not for one program. No base name has a slash. */
+const EDITS = "/edit";
+const UNNAMED = "/unnamed";
+
+const TRAITS: readonly Trait[] = [
+  {
+    startsOf: ({ command }) => (command.every(isOneWord) ? [command.length + END] : ANYTHING),
+    of: (argv) => String(argv.length),
+  },
+  {
+    startsOf: ({ users, groups, netgroups }) =>
+      groups.length + netgroups.length > 0
+        ? ANYTHING
+        : users.flatMap(({ pattern, withHost }) =>
+            withHost ? startOf(pattern).replace(/@.*/s, "") : startOf(pattern),
+          ),
+    of: (_, user) => (user.uid === ROOT ? undefined : user.name),
+  },
+  ...Array.from({ length: INDEXED_WORDS }, (_, index): Trait => {
+    return { startsOf: (rule) => startsOfWord(rule, index + 1), of: (argv) => argv[index + 1] ?? "" };
+  }),
+];
+
+/** The entries of one shelf, by one trait. */
+class Drawer {
+  readonly #trait: Trait;
+  readonly #byStart = new Map<string, Card[]>();
+  readonly #lengths: readonly number[];
+
+  constructor(trait: Trait, cards: readonly Card[]) {
+    this.#trait = trait;
+    for (const card of cards) for (const start of new Set(trait.startsOf(card.rule))) append(this.#byStart, start, card);
+    this.#lengths = [...new Set([...this.#byStart.keys()].map(({ length }) => length))];
+  }
+
+  find(argv: readonly Bytes[], user: User): Card[][] | undefined {
+    const value = this.#trait.of(argv, user)?.concat(END);
+    if (value === undefined) return undefined;
+    return this.#lengths
+      .filter((length) => length <= value.length)
+      .map((length) => this.#byStart.get(value.slice(0, length)) ?? []);
+  }
+}
+
+export class Catalogue {
+  static readonly #made = new WeakMap<Policy, Catalogue>();
+  readonly #shelves = new Map<string, Card[]>();
+  readonly #drawers = new Map<string, readonly Drawer[]>();
+
+  static of(policy: Policy): Catalogue {
+    const catalogue = Catalogue.#made.get(policy) ?? new Catalogue(policy);
+    Catalogue.#made.set(policy, catalogue);
+    return catalogue;
+  }
+
+  private constructor({ rules }: Policy) {
+    for (const [order, rule] of [...rules.values()].entries()) append(this.#shelves, shelfOf(rule), { rule, order });
+  }
+
+  /** The entries that might run this for this user, the last first. */
+  running(argv: readonly Bytes[], user: User): Iterable<Rule> {
+    return lastFirst([baseName(argv[0] ?? ""), UNNAMED].flatMap((shelf) => this.#fewest(shelf, argv, user)));
+  }
+
+  editing(argv: readonly Bytes[], user: User): Iterable<Rule> {
+    return lastFirst(this.#fewest(EDITS, argv, user));
+  }
+
+  /** By whichever trait leaves the fewest. */
+  #fewest(shelf: string, argv: readonly Bytes[], user: User): Card[][] {
+    const cards = this.#shelves.get(shelf) ?? [];
+    if (cards.length <= FEW) return [cards];
+    const drawers = this.#drawers.get(shelf) ?? TRAITS.map((trait) => new Drawer(trait, cards));
+    this.#drawers.set(shelf, drawers);
+    const size = (lists: readonly Card[][]): number => lists.reduce((sum, { length }) => sum + length, 0);
+    return drawers
+      .map((drawer) => drawer.find(argv, user) ?? [cards])
+      .reduce((best, lists) => (size(lists) < size(best) ? lists : best));
+  }
+}
+
+/** Merges lists that are each in order, and no further than it is read. */
+function* lastFirst(lists: readonly Card[][]): Generator<Rule> {
+  const cursors = lists.map((cards) => ({ cards, at: cards.length - 1 }));
+  for (;;) {
+    let last: Card | undefined;
+    for (const { cards, at } of cursors) if ((cards[at]?.order ?? -1) > (last?.order ?? -1)) last = cards[at];
+    if (!last) return;
+    for (const cursor of cursors) if (cursor.cards[cursor.at] === last) cursor.at--;
+    yield last.rule;
+  }
+}
+
+function shelfOf({ command: [program] }: Rule): string {
+  if (program?.kind === "edit") return EDITS;
+  const pieces = program?.kind === "pieces" ? program.pieces : [];
+  const last = pieces.at(-1);
+  return last?.kind === "text" && (pieces.length === 1 || last.text.includes("/")) ? baseName(last.text) : UNNAMED;
+}
+
+function isOneWord({ kind }: Word): boolean {
+  return kind === "pieces" || kind === "edit";
+}
+
+function startsOfWord({ command, arguments: choices }: Rule, position: number): readonly string[] {
+  const word = command[position];
+  if (word?.kind !== "pieces" || !command.slice(0, position).every(isOneWord)) return ANYTHING;
+  let text = "";
+  for (const [index, piece] of word.pieces.entries()) {
+    if (piece.kind === "text") {
+      text += piece.text;
+      continue;
+    }
+    const starts = (piece.kind === "argument" ? (choices[piece.number - 1] ?? []) : []).map(startOf);
+    const isLast = index === word.pieces.length - 1;
+    return starts.length > 0 ? starts.map((start) => text + (isLast ? start : start.replace(END, ""))) : [text];
+  }
+  return [text + END];
+}
+
+/** Text that every match starts with: plain characters, short of one that a repetition may apply to. */
+function startOf({ literal, source }: Pattern): string {
+  if (literal !== undefined) return literal + END;
+  if (source.includes("|")) return "";
+  const plain = /^(?:(?:[\w/:=@ -]|\\\.)(?![*+?{]|\\[+?{]))*/.exec(source)?.[0] ?? "";
+  return plain.replaceAll("\\", "");
+}

@@ -1,0 +1,52 @@
+import { expect, test } from "vitest";
+import { Catalogue } from "../../daemon/root/requests/sudo/catalogue.ts";
+import { argumentsFor, MOST_EFFORT } from "../../daemon/root/requests/sudo/invert.ts";
+import { commandLine } from "../../policy/op/arguments.ts";
+import { policyOf } from "../policy/access-sample.ts";
+
+const olive = { name: "olive", uid: 7000 };
+const ruleOf = (entry) => [...policyOf(`x ${entry}\n`).rules.values()][0];
+const guesses = (rule, argv) => [...argumentsFor(rule, argv, { left: MOST_EFFORT })];
+
+test("whatever an entry makes is found again, through the index and back to arguments", () => {
+  const entries = [
+    "/bin/p $1$2; $1=a*,b $2=ab*",
+    "/bin/p $1-$2-$1 $*; $2=a.*",
+    "/bin/p a$2 $*; $1=a,b",
+    "/bin/p $* $1; $1=b*a",
+    "/bin/p $1 $2; $1=\\(a*\\)-* $2=\\1b",
+    "/bin/p $1a; $1=a-b*,-",
+    "/bin/p $1; $1=ab\\{0\\,1\\}",
+    "/bin/$1 -$2;",
+  ];
+  const policy = policyOf(entries.map((entry, n) => `e${n} ${entry} users=oli*ve\n`).join(""));
+  expect(policy.rules.size).toBe(entries.length);
+  const values = ["", "a", "b", "-", "ab", "a-", "aab", "a-b", "ba"];
+  const longer = (lists) => lists.flatMap((list) => values.map((value) => [...list, value]));
+  const calls = [longer([[]]), longer(longer([[]])), longer(longer(longer([[]])))].flat();
+  for (const rule of policy.rules.values()) {
+    const made = calls.flatMap((args) => [commandLine(rule, args).argv].filter(Boolean));
+    expect(made.length, rule.mnemonic).toBeGreaterThan(0);
+    for (const argv of made) {
+      expect([...Catalogue.of(policy).running(argv, olive)].includes(rule), `${argv}`).toBe(true);
+      expect(guesses(rule, argv).map((args) => commandLine(rule, args).argv)).toContainEqual(argv);
+    }
+  }
+});
+
+test("a word with countless splits is given up", () => {
+  const effort = { left: MOST_EFFORT };
+  const rule = ruleOf("/bin/p $1$2$3$4$5$6; users=olive $6=b");
+  expect([...argumentsFor(rule, ["/bin/p", "a".repeat(3000)], effort)]).toEqual([]);
+  expect(effort.left).toBeLessThan(0);
+});
+
+test.each([
+  ["programs", (n) => `/bin/p${n}; users=olive`, ["p7"], "olive"],
+  ["words", (n) => `/bin/p restart u${n}; users=olive`, ["p", "restart", "u7"], "olive"],
+  ["patterns", (n) => `/bin/p $1; users=olive $1=start,u${n}-[a-z]*`, ["p", "u7-x"], "olive"],
+  ["users", (n) => `/bin/p $*; users=u${n}`, ["p"], "u7"],
+])("of many entries that differ in their %s, one is offered", (_, entry, argv, name) => {
+  const policy = policyOf(Array.from({ length: 1000 }, (_, n) => `e${n} ${entry(n)}\n`).join(""));
+  expect([...Catalogue.of(policy).running(argv, { ...olive, name })].map((rule) => rule.mnemonic)).toEqual(["e7"]);
+});
