@@ -27,7 +27,7 @@ export async function act(call: Session, verdict: Verdict): Promise<Reply | unde
   const outcome = await carryOut(call, verdict).catch(failure);
   if (outcome?.kind !== "refused") return outcome;
   await call.record.refused(outcome, verdict.fields);
-  return done(outcome.status ?? 1, "", `${call.record.tag}: ${outcome.reason}\n`);
+  return done(outcome.status ?? 1, "", `${call.record.alias ?? call.record.tag}: ${outcome.reason}\n`);
 }
 
 /** Whatever goes wrong refuses. */
