@@ -24,7 +24,7 @@ const Request = v.variant("kind", [
     args: Words,
     env: Words,
   }),
-  v.object({ kind: v.literal("allowed"), args: Words }),
+  v.object({ kind: v.literal("allowed"), args: Words, options: v.optional(Words) }),
   v.object({ kind: v.literal("login"), args: Words }),
   // The directory checks the input.
   v.object({
