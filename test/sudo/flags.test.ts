@@ -1,6 +1,5 @@
 import { existsSync, readFileSync, readlinkSync, rmSync } from "node:fs";
 import { expect, test } from "vitest";
-import { disableAccount } from "../host/accounts.ts";
 import { writeFile } from "../host/files.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { passwordOf, typed, usePasswords } from "../host/passwords.ts";
@@ -98,7 +97,7 @@ test("-b returns once the call is allowed", async () => {
 });
 
 test("rule 13: a disabled account gets nothing by command line", async () => {
-  disableAccount("bob");
+  await succeeds("root", ["usermod", "-e", "1", "bob"]);
   expect(await refused("bob", sudo("true"))).toContain("cannot be used");
   await refused("root", sudo("-l", "-U", "bob", "true"));
 });

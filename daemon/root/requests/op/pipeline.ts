@@ -2,6 +2,7 @@
 // password, make the plan. The session then logs it and hands it to a launcher.
 
 import { ROOT } from "../../../../policy/ids.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
 import { nameIn, readWishes, standIns, type Wishes } from "../../../../policy/op/wishes.ts";
 import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf, NO_BYTES } from "../../../../policy/text/bytes.ts";
@@ -19,7 +20,7 @@ import { inheritedFrom, type Limit, type Plan } from "../../services/launch/plan
 import type { Fields } from "../../services/log/record.ts";
 import type { Verdict } from "../verdict.ts";
 import { completions } from "./complete.ts";
-import { type Asked, type Decision, decide, type Grant } from "./decision.ts";
+import { type Asked, type Asker, type Decision, decide, type Grant } from "./decision.ts";
 import { ambiguousWord, readInvocation } from "./invocation.ts";
 import { listingJson, listingText, rulesOpenTo } from "./list.ts";
 import { earnedBy, forgetPassword, type PasswordServices, passwordMet } from "./password.ts";
@@ -113,18 +114,27 @@ async function ifAdmitted(
 ): Promise<Verdict> {
   const { mnemonic, args } = asked;
   if (!hasAccount(caller)) return { ...refusal(`uid ${caller.uid} has no account`), fields: { mnemonic, args } };
-  // Without the PAG, or a daemon started under `gid=` would carry the caller's tokens.
-  const groups = await services.pags.without(caller.groups);
-  const confinement = extraConfinement(caller.process.confinement, services.self.confinement);
+  const asker = await askerOf(services, caller);
   const policy = await services.policy.current();
-  const asker = { ...caller, groups, confinement, workingFolder: caller.process.workingFolder };
   const decision = await decide(services.accounts, policy, asker, asked);
   const verdict: Verdict =
     decision.kind === "stranger"
       ? { ...turnAway(mnemonic, policy.isBeingWritten), cause: decision.cause }
       : await next(caller, decision);
-  const rule = decision.rule && bytesOf(`${decision.rule.place.file}:${decision.rule.place.line}`);
-  return { ...verdict, fields: { ...fieldsOf(asked.wishes), ...verdict.fields, rule, mnemonic, args } };
+  return withFields(verdict, asked, decision.rule);
+}
+
+export async function askerOf(services: OpServices, caller: Member): Promise<Asker> {
+  // Without the PAG, or a daemon started under `gid=` would carry the caller's tokens.
+  const groups = await services.pags.without(caller.groups);
+  const confinement = extraConfinement(caller.process.confinement, services.self.confinement);
+  return { ...caller, groups, confinement, workingFolder: caller.process.workingFolder };
+}
+
+/** Adds what the audit record says of the call. */
+export function withFields(verdict: Verdict, { mnemonic, args, wishes }: Asked, entry: Rule | undefined): Verdict {
+  const rule = entry && bytesOf(`${entry.place.file}:${entry.place.line}`);
+  return { ...verdict, fields: { ...fieldsOf(wishes), ...verdict.fields, rule, mnemonic, args } };
 }
 
 /** The values of variables may be secrets, and are left out. A grant replaces `target` with the account's name. */
@@ -141,7 +151,7 @@ function turnAway(mnemonic: Bytes, isBeingWritten: boolean): Refusal {
   return refusal(`${excerpt(mnemonic)} is not an operation that you may run; ${mend}`);
 }
 
-async function judgeGranted(services: OpServices, caller: Member, grant: Grant, attempt: Attempt): Promise<Verdict> {
+export async function judgeGranted(services: OpServices, caller: Member, grant: Grant, attempt: Attempt): Promise<Verdict> {
   const { rule, argv, target } = grant;
   const programFile = await checkProgramFile(services.accounts, grant);
   if (programFile && "reason" in programFile) return programFile;
