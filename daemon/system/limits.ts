@@ -16,6 +16,10 @@ export const LIMITS = {
   /** How long the directory may be silent in the middle of a request. */
   directorySeconds: 600,
   probesPerCall: 2000,
+  /** With the rest of a request to save it, this has to fit in `requestBytes`. */
+  editedBytes: 7 * MIB,
+  editedFiles: 100,
+  editPassesPerUser: 1000,
   authenticationsPerUser: 8,
   accountChecksPerUser: 32,
   accountCheckSeconds: 15,

@@ -24,6 +24,12 @@ export type Reply =
   /** The client sends the next `chunk` of its upload, of at most 1 MiB; an empty one at the end. */
   | { readonly kind: "more" }
   | ({ readonly kind: "progress" } & Progress)
+  /** `count` replies of the kind `file` follow, and the connection ends. Each changed file comes back in a `save`. */
+  | { readonly kind: "edit"; readonly args: readonly Uint8Array[]; readonly count: number; readonly largest: number }
+  /** All but `label` and `text` go into the `save` as they are. */
+  | ({ readonly kind: "file"; readonly label: string } & Readonly<
+      Record<"text" | "path" | "checksum" | "pass" | "answers" | "user" | "group", Uint8Array | string>
+    >)
   /** To the web page, which keeps the connection open. */
   | { readonly kind: "attending"; readonly userHeader: string | null }
   /** The client prints the notice on standard error. From here on a launcher has the connection. */

@@ -11,6 +11,25 @@ const Words = v.pipe(
   v.transform((list): readonly Bytes[] => list.map(fromBuffer)),
 );
 
+const Word = v.pipe(
+  v.custom<Buffer>((word) => Buffer.isBuffer(word) && !word.includes(0)),
+  v.transform(fromBuffer),
+);
+
+/** The new text of a file of an EDIT entry. None of it is trusted: the decision is made afresh. */
+const Saving = v.object({
+  kind: v.literal("save"),
+  args: Words,
+  user: Word,
+  group: Word,
+  answers: v.pipe(Word, v.transform(String), v.picklist(["terminal", "stdin", "none"])),
+  path: Word,
+  checksum: Word,
+  pass: Word,
+  text: v.custom<Buffer>((text) => Buffer.isBuffer(text) && text.length <= LIMITS.editedBytes),
+});
+export type Saving = v.InferOutput<typeof Saving>;
+
 const Short = v.pipe(v.string(), v.maxLength(512), v.excludes("\0"));
 const WEB = { kind: v.literal("web") };
 
@@ -19,6 +38,7 @@ const Request = v.variant("kind", [
   v.object({ kind: v.picklist(["op", "chgrpsh", "pag"]), args: Words, env: Words }),
   v.object({ kind: v.literal("allowed"), args: Words }),
   v.object({ kind: v.literal("login"), args: Words }),
+  Saving,
   // The directory checks the input.
   v.object({
     kind: v.literal("directory"),

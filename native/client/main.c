@@ -1,6 +1,7 @@
 #include "client.h"
 #include "credentials.h"
 #include "echo.h"
+#include "edit.h"
 
 #include <fcntl.h>
 #include <string.h>
@@ -56,6 +57,8 @@ int main(int argc, char **argv) {
       end_prompts(daemon, reply.map);
     else if (is_kind(reply.map, "ticket"))
       answer_with_ticket(daemon, reply.map);
+    else if (is_kind(reply.map, "edit"))
+      daemon = edit_files(daemon, reply.map);
     else if (is_kind(reply.map, "notice"))
       show_notice(reply.map, "text");
     else

@@ -63,6 +63,16 @@ bool become(const struct identity *who) {
   return holds_exactly(who);
 }
 
+// Sets the effective ids alone, so that there is a way back, and nobody but root can signal or trace this process.
+bool act_as(const struct identity *who) {
+  if (seteuid(ROOT) < 0) return false;
+  if (setgroups(who->group_count, who->groups) < 0) return false;
+  if (setegid(who->gid) < 0) return false;
+  if (seteuid(who->uid) < 0) return false;
+  errno = EPERM;
+  return geteuid() == who->uid && getegid() == who->gid && getgroups(0, NULL) == (int)who->group_count;
+}
+
 static bool enter_with_rights_of(int directory, const struct identity *who) {
   if (setgroups(who->group_count, who->groups) < 0) return false;
   setfsgid(who->gid);

@@ -115,6 +115,9 @@ void run(struct plan *plan, struct outcome *outcome);
 // probe.c. Returns the launcher's exit status.
 int probe(struct frame *frame, int daemon);
 
+// edit.c. Returns the launcher's exit status.
+int edit_file(struct frame *frame, int daemon);
+
 // plan.c
 bool read_plan(struct frame *frame, struct plan *plan);
 bool read_identities(struct frame *frame, struct plan *plan);
@@ -167,6 +170,7 @@ bool take_on_scheduling(const struct plan *plan, const struct surroundings *arou
 
 // identity.c
 bool become(const struct identity *who);
+bool act_as(const struct identity *who);
 bool enter_as(int directory, const struct plan *plan);
 
 // descendants.c

@@ -61,6 +61,7 @@ static int serve(int daemon) {
   struct frame frame;
   if (!receive_frame(daemon, &frame, LARGEST_PLAN, FOREVER)) return EXIT_FAILURE;
   if (is_kind(frame.map, "probe")) return probe(&frame, daemon);
+  if (is_kind(frame.map, "edit")) return edit_file(&frame, daemon);
   struct plan plan;
   if (!read_plan(&frame, &plan)) return EXIT_FAILURE;
 

@@ -10,6 +10,7 @@ export const WARNING_CODES = [
   "shell-text",
   "option-argument",
   "writable-program",
+  "root-file",
   "environment",
   "dot-in-name",
   "curly-quotes",

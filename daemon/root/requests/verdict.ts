@@ -1,5 +1,6 @@
 import type { Refusal } from "../../../policy/refusal.ts";
 import type { Actor, Errand } from "../../wire/directory-messages.ts";
+import type { Reply } from "../../wire/protocol.ts";
 import type { Challenge, Proof } from "../services/auth/challenge.ts";
 import type { Call } from "../services/call.ts";
 import type { Plan } from "../services/launch/plan.ts";
@@ -16,6 +17,8 @@ export type Verdict = (
       /** What the client has to help with, once the grant is logged. */
       readonly beforeLaunch?: (call: Call) => Promise<void>;
     }
+  /** A grant that starts no command. It gives the last reply, unless it has sent that itself. */
+  | { readonly kind: "perform"; readonly isSilent: boolean; perform(call: Call): Promise<Reply | Refusal | undefined> }
   /** After the wait for a person, the decision is made again. */
   | {
       readonly kind: "authenticate";

@@ -59,6 +59,11 @@ async function carryOut(
       return verdict.isGuess
         ? guessInTurn(call, verdict.errand.actor.name, () => runErrand(call, verdict, true))
         : runErrand(call, verdict, false);
+    case "perform":
+      record.isSilent = verdict.isSilent;
+      if (!(await record.allowed(verdict.fields))) return UNLOGGED;
+      verdict.onceLogged?.();
+      return verdict.perform(call);
     case "run":
       return run(call, verdict);
   }

@@ -45,7 +45,8 @@ async function proveInTurn(call: Asking, demand: Demand, turn?: Turn): Promise<P
   if (proof.kind === "proof" && demand.withoutProof && turn?.behind()) {
     // What the password earns may spare those behind their prompts, so it is not kept until the command starts.
     const { onceLogged, fields, kind } = await decideAgain(call, demand, proof);
-    if (kind === "run" && onceLogged && (await call.record.answered("logged-in", fields))) onceLogged();
+    if ((kind === "run" || kind === "perform") && onceLogged && (await call.record.answered("logged-in", fields)))
+      onceLogged();
   }
   return proof;
 }

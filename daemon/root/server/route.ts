@@ -5,7 +5,8 @@ import { WEB_ACCOUNT } from "../../wire/web.ts";
 import type { Caller } from "../host/caller/caller.ts";
 import { judgeChgrpsh } from "../requests/chgrpsh/pipeline.ts";
 import { actorFor } from "../requests/directory/actor.ts";
-import { judgeOp, judgeTrial, whetherAllowed } from "../requests/op/pipeline.ts";
+import { attemptToSave } from "../requests/edit/attempt.ts";
+import { judgeOp, judgeRun, judgeTrial, whetherAllowed } from "../requests/op/pipeline.ts";
 import { judgePag } from "../requests/pag/pipeline.ts";
 import { statusOf } from "../requests/status/pipeline.ts";
 import type { Verdict } from "../requests/verdict.ts";
@@ -28,6 +29,8 @@ export async function route(
         await unlessDisabled(daemon, caller, judgeTrial(daemon, caller, request.args)),
         request.args,
       );
+    case "save":
+      return unlessDisabled(daemon, caller, judgeRun(daemon, caller, attemptToSave(request)));
     case "pag":
       return (await daemon.accountCheck.objectionTo(caller, caller.user)) ?? judgePag(daemon, caller, request);
     case "chgrpsh":

@@ -50,7 +50,7 @@ know("awk gawk mawk nawk sed", { kind: "filter" });
 const interactive = (what: string, mend: string): Trait => ({ kind: "interactive", what, mend });
 know(
   "vi vim view vimdiff nvim gvim ex ed emacs nano pico joe jed mcedit micro editor sensible-editor visudo vipw vigr",
-  interactive("an editor", "let the caller edit a copy, and install it with a fixed script"),
+  interactive("an editor", "use the program EDIT, as in `EDIT /etc/motd`"),
 );
 know(
   "less more most pg pager sensible-pager man info zless zmore bzless xzless",

@@ -27,8 +27,10 @@ export function shellEscapes(step: Step, rule: Rule): Finding[] {
       return step.isBare && STARTS_A_SHELL.test(step.name)
         ? found(`${name} with no command can start a shell`, "add the command")
         : [];
-    case "interactive":
-      return found(`${name} is ${trait.what}, from which the caller can run any command`, trait.mend);
+    case "interactive": {
+      const mend = (trait.what === "an editor" && editInstead(step)) || trait.mend;
+      return found(`${name} is ${trait.what}, from which the caller can run any command`, mend);
+    }
     case "language":
     case "filter": {
       const code = codeOf(step);
@@ -51,6 +53,15 @@ export function shellEscapes(step: Step, rule: Rule): Finding[] {
         ? found(`${name} can run any command through options such as ${trait.option}`, "let no argument be an option")
         : [];
   }
+}
+
+/** The command to write, where the editor's files are plain to see. */
+function editInstead({ words }: Step): string | undefined {
+  const files = words
+    .filter(({ start }) => !/^[-+]/.test(start))
+    .map(({ parts }) => parts.map((part) => (typeof part === "string" ? part : part.name)).join(""));
+  const arePlain = files.length > 0 && files.every((file) => /^\/([\w./@+-]|\$\d)+$/.test(file));
+  return arePlain ? `write \`EDIT ${files.join(" ")}\` as the command, and the editor runs as the caller` : undefined;
 }
 
 function mayEdit(words: readonly Slot[]): boolean {

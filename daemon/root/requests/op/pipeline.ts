@@ -6,6 +6,7 @@ import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts
 import { type Bytes, bytesOf, NO_BYTES } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
 import { whenNeeded } from "../../../system/when-needed.ts";
+import type { Saving } from "../../../wire/requests.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
 import { type Caller, hasAccount, type Member } from "../../host/caller/caller.ts";
 import { extraConfinement } from "../../host/caller/confinement.ts";
@@ -15,6 +16,7 @@ import { type Answers, type Proof, passwordChallenge } from "../../services/auth
 import { pamSessionFor } from "../../services/launch/pam-session.ts";
 import type { CommandRequest } from "../../services/launch/plan.ts";
 import { inheritedFrom, type Limit, type Plan } from "../../services/launch/plan.ts";
+import type { EditServices } from "../edit/pipeline.ts";
 import type { Verdict } from "../verdict.ts";
 import { completions } from "./complete.ts";
 import { type Asked, type Decision, decide, type Grant } from "./decision.ts";
@@ -23,7 +25,7 @@ import { listingJson, listingText, rulesOpenTo } from "./list.ts";
 import { earnedBy, forgetPassword, type PasswordServices, passwordMet } from "./password.ts";
 import { checkProgramFile } from "./program-file.ts";
 
-export interface OpServices extends PasswordServices {
+export interface OpServices extends PasswordServices, EditServices {
   readonly policy: PolicyFiles;
   readonly accounts: Accounts;
   readonly self: ProcessFacts;
@@ -33,9 +35,11 @@ export interface OpServices extends PasswordServices {
 export interface Attempt extends Asked {
   readonly answers: Answers;
   readonly proof?: Proof;
+  readonly saving?: Saving;
 }
 
 const explanations = whenNeeded("--dry-run", () => import("./explanation.ts"));
+const editing = whenNeeded("EDIT", () => import("../edit/pipeline.ts"));
 const xCookies = whenNeeded("X cookies", () => import("./xauth.ts"));
 
 export async function judgeOp(services: OpServices, caller: Caller, { args, env }: CommandRequest): Promise<Verdict> {
@@ -123,6 +127,11 @@ function turnAway(mnemonic: Bytes, isBeingWritten: boolean): Refusal {
 
 async function judgeGranted(services: OpServices, caller: Member, grant: Grant, attempt: Attempt): Promise<Verdict> {
   const { rule, argv, target } = grant;
+  if (attempt.saving || rule.command[0]?.kind === "edit") {
+    const authentication = await passwordMet(services, caller, rule, attempt.proof);
+    const verdict = await (await editing()).judgeEdit(services, { ...attempt, ...grant, caller, authentication });
+    return verdict ?? askForPassword(services, caller, grant, attempt);
+  }
   const programFile = await checkProgramFile(services.accounts, grant);
   if (programFile && "reason" in programFile) return programFile;
   const session = rule.opensSession ? await pamSessionFor(target.user?.name, caller.user.name) : undefined;

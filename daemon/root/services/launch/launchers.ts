@@ -69,14 +69,16 @@ export class Launchers {
 
   /** Looks at one path where the caller is, with no more rights than `as` has. It runs nothing. */
   async probe(caller: Caller, as: Identity, path: Bytes): Promise<Probed> {
-    const launcher = await this.#engage({ kind: "probe", ...identities(caller, as), path: toBuffer(path) }, [
-      caller.folder,
-    ]);
-    this.#tryPrepare();
-    const found = await launcher.answer;
-    launcher.channel.close();
+    const found = await this.ask(caller, { kind: "probe", ...identities(caller, as), path: toBuffer(path) });
     if (!v.is(Probed, found)) throw new Error("the path could not be looked at from where you are");
     return found;
+  }
+
+  /** An errand that runs no command, and has one answer. */
+  async ask(caller: Caller, errand: object): Promise<unknown> {
+    const launcher = await this.#engage(errand, [caller.folder]);
+    this.#tryPrepare();
+    return launcher.answer.finally(() => launcher.channel.close());
   }
 
   async #engage(message: object, passed: readonly number[]): Promise<Launcher> {
