@@ -22,7 +22,7 @@ static const char *const RECEIPT[] = {"path", "checksum", "pass", "answers", "us
 #define OTHER_FIELDS 3
 
 struct copy {
-  struct cursor file; // the daemon's frame about it
+  struct frame file;  // what the daemon said of it
   struct bytes label; // its path, fit for a terminal
   struct bytes original;
   char *folder;
@@ -33,12 +33,15 @@ static void remove_copy(const struct copy *copy) {
   char *backup;
   if (asprintf(&backup, "%s~", copy->path) >= 0) unlink(backup);
   unlink(copy->path);
-  rmdir(copy->folder);
+  // An editor that is cut off may rescue its unsaved text beside the copy.
+  if (rmdir(copy->folder) < 0 && errno == ENOTEMPTY) {
+    fprintf(stderr, "%s: the editor has left files in %s\n", program, copy->folder);
+  }
 }
 
 // /var/tmp comes first because it outlasts a restart of the host.
 static bool make_copy_in(const char *place, struct copy *copy) {
-  const char *name = strrchr(string_field(copy->file, "path"), '/');
+  const char *name = strrchr(string_field(copy->file.map, "path"), '/');
   if (!name || asprintf(&copy->folder, "%s/op-edit-XXXXXX", place) < 0) return false;
   if (!mkdtemp(copy->folder)) return false;
   if (asprintf(&copy->path, "%s%s", copy->folder, name) < 0) return false;
@@ -94,7 +97,7 @@ static int ask_to_save(const struct copy *copy, char **args, struct bytes text) 
   put_text(&out, "text");
   put_bytes(&out, text.data, text.length);
   for (size_t i = 0; i < RECEIPT_FIELDS; i++) {
-    struct bytes value = bytes_field(copy->file, RECEIPT[i]);
+    struct bytes value = bytes_field(copy->file.map, RECEIPT[i]);
     put_text(&out, RECEIPT[i]);
     put_bytes(&out, value.data, value.length);
   }
@@ -110,12 +113,12 @@ static bool has_succeeded(pid_t child) {
 
 static struct copy *receive_files(int daemon, size_t count) {
   struct copy *copies = calloc(count, sizeof *copies);
-  struct frame *frames = calloc(count, sizeof *frames);
-  if (!copies || !frames) die("out of memory");
-  for (size_t i = 0; i < count; i++) {
-    if (!receive_frame(daemon, &frames[i], LARGEST_REPLY, FOREVER)) die("opd stopped before it answered; try again");
-    struct cursor file = frames[i].map;
-    copies[i] = (struct copy){.file = file, .label = bytes_field(file, "label"), .original = bytes_field(file, "text")};
+  if (!copies) die("out of memory");
+  for (struct copy *copy = copies; copy < copies + count; copy++) {
+    if (!receive_frame(daemon, &copy->file, LARGEST_REPLY, FOREVER)) die("opd stopped before it answered; try again");
+    struct cursor file = copy->file.map;
+    copy->label = bytes_field(file, "label");
+    copy->original = bytes_field(file, "text");
     string_field(file, "path");
     if (*file.malformed) die("opd sent a reply that this program cannot read; install matching versions");
   }

@@ -9,7 +9,6 @@
 #define EDITED_FIELDS 5
 
 struct errand {
-  const char *root;
   const char *path;
   mode_t umask;
   size_t largest;
@@ -22,7 +21,6 @@ struct errand {
 
 static struct errand read_errand(struct cursor map) {
   struct errand errand = {
-      .root = optional_string_field(map, "root"),
       .path = string_field(map, "path"),
       .umask = number_field(map, "umask", ACCESSPERMS),
       .largest = number_field(map, "largest", INT32_MAX),
@@ -36,12 +34,9 @@ static struct errand read_errand(struct cursor map) {
   return errand;
 }
 
-static const char *read_text(int file, size_t largest, struct bytes *text) {
-  char *data = malloc(largest + 1);
-  if (!data) return SYSTEM_ERROR;
-  text->data = data;
+static const char *read_text(int file, char *room, size_t largest, struct bytes *text) {
   while (text->length <= largest) {
-    ssize_t got = read(file, data + text->length, largest + 1 - text->length);
+    ssize_t got = read(file, room + text->length, largest + 1 - text->length);
     if (got < 0) return SYSTEM_ERROR;
     if (got == 0) return NULL;
     text->length += got;
@@ -49,16 +44,13 @@ static const char *read_text(int file, size_t largest, struct bytes *text) {
   return "too large";
 }
 
-static const char *find_text(const struct errand *errand, struct edit *edit, struct bytes *text) {
-  if (errand->root) {
-    if (chroot(errand->root) < 0 || chdir("/") < 0) return SYSTEM_ERROR;
-  }
+static const char *find_text(const struct errand *errand, struct edit *edit, char *room, struct bytes *text) {
   if (!act_as(&edit->target)) return SYSTEM_ERROR;
   const char *problem = open_folder(edit, errand->path);
   if (problem) return problem;
   problem = open_file(edit);
   if (problem || edit->file == NO_DESCRIPTOR) return problem;
-  return read_text(edit->file, errand->largest, text);
+  return read_text(edit->file, room, errand->largest, text);
 }
 
 static const char *replace_if_same(const struct errand *errand, const struct edit *edit, struct bytes text) {
@@ -75,8 +67,10 @@ int edit_file(struct frame *frame, int daemon) {
   if (!read_identities(frame, &plan) || errand.path[0] != '/') return EXIT_FAILURE;
   struct edit edit = {.target = plan.target, .caller = plan.caller, .folder = NO_DESCRIPTOR, .file = NO_DESCRIPTOR};
 
-  struct bytes text = {"", 0};
-  const char *problem = find_text(&errand, &edit, &text);
+  char *room = malloc(errand.largest + 1);
+  if (!room) return EXIT_FAILURE;
+  struct bytes text = {room, 0};
+  const char *problem = find_text(&errand, &edit, room, &text);
   if (!problem && errand.replaces) problem = replace_if_same(&errand, &edit, text);
   int cause = errno;
 
@@ -91,5 +85,6 @@ int edit_file(struct frame *frame, int daemon) {
   put_bool(&out, edit.file != NO_DESCRIPTOR);
   put_text(&out, "text");
   put_bytes(&out, text.data, problem || errand.replaces ? 0 : text.length);
+  free(room);
   return send_frame(daemon, &out, NULL, 0, FOREVER) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -18,7 +18,6 @@ test.each([
 test.each([
   "EDIT /etc/nginx/sites-available/$1; $1=[a-z0-9.-]*",
   "EDIT /etc/$1; $1=hosts,motd",
-  "EDIT /etc/passwd; chroot=/srv/jail",
   "EDIT /etc/passwd; nowarn=root-file",
 ])("%s draws no warning", (entry) => {
   expect(warningsFor(entry)).toEqual([]);

@@ -17,7 +17,6 @@ any    EDIT $*;
 backup EDIT /srv/edit/$1; uid=backup7
 chosen EDIT /srv/edit/$1; as=backup7
 secret EDIT /srv/edit/$1; password
-jail   EDIT /a.conf; chroot=/srv/edit
 show   /usr/bin/cat /srv/edit/a.conf;
 `);
 usePasswords("olive");
@@ -97,7 +96,7 @@ describe("an edit", () => {
   test("takes SUDO_EDITOR, then VISUAL, then EDITOR, with their arguments", async () => {
     const [first, second] = ["sed -i 's/$/ 1/'", "sed -i 's/$/ 2/'"];
     await succeeds("olive", ["op", "conf", "a.conf"], { env: { SUDO_EDITOR: first, VISUAL: second, EDITOR: "false" } });
-    await succeeds("olive", ["op", "jail"], { env: { SUDO_EDITOR: "", VISUAL: second, EDITOR: "false" } });
+    await succeeds("olive", ["op", "conf", "a.conf"], { env: { SUDO_EDITOR: "", VISUAL: second, EDITOR: "false" } });
     expect(text()).toBe("old 1 2\n");
   });
 
@@ -271,6 +270,12 @@ describe("while the editor is open", () => {
     editing.process.kill("SIGHUP");
     const { status, stderr } = await editing.done;
     expect([status, text(), keptText(stderr)]).toEqual([1, "old\n", "old\nolive\n"]);
+  });
+
+  test("what an editor rescues beside the copy is kept, and its folder is named", async () => {
+    const env = { EDITOR: `sh -c 'echo rescued >"$0.save"; exit 1'` };
+    const said = await refused("olive", ["op", "conf", "a.conf"], { env });
+    expect(text(`${/left files in (.*)/.exec(said)?.[1]}/a.conf.save`)).toBe("rescued\n");
   });
 
   test("of several who save at once, one succeeds", async () => {

@@ -26,7 +26,6 @@ const FOLDERS = new Map([
 
 /** For an EDIT entry. */
 export function rootFiles(rule: Rule): Finding[] {
-  if (rule.chroot !== undefined) return [];
   const [reached] = slotsOf(rule)
     .slice(1)
     .flatMap((slot) => reachedBy(slot) ?? []);

@@ -68,7 +68,7 @@ export async function judgeEdit(services: EditServices, edit: Edit): Promise<Ver
   const fileAt = (path: Bytes): EditedFile => ({
     caller: { ...caller, groups },
     target,
-    root: rule.chroot,
+
     path,
     umask,
   });

@@ -17,8 +17,8 @@ import { type Answers, type Proof, passwordChallenge } from "../../services/auth
 import { pamSessionFor } from "../../services/launch/pam-session.ts";
 import type { CommandRequest } from "../../services/launch/plan.ts";
 import { inheritedFrom, type Limit, type Plan } from "../../services/launch/plan.ts";
-import type { EditServices } from "../edit/pipeline.ts";
 import type { Fields } from "../../services/log/record.ts";
+import type { EditServices } from "../edit/pipeline.ts";
 import type { Verdict } from "../verdict.ts";
 import { completions } from "./complete.ts";
 import { type Asked, type Decision, decide, type Grant } from "./decision.ts";

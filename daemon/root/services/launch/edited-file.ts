@@ -16,7 +16,6 @@ export interface EditedFile {
   /** With every group that they can get. No folder on the path may be open to any of them. */
   readonly caller: Caller;
   readonly target: Identity;
-  readonly root: Bytes | undefined;
   readonly path: Bytes;
   /** For a file that does not exist yet. */
   readonly umask: number;
@@ -72,11 +71,10 @@ function cannotEdit(path: Bytes, why: string): Refusal {
 }
 
 async function send(launchers: Launchers, file: EditedFile, change: object): Promise<Content | Refusal> {
-  const { caller, target, root, path, umask } = file;
+  const { caller, target, path, umask } = file;
   const answer = await launchers.ask(caller, {
     kind: "edit",
     ...identities(caller, target),
-    root: root && toBuffer(root),
     path: toBuffer(path),
     umask,
     largest: LIMITS.editedBytes,
