@@ -1,6 +1,7 @@
 #include "client.h"
 #include "credentials.h"
 #include "echo.h"
+#include "edit.h"
 #include "sudo.h"
 
 #include <fcntl.h>
@@ -45,7 +46,8 @@ static void answer_challenge(int daemon, struct cursor challenge) {
 static int act_on_flag(int daemon, struct cursor result, char **args) {
   close(daemon);
   char *flag = string_field(result, "value");
-  if (*result.malformed || is_forked()) die("opd sent a reply that this program cannot read; install matching versions");
+  if (*result.malformed || is_forked())
+    die("opd sent a reply that this program cannot read; install matching versions");
   answer_sudo_locally(flag);
   free(flag);
   fork_for_background();
@@ -84,6 +86,8 @@ int main(int argc, char **argv) {
       end_prompts(daemon, reply.map);
     else if (is_kind(reply.map, "ticket"))
       answer_with_ticket(daemon, reply.map);
+    else if (is_kind(reply.map, "edit"))
+      daemon = edit_files(daemon, reply.map);
     else if (is_kind(reply.map, "notice"))
       show_notice(reply.map, "text");
     else if (is_kind(reply.map, "result") && is_sudo_name(program))
