@@ -30,6 +30,9 @@ export const rules: Section = async () => {
         byLine.toFixed(2),
       ]),
     ],
-    goals: [{ text: "10,000 rules cost at most 25% more", met: large.ratio <= 1.25 * small.ratio }, { text: "with 10,000 rules, opd-sudo takes at most 1.1 times op's time", met: large.byLine <= 1.1 }],
+    goals: [
+      { text: "10,000 rules cost at most 25% more", met: large.ratio <= 1.25 * small.ratio },
+      { text: "with 10,000 rules, opd-sudo takes at most 1.1 times op's time", met: large.byLine <= 1.1 },
+    ],
   };
 };

@@ -155,7 +155,12 @@ function turnAway(mnemonic: Bytes, isBeingWritten: boolean): Refusal {
   return refusal(`${excerpt(mnemonic)} is not an operation that you may run; ${mend}`);
 }
 
-export async function judgeGranted(services: OpServices, caller: Member, grant: Grant, attempt: Attempt): Promise<Verdict> {
+export async function judgeGranted(
+  services: OpServices,
+  caller: Member,
+  grant: Grant,
+  attempt: Attempt,
+): Promise<Verdict> {
   const { rule, argv, target } = grant;
   if (attempt.saving || rule.command[0]?.kind === "edit") {
     const authentication = await passwordMet(services, caller, rule, attempt.proof);

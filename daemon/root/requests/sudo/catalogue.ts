@@ -59,7 +59,8 @@ class Drawer {
 
   constructor(trait: Trait, cards: readonly Card[]) {
     this.#trait = trait;
-    for (const card of cards) for (const start of new Set(trait.startsOf(card.rule))) append(this.#byStart, start, card);
+    for (const card of cards)
+      for (const start of new Set(trait.startsOf(card.rule))) append(this.#byStart, start, card);
     this.#lengths = [...new Set([...this.#byStart.keys()].map(({ length }) => length))];
   }
 

@@ -34,7 +34,12 @@ interface Answer extends Found {
 }
 
 /** Undefined for a stranger to every such entry, whatever files there are. */
-export async function lookUp(accounts: Accounts, policy: Policy, asker: Asker, wanted: Wanted): Promise<Found | undefined> {
+export async function lookUp(
+  accounts: Accounts,
+  policy: Policy,
+  asker: Asker,
+  wanted: Wanted,
+): Promise<Found | undefined> {
   const { kind, argv } = wanted;
   let usual: Promise<Bytes | undefined> | undefined;
   function usualProgram(): Promise<Bytes | undefined> {
@@ -65,9 +70,15 @@ async function answerOf(search: Search, rule: Rule): Promise<Answer | undefined>
     const decision = await decide(accounts, policy, asker, asked);
     if (decision.kind === "stranger") return undefined;
     // An entry that makes the command has the last word, even if it then refuses the caller's variables or sandbox.
-    const mayBeForMore = decision.kind === "refused" && (asker.confinement || asked.wishes.preserve || asked.wishes.set);
+    const mayBeForMore =
+      decision.kind === "refused" && (asker.confinement || asked.wishes.preserve || asked.wishes.set);
     const plain = mayBeForMore
-      ? await decide(accounts, policy, { ...asker, confinement: undefined }, { ...asked, wishes: { user, group, login } })
+      ? await decide(
+          accounts,
+          policy,
+          { ...asker, confinement: undefined },
+          { ...asked, wishes: { user, group, login } },
+        )
       : decision;
     if (isAny) return { asked, decision, standing: plain.kind === "granted" ? "final" : "only a reason" };
     const standing = plain.kind === "granted" ? await standingOf(search, plain) : undefined;

@@ -57,8 +57,17 @@ function answersFor({ given, caller, env }: SudoCall): PasswordChallenge["answer
 function promptFor({ given, caller, env }: SudoCall, target: Bytes, whose: string): string {
   const host = bytesOf(hostname());
   const { name } = caller.user;
-  const escapes: Record<string, string> = { H: host, h: host.replace(/\..*/, ""), p: name, u: name, U: target, "%": "%" };
+  const escapes: Record<string, string> = {
+    H: host,
+    h: host.replace(/\..*/, ""),
+    p: name,
+    u: name,
+    U: target,
+    "%": "%",
+  };
   const template = given.get("prompt") ?? variableIn(env, "SUDO_PROMPT") ?? `[sudo] password for ${whose}: `;
-  const prompt = template.slice(0, LONGEST_PROMPT).replace(/%([HhpuU%])/g, (_, letter: string) => escapes[letter] ?? "");
+  const prompt = template
+    .slice(0, LONGEST_PROMPT)
+    .replace(/%([HhpuU%])/g, (_, letter: string) => escapes[letter] ?? "");
   return textOf(prompt as Bytes);
 }

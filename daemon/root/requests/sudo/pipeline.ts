@@ -45,7 +45,8 @@ export async function judgeSudo(
   const call = { ...invocation, caller, env };
   if (given.has("reset-timestamp") || mode === "remove-timestamp") await forgetPassword(services, caller);
   if (mode === "remove-timestamp") services.remembered.revoke(caller.user.name);
-  if (mode === "reset-timestamp" || mode === "remove-timestamp") return { kind: "print", text: "", event: "logged-out" };
+  if (mode === "reset-timestamp" || mode === "remove-timestamp")
+    return { kind: "print", text: "", event: "logged-out" };
   if (mode === "validate") return judgeValidation(services, call);
   return mode === "list" ? judgeListing(services, call) : judgeCommand(services, call);
 }
@@ -58,7 +59,9 @@ async function judgeCommand(services: SudoServices, call: SudoCall, proof?: Proo
   const logged = (verdict: Verdict): Verdict => withFields(verdict, asked, decision.rule);
   // sudo has one status for every failure.
   if (decision.kind === "refused") return logged(refusal(decision.reason, decision.cause));
-  const verdict = await judgeGranted(services, call.caller, decision, { ...asked, answers: "none", proof });
+  // For an edit, which may have to ask again before it saves.
+  const answers = call.given.has("non-interactive") ? "none" : call.given.has("stdin") ? "stdin" : "terminal";
+  const verdict = await judgeGranted(services, call.caller, decision, { ...asked, answers, proof });
   if (verdict.kind !== "authenticate") return logged(verdict);
   const { rule, target } = decision;
   const demand = { rule, target: target.user?.name ?? bytesOf(`#${target.uid}`) };
@@ -91,7 +94,9 @@ async function judgeValidation(services: SudoServices, call: SudoCall, proof?: P
   const { caller, given } = call;
   const open = await rulesOpenTo(services.accounts, caller.user, await services.policy.current());
   if (open.length === 0 && caller.uid !== ROOT)
-    return refusal(`Sorry, user ${quoted(caller.user.name)} may not run sudo on ${printable(services.accounts.host())}.`);
+    return refusal(
+      `Sorry, user ${quoted(caller.user.name)} may not run sudo on ${printable(services.accounts.host())}.`,
+    );
   const [rule] = open
     .filter(({ password }) => password?.kind === "callers")
     .sort((a, b) => (a.rememberSeconds || Number.MAX_VALUE) - (b.rememberSeconds || Number.MAX_VALUE));

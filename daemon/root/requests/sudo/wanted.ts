@@ -1,10 +1,10 @@
 import { posix } from "node:path";
+import { parseId } from "../../../../policy/ids.ts";
 import { variableIn } from "../../../../policy/op/environment.ts";
 import type { Wishes } from "../../../../policy/op/wishes.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
-import { parseId } from "../../../../policy/ids.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
 import type { Account } from "../../host/accounts/users.ts";
 import type { Invocation } from "./invocation.ts";

@@ -119,8 +119,7 @@ async function takeTries(
       return refusal(`the password of ${quoted(user)} has expired, and was not changed: ${outcome.why}`);
     if (!isRejected) return refusal(`the account ${quoted(user)} cannot be used: ${outcome.why}`);
     if (nobodyToAsk) return nobodyToAsk;
-    if (attempt === TRIES)
-      return refusal(hasGuessed ? wording.wrong(TRIES) : `authentication failed ${TRIES} times`);
+    if (attempt === TRIES) return refusal(hasGuessed ? wording.wrong(TRIES) : `authentication failed ${TRIES} times`);
     // Otherwise the pause comes after the next answer.
     if (!hasGuessed && !(await person.sitsOutPause())) return hasGone(call);
     person.tell("Sorry, try again.");

@@ -21,7 +21,15 @@ export interface Outcome {
 
 export const UNLOGGED = refusal("the call cannot be logged, so it was not carried out; tell whoever runs this host");
 
-const TAGS = { op: "op", allowed: "op", save: "op", sudo: "opd-sudo", chgrpsh: "chgrpsh", pag: "pag", login: "pag" } as const;
+const TAGS = {
+  op: "op",
+  allowed: "op",
+  save: "op",
+  sudo: "opd-sudo",
+  chgrpsh: "chgrpsh",
+  pag: "pag",
+  login: "pag",
+} as const;
 const THIS_RUN = randomBytes(4).toString("hex");
 let calls = 0;
 
