@@ -83,6 +83,16 @@ describe("an edit", () => {
     expect(sh("stat -c '%U %G %a %h' é*; cat é*")).toBe("backup7 backup7 644 1\nolive\n");
   });
 
+  test("rule 15: is the same through opd-sudo, with its relative paths, target and password", async () => {
+    writePolicy("x EDIT /srv/edit/$1; users=olive as=backup7 password\n");
+    sh("chown backup7 a.conf");
+    const options = { ...APPEND, cwd: TOP, input: `${passwordOf("olive")}\n` };
+    await succeeds("olive", ["opd-sudo", "-S", "-u", "backup7", "-e", "a.conf"], options);
+    await refused("olive", ["opd-sudo", "-S", "-e", "a.conf"], options);
+    expect(text()).toBe("old\nolive\n");
+    await syslog.record(" allowed ", "target=backup7", `save=${FILE} auth=pass`);
+  });
+
   test("carries any bytes up to the limit", async () => {
     const content = Buffer.alloc((7 << 20) - "olive\n".length, "\0\xff\r\n", "latin1");
     writeFile(FILE, content);

@@ -41,7 +41,7 @@ export interface Edit extends EditAttempt {
   readonly argv: readonly Bytes[];
   readonly target: Identity & { readonly user?: { readonly name: Bytes } };
   /** How the entry's demand for a password has been met, if it has. */
-  readonly authentication: string | undefined;
+  readonly authentication: { readonly by: string; readonly onceLogged?: () => void } | undefined;
 }
 
 const SAVED: Reply = { kind: "done", status: 0, stdout: Buffer.alloc(0), stderr: Buffer.alloc(0) };
@@ -58,7 +58,7 @@ export async function judgeEdit(services: EditServices, edit: Edit): Promise<Ver
   if (paths.length === 0) return wrongUsage("name a file to edit");
   if (paths.length > LIMITS.editedFiles) return refusal(`edit at most ${LIMITS.editedFiles} files in one call`);
   const hasPass = saving && holdsPass(caller.uid, saving.pass, termsOf(edit, saving.path, saving.checksum));
-  const auth = edit.authentication ?? (hasPass ? "pass" : undefined);
+  const auth = edit.authentication?.by ?? (hasPass ? "pass" : undefined);
   if (!auth) return undefined;
 
   // chgrpsh would give the caller any of these for the asking.
@@ -83,6 +83,7 @@ export async function judgeEdit(services: EditServices, edit: Edit): Promise<Ver
     kind: "perform",
     perform,
     isSilent: !rule.isLogged,
+    onceLogged: edit.authentication?.onceLogged,
     fields: {
       target: target.user?.name ?? target.uid,
       command: bytesOf("EDIT"),
