@@ -31,6 +31,7 @@ export interface Reply {
   stdout?: Buffer;
   stderr?: Buffer;
   nonce?: Buffer;
+  pass?: string;
 }
 
 interface ClientOptions extends Options {

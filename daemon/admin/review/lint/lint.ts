@@ -7,6 +7,7 @@ import { dotsInNames } from "./dot-in-name.ts";
 import { inheritedEnvironment } from "./environment.ts";
 import type { Finding, Inspect, Inspection } from "./finding.ts";
 import { optionArguments } from "./option-argument.ts";
+import { rootFiles } from "./root-file.ts";
 import { magicShell, shellEscapes } from "./shell-escape.ts";
 import { shellText } from "./shell-text.ts";
 import { slotsOf } from "./slots.ts";
@@ -30,7 +31,7 @@ export function lint(rules: Iterable<Rule>, inspect: Inspect): Problem[] {
 function inCommand(rule: Rule, inspect: Inspect): Finding[] {
   if (rule.command[0]?.kind === "shell") return magicShell();
   if (rule.command[0]?.kind === "any") return anyCommand(rule);
-  if (rule.command[0]?.kind === "edit") return [];
+  if (rule.command[0]?.kind === "edit") return rootFiles(rule);
   const look = (path: string): Inspection => inspect(path, rule.chroot);
   return stepsOf(slotsOf(rule), (path) => look(path).links).flatMap((step) => [
     ...shellEscapes(step, rule),
