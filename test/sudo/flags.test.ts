@@ -1,5 +1,7 @@
 import { existsSync, readFileSync, readlinkSync, rmSync } from "node:fs";
-import { expect, test } from "vitest";
+import { createServer } from "node:net";
+import { expect, onTestFinished, test } from "vitest";
+import { encodeFrame } from "../../daemon/wire/frames.ts";
 import { writeFile } from "../host/files.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { passwordOf, typed, usePasswords } from "../host/passwords.ts";
@@ -36,8 +38,8 @@ test("the status is the command's, and 1 for everything else", async () => {
     [["absent"], "command not found"],
     [["/absent"], "/absent"],
     [["/etc/passwd"], "/etc/passwd"],
-    [["-nP", "id"], '"-P" is not supported'],
-    [["--chdir=/", "id"], '"--chdir" is not supported'],
+    [["-nP", "id"], "-P is not supported"],
+    [["--chdir=/", "id"], "--chdir is not supported"],
     [["--pre", "id"], "more than one option"],
     [["-u"], "-u needs a value"],
     [["-u", "bob", "-u", "root", "id"], "twice"],
@@ -100,6 +102,14 @@ test("rule 13: a disabled account gets nothing by command line", async () => {
   await succeeds("root", ["usermod", "-e", "1", "bob"]);
   expect(await refused("bob", sudo("true"))).toContain("cannot be used");
   await refused("root", sudo("-l", "-U", "bob", "true"));
+});
+
+test("a daemon from before opd-sudo is named as the cause", async () => {
+  const stderr = Buffer.from("opd: the request is malformed\n");
+  const reply = encodeFrame({ kind: "done", status: 1, stdout: Buffer.alloc(0), stderr });
+  const old = createServer((client) => client.once("data", () => client.end(reply))).listen("/tmp/old.sock");
+  onTestFinished(() => void old.close());
+  expect(await refused("root", sudo("id"), { env: { OPD_SOCKET: "/tmp/old.sock" } })).toContain("restart opd");
 });
 
 test("opd setup --sudo makes the links, spares another program, and can be undone", async () => {

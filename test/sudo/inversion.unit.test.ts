@@ -17,6 +17,7 @@ test("whatever an entry makes is found again, through the index and back to argu
     "/bin/p $1 $2; $1=\\(a*\\)-* $2=\\1b",
     "/bin/p $1a; $1=a-b*,-",
     "/bin/p $1; $1=ab\\{0\\,1\\}",
+    "/bin/p $*; $*=ab*,-",
     "/bin/$1 -$2;",
   ];
   const policy = policyOf(entries.map((entry, n) => `e${n} ${entry} users=oli*ve\n`).join(""));
@@ -45,6 +46,7 @@ test.each([
   ["programs", (n) => `/bin/p${n}; users=olive`, ["p7"], "olive"],
   ["words", (n) => `/bin/p restart u${n}; users=olive`, ["p", "restart", "u7"], "olive"],
   ["patterns", (n) => `/bin/p $1; users=olive $1=start,u${n}-[a-z]*`, ["p", "u7-x"], "olive"],
+  ["lists", (n) => `/bin/p $*; users=olive $*=u${n}`, ["p", "u7"], "olive"],
   ["users", (n) => `/bin/p $*; users=u${n}`, ["p"], "u7"],
 ])("of many entries that differ in their %s, one is offered", (_, entry, argv, name) => {
   const policy = policyOf(Array.from({ length: 1000 }, (_, n) => `e${n} ${entry(n)}\n`).join(""));

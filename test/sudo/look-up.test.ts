@@ -57,6 +57,9 @@ test("rule 15: the program is the entry's own, however it is named", async () =>
   expect(await succeeds("olive", sudo("rare"))).toBe("rare\n");
   await refused("olive", sudo("/srv/planted/echo a"));
   expect(await refused("olive", sudo("absent"))).toContain("not allowed");
+
+  writePolicy("all ANY; users=olive $PATH=/srv/tools\ntool /srv/tools/echo; users=olive password\n");
+  expect(await refused("olive", sudo("echo"))).toContain("a password is required");
 });
 
 test("rule 7: a refusal shows nothing of entries, nor of files that the caller cannot see", async () => {

@@ -1,6 +1,7 @@
 // An index of a policy, which spares a call from trying every entry. It may offer an entry that does not fit, and
 // never holds back one that does.
 
+import { basename } from "node:path";
 import type { User } from "../../../../policy/identity.ts";
 import { ROOT } from "../../../../policy/ids.ts";
 import { append } from "../../../../policy/multimap.ts";
@@ -8,7 +9,6 @@ import type { Policy } from "../../../../policy/op/policy.ts";
 import type { Rule, Word } from "../../../../policy/op/rule.ts";
 import type { Pattern } from "../../../../policy/pattern/pattern.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
-import { baseName } from "./files.ts";
 
 interface Card {
   readonly rule: Rule;
@@ -90,7 +90,7 @@ export class Catalogue {
 
   /** The entries that might run this for this user, the last first. */
   running(argv: readonly Bytes[], user: User): Iterable<Rule> {
-    return lastFirst([baseName(argv[0] ?? ""), UNNAMED].flatMap((shelf) => this.#fewest(shelf, argv, user)));
+    return lastFirst([basename(argv[0] ?? ""), UNNAMED].flatMap((shelf) => this.#fewest(shelf, argv, user)));
   }
 
   editing(argv: readonly Bytes[], user: User): Iterable<Rule> {
@@ -126,16 +126,19 @@ function shelfOf({ command: [program] }: Rule): string {
   if (program?.kind === "edit") return EDITS;
   const pieces = program?.kind === "pieces" ? program.pieces : [];
   const last = pieces.at(-1);
-  return last?.kind === "text" && (pieces.length === 1 || last.text.includes("/")) ? baseName(last.text) : UNNAMED;
+  return last?.kind === "text" && (pieces.length === 1 || last.text.includes("/")) ? basename(last.text) : UNNAMED;
 }
 
 function isOneWord({ kind }: Word): boolean {
   return kind === "pieces" || kind === "edit";
 }
 
-function startsOfWord({ command, arguments: choices }: Rule, position: number): readonly string[] {
+function startsOfWord({ command, arguments: choices, rest }: Rule, position: number): readonly string[] {
   const word = command[position];
-  if (word?.kind !== "pieces" || !command.slice(0, position).every(isOneWord)) return ANYTHING;
+  if (!command.slice(0, position).every(isOneWord)) return ANYTHING;
+  // A last `$*` may also stand for no word.
+  if (word?.kind === "rest" && position === command.length - 1 && rest?.length) return [END, ...rest.map(startOf)];
+  if (word?.kind !== "pieces") return ANYTHING;
   let text = "";
   for (const [index, piece] of word.pieces.entries()) {
     if (piece.kind === "text") {

@@ -10,10 +10,6 @@ import type { Bytes } from "../../../../policy/text/bytes.ts";
 const MOST_STEPS = 128;
 const EXECUTE = { owner: 0o100, group: 0o010, others: 0o001, anyone: 0o111 };
 
-export function baseName(path: string): string {
-  return path.slice(path.lastIndexOf("/") + 1);
-}
-
 /** The first of these that is a program. */
 export async function firstProgram(paths: readonly string[]): Promise<Bytes | undefined> {
   const answers = await native.ask(paths.map((path) => [Ask.stat, 0, path]));

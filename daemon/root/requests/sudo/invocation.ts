@@ -39,7 +39,7 @@ export function readInvocation(name: string, words: readonly Bytes[]): Invocatio
   if (mode === "login" || mode === "shell") return { ...flags, mode };
   if (preserved.length + settings.length > 0) return misuse(`variables do not go with ${spelled(mode)}`);
   if (given.has("edit") && operands.length === 0) return misuse("name a file to edit");
-  if (mode === "help" && operands.length > 0) return misuse('the option "-h HOST" is not supported');
+  if (mode === "help" && operands.length > 0) return misuse("-h with a host is not supported");
   if (mode !== "edit" && mode !== "list" && operands.length > 0) return misuse(`${spelled(mode)} takes no command`);
   return { ...flags, mode };
 }

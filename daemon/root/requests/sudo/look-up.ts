@@ -1,6 +1,7 @@
 // Finds the last entry, open to the caller, that makes the wanted command for the wanted target. It grants nothing:
 // each guess is a mnemonic with arguments, which op's own decision judges.
 
+import { basename } from "node:path";
 import { ROOT } from "../../../../policy/ids.ts";
 import type { Policy } from "../../../../policy/op/policy.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
@@ -8,7 +9,7 @@ import { type Bytes, NO_BYTES } from "../../../../policy/text/bytes.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
 import { type Asked, type Asker, type Decision, decide, type Grant } from "../op/decision.ts";
 import { Catalogue } from "./catalogue.ts";
-import { baseName, firstProgram, leadsTo, onSafePath } from "./files.ts";
+import { firstProgram, leadsTo, onSafePath } from "./files.ts";
 import { argumentsFor, type Effort, MOST_EFFORT } from "./invert.ts";
 import { BY_ROOTS_UID, type Wanted } from "./wanted.ts";
 
@@ -31,6 +32,7 @@ interface Search {
 /** An entry's answer. Unless it is `final`, it stands only if no earlier entry has a better one. */
 interface Answer extends Found {
   readonly standing: "final" | "off the PATH" | "only a reason";
+  readonly program: Bytes | undefined;
 }
 
 /** Undefined for a stranger to every such entry, whatever files there are. */
@@ -47,12 +49,16 @@ export async function lookUp(
     return usual;
   }
   const search = { accounts, policy, asker, wanted, effort: { left: MOST_EFFORT }, usualProgram };
+  // Asked early, so that the answer is there when the decision is.
+  if (kind === "command" && !argv[0]?.includes("/")) void usualProgram();
   const catalogue = Catalogue.of(policy);
   const rules = kind === "edit" ? catalogue.editing(argv, asker.user) : catalogue.running(argv, asker.user);
   let best: Answer | undefined;
   for (const rule of rules) {
     const answer = await answerOf(search, rule);
-    if (answer?.standing === "final") return answer;
+    // ANY's own PATH may find the very program of a later entry.
+    if (answer?.standing === "final")
+      return best?.program !== undefined && best.program === answer.program ? best : answer;
     if (!best || (best.standing === "only a reason" && answer?.standing === "off the PATH")) best = answer;
   }
   return best;
@@ -80,9 +86,10 @@ async function answerOf(search: Search, rule: Rule): Promise<Answer | undefined>
           { ...asked, wishes: { user, group, login } },
         )
       : decision;
-    if (isAny) return { asked, decision, standing: plain.kind === "granted" ? "final" : "only a reason" };
+    const program = plain.kind === "granted" ? plain.argv[0] : undefined;
+    if (isAny) return { asked, decision, program, standing: plain.kind === "granted" ? "final" : "only a reason" };
     const standing = plain.kind === "granted" ? await standingOf(search, plain) : undefined;
-    if (standing) return { asked, decision, standing };
+    if (standing) return { asked, decision, program, standing };
   }
   return undefined;
 }
@@ -104,7 +111,7 @@ async function spellingsFor({ wanted, usualProgram }: Search, { command: [word] 
   const start = pieces[0]?.kind === "text" ? pieces[0].text : NO_BYTES;
   if (wanted.kind === "edit") return new Set([typed]);
   if (pieces.length === 1 && start) return new Set([start]);
-  const inItsFolder = (start.slice(0, start.lastIndexOf("/") + 1) + baseName(typed)) as Bytes;
+  const inItsFolder = (start.slice(0, start.lastIndexOf("/") + 1) + basename(typed)) as Bytes;
   return new Set([typed.includes("/") ? typed : ((await usualProgram()) ?? inItsFolder), inItsFolder]);
 }
 
@@ -116,7 +123,7 @@ async function standingOf(search: Search, { rule, argv }: Grant): Promise<Answer
   if (argv.length !== wanted.argv.length || argv.some((word, at) => at > 0 && word !== wanted.argv[at]))
     return undefined;
   if (program === typed) return "final";
-  if (baseName(program) !== baseName(typed)) return undefined;
+  if (basename(program) !== basename(typed)) return undefined;
   if (typed.includes("/"))
     return rule.chroot === undefined && (await leadsTo(typed, program, asker)) ? "final" : undefined;
 
