@@ -1,0 +1,56 @@
+import type { Bytes } from "../../../policy/text/bytes.ts";
+import { printable } from "../../../policy/text/printable.ts";
+import { counted } from "../output.ts";
+import type { Command, Note, Statement } from "./read/syntax.ts";
+import type { Host } from "./weigh/host.ts";
+import { type Grant, grantsOf } from "./weigh/narrow.ts";
+import { rulesOf, type SudoRule } from "./weigh/rules.ts";
+import { type Entry, merged } from "./write/merge.ts";
+import { optionsOf } from "./write/options.ts";
+import { policyText } from "./write/print.ts";
+import { isNarrowed, shapeOf } from "./write/shape.ts";
+
+export interface Conversion {
+  readonly policy: string;
+  /** Lines that are safe to print. */
+  readonly report: readonly string[];
+}
+
+/** `earlier` is what reading the files had to say. */
+export function convert(statements: readonly Statement[], host: Host, earlier: readonly Note[] = []): Conversion {
+  const found = [...earlier];
+  const sayOf = (rule: SudoRule) => (kind: Note["kind"], text: string) => {
+    found.push({ source: rule.source, kind, text: `${commandName(rule.command)}: ${text}` });
+  };
+  const entryOf = (grant: Grant): Entry[] => {
+    const say = sayOf(grant);
+    const [shape, options] = [shapeOf(grant.command), optionsOf(grant, host)];
+    if (shape.kind === "refused") say("left out", shape.reason);
+    else if (options.kind === "refused") say("left out", options.reason);
+    else {
+      if (isNarrowed(grant.command)) say("narrowed", 'a * covers one argument, and no ".."');
+      if (options.dropped.length > 0) say("narrowed", `${options.dropped.join(", ")} cannot be named in a policy here`);
+      return [{ grants: [grant], shape, options }];
+    }
+    return [];
+  };
+  const { rules, defaults } = rulesOf(statements, host, found);
+  const entries = merged(grantsOf(rules, defaults, host, sayOf).flatMap(entryOf), host);
+
+  const sources = [...new Set([...statements, ...found].map(({ source }) => source))];
+  const order = new Map(sources.map((source, index) => [source, index]));
+  const sorted = found.toSorted((a, b) => (order.get(a.source) ?? 0) - (order.get(b.source) ?? 0));
+  const notes = new Map(sorted.map((note) => [reportLine(note), note]));
+  const count = (wanted: Note["kind"]): number => [...notes.values()].filter(({ kind }) => kind === wanted).length;
+  const summary = `${counted(entries.length, "entry", "entries")}; ${count("narrowed")} narrowed, ${count("left out")} left out`;
+  const heading = `Converted from sudoers by opd import-sudoers, for the host ${printable(host.name as Bytes)}.`;
+  return { policy: policyText(heading, sources, entries, [...notes.values()]), report: [...notes.keys(), summary] };
+}
+
+function reportLine({ source: { place }, kind, text }: Note): string {
+  return `${place.file}:${place.line}: ${kind}: ${printable(text as Bytes)}`;
+}
+
+function commandName({ kind, path, words }: Command): string {
+  return [kind === "edit" ? "sudoedit" : path, ...(words?.length === 0 ? ['""'] : (words ?? []))].join(" ");
+}

@@ -1,0 +1,84 @@
+// Sets of users or groups, in the form that op.access has: those who are listed, less those who are banned.
+import type { Member, Name } from "../read/syntax.ts";
+import type { Host } from "./host.ts";
+
+export interface People {
+  readonly listed: readonly Name[];
+  readonly banned: readonly Name[];
+  /** False if sudo lets a later name undo a ban, so that its set is larger than this one. */
+  readonly isExact: boolean;
+}
+
+export const EVERYONE: People = { listed: [{ kind: "all", name: "ALL" }], banned: [], isExact: true };
+
+/** Numbers become the names that they have on this host. */
+export function peopleOf(list: readonly Member<Name>[], of: "users" | "groups", host: Host): People {
+  let [listed, banned, isExact]: [Name[], Name[], boolean] = [[], [], true];
+  for (const { item, isNegated } of list) {
+    for (const name of spelledOut(item, of, host)) {
+      const others = (names: Name[]): Name[] => names.filter((other) => !nameCovers(name, other));
+      [listed, banned] = [others(listed), others(banned)];
+      if (name.kind === "all") isExact = true;
+      if (!isNegated) {
+        isExact &&= !banned.some((ban) => namesMeet(ban, name));
+        listed.push(name);
+      } else if (of === "groups" || listed.some((other) => namesMeet(other, name))) {
+        // A ban on a group to run as counts by itself, since the target's own groups need no listing.
+        banned.push(name);
+      }
+    }
+  }
+  return { listed, banned, isExact };
+}
+
+function spelledOut(item: Name, of: "users" | "groups", host: Host): Name[] {
+  const isGroup = item.kind === "group" || item.kind === "gid";
+  const isNumber = item.kind === "id" || item.kind === "gid";
+  if (!isGroup && !isNumber && item.kind !== "name") return [item];
+  const key = isNumber ? Number(item.name) : item.name;
+  const accounts = isGroup || of === "groups" ? host.groups(key) : host.users(key);
+  return accounts.length > 0 ? accounts.map(({ name }) => ({ kind: isGroup ? "group" : "name", name })) : [item];
+}
+
+function nameCovers(wide: Name, narrow: Name): boolean {
+  return wide.kind === "all" || (wide.kind === narrow.kind && wide.name === narrow.name);
+}
+
+/** Anyone may join a group later, so only two plain names are surely apart. */
+function namesMeet(a: Name, b: Name): boolean {
+  return a.kind !== "name" || b.kind !== "name" || a.name.toLowerCase() === b.name.toLowerCase();
+}
+
+/** The names of `theirs` through which someone may be in both sets. */
+export function sharedNames(ours: People, theirs: People): Name[] {
+  const bans = [...ours.banned, ...(theirs.isExact ? theirs.banned : [])];
+  const isFree = (name: Name): boolean => !bans.some((ban) => nameCovers(ban, name));
+  const listed = ours.listed.filter(isFree);
+  return theirs.listed.filter((name) => isFree(name) && listed.some((other) => namesMeet(name, other)));
+}
+
+export function peopleCover(wide: People, narrow: People): boolean {
+  const isListed = (name: Name): boolean => wide.listed.some((other) => nameCovers(other, name));
+  return narrow.listed.every(isListed) && sharedNames(narrow, { ...EVERYONE, listed: wide.banned }).length === 0;
+}
+
+/** Whether someone may be in both by today's members of the groups. */
+export function meetToday(ours: People, theirs: People, host: Host): boolean {
+  const today = (people: People): People => ({
+    ...people,
+    listed: people.listed.flatMap((item) =>
+      item.kind === "group" ? host.membersOf(item.name).map((name): Name => ({ kind: "name", name })) : item,
+    ),
+  });
+  return sharedNames(today(ours), today(theirs)).length > 0;
+}
+
+export function without(people: People, names: readonly Name[]): People {
+  const listed = people.listed.filter((name) => !names.some((ban) => nameCovers(ban, name)));
+  const banned = [...people.banned, ...names].filter((ban) => listed.some((name) => namesMeet(name, ban)));
+  return { ...people, listed, banned };
+}
+
+export function nameText({ kind, name }: Name): string {
+  return { all: "", name: "", id: "#", group: "%", gid: "%#", netgroup: "+", foreign: "%:" }[kind] + name;
+}
