@@ -75,6 +75,11 @@ export async function runProgram(servers: Servers): Promise<void> {
     .option("--json", "print JSON")
     .action(async (old, next, options) => (await import("./commands/diff.ts")).diffCommand(old, next, options));
   program
+    .command("import-sudoers")
+    .description("print a policy that grants what sudoers does, and never more")
+    .argument("[file]", "read with the files that it includes", "/etc/sudoers")
+    .action(async (file) => (await import("./commands/import-sudoers.ts")).importSudoersCommand(file));
+  program
     .command("status")
     .description("show whether the daemon runs")
     .option("--json", "print JSON")
