@@ -98,8 +98,8 @@ void release_parent(void) {
   close(to_parent);
 }
 
-ssize_t run_askpass(const char *prompt, char *line, size_t size) {
-  const char *askpass = getenv("SUDO_ASKPASS");
+ssize_t run_askpass(char *prompt, char *line, size_t size) {
+  char *askpass = getenv("SUDO_ASKPASS");
   if (!askpass || !*askpass) die("no askpass program specified, try setting SUDO_ASKPASS");
   int ends[2];
   if (pipe2(ends, O_CLOEXEC) < 0) die("cannot make a pipe: %m");
@@ -107,7 +107,7 @@ ssize_t run_askpass(const char *prompt, char *line, size_t size) {
   if (asker < 0) die("cannot start a process: %m");
   if (asker == 0) {
     dup2(ends[WRITE_END], STDOUT_FILENO);
-    execl(askpass, askpass, prompt, (char *)NULL);
+    execv(askpass, (char *[]){askpass, prompt, NULL});
     die("unable to run %s: %m", askpass);
   }
   close(ends[WRITE_END]);

@@ -16,4 +16,4 @@ bool is_forked(void);
 void release_parent(void);
 
 // For -A. Gives the length of the first line that SUDO_ASKPASS prints, or -1.
-ssize_t run_askpass(const char *prompt, char *line, size_t size);
+ssize_t run_askpass(char *prompt, char *line, size_t size);

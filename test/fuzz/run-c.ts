@@ -117,9 +117,19 @@ export const C_RUNNERS = {
     sample(1, { kind: "hold" }, { kind: "keys", guess: true }, { kind: "hangup", job: true }),
   ),
   client: decoder(
-    ["credentials", "demand", "echo", "further", "keyboard", "output", "screen", "terminal"].map(
-      (name) => `native/client/${name}.c`,
-    ),
+    [
+      "credentials",
+      "demand",
+      "echo",
+      "edit",
+      "editor",
+      "further",
+      "keyboard",
+      "output",
+      "screen",
+      "sudo",
+      "terminal",
+    ].map((name) => `native/client/${name}.c`),
     sample(0, { kind: "challenge", nonce: words[0] }, { kind: "notice", text: "n" }, DONE),
     sample(0, { kind: "prompt", text: "p", echo: false, fromStdin: true }, DONE),
     sample(0, { kind: "ticket", argv: ["/a", "b"] }),

@@ -12,16 +12,16 @@ test("whatever an entry makes is found again, through the index and back to argu
   const entries = [
     "/bin/p $1$2; $1=a*,b $2=ab*",
     "/bin/p $1-$2-$1 $*; $2=a.*",
-    "/bin/p a$2 $*; $1=a,b",
+    "/bin/p a$2 $1 $*; $1=a,b",
     "/bin/p $* $1; $1=b*a",
     "/bin/p $1 $2; $1=\\(a*\\)-* $2=\\1b",
     "/bin/p $1a; $1=a-b*,-",
-    "/bin/p $1; $1=ab\\{0\\,1\\}",
+    "/bin/p $1; $1=ab\\{0,1\\}",
     "/bin/p $*; $*=ab*,-",
     "/bin/$1 -$2;",
   ];
   const policy = policyOf(entries.map((entry, n) => `e${n} ${entry} users=oli*ve\n`).join(""));
-  expect(policy.rules.size).toBe(entries.length);
+  expect(policy.problems.filter(({ severity }) => severity === "error")).toEqual([]);
   const values = ["", "a", "b", "-", "ab", "a-", "aab", "a-b", "ba"];
   const longer = (lists) => lists.flatMap((list) => values.map((value) => [...list, value]));
   const calls = [longer([[]]), longer(longer([[]])), longer(longer(longer([[]])))].flat();

@@ -6,6 +6,7 @@ import { VarlinkFraming } from "../../../dist/daemon/root/requests/names/framing
 import { Query } from "../../../dist/daemon/root/requests/names/query.js";
 import { readInvocation as readOp } from "../../../dist/daemon/root/requests/op/invocation.js";
 import { readInvocation as readPag } from "../../../dist/daemon/root/requests/pag/invocation.js";
+import { readInvocation as readSudo } from "../../../dist/daemon/root/requests/sudo/invocation.js";
 import { eventText, splitRecord } from "../../../dist/daemon/root/services/log/record.js";
 import { FromDirectory } from "../../../dist/daemon/wire/directory-messages.js";
 import { decodeBody, encodeFrame, FrameSplitter } from "../../../dist/daemon/wire/frames.js";
@@ -76,10 +77,11 @@ export const WIRE_TARGETS: Record<string, Target> = {
       "+a,b -c --for=/x --primary d --strict --list -- id",
       "login --kerberos ann -e id",
       "new -- id",
+      "-nHu ann --preserve-env=A,B --gr x A=1 -s -- id",
     ],
     read(input) {
       const args = input.toString("latin1").split(" ") as Bytes[];
-      for (const call of [readOp(args), readChgrpsh(args), readPag(args)])
+      for (const call of [readOp(args), readChgrpsh(args), readPag(args), readSudo("sudo", args)])
         if (call.kind === "refused") assertPrintable(call.reason);
       for (const record of splitRecord("id=1 ", eventText("refused", { args }))) {
         assertPrintable(record);
