@@ -49,6 +49,12 @@ export async function runProgram(servers: Servers): Promise<void> {
     .command("explain")
     .description("show step by step what op would decide, and run nothing")
     .requiredOption("--user <user>", "the caller")
+    .option("-u, --as <user>", "the target that the caller chooses, as with op -u")
+    .option("-g, --as-group <group>", "the group that the caller chooses, as with op -g")
+    .option("-E", "the caller asks to preserve the whole environment")
+    .option("--preserve-env <names>", "the caller asks to preserve these variables")
+    .option("--set <NAME=VALUE>", "the caller sets a variable", (one, others: string[] = []) => [...others, one])
+    .option("--login", "the caller asks for a login shell")
     .option("--json", "print JSON")
     .argument("<mnemonic>")
     .argument("[arguments...]")
@@ -75,6 +81,11 @@ export async function runProgram(servers: Servers): Promise<void> {
     .option("--json", "print JSON")
     .action(async (old, next, options) => (await import("./commands/diff.ts")).diffCommand(old, next, options));
   program
+    .command("import-sudoers")
+    .description("print a policy that grants what sudoers does, and never more")
+    .argument("[file]", "read with the files that it includes", "/etc/sudoers")
+    .action(async (file) => (await import("./commands/import-sudoers.ts")).importSudoersCommand(file));
+  program
     .command("status")
     .description("show whether the daemon runs")
     .option("--json", "print JSON")
@@ -92,7 +103,9 @@ export async function runProgram(servers: Servers): Promise<void> {
   program
     .command("setup")
     .description("create the account, folders, policy file and systemd units; it can be repeated")
-    .action(async () => (await import("./commands/setup.ts")).setupCommand());
+    .option("--sudo", "also link sudo and sudoedit in /usr/local/bin to opd-sudo")
+    .option("--no-sudo", "only remove those links")
+    .action(async (options) => (await import("./commands/setup.ts")).setupCommand(options));
   program
     .command("doctor")
     .description("look for what goes wrong in an installation, and say how to mend it")

@@ -10,6 +10,7 @@ export const WARNING_CODES = [
   "shell-text",
   "option-argument",
   "writable-program",
+  "root-file",
   "environment",
   "dot-in-name",
   "curly-quotes",
@@ -21,6 +22,8 @@ export const WARNING_CODES = [
   "name-kind",
   "no-path",
   "other-format",
+  "any-command",
+  "setenv",
 ] as const;
 export type WarningCode = (typeof WARNING_CODES)[number];
 

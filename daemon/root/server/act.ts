@@ -27,7 +27,7 @@ export async function act(call: Session, verdict: Verdict): Promise<Reply | unde
   const outcome = await carryOut(call, verdict).catch(failure);
   if (outcome?.kind !== "refused") return outcome;
   await call.record.refused(outcome, verdict.fields);
-  return done(outcome.status ?? 1, "", `${call.record.tag}: ${outcome.reason}\n`);
+  return done(outcome.status ?? 1, "", `${call.record.alias ?? call.record.tag}: ${outcome.reason}\n`);
 }
 
 /** Whatever goes wrong refuses. */
@@ -59,6 +59,11 @@ async function carryOut(
       return verdict.isGuess
         ? guessInTurn(call, verdict.errand.actor.name, () => runErrand(call, verdict, true))
         : runErrand(call, verdict, false);
+    case "perform":
+      record.isSilent = verdict.isSilent;
+      if (!(await record.allowed(verdict.fields))) return UNLOGGED;
+      verdict.onceLogged?.();
+      return verdict.perform(call);
     case "run":
       return run(call, verdict);
   }
