@@ -6,6 +6,9 @@
 #include <poll.h>
 #undef ppoll
 #define ppoll(waits, count, pause, mask) poll(waits, count, (pause) ? 0 : FOREVER)
+// No shell will pass a hangup on, so the second that the client gives it would be slept in full.
+#include <signal.h>
+#define sigtimedwait(signals, details, patience) (-1)
 #include "client/attend.c"
 #include "client/main.c"
 
@@ -20,6 +23,6 @@ void link_session_keyring(int32_t) {
 }
 
 bool decode(void) {
-  terminal = (struct terminal){.master = -1, .probe = -1};
+  terminal = (struct terminal){.master = -1, .probe = -1, .mode_changes = -1, .launcher = -1};
   return client_main(2, (char *[]){"op", "tape", NULL}) == 0;
 }
