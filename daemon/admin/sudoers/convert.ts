@@ -35,7 +35,15 @@ export function convert(statements: readonly Statement[], host: Host, earlier: r
     return [];
   };
   const { rules, defaults } = rulesOf(statements, host, found);
-  const entries = merged(grantsOf(rules, defaults, host, sayOf).flatMap(entryOf), host);
+  const single = grantsOf(rules, defaults, host, sayOf).flatMap(entryOf);
+  const withAny = new Set(single.flatMap(({ shape, grants }) => (shape.program === "ANY" ? grants[0].source : [])));
+  // Whoever wrote `ALL, !su` would not expect the right to edit every file to be all that is left.
+  const isStranded = ({ grants: [grant] }: Entry): boolean => {
+    if (grant.command.path !== "ALL" || withAny.has(grant.source)) return false;
+    sayOf(grant)("left out", "it goes with ALL");
+    return true;
+  };
+  const entries = merged(single.filter((entry) => !isStranded(entry)), host);
 
   const sources = [...new Set([...statements, ...found].map(({ source }) => source))];
   const order = new Map(sources.map((source, index) => [source, index]));

@@ -38,8 +38,8 @@ export function commandCovers(wide: Command, narrow: Command): boolean {
 function programsMeet(one: string, other: string, host: Host): boolean {
   const [[folder, name], [otherFolder, otherName]] = [splitPath(one), splitPath(other)];
   if (!globsMeet(name, otherName)) return false;
-  if (hasWildcard(folder) || hasWildcard(otherFolder)) return true;
-  const shared = [name, otherName].find((candidate) => !hasWildcard(candidate)) ?? "";
+  const shared = [name, otherName].find((candidate) => !hasWildcard(candidate));
+  if (shared === undefined || hasWildcard(folder) || hasWildcard(otherFolder)) return true;
   const idOf = (path: string): string => host.fileId(path) ?? path.replace(/^\/usr\//, "/");
   return idOf(folder) === idOf(otherFolder) || idOf(folder + shared) === idOf(otherFolder + shared);
 }

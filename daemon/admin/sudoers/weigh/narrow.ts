@@ -3,7 +3,7 @@
 import { bytesOf } from "../../../../policy/text/bytes.ts";
 import type { Name, Note, Source } from "../read/syntax.ts";
 import type { Host } from "./host.ts";
-import { meetToday, nameText, type People, sharedNames, without } from "./people.ts";
+import { isRoot, meetToday, nameText, type People, sharedNames, without } from "./people.ts";
 import type { Defaults, SudoRule } from "./rules.ts";
 import { coversCalls, groupsMeet, type Scope, scopeCovers, scopesMeet } from "./scope.ts";
 import { changesBetween, stricter, type Terms, termsOf } from "./terms.ts";
@@ -81,7 +81,9 @@ function rivalsOf(
       grants: !other.doubt,
     })),
   ];
-  return { terms: termsUnder(rule), rivals };
+  // Root may run every entry, whatever the entry says.
+  const reachesOthers = ({ scope }: Rival): boolean => !sharedNames(rule.users, scope.users).every(isRoot);
+  return { terms: termsUnder(rule), rivals: rivals.filter(reachesOthers) };
 }
 
 /** At most two grants: one on the strictest terms for those whom a rival reaches, and the rule's own for the others. */

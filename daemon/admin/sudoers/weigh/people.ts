@@ -9,10 +9,13 @@ export interface People {
   readonly isExact: boolean;
 }
 
+/** With -g, a caller may stay who they are and take any group of the target's, so there a ban needs no listing. */
+export type Role = "users" | "users beside groups" | "groups";
+
 export const EVERYONE: People = { listed: [{ kind: "all", name: "ALL" }], banned: [], isExact: true };
 
 /** Numbers become the names that they have on this host. */
-export function peopleOf(list: readonly Member<Name>[], of: "users" | "groups", host: Host): People {
+export function peopleOf(list: readonly Member<Name>[], of: Role, host: Host): People {
   let [listed, banned, isExact]: [Name[], Name[], boolean] = [[], [], true];
   for (const { item, isNegated } of list) {
     for (const name of spelledOut(item, of, host)) {
@@ -22,8 +25,7 @@ export function peopleOf(list: readonly Member<Name>[], of: "users" | "groups", 
       if (!isNegated) {
         isExact &&= !banned.some((ban) => namesMeet(ban, name));
         listed.push(name);
-      } else if (of === "groups" || listed.some((other) => namesMeet(other, name))) {
-        // A ban on a group to run as counts by itself, since the target's own groups need no listing.
+      } else if (of !== "users" || listed.some((other) => namesMeet(other, name))) {
         banned.push(name);
       }
     }
@@ -31,7 +33,7 @@ export function peopleOf(list: readonly Member<Name>[], of: "users" | "groups", 
   return { listed, banned, isExact };
 }
 
-function spelledOut(item: Name, of: "users" | "groups", host: Host): Name[] {
+function spelledOut(item: Name, of: Role, host: Host): Name[] {
   const isGroup = item.kind === "group" || item.kind === "gid";
   const isNumber = item.kind === "id" || item.kind === "gid";
   if (!isGroup && !isNumber && item.kind !== "name") return [item];
@@ -75,8 +77,12 @@ export function meetToday(ours: People, theirs: People, host: Host): boolean {
 
 export function without(people: People, names: readonly Name[]): People {
   const listed = people.listed.filter((name) => !names.some((ban) => nameCovers(ban, name)));
-  const banned = [...people.banned, ...names].filter((ban) => listed.some((name) => namesMeet(name, ban)));
-  return { ...people, listed, banned };
+  const bans = names.filter((ban) => listed.some((name) => namesMeet(name, ban)));
+  return { ...people, listed, banned: [...people.banned, ...bans] };
+}
+
+export function isRoot({ kind, name }: Name): boolean {
+  return kind === "name" && name === "root";
 }
 
 export function nameText({ kind, name }: Name): string {

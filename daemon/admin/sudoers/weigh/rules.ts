@@ -14,7 +14,7 @@ import type {
 } from "../read/syntax.ts";
 import { partsOf } from "./commands.ts";
 import { type Answer, type Host, isThisHost } from "./host.ts";
-import { EVERYONE, type People, peopleOf } from "./people.ts";
+import { EVERYONE, type People, peopleOf, type Role } from "./people.ts";
 import { ANY_TARGET, type Scope, type Targets } from "./scope.ts";
 import { isReported } from "./settings.ts";
 import { variablesOf } from "./variables.ts";
@@ -66,7 +66,7 @@ export function rulesOf(
   });
   return { rules, defaults };
 
-  function people(kind: NameAlias, list: List<Name>, source: Source, of: "users" | "groups" = "users"): People {
+  function people(kind: NameAlias, list: List<Name>, source: Source, of: Role = "users"): People {
     return peopleOf(aliases.names(kind, list, source), of, host);
   }
 
@@ -103,7 +103,7 @@ export function rulesOf(
     }
     const targets: Targets | undefined = runAs
       ? {
-          users: people("Runas_Alias", runAs.users, source),
+          users: people("Runas_Alias", runAs.users, source, runAs.groups.length > 0 ? "users beside groups" : "users"),
           groups: people("Runas_Alias", runAs.groups, source, "groups"),
           isSelf: runAs.users.length === 0,
         }

@@ -4,7 +4,7 @@ import type { Slot } from "./shape.ts";
 const LONGEST = 40;
 const INTERPRETER = /^(?:(?:ba|da|z)?sh|env|perl|php|python|ruby)[\d.]*$/;
 
-/** For each entry, the shortest of its possible names that no other entry would have. */
+/** For each entry, the shortest of its possible names that the fewest others would have. */
 export function mnemonicsOf(entries: readonly Entry[]): string[] {
   const aliases = tally(entries.map(aliasOf));
   const choices = entries.map((entry) => {
@@ -15,7 +15,8 @@ export function mnemonicsOf(entries: readonly Entry[]): string[] {
   // op.access takes this one for a misspelt DEFAULT.
   const taken = new Set(["default", "defaults"]);
   return choices.map((names) => {
-    const base = names.find((name) => wanted.get(name) === 1) ?? names[0] ?? "run";
+    const fewest = Math.min(...names.map((name) => wanted.get(name) ?? 0));
+    const base = names.find((name) => wanted.get(name) === fewest) ?? "run";
     let mnemonic = base;
     for (let number = 2; taken.has(mnemonic); number++) mnemonic = `${base}-${number}`;
     taken.add(mnemonic);
@@ -30,7 +31,7 @@ function aliasOf({ grants }: Entry): string {
 
 function namesFor({ shape: { program, words }, grants: [{ users, terms }] }: Entry): string[] {
   const who = users.listed[0]?.kind === "all" ? "everyone" : (users.listed[0]?.name ?? "");
-  const telling = words.flatMap(textIn).filter((word) => /^[^-]/.test(word) || words.length === 1);
+  const telling = words.flatMap(textIn).filter((word) => !/^-[^-]/.test(word) || words.length === 1);
   const details = telling
     .map((word) => word.replace(/.*\/(?=.)/, "").replace(/\.[a-z]+$/, ""))
     .filter((word) => slug([word]));

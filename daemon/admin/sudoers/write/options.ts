@@ -3,7 +3,7 @@ import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import type { Name } from "../read/syntax.ts";
 import type { Host } from "../weigh/host.ts";
 import { canBan, type Grant } from "../weigh/narrow.ts";
-import { nameText, type People } from "../weigh/people.ts";
+import { isRoot, nameText, type People } from "../weigh/people.ts";
 import type { Targets } from "../weigh/scope.ts";
 import { NO_TIMEOUT, type Terms } from "../weigh/terms.ts";
 import { isSpellable, listOption, namePattern, quotedIfNeeded } from "./spelling.ts";
@@ -53,7 +53,7 @@ export function optionsOf({ users, targets, terms, command }: Grant, host: Host)
     return refusal(dropped.length > 0 ? `${dropped.join(", ")} cannot be named in a policy here` : "it runs as nobody");
   }
   // sudo never asks root for a password.
-  const isRootAlone = callers.listed.every(({ kind, name }) => kind === "name" && name === "root");
+  const isRootAlone = callers.listed.every(isRoot);
   const own = [
     ...callerOptions(callers),
     ...target,
