@@ -2,11 +2,13 @@
 // password, make the plan. The session then logs it and hands it to a launcher.
 
 import { ROOT } from "../../../../policy/ids.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
 import { nameIn, readWishes, standIns, type Wishes } from "../../../../policy/op/wishes.ts";
 import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf, NO_BYTES } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
 import { whenNeeded } from "../../../system/when-needed.ts";
+import type { Saving } from "../../../wire/requests.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
 import { type Caller, hasAccount, type Member } from "../../host/caller/caller.ts";
 import { extraConfinement } from "../../host/caller/confinement.ts";
@@ -17,15 +19,16 @@ import { pamSessionFor } from "../../services/launch/pam-session.ts";
 import type { CommandRequest } from "../../services/launch/plan.ts";
 import { inheritedFrom, type Limit, type Plan } from "../../services/launch/plan.ts";
 import type { Fields } from "../../services/log/record.ts";
+import type { EditServices } from "../edit/pipeline.ts";
 import type { Verdict } from "../verdict.ts";
 import { completions } from "./complete.ts";
-import { type Asked, type Decision, decide, type Grant } from "./decision.ts";
+import { type Asked, type Asker, type Decision, decide, type Grant } from "./decision.ts";
 import { ambiguousWord, readInvocation } from "./invocation.ts";
 import { listingJson, listingText, rulesOpenTo } from "./list.ts";
 import { earnedBy, forgetPassword, type PasswordServices, passwordMet } from "./password.ts";
 import { checkProgramFile } from "./program-file.ts";
 
-export interface OpServices extends PasswordServices {
+export interface OpServices extends PasswordServices, EditServices {
   readonly policy: PolicyFiles;
   readonly accounts: Accounts;
   readonly self: ProcessFacts;
@@ -35,9 +38,11 @@ export interface OpServices extends PasswordServices {
 export interface Attempt extends Asked {
   readonly answers: Answers;
   readonly proof?: Proof;
+  readonly saving?: Saving;
 }
 
 const explanations = whenNeeded("--dry-run", () => import("./explanation.ts"));
+const editing = whenNeeded("EDIT", () => import("../edit/pipeline.ts"));
 const xCookies = whenNeeded("X cookies", () => import("./xauth.ts"));
 
 export async function judgeOp(services: OpServices, caller: Caller, { args, env }: CommandRequest): Promise<Verdict> {
@@ -113,18 +118,27 @@ async function ifAdmitted(
 ): Promise<Verdict> {
   const { mnemonic, args } = asked;
   if (!hasAccount(caller)) return { ...refusal(`uid ${caller.uid} has no account`), fields: { mnemonic, args } };
-  // Without the PAG, or a daemon started under `gid=` would carry the caller's tokens.
-  const groups = await services.pags.without(caller.groups);
-  const confinement = extraConfinement(caller.process.confinement, services.self.confinement);
+  const asker = await askerOf(services, caller);
   const policy = await services.policy.current();
-  const asker = { ...caller, groups, confinement, workingFolder: caller.process.workingFolder };
   const decision = await decide(services.accounts, policy, asker, asked);
   const verdict: Verdict =
     decision.kind === "stranger"
       ? { ...turnAway(mnemonic, policy.isBeingWritten), cause: decision.cause }
       : await next(caller, decision);
-  const rule = decision.rule && bytesOf(`${decision.rule.place.file}:${decision.rule.place.line}`);
-  return { ...verdict, fields: { ...fieldsOf(asked.wishes), ...verdict.fields, rule, mnemonic, args } };
+  return withFields(verdict, asked, decision.rule);
+}
+
+export async function askerOf(services: OpServices, caller: Member): Promise<Asker> {
+  // Without the PAG, or a daemon started under `gid=` would carry the caller's tokens.
+  const groups = await services.pags.without(caller.groups);
+  const confinement = extraConfinement(caller.process.confinement, services.self.confinement);
+  return { ...caller, groups, confinement, workingFolder: caller.process.workingFolder };
+}
+
+/** Adds what the audit record says of the call. */
+export function withFields(verdict: Verdict, { mnemonic, args, wishes }: Asked, entry: Rule | undefined): Verdict {
+  const rule = entry && bytesOf(`${entry.place.file}:${entry.place.line}`);
+  return { ...verdict, fields: { ...fieldsOf(wishes), ...verdict.fields, rule, mnemonic, args } };
 }
 
 /** The values of variables may be secrets, and are left out. A grant replaces `target` with the account's name. */
@@ -141,8 +155,18 @@ function turnAway(mnemonic: Bytes, isBeingWritten: boolean): Refusal {
   return refusal(`${excerpt(mnemonic)} is not an operation that you may run; ${mend}`);
 }
 
-async function judgeGranted(services: OpServices, caller: Member, grant: Grant, attempt: Attempt): Promise<Verdict> {
+export async function judgeGranted(
+  services: OpServices,
+  caller: Member,
+  grant: Grant,
+  attempt: Attempt,
+): Promise<Verdict> {
   const { rule, argv, target } = grant;
+  if (attempt.saving || rule.command[0]?.kind === "edit") {
+    const authentication = await passwordMet(services, caller, rule, attempt.proof);
+    const verdict = await (await editing()).judgeEdit(services, { ...attempt, ...grant, caller, authentication });
+    return verdict ?? askForPassword(services, caller, grant, attempt);
+  }
   const programFile = await checkProgramFile(services.accounts, grant);
   if (programFile && "reason" in programFile) return programFile;
   const session = rule.opensSession ? await pamSessionFor(target.user?.name, caller.user.name) : undefined;
@@ -168,12 +192,13 @@ async function judgeGranted(services: OpServices, caller: Member, grant: Grant, 
     programFile,
     session,
   };
-  const auth = authentication === "none" ? undefined : bytesOf(authentication);
+  const auth = authentication.by === "none" ? undefined : bytesOf(authentication.by);
   return {
     kind: "run",
     plan,
     beforeLaunch: cookie?.forward,
     isSilent: !rule.isLogged,
+    onceLogged: authentication.onceLogged,
     fields: { target: target.user?.name ?? target.uid, command: argv[0], auth },
   };
 }
