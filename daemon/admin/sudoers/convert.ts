@@ -43,7 +43,10 @@ export function convert(statements: readonly Statement[], host: Host, earlier: r
     sayOf(grant)("left out", "it goes with ALL");
     return true;
   };
-  const entries = merged(single.filter((entry) => !isStranded(entry)), host);
+  const entries = merged(
+    single.filter((entry) => !isStranded(entry)),
+    host,
+  );
 
   const sources = [...new Set([...statements, ...found].map(({ source }) => source))];
   const order = new Map(sources.map((source, index) => [source, index]));

@@ -83,7 +83,7 @@ function rivalsOf(
   ];
   // Root may run every entry, whatever the entry says.
   const reachesOthers = ({ scope }: Rival): boolean => !sharedNames(rule.users, scope.users).every(isRoot);
-  return { terms: termsUnder(rule), rivals: rivals.filter(reachesOthers) };
+  return { terms: termsUnder(rule), rivals: rule.users.listed.every(isRoot) ? [] : rivals.filter(reachesOthers) };
 }
 
 /** At most two grants: one on the strictest terms for those whom a rival reaches, and the rule's own for the others. */
