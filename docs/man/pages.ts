@@ -20,5 +20,6 @@ export const PAGES: readonly Page[] = [
   { name: "op.access", section: 5, source: "policy.md", summary: "who may run what with op", files: ["/etc/op.access", "/etc/op.access.d/*.access"] },
   { name: "op.conf", section: 5, source: "op-conf.md", summary: "the policy in the dialect of op 1.2x to 1.34", files: ["/etc/op.conf", "/etc/op.d/*.conf"] },
   { name: "opd.toml", section: 5, source: "settings.md", summary: "settings of opd", files: ["/etc/opd.toml"] },
+  { name: "opd-import-sudoers", section: 8, source: "import-sudoers.md", summary: "convert sudo's rules to a policy" },
   { name: "opd", section: 8, source: "opd.md", summary: "the daemon behind op, and its tools" },
 ];
