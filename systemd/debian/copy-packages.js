@@ -4,7 +4,8 @@ import { dirname, join, relative } from "node:path";
 
 const INSTALLERS = new Set(["prebuild-install", "node-gyp", "nan", "node-addon-api"]);
 const UNUSED_FOLDER = /^(node_modules|tests?|docs?|examples?|benchmarks?|coverage|ref|deps)$/;
-const UNUSED_FILE = /(^|\/)\.|\.(c|cc|cpp|h|hpp|gypi?|map|md|[cm]?ts|musl\.node)$/;
+// An addon named for an ABI fits one Node only. Its twin, named for Node-API, fits all.
+const UNUSED_FILE = /(^|\/)\.|\.(c|cc|cpp|h|hpp|gypi?|map|md|[cm]?ts|musl\.node|abi\d+\.glibc\.node)$/;
 const LICENCE = /^(licen[cs]e|copying|notice)/i;
 
 function isNeeded(path, hasAddon) {

@@ -10,6 +10,7 @@ import {
   writeSync,
 } from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { passedEndOfLife } from "../../daemon/admin/install/node-support.ts";
 import { removeUser, uidOf } from "../host/accounts.ts";
 import { asRoot, discardDirectory, STORE, stopWithDirectory } from "../host/directory.ts";
 import { writeFile } from "../host/files.ts";
@@ -54,7 +55,10 @@ describe("opd setup", () => {
 describe("opd doctor", () => {
   test("finds nothing wrong with a sound host", async () => {
     await asRoot("history", {});
-    expect(await succeeds("root", ["opd", "doctor"])).not.toMatch(/^(error|warning)/m);
+    const said = await succeeds("root", ["opd", "doctor"]);
+    expect(said).not.toMatch(/^(error|warning)(?! +Node:)/m);
+    const end = passedEndOfLife(process.versions.node, new Date());
+    expect(said).toMatch(end ? new RegExp(`^warning +Node: .*ended on ${end}; install`, "m") : /^ok +Node$/m);
   });
 
   async function damageStore() {

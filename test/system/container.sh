@@ -1,5 +1,5 @@
 # Sourced by the tests that boot a container. It copies the Debian in $base to $root, with the script $checks as
-# /test/checks and a fresh package as /test/first.deb, and removes it all at exit.
+# /test/checks and the package $deb, or a fresh one, as /test/first.deb, and removes it all at exit.
 work=$(mktemp -d "${base%/*}/systemd-run.XXXXXX")
 cgroups=()
 container=
@@ -27,8 +27,8 @@ root=$work/root
 cp -a "$base" "$root"
 install -D "$checks" "$root/test/checks"
 cp test/system/checking.sh "$root/test/"
-deb=$(systemd/debian/build "$work")
-mv "$deb" "$root/test/first.deb"
+[[ ${deb:-} ]] || deb=$(test/system/package "$work")
+cp "$deb" "$root/test/first.deb"
 echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/test"
 
 cat >"$root/etc/systemd/system/checks.service" <<'UNIT'

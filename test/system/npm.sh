@@ -6,7 +6,6 @@ cd "$(dirname "$0")/../.." || exit
 . test/system/npm/checks.sh
 (($# > 0)) || set -- tarball git node24
 
-export NODE_24=24.23.0
 cache=${TMPDIR:-/var/tmp}/opd-system-tests
 mkdir -p "$cache"
 scratch=$(mktemp -d "$cache/npm.XXXXXX") || exit
@@ -87,15 +86,7 @@ try_install() { # UMASK SOURCE
   tar -c -C "$prefix" . | test/host/enter test/system/npm/on-host.sh "$subject" || failures=$((failures + 1))
 }
 
-has_node_24() {
-  if [[ ! -e $node_24 ]]; then
-    cd "$scratch"
-    mkdir node
-    tar -xf "$(npm pack -s "node-linux-$(node -p process.arch)@$NODE_24")" -C node --strip-components=1 --no-same-owner
-    mv node "$node_24"
-  fi
-  same "$(node -v)" "v$NODE_24"
-}
+has_node_24() { same "$(node -v)" "v$NODE_24"; }
 
 builds() {
   git clone -q "$scratch/source" "$scratch/node24"
@@ -111,8 +102,9 @@ passes() {
 }
 
 try_node_24() {
-  local -x node_24=$cache/node-$NODE_24
-  local -x PATH=$node_24/bin:$PATH npm_config_nodedir=$node_24
+  local node_24
+  node_24=$(systemd/debian/pinned-node "$cache") || exit
+  local -x NODE_24=${node_24##*-} PATH=$node_24/bin:$PATH npm_config_nodedir=$node_24
   check "Node is $NODE_24" has_node_24 &&
     check "npm ci and npm run build" builds &&
     check "the end-to-end tests pass" passes &&

@@ -11,6 +11,7 @@ import { directoryAccount } from "../../system/state-folder.ts";
 import { VERSION } from "../../system/version.ts";
 import { within } from "../../system/within.ts";
 import { askStatus } from "../../wire/call.ts";
+import { passedEndOfLife } from "./node-support.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
 import { SUDO_CLIENT, SUDO_LINKS, stateOf } from "./sudo-links.ts";
 
@@ -23,6 +24,15 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
   async "program files"() {
     const unsafe = whyProgramIsUnsafe();
     return unsafe ? [{ severity: "error", ...unsafe }] : [];
+  },
+
+  async Node() {
+    const end = passedEndOfLife(process.versions.node, new Date());
+    if (!end) return [];
+    const mend = process.execPath.startsWith(`${PACKAGE}/`)
+      ? "install a newer package of opd"
+      : "install a supported Node, install opd again with it, and run opd setup";
+    return [warning(`Node ${process.versions.node} runs as root, and its security support ended on ${end}`, mend)];
   },
 
   async settings() {
