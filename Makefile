@@ -37,6 +37,7 @@ has = $(shell $(CC) -E $(addprefix -include ,$(1)) -x c /dev/null >/dev/null 2>&
 OPTIONAL := $(if $(call has,security/pam_appl.h crypt.h),$(addprefix dist/native/,authenticate account session pam_opd.so) \
 		dist/default-session/other) \
 	$(if $(call has,crypt.h),dist/native/crypt) \
+	$(if $(call has,nss.h gnu/libc-version.h),dist/native/libnss_opd.so.2) \
 	$(if $(call has,gssapi/gssapi_ext.h),dist/native/kerberos)
 
 WIRE := $(wildcard native/wire/*)
@@ -84,6 +85,9 @@ dist/native/crypt: native/crypt/main.c Makefile
 
 dist/native/pam_opd.so: native/pam/module.c $(WIRE) Makefile
 	$(call link,-shared -fPIC -fvisibility=hidden,-lpam)
+
+dist/native/libnss_opd.so.2: $(wildcard native/nss/*) native/wire/ids.h Makefile
+	$(call link,-shared -fPIC -fvisibility=hidden -Xlinker -soname=$(@F) -z defs -z nodelete)
 
 dist/native/kerberos: native/kerberos/main.c Makefile
 	$(call link,-fPIE -pie,-lgssapi_krb5)

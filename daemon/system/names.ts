@@ -8,7 +8,8 @@ import { type Gid, HIGHEST_ID, parseId, type Uid } from "../../policy/ids.ts";
 import { type Bytes, toBuffer } from "../../policy/text/bytes.ts";
 import { USERDB_SERVICE } from "./paths.ts";
 
-// These look-ups are to give the host's own word, and must never wait on the daemon's own user database.
+// These look-ups are to give the host's own word, and must never wait on the daemon. Both nss-systemd and
+// libnss_opd obey this.
 process.env.SYSTEMD_BYPASS_USERDB = USERDB_SERVICE;
 
 /** The fields of a shadow line that can disable its account. Each counts days, and is negative where it is empty. */

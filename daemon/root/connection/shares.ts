@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Uid } from "../../../policy/ids.ts";
+import { ROOT, type Uid } from "../../../policy/ids.ts";
 import { type Refusal, refusal } from "../../../policy/refusal.ts";
 import { LIMITS } from "../../system/limits.ts";
 import type { Channel, End, Frame } from "./channel.ts";
@@ -67,6 +67,7 @@ export function runningCommands(): number {
 export class Ticket {
   readonly #key: string;
   readonly #share: Share;
+  readonly #mostConnections: number;
   #bytes = 0;
 
   /** Name look-ups have a share of their own, so that a user's calls cannot keep them from logging in. */
@@ -75,10 +76,12 @@ export class Ticket {
     this.#share = shares.get(this.#key) ?? new Share();
     shares.set(this.#key, this.#share);
     this.#share.connections++;
+    // Any user can start setuid programs, whose look-ups count as root's, and must not use up those of sshd.
+    this.#mostConnections = uid === ROOT && service === "names" ? Number.POSITIVE_INFINITY : LIMITS.connectionsPerUser;
   }
 
   async receiveRequest(channel: Channel): Promise<Frame | End | Refusal> {
-    if (this.#share.connections > LIMITS.connectionsPerUser) {
+    if (this.#share.connections > this.#mostConnections) {
       return refusal(`you have over ${LIMITS.connectionsPerUser} requests open; wait for some to finish`);
     }
     noteUnfinished(channel, 0);

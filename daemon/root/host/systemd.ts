@@ -5,11 +5,20 @@ import { native } from "../../../native/addon.ts";
 
 const FIRST_PASSED = 3;
 const RETRY_MS = 100;
-const { LISTEN_PID, LISTEN_FDS, NOTIFY_SOCKET, WATCHDOG_PID, WATCHDOG_USEC, OPD_DIRECTORY } = process.env;
+const { LISTEN_PID, LISTEN_FDS, LISTEN_FDNAMES, NOTIFY_SOCKET, WATCHDOG_PID, WATCHDOG_USEC, OPD_DIRECTORY } = process.env;
+
+/** They come in no fixed order. */
+function passedSocket(isWanted: (name: string | undefined) => boolean): number | undefined {
+  const names = LISTEN_FDNAMES?.split(":") ?? [];
+  const count = LISTEN_PID === String(process.pid) ? Number(LISTEN_FDS) : 0;
+  for (let index = 0; index < count; index++) if (isWanted(names[index])) return FIRST_PASSED + index;
+  return undefined;
+}
 
 /** The listening socket. It stays open in systemd while the daemon restarts, so callers wait and are not turned away. */
-export const ACTIVATED_SOCKET =
-  LISTEN_PID === String(process.pid) && Number(LISTEN_FDS) >= 1 ? FIRST_PASSED : undefined;
+export const ACTIVATED_SOCKET = passedSocket((name) => name !== "names");
+/** The same for the name service's. */
+export const ACTIVATED_NAMES_SOCKET = passedSocket((name) => name === "names");
 
 /** The directory then has a unit of its own, whose sandbox cannot reach the commands that the daemon starts. */
 export const SYSTEMD_RUNS_DIRECTORY = OPD_DIRECTORY === "systemd";

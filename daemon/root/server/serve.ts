@@ -17,6 +17,7 @@ import { Users } from "../host/accounts/users.ts";
 import { inspect } from "../host/caller/process.ts";
 import { type InstalledPolicy, PolicyFiles } from "../host/policy-files.ts";
 import { ACTIVATED_SOCKET, feedWatchdog, notifySystemd } from "../host/systemd.ts";
+import { serveModule } from "../requests/names/module-service.ts";
 import { serveUserDatabase } from "../requests/names/service.ts";
 import { nameProblems, oncePerPlace } from "../requests/op/name-problems.ts";
 import { AccountCheck } from "../services/auth/account-check.ts";
@@ -54,6 +55,7 @@ export async function serve(): Promise<void> {
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const daemon = await assemble(stopping.signal);
+  const stopModule = serveModule(daemon);
   const stopNameService = daemon.settings.directory.userdb ? serveUserDatabase(daemon) : undefined;
   const sessions = new Set<Promise<void>>();
   const stopListening = listen(SOCKET_PATH, ACTIVATED_SOCKET, (fd) => {
@@ -73,6 +75,7 @@ export async function serve(): Promise<void> {
   // Calls that have begun are answered. Running commands belong to their launchers and go on without us.
   await within(FINISH_CALLS_SECONDS, Promise.all(sessions), []);
   stopNameService?.();
+  stopModule();
   const isBusy = (): boolean => !daemon.log.isIdle || isStderrBusy();
   for (const began = performance.now(); isBusy() && performance.now() - began < FINISH_LOG_MS; ) await sleep(5);
   // exit() would wait for a thread that is stuck on standard error.

@@ -13,6 +13,7 @@ import type { Settings } from "../../../system/settings.ts";
 import { newerStore, ORPHANED_CACHE, STORE_VERSION } from "../../../system/store-version.ts";
 import { CachedAccounts } from "./cached-accounts.ts";
 import { CachedGraph } from "./cached-graph.ts";
+import { MemberLists, type PackedMembers } from "./member-lists.ts";
 import { bounded, openUntrusted, plainTablesOf } from "./untrusted-file.ts";
 
 // The directory writes this file, and root does not trust it: a row that is not well formed is not there.
@@ -52,9 +53,11 @@ export class Snapshot {
   readonly isStale: () => boolean;
   readonly #rows: (query: string, values: object) => unknown[];
   readonly #here: { readonly scope: string; readonly now: number };
+  readonly #lists: MemberLists;
 
   /** A stale cache grants nothing, and takes everyone to be in a group that they might be banned by. */
-  constructor(rows: (query: string, values: object) => unknown[], scope: string, isStale: () => boolean) {
+  constructor(rows: (query: string, values: object) => unknown[], scope: string, isStale: () => boolean, lists: MemberLists) {
+    this.#lists = lists;
     this.isStale = isStale;
     this.#rows = rows;
     this.accounts = new CachedAccounts(rows, isStale);
@@ -95,6 +98,19 @@ export class Snapshot {
     return names.filter((name) => !whyBadName("user", name)).sort();
   }
 
+  packedLoginMembers(group: CachedGroup): PackedMembers {
+    if (this.isStale() && !group.mandatory) return { count: 0, names: "" };
+    const { now } = this.#here;
+    const nextChange = (): number => {
+      const query = `select min(case when since > :now then since else until end) as time from cps
+        where group_id = :group and (since > :now or until > :now)`;
+      const [row] = this.#rows(query, { now, group: group.id }) as { time: unknown }[];
+      return Number(row?.time ?? Number.POSITIVE_INFINITY);
+    };
+    const [store] = this.#rows("pragma data_version", {}) as { data_version: unknown }[];
+    return this.#lists.get(group.id, store?.data_version, now, () => this.loginMembers(group), nextChange);
+  }
+
   groupsAfter(gid: number, count: number): CachedGroup[] {
     return this.#groups(`${GROUPS} where g.gid > :gid order by g.gid limit :count`, { gid, count });
   }
@@ -114,13 +130,14 @@ export class Snapshot {
   }
 }
 
-/** A read-only view of the store. It works while the directory is down or writing, and keeps nothing between calls. */
+/** A read-only view of the store. It works while the directory is down or writing, and every call sees the store as it is. */
 export class GroupCache {
   readonly #settings: Settings["directory"];
   #open: { readonly db: Sqlite.Database; readonly inode: number; size: number } | undefined;
   #schema: { readonly version: unknown; readonly isMirror: boolean } | undefined;
   #contact = NEVER_LOADED;
   readonly #statements = new Map<string, Sqlite.Statement>();
+  readonly #lists = new MemberLists();
 
   constructor({ directory }: Settings) {
     this.#settings = directory;
@@ -140,7 +157,7 @@ export class GroupCache {
       };
       try {
         return bounded(() => {
-          const seen = look(new Snapshot(rows, this.#settings.scope, stale));
+          const seen = look(new Snapshot(rows, this.#settings.scope, stale, this.#lists));
           if (db) this.#prepared(db, "commit").run();
           return seen;
         });
@@ -199,6 +216,7 @@ export class GroupCache {
 
   #close(): void {
     this.#statements.clear();
+    this.#lists.clear(); // each connection counts versions in its own way
     this.#schema = undefined;
     this.#open?.db.close();
     this.#open = undefined;

@@ -2,6 +2,7 @@
 import { normalize } from "node:path";
 import * as v from "valibot";
 import { type Form, whyNot } from "../../../../policy/gash/syntax.ts";
+import { whyBadName } from "../../../../policy/groups/names.ts";
 import type { User } from "../../../../policy/identity.ts";
 import { HIGHEST_ID, type Uid } from "../../../../policy/ids.ts";
 import { type Bytes, bytesOf, textOf } from "../../../../policy/text/bytes.ts";
@@ -48,11 +49,21 @@ const ACCOUNTS = `select p.name, a.uid, g.gid, coalesce(a.home, '/home/' || p.na
 const STANDING = `select a.password_revision as revision, exists (select 1 from inactive where principal_id = a.id) as inactive
   from ${NAMED} where a.uid = :uid and p.name = :name`;
 const isActive = (id: string): string => `not exists (select 1 from inactive where netgroup_id = ${id})`;
-const NETGROUP_USERS = `with recursive reach (id) as (
-    select id from netgroups where name = :netgroup and type = 'user' and ${isActive("netgroups.id")}
-    union select n.member_id from reach join netgroup_netgroups n on n.netgroup_id = reach.id where ${isActive("n.member_id")})
-  select distinct p.name from reach join netgroup_users u on u.netgroup_id = reach.id
+const reachOf = (type: "user" | "system"): string => `with recursive reach (id) as (
+    select id from netgroups where name = :netgroup and type = '${type}' and ${isActive("netgroups.id")}
+    union select n.member_id from reach join netgroup_netgroups n on n.netgroup_id = reach.id where ${isActive("n.member_id")})`;
+const NETGROUP_USERS = `${reachOf("user")} select distinct p.name from reach join netgroup_users u on u.netgroup_id = reach.id
   join principals p on p.id = u.member_id and p.kind = 'user'`;
+
+const NETGROUP_TYPE = `select type from netgroups where name = :netgroup and ${isActive("netgroups.id")}`;
+const NETGROUP_HOSTS = `${reachOf("system")} select distinct s.name from reach
+  join netgroup_systems m on m.netgroup_id = reach.id join systems s on s.id = m.member_id`;
+
+/** A member of a netgroup. One of the two is `-`. */
+export interface Triple {
+  readonly host: string;
+  readonly user: string;
+}
 
 /** A stale cache has no accounts and no netgroups, but those who were inactive stay so. */
 export class CachedAccounts {
@@ -85,6 +96,19 @@ export class CachedAccounts {
     return this.#granting(Member, query, { netgroup: textOf(netgroup), user: user && textOf(user) }).map(
       ({ name }) => name,
     );
+  }
+
+  /** The members of an active netgroup of either type, at any depth. Undefined if there is no such netgroup. */
+  triplesOf(netgroup: Bytes): Triple[] | undefined {
+    const values = { netgroup: textOf(netgroup) };
+    if (whyNot("name", values.netgroup)) return undefined;
+    const [found] = this.#granting(v.object({ type: v.string() }), NETGROUP_TYPE, values);
+    if (found?.type === "system") {
+      const hosts = this.#granting(v.object({ name: field("host name") }), NETGROUP_HOSTS, values);
+      return hosts.map(({ name }) => ({ host: name, user: "-" }));
+    }
+    const users = found && this.inNetgroup(netgroup).filter((name) => !whyBadName("user", textOf(name)));
+    return users?.map((user) => ({ host: "-", user }));
   }
 
   #granting<S extends v.GenericSchema>(schema: S, query: string, values: object): v.InferOutput<S>[] {

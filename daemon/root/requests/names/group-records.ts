@@ -17,15 +17,22 @@ export interface GroupServices {
 const PAGE = 200;
 
 export async function* groupRecords(services: GroupServices, { gid, groupName }: Query): Pages {
-  const pag = gid ?? parseId(groupName?.replace(/^pag-/, "") ?? "");
-  if (pag !== undefined && services.pags.isIssued(pag) && (groupName ?? pagName(pag)) === pagName(pag)) {
-    yield [recordOf(pagName(pag), pag)];
+  const pag = issuedPag(services, gid ?? groupName ?? "");
+  if (pag && (groupName ?? pag.name) === pag.name) {
+    yield [recordOf(pag.name, pag.gid)];
     return;
   }
   for await (const page of groupsShown(services, groupName ?? gid ?? undefined)) {
     const wanted = page.filter((group) => !group.isHosts && group.gid === (gid ?? group.gid));
     yield wanted.map((group) => recordOf(textOf(group.name), group.gid));
   }
+}
+
+/** A PAG is shown as a group with no members. */
+export function issuedPag({ pags }: GroupServices, key: string | number): { name: string; gid: number } | undefined {
+  const gid = typeof key === "number" ? key : parseId(key.replace(/^pag-/, ""));
+  if (gid === undefined || !pags.isIssued(gid)) return undefined;
+  return key === gid || key === pagName(gid) ? { name: pagName(gid), gid } : undefined;
 }
 
 /** Members are sent only as memberships: the client asks for those anyway. */
@@ -51,10 +58,10 @@ export async function* memberships(services: GroupServices, { userName, groupNam
   }
 }
 
-async function* groupsShown(
+export async function* groupsShown(
   { groups }: GroupServices,
   key: Bytes | number | undefined,
-): AsyncGenerator<(CachedGroup & { isHosts: boolean })[]> {
+): AsyncGenerator<(CachedGroup & { isHosts: boolean })[], undefined> {
   for (let after = -1; ; ) {
     const from = after;
     const page = await groups.cache.read((directory) =>

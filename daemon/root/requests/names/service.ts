@@ -6,6 +6,7 @@ import * as v from "valibot";
 import { native } from "../../../../native/addon.ts";
 import type { Uid } from "../../../../policy/ids.ts";
 import { LIMITS } from "../../../system/limits.ts";
+import { sourcesOf } from "../../../system/nsswitch.ts";
 import { USERDB_FOLDER, USERDB_SERVICE } from "../../../system/paths.ts";
 import { within } from "../../../system/within.ts";
 import { Channel } from "../../connection/channel.ts";
@@ -13,7 +14,7 @@ import { listen } from "../../connection/listener.ts";
 import { Ticket } from "../../connection/shares.ts";
 import { VarlinkFraming } from "./framing.ts";
 import { type GroupServices, groupRecords, memberships } from "./group-records.ts";
-import { type Pages, Query } from "./query.ts";
+import { type Pages, Query, unsupportedIn } from "./query.ts";
 import { type UserServices, userRecords } from "./user-records.ts";
 
 type NameServices = UserServices & GroupServices;
@@ -65,6 +66,14 @@ async function serveConnection(services: NameServices, fd: number): Promise<void
   }
 }
 
+/** Where nsswitch.conf has both libnss_opd and nss-systemd, the first lists the names and gives groups their members. */
+function isLeftToModule(method: string, { uid, userName }: Query): boolean {
+  const isOfUsers = method.endsWith("GetUserRecord");
+  if (isOfUsers && (userName ?? uid ?? undefined) !== undefined) return false;
+  const sources = sourcesOf(isOfUsers ? "passwd" : "group") ?? [];
+  return sources.includes("opd") && sources.includes("systemd");
+}
+
 async function answer(
   services: NameServices,
   ticket: Ticket,
@@ -77,6 +86,9 @@ async function answer(
   const pages = METHODS.get(method)?.(services, parameters, peer);
   if (!pages) return send([{ error: "org.varlink.service.MethodNotFound", parameters: { method } }]);
   if (parameters.service !== USERDB_SERVICE) return fail("BadService");
+  const parameter = unsupportedIn(parameters);
+  if (parameter !== undefined) return send([{ error: "org.varlink.service.InvalidParameter", parameters: { parameter } }]);
+  if (isLeftToModule(method, parameters)) return fail("NoRecordFound");
 
   // Each reply but the last says that more follow, so one is always held back.
   let last: object | undefined;

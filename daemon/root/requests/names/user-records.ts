@@ -30,19 +30,22 @@ export async function* userRecords({ users }: UserServices, { uid, userName }: Q
 }
 
 /** Without a hash the record is still whole, so that a key or a ticket passes PAM's account check. */
-async function hashOf({ name, isInactive }: DirectoryAccount): Promise<string> {
+export async function hashOf({ name, isInactive }: DirectoryAccount): Promise<string> {
   if (isInactive) return LOCKED;
   const answer = await askDirectory("user.hash", { name: textOf(name) }, HASH_SECONDS).catch(() => undefined);
   return v.is(Hashed, answer) && !whyNot("password hash", answer.hash) ? answer.hash : LOCKED;
 }
 
+export function gecosOf(account: DirectoryAccount): string {
+  return [account.full_name, account.office, account.phone, account.home_phone].join().replace(/,+$/, "");
+}
+
 function recordOf(account: DirectoryAccount, hash?: string): object {
-  const details = [account.full_name, account.office, account.phone, account.home_phone];
   const record = {
     userName: textOf(account.name),
     uid: account.uid,
     gid: account.gid,
-    realName: details.join().replace(/,+$/, "") || undefined,
+    realName: gecosOf(account) || undefined,
     homeDirectory: textOf(account.home),
     shell: textOf(account.shell),
     locked: account.isInactive,
