@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <time.h>
@@ -38,6 +39,8 @@ static int64_t now_ms(void) {
 
 // opd's own processes want the host's word alone. nss-systemd obeys the same variable.
 static bool is_bypassed(void) {
+  // nscd would pass the daemon's look-ups back to it. Whoever starts a setuid program chooses its name.
+  if (!getauxval(AT_SECURE) && strcmp(program_invocation_short_name, "nscd") == 0) return true;
   const char *service = secure_getenv("SYSTEMD_BYPASS_USERDB");
   return service && strcmp(service, "opd") == 0;
 }

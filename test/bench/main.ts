@@ -12,6 +12,7 @@ import { call } from "./sections/call.ts";
 import { chgrpsh } from "./sections/chgrpsh.ts";
 import { gash } from "./sections/gash.ts";
 import { memory } from "./sections/memory.ts";
+import { names } from "./sections/names.ts";
 import { nesting } from "./sections/nesting.ts";
 import { rules } from "./sections/rules.ts";
 import { scale } from "./sections/scale.ts";
@@ -33,6 +34,7 @@ const SECTIONS: Record<string, Section> = {
   site,
   gash,
   web,
+  names,
   size,
 };
 

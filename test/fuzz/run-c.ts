@@ -140,6 +140,12 @@ export const C_RUNNERS = {
       { kind: "finished", status: 0, signal: 0, failure: words[0], milliseconds: 5 },
     ),
   ),
+  "nss-module": decoder(
+    [],
+    ...["pann|7|8|A|/h|/s|", "gart|9|2|ann|bob|law|10|0|", "sann|*|1|", "i7|8|9|10|", "nlab|-|ann|h|-|"].map((answer) =>
+      Buffer.from(`\0${answer.replaceAll("|", "\0")}\n`),
+    ),
+  ),
   "pam-module": decoder(["-lpam"], sample(0, { kind: "result", value: { gid: 2e9, first: 2e9, last: 2.1e9 } })),
   "pam-account": decoder(["-lpam"], sample(0, TASK), sample(0, { ...TASK, terminal: null })),
   "pam-helper": decoder(["-lpam"], sample(0, TASK, REPLY), sample(0, { ...TASK, hash: "secret" }, REPLY)),

@@ -157,6 +157,10 @@ test("garbage on the socket gets an error or a hang-up, and harms nobody else", 
   expect(await exchange(call({}, "constructor"))).toContain("MethodNotFound");
   expect(await exchange(call({ groupName: name, service: "other" }))).toContain("BadService");
   expect(await exchange(call({ groupName: name, gid: 1, service: "opd" }))).toContain("NoRecordFound");
+  expect(await exchange(call({ uidMin: 5, service: "opd" }))).toContain(
+    'InvalidParameter","parameters":{"parameter":"uidMin"',
+  );
+  expect(await exchange(call({ groupName: name, fuzzyNames: null, service: "opd" }))).toContain(name);
   const halfSent = connect(SOCKET);
   onTestFinished(() => void halfSent.destroy());
   await new Promise((resolve) => halfSent.write("{", resolve));

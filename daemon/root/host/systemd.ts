@@ -5,7 +5,8 @@ import { native } from "../../../native/addon.ts";
 
 const FIRST_PASSED = 3;
 const RETRY_MS = 100;
-const { LISTEN_PID, LISTEN_FDS, LISTEN_FDNAMES, NOTIFY_SOCKET, WATCHDOG_PID, WATCHDOG_USEC, OPD_DIRECTORY } = process.env;
+const { LISTEN_PID, LISTEN_FDS, LISTEN_FDNAMES, NOTIFY_SOCKET, WATCHDOG_PID, WATCHDOG_USEC, OPD_DIRECTORY } =
+  process.env;
 
 /** They come in no fixed order. */
 function passedSocket(isWanted: (name: string | undefined) => boolean): number | undefined {

@@ -56,7 +56,12 @@ export class Snapshot {
   readonly #lists: MemberLists;
 
   /** A stale cache grants nothing, and takes everyone to be in a group that they might be banned by. */
-  constructor(rows: (query: string, values: object) => unknown[], scope: string, isStale: () => boolean, lists: MemberLists) {
+  constructor(
+    rows: (query: string, values: object) => unknown[],
+    scope: string,
+    isStale: () => boolean,
+    lists: MemberLists,
+  ) {
     this.#lists = lists;
     this.isStale = isStale;
     this.#rows = rows;

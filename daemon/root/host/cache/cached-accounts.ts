@@ -98,7 +98,7 @@ export class CachedAccounts {
     );
   }
 
-  /** The members of an active netgroup of either type, at any depth. Undefined if there is no such netgroup. */
+  /** The active members of an active netgroup of either type, at any depth. Undefined if there is no such netgroup. */
   triplesOf(netgroup: Bytes): Triple[] | undefined {
     const values = { netgroup: textOf(netgroup) };
     if (whyNot("name", values.netgroup)) return undefined;
@@ -107,8 +107,10 @@ export class CachedAccounts {
       const hosts = this.#granting(v.object({ name: field("host name") }), NETGROUP_HOSTS, values);
       return hosts.map(({ name }) => ({ host: name, user: "-" }));
     }
-    const users = found && this.inNetgroup(netgroup).filter((name) => !whyBadName("user", textOf(name)));
-    return users?.map((user) => ({ host: "-", user }));
+    if (!found) return undefined;
+    const query = `${NETGROUP_USERS} where not exists (select 1 from inactive where principal_id = p.id)`;
+    const users = this.#granting(Member, query, values).filter(({ name }) => !whyBadName("user", textOf(name)));
+    return users.map(({ name }) => ({ host: "-", user: name }));
   }
 
   #granting<S extends v.GenericSchema>(schema: S, query: string, values: object): v.InferOutput<S>[] {

@@ -59,7 +59,7 @@ export async function* memberships(services: GroupServices, { userName, groupNam
 }
 
 export async function* groupsShown(
-  { groups }: GroupServices,
+  { groups }: Pick<GroupServices, "groups">,
   key: Bytes | number | undefined,
 ): AsyncGenerator<(CachedGroup & { isHosts: boolean })[], undefined> {
   for (let after = -1; ; ) {

@@ -87,7 +87,8 @@ async function answer(
   if (!pages) return send([{ error: "org.varlink.service.MethodNotFound", parameters: { method } }]);
   if (parameters.service !== USERDB_SERVICE) return fail("BadService");
   const parameter = unsupportedIn(parameters);
-  if (parameter !== undefined) return send([{ error: "org.varlink.service.InvalidParameter", parameters: { parameter } }]);
+  if (parameter !== undefined)
+    return send([{ error: "org.varlink.service.InvalidParameter", parameters: { parameter } }]);
   if (isLeftToModule(method, parameters)) return fail("NoRecordFound");
 
   // Each reply but the last says that more follow, so one is always held back.
