@@ -105,6 +105,7 @@ export async function runProgram(servers: Servers): Promise<void> {
     .description("create the account, folders, policy file and systemd units; it can be repeated")
     .option("--sudo", "also link sudo and sudoedit in /usr/local/bin to opd-sudo")
     .option("--no-sudo", "only remove those links")
+    .option("--no-name-service", "only take opd out of /etc/nsswitch.conf")
     .action(async (options) => (await import("./commands/setup.ts")).setupCommand(options));
   program
     .command("doctor")

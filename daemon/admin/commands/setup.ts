@@ -8,6 +8,7 @@ import { STATE_FOLDER } from "../../system/paths.ts";
 import { directoryAccount, prepareStateFolder } from "../../system/state-folder.ts";
 import { VERSION } from "../../system/version.ts";
 import { askStatus } from "../../wire/call.ts";
+import { editNsswitch, placedModule } from "../install/name-service.ts";
 import { PACKAGED, placedFiles, UNIT_FOLDER } from "../install/placed-files.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "../install/program-files.ts";
 import { makeSudoLinks, refuseForeignLinks, removeSudoLinks } from "../install/sudo-links.ts";
@@ -18,8 +19,18 @@ sudo now needs opd: while the daemon is down, it gives nobody root. Before you r
 make sure of another way in, such as root's password on the console or an ssh key for root, and try it.
 Until then /usr/bin/sudo still works. opd setup --no-sudo removes the links.`;
 
-export async function setupCommand({ sudo }: { readonly sudo?: boolean }): Promise<void> {
+interface SetupOptions {
+  readonly sudo?: boolean;
+  readonly nameService?: boolean;
+}
+
+export async function setupCommand({ sudo, nameService }: SetupOptions): Promise<void> {
   requireRoot("set opd up");
+  if (nameService === false) {
+    if (sudo) throw new Error("--no-name-service sets nothing up, so give --sudo in a call of its own");
+    console.log(editNsswitch("remove") || "opd was not in /etc/nsswitch.conf");
+    if (sudo === undefined) return;
+  }
   if (sudo === false) {
     const removed = removeSudoLinks().map((link) => `removed ${link}`);
     return console.log(removed.join("\n") || "there were no links to opd-sudo");
@@ -39,7 +50,7 @@ export async function setupCommand({ sudo }: { readonly sudo?: boolean }): Promi
   prepareStateFolder(await directoryAccount());
 
   // The .deb has placed everything already.
-  const files = PACKAGE === PACKAGED ? [] : placedFiles();
+  const files = PACKAGE === PACKAGED ? [] : [...placedFiles(), ...placedModule()];
   for (const { path, content, mode, isSites } of files) {
     const existed = existsSync(path);
     if (existed && isSites) continue;
@@ -57,6 +68,8 @@ export async function setupCommand({ sudo }: { readonly sudo?: boolean }): Promi
       did,
     );
   }
+  const edit = editNsswitch("add");
+  if (edit) did(edit);
   if (sudo) makeSudoLinks(did);
   if (done.length === 0) console.log("everything was in place already");
   if (sudo) console.log(WAY_IN);
