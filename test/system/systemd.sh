@@ -1,5 +1,5 @@
 #!/bin/bash
-# Builds the .deb and tries it. Arguments choose among these parts:
+# Builds the .deb, unless OPD_DEB names one, and tries it. Arguments choose among these parts:
 #   lintian   Debian's own checks
 #   own       systemd-checks, in a container of the machine's release: first with no init, then with systemd as pid 1
 #   debian13  the same on Debian 13
@@ -10,7 +10,7 @@ cd "$(dirname "$0")/../.."
 
 built=$(mktemp -d)
 trap 'rm -rf "$built"' EXIT
-deb=$(test/system/package "$built")
+deb=${OPD_DEB:-$(test/system/package "$built")}
 
 passes_lintian() {
   lintian --fail-on error --display-level '=error' "$deb"
