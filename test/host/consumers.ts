@@ -1,4 +1,4 @@
-// The programs that read gash's files, which test/prepare unpacks without installing them.
+// sshd and the programs that read gash's files, which test/prepare unpacks without installing them.
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { onTestFinished } from "vitest";
