@@ -1,3 +1,4 @@
+import { readdirSync } from "node:fs";
 import { defineConfig } from "vitest/config";
 import { noSkips } from "./test/host/no-skips.ts";
 import { hostPerFile } from "./test/host/pool.ts";
@@ -6,6 +7,9 @@ import { hostPerFile } from "./test/host/pool.ts";
 const UNIT = "test/**/*.unit.test.ts";
 /** These run on SQLite, and again on PostgreSQL. */
 const ON_BOTH_STORES = "test/**/*.stores.test.ts";
+/** This runs once for each guide, so that each starts from a fresh host. */
+const FOR_EACH_GUIDE = "test/docs/guides.test.ts";
+const GUIDES = readdirSync(new URL("docs/guides", import.meta.url)).flatMap((name) => name.match(/.*(?=\.md$)/) ?? []);
 
 const onHosts = {
   pool: hostPerFile,
@@ -22,7 +26,7 @@ export default defineConfig({
     reporters: process.env.CI ? ["default", noSkips] : ["default"],
     projects: [
       { test: { name: "unit", include: [UNIT], testTimeout: 60_000 } },
-      { test: { ...onHosts, name: "e2e", include: ["test/**/*.test.ts"], exclude: [UNIT] } },
+      { test: { ...onHosts, name: "e2e", include: ["test/**/*.test.ts"], exclude: [UNIT, FOR_EACH_GUIDE] } },
       {
         test: {
           ...onHosts,
@@ -31,6 +35,9 @@ export default defineConfig({
           env: { OPD_TEST_STORE: "postgresql" },
         },
       },
+      ...GUIDES.map((name) => ({
+        test: { ...onHosts, globalSetup: [], name, include: [FOR_EACH_GUIDE], env: { OPD_TEST_GUIDE: name } },
+      })),
     ],
   },
 });

@@ -6,7 +6,7 @@ import { bytesOf } from "../../policy/text/bytes.ts";
 import { policyOf } from "../policy/access-sample.ts";
 import { argvOf, confOf, said } from "../policy/conf-sample.ts";
 
-const PAGES = [".", "docs/reference", "docs/design"].flatMap((folder) =>
+const PAGES = [".", "docs/guides", "docs/reference", "docs/design"].flatMap((folder) =>
   readdirSync(folder).flatMap((name) => (name.endsWith(".md") ? join(folder, name) : [])),
 );
 const CODE = /^```\w*\n(.*?)^```/gms;
