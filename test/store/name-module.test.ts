@@ -165,7 +165,9 @@ describe("with no daemon", () => {
     expect((await run("bob", ["timeout", "5", "getent", "group", "art"])).status).toBe(2);
     const [art, law] = ["art\x005000\x000\0", "law\x005001\x001\0bob\0"];
     const answers = [art, `${art}${law}\n`, `${art}\x15`];
-    const server = createServer((socket) => socket.on("data", () => socket.end(answers.shift() ?? "")));
+    // Becoming bob asks for his groups.
+    const answerTo = (question: Buffer) => (String(question) === "group\0" ? (answers.shift() ?? "") : "\n");
+    const server = createServer((socket) => socket.on("data", (question) => socket.end(answerTo(question))));
     onTestFinished(() => void server.close());
     await new Promise<void>((resolve) => server.listen({ path: SOCKET, writableAll: true }, resolve));
     expect(await getent("-s", "opd", "group")).toBe("art:x:5000:\nlaw:x:5001:bob\n");

@@ -7,7 +7,7 @@ import type { Section } from "../section.ts";
 import { median, timeCommands } from "../timing.ts";
 
 const MEMBERS = 30_000;
-const ROUNDS = 100;
+const ROUNDS = 40;
 const GETENT = "/usr/bin/getent";
 
 const [LARGE, SMALL] = [3, 2];
@@ -21,7 +21,7 @@ const LOOK_UPS = [
 
 async function medians(): Promise<number[]> {
   const commands = Object.fromEntries(LOOK_UPS.map(({ text, command }) => [text, command]));
-  return Object.values(await timeCommands("olive", commands, ROUNDS, { warmUp: 50 })).map(median);
+  return Object.values(await timeCommands("olive", commands, ROUNDS, { warmUp: 20 })).map(median);
 }
 
 /** Whole commands that ask libnss_opd, beside the same lines in /etc/group and /etc/passwd. */

@@ -69,7 +69,8 @@ _Noreturn void fake__exit(int status) {
 }
 
 // The socket is always the first, and always ready.
-int fake_poll(struct pollfd *waits, nfds_t, int) {
+int fake_poll(struct pollfd *waits, nfds_t count, int) {
+  if (count == 0) return 0;
   waits[0].revents = waits[0].events;
   return 1;
 }
