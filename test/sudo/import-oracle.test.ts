@@ -57,7 +57,9 @@ function byMnemonic(rules, call: Call): string[][] {
   });
 }
 
-test("rule 15: a conversion allows nothing that sudo refuses, and asks for a password wherever sudo does", async () => {
+test("rule 15: a conversion allows nothing that sudo refuses, and asks for a password wherever sudo does", {
+  timeout: 10_000 * (LAST - FIRST + 1),
+}, async () => {
   for (const path of PROGRAMS) writeFile(path, `#!/bin/sh\necho ${basename(path)} $#\n`, 0o755);
   symlinkSync("bin", "/srv/link");
   const host = thisHost();
