@@ -1,5 +1,7 @@
 import { copyFileSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
+import { netgroupFile } from "../../daemon/directory/formats/gash-writers/netgroups.ts";
+import { type AllRecords, KINDS } from "../../policy/gash/model.ts";
 import { accepted, installConsumers, serve } from "../host/consumers.ts";
 import { asRoot } from "../host/directory.ts";
 import { writeFile } from "../host/files.ts";
@@ -86,6 +88,7 @@ test("makedbm takes the maps, and ypserv answers from them", async () => {
     "netgroup.byuser": "/usr/lib/yp/revnetgroup -u <netgroup",
     netgroup: "cat netgroup",
     "auto.home": "cat auto.home.default",
+    "auto.lab": "cat auto.home.lab",
   };
   for (const [map, source] of Object.entries(maps)) {
     // A group of this size is over NIS's limit, for which the format has no cure.
@@ -114,9 +117,51 @@ test("makedbm takes the maps, and ypserv answers from them", async () => {
   expect(await match("20000", "group.bygid")).toMatch(/^omgall:x:20000:/);
   expect(await match("www", "hosts.byname")).toContain(`\tgate.${DOMAIN} `);
   expect(await match(`gate-a.${DOMAIN}`, "ethers.byname")).toMatch(/^08:00:20:01:02:03\t/);
-  expect(await match("omg-u", "netgroup")).toMatch(/\) omg-u-ext\n$/);
+  expect(await match("omg-u", "netgroup")).toBe("omg-u-ext omg-u-ext2\n");
   expect(await match("ann.*", "netgroup.byuser")).toBe("top-u\n");
   expect(await match("ann", "auto.home")).toBe(`files.${DOMAIN}:/export/homes/&\n`);
+  expect(await match("ben", "auto.lab")).toBe(`files.${DOMAIN}:/export/homes/&\n`);
+  expect(await match("ann", "auto.lab")).toBe(`-ro files.${DOMAIN}:/tools/& gate.${DOMAIN}:/tools/&\n`);
+});
+
+/** The reverse map as ypserv's tools make it, and what gash has to say of it. */
+async function reversed(type: "user" | "system", netgroups: Record<string, string[]>) {
+  const names = [...new Set(Object.values(netgroups).flat())].filter((name) => !name.startsWith("@"));
+  const records = {
+    ...Object.fromEntries(KINDS.map((kind) => [kind, []])),
+    [type]: names.map((name) => ({ name, active: true })),
+    netgroup: Object.entries(netgroups).map(([name, members]) => ({ name, type, members, active: true })),
+  } as unknown as AllRecords;
+  const notes: string[] = [];
+  writeFile("/srv/netgroup", netgroupFile(records, "", notes));
+  const { stdout } = await run("root", [
+    "sh",
+    "-ec",
+    `cd /srv; PATH=/usr/lib/yp:$PATH; makedbm -m localhost netgroup forward 2>&1
+     revnetgroup ${type === "user" ? "-u" : "-h"} <netgroup | makedbm -m localhost - reverse; makedbm -u reverse`,
+  ]);
+  expect(stdout).not.toMatch(/too long/);
+  const map = new Map(
+    [...stdout.matchAll(/^(\S+)\.\*\s(.*)$/gm)].map(([, key, value = ""]) => [key, value.split(",")]),
+  );
+  return { map, notes };
+}
+
+test.each(["user", "system"] as const)("revnetgroup and makedbm keep every %s of a netgroup of 5,000", async (type) => {
+  const members = Array.from({ length: 5000 }, (_, n) => `student${n}`);
+  const { map, notes } = await reversed(type, { "all-the-students": members, campus: ["@all-the-students"] });
+  const isWhole = (name: string) => ["all-the-students", "campus"].every((one) => map.get(name)?.includes(one));
+  expect([members.filter((name) => !isWhole(name)), notes]).toEqual([[], []]);
+});
+
+test("a user whom makedbm drops for being in too many netgroups is reported", async () => {
+  const many = Array.from({ length: 60 }, (_, n) => [
+    `a-netgroup-number-${n}`,
+    n < 40 ? ["@inner", "ben"] : ["@inner"],
+  ]);
+  const { map, notes } = await reversed("user", { inner: ["ann"], ...Object.fromEntries(many) });
+  expect([...map.keys()]).toEqual(["ben"]);
+  expect(notes).toEqual([expect.stringMatching(/^ann is in too many netgroups .* netgroup.byuser/)]);
 });
 
 test("pwck and grpck find nothing wrong", async () => {

@@ -25,7 +25,7 @@ const SITE = {
   type: [{ name: "ppp", dialIn: true }],
   alias: [{ name: "ann", type: "user", aliases: ["a.n"], signature: "a.n", targets: ["ann@example.net", "ben"] }],
   volume: [{ name: "homes", options: "rw", locations: ["box.example.org:/homes"] }],
-  homemap: [{ name: "default", homes: ["ann=homes"], includes: ["auto.other"] }],
+  homemap: [{ name: "default", homes: ["ann=homes"], includes: ["auto.home.default"] }],
 } as unknown as AllRecords;
 
 /** Copies of the value, each with one of its strings replaced. */
@@ -62,7 +62,7 @@ test("no system answers to localhost, and a dot in the hostmaster's name is esca
   expect(files["db.example.org"]).toContain("SOA\tns.example.net. d\\.n.example.org. 1 ");
 });
 
-test("a long netgroup fits NIS, and its links avoid the name of a real one", () => {
+test("a long netgroup fits NIS, and its parts avoid the name of a real one", () => {
   const user = Array.from({ length: 200 }, (_, n) => SITE.user.map((one) => ({ ...one, name: `user${n}` }))).flat();
   const netgroup = [
     { name: "big", type: "user", members: user.map(({ name }) => name), ...standing },
@@ -73,12 +73,27 @@ test("a long netgroup fits NIS, and its links avoid the name of a real one", () 
       .files.netgroup?.trim()
       .split("\n") ?? [];
   expect(lines.map((line) => line.replace(/ \(.*\)/, ""))).toEqual([
-    "big big-ext2",
-    "big-ext2 big-ext3",
-    "big-ext3 big-ext4",
+    "big big-ext2 big-ext3 big-ext4 big-ext5",
+    "big-ext2",
+    "big-ext3",
     "big-ext4",
+    "big-ext5",
     "big-ext",
   ]);
   expect(Math.max(...lines.map(({ length }) => length))).toBeLessThan(1024);
   expect(lines.join().match(/\(-,user\d+,nis\)/g)).toHaveLength(200);
+});
+
+test("included home maps are written in place, the first line wins, and a map from elsewhere is reported", () => {
+  const user = ["ann", "ben", "cy"].flatMap((name) => SITE.user.map((one) => ({ ...one, name })));
+  const volume = ["a", "b", "c"].map((name) => ({ name, options: "", locations: [`box:/${name}`] }));
+  const homemap = [
+    { name: "top", homes: ["ann=a"], includes: ["auto.home.mid", "auto.other", "auto.home.last"] },
+    { name: "mid", homes: ["ann=b"], includes: ["auto.home.deep"] },
+    { name: "deep", homes: ["ben=b"], includes: ["auto.home.mid"] },
+    { name: "last", homes: ["ben=c", "cy=c"], includes: [] },
+  ];
+  const { files, notes } = gashFiles({ ...SITE, user, volume, homemap }, new Map());
+  expect(files["auto.home.top"]).toBe("ann\tbox:/a/&\nben\tbox:/b/&\n+auto.other\ncy\tbox:/c/&\n");
+  expect(notes).toEqual([expect.stringMatching(/^auto.home.top includes auto.other, .* not over NIS$/)]);
 });

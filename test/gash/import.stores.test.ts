@@ -169,6 +169,10 @@ describe("a site made by commands", () => {
     await asRoot("homemap.create", { name: "omgx", homes: ["olga=spare"], includes: ["default"] });
     first = await exported();
     expect(first.netgroup).toContain("omg-u-ext ");
+    // The homes that omgx includes are written in its file, and do not come back as its own.
+    expect(first["auto.home.omgx"]).toMatch(/^gone\t/m);
+    await importFiles({ "auto.home.omgx": first["auto.home.omgx"] ?? "" });
+    expect(await asRoot("homemap.list", { name: "omgx" })).toMatchObject([{ homes: ["olga=spare"] }]);
   });
 });
 

@@ -1,4 +1,5 @@
 import type { AllRecords, VolumeRecord } from "../../../../policy/gash/model.ts";
+import { searchOrder } from "../search-order.ts";
 import { fileOf } from "./lines.ts";
 
 function mapLine(key: string, options: string, locations: readonly string[]): string | [] {
@@ -9,18 +10,42 @@ export function volumeMap({ volume }: AllRecords): string {
   return fileOf(volume.flatMap(({ name, options, locations }) => mapLine(name, options, locations)));
 }
 
-/** By file name. The includes come last, so that a map's own lines win. */
-export function homeMaps(records: AllRecords): [string, string][] {
+/**
+ * By file name. The automounter follows `+map` only in a file, and not over NIS, so the lines of an included home map
+ * are written in its place. A user gets the home that a search would find first.
+ */
+export function homeMaps(records: AllRecords, notes: string[]): [string, string][] {
   const volumes = new Map<string, VolumeRecord>(records.volume.map((one) => [one.name, one]));
   const users = new Set(records.user.map(({ name }) => name));
-  return records.homemap.map(({ name, homes, includes }) => {
-    const lines = homes.flatMap((home) => {
-      const [user = "", on = ""] = home.split("=");
-      const volume = volumes.get(on);
-      if (!volume || !users.has(user)) return [];
-      const places = volume.locations.map((location) => `${location.replace(/\/+$/, "")}/&`);
-      return mapLine(user, volume.options, places);
-    });
-    return [`auto.home.${name}`, fileOf([...lines, ...includes.map((map) => `+${map}`)])];
-  });
+  const maps = new Map(records.homemap.map((map) => [`auto.home.${map.name}`, map]));
+  const includes = new Map([...maps].map(([file, map]) => [file, map.includes]));
+
+  function flattened(file: string): string[] {
+    const housed = new Set<string>();
+    // Sorted between the maps from elsewhere, so that the text is the same however the homes came to be in it.
+    let run: string[] = [];
+    const runs = [run];
+    for (const name of searchOrder(file, includes)) {
+      const map = maps.get(name);
+      if (!map) {
+        run = [];
+        runs.push([`+${name}`], run);
+        notes.push(`${file} includes ${name}, which is not one of gash's maps; that works in a file, but not over NIS`);
+        continue;
+      }
+      for (const home of map.homes) {
+        const [user = "", on = ""] = home.split("=");
+        const volume = volumes.get(on);
+        if (!volume || !users.has(user) || housed.has(user)) continue;
+        const places = volume.locations.map((location) => `${location.replace(/\/+$/, "")}/&`);
+        const line = mapLine(user, volume.options, places);
+        if (typeof line !== "string") continue;
+        housed.add(user);
+        run.push(line);
+      }
+    }
+    return runs.flatMap((lines) => lines.sort());
+  }
+
+  return [...maps.keys()].map((file) => [file, fileOf(flattened(file))]);
 }

@@ -22,7 +22,7 @@ export const EXPORTED_KINDS: readonly Kind[] = [
 export interface GashFiles {
   /** The text of each, by its name. */
   readonly files: Readonly<Record<string, string>>;
-  /** What is left out, and why. */
+  /** What is left out, here or by NIS, and why. */
   readonly notes: readonly string[];
 }
 
@@ -33,7 +33,7 @@ export function gashFiles(whole: AllRecords, serials: ReadonlyMap<string, number
   if (!domain) throw new Error(`no file can be written without a domain: ${notes.at(-1)}`);
   const files = {
     passwd: passwdFile(records),
-    netgroup: netgroupFile(records, domain.nisDomain),
+    netgroup: netgroupFile(records, domain.nisDomain, notes),
     aliases: aliasesFile(records),
     signatures: signaturesFile(records, domain.name),
     people: peopleFile(records, domain.name),
@@ -41,7 +41,7 @@ export function gashFiles(whole: AllRecords, serials: ReadonlyMap<string, number
     ethers: ethersFile(records),
     dialin: dialInFile(records),
     "auto.vol": volumeMap(records),
-    ...Object.fromEntries([...homeMaps(records), ...zoneFiles(records, domain, serials)]),
+    ...Object.fromEntries([...homeMaps(records, notes), ...zoneFiles(records, domain, serials)]),
   };
   return { files, notes };
 }

@@ -1,9 +1,13 @@
 import type { AllRecords, NetgroupRecord } from "../../../../policy/gash/model.ts";
+import { append } from "../../../../policy/multimap.ts";
 import { fileOf, NIS_RECORD, runsOf } from "./lines.ts";
 
 const LONGEST_SUFFIX = "-ext999999".length;
 
-export function netgroupFile(records: AllRecords, nisDomain: string): string {
+/** A name and its members. */
+type Line = readonly [string, readonly string[]];
+
+export function netgroupFile(records: AllRecords, nisDomain: string, notes: string[]): string {
   const netgroups = new Set(records.netgroup.map(({ name }) => name));
   const users = new Set(records.user.filter(({ active }) => active).map(({ name }) => name));
   const systems = new Set(records.system.map(({ name }) => name));
@@ -17,21 +21,50 @@ export function netgroupFile(records: AllRecords, nisDomain: string): string {
     });
   }
 
-  return fileOf(
-    records.netgroup.flatMap((netgroup) => {
-      const runs = runsOf(wordsOf(netgroup), NIS_RECORD - 2 * (netgroup.name.length + LONGEST_SUFFIX + 1));
-      const names = chainOf(netgroup.name, runs.length, netgroups);
-      return runs.map((run, at) => [names[at], ...run, ...names.slice(at + 1, at + 2)].join(" "));
-    }),
-  );
+  const lines = records.netgroup.flatMap((netgroup) => linesOf(netgroup.name, wordsOf(netgroup), netgroups));
+  notes.push(...overfullReverseRecords(lines));
+  return fileOf(lines.map(([name, words]) => [name, ...words].join(" ")));
 }
 
-/** A link must not be named as a real netgroup is, or each would gain the other's members. */
-function chainOf(name: string, length: number, taken: ReadonlySet<string>): string[] {
-  const names = [name];
-  for (let number = 1; names.length < length; number++) {
-    const link = `${name}-ext${number === 1 ? "" : number}`;
-    if (!taken.has(link)) names.push(link);
+/**
+ * A long netgroup is a shallow tree of parts. In netgroup.byuser a user's record lists every part above them, so a
+ * chain would make that too long.
+ */
+function linesOf(name: string, members: readonly string[], taken: ReadonlySet<string>): Line[] {
+  const room = NIS_RECORD - 2 * (name.length + LONGEST_SUFFIX + 1);
+  const names = partNames(name, taken);
+  const parts: Line[] = [];
+  let runs = runsOf(members, room);
+  while (runs.length > 1) {
+    const level = runs.map((run): Line => [names.next().value, run]);
+    parts.push(...level);
+    runs = runsOf(
+      level.map(([part]) => part),
+      room,
+    );
   }
-  return names;
+  return [[name, runs.flat()], ...parts];
+}
+
+/** A part must not be named as a real netgroup is, or each would gain the other's members. */
+function* partNames(name: string, taken: ReadonlySet<string>): Generator<string, never> {
+  for (let number = 1; ; number++) {
+    const part = `${name}-ext${number === 1 ? "" : number}`;
+    if (!taken.has(part)) yield part;
+  }
+}
+
+/** revnetgroup makes one record of all the netgroups that hold a member, and no layout can shorten that. */
+function overfullReverseRecords(lines: readonly Line[]): string[] {
+  const holders = new Map<string, string[]>();
+  for (const [name, words] of lines) for (const word of words) append(holders, word, name);
+  return [...holders].flatMap(([word, direct]) => {
+    const [, host, user, domain] = /^\((.*),(.*),(.*)\)$/.exec(word) ?? [];
+    if (!host) return [];
+    const above = new Set(direct);
+    for (const name of above) for (const outer of holders.get(name) ?? []) above.add(outer);
+    const [member, map] = host === "-" ? [user, "netgroup.byuser"] : [host, "netgroup.byhost"];
+    if (`${member}.${domain || "*"}${[...above].join()}`.length <= NIS_RECORD) return [];
+    return `${member} is in too many netgroups for NIS's ${NIS_RECORD} bytes, so makedbm may leave it out of ${map}; take it out of some, or use makedbm --no-limit-check`;
+  });
 }

@@ -1,6 +1,7 @@
 import { shown } from "../../../../policy/groups/names.ts";
 import type { AutomountMap } from "../../formats/gash-readers/automount.ts";
 import { findCycle } from "../../formats/groups/find-cycle.ts";
+import { searchOrder } from "../../formats/search-order.ts";
 import { DEFAULT_MAP_ID } from "../../store/gash-schema.ts";
 import { MAP_PREFIX } from "../kinds/homemap.ts";
 import { wordsOf } from "../load/rows.ts";
@@ -17,10 +18,16 @@ export async function importHomeMaps(
   volumes: Volumes,
 ): Promise<void> {
   const { db, report, rows } = context;
-  const ids = new Map((await db.selectFrom("homemaps").selectAll().execute()).map(({ name, id }) => [name, id]));
+  const storedMaps = await db.selectFrom("homemaps").selectAll().execute();
+  const ids = new Map(storedMaps.map(({ name, id }) => [name, id]));
+  const includes = new Map(storedMaps.map((map) => [MAP_PREFIX + map.name, wordsOf(map.includes)]));
   const stored = await db.selectFrom("homes").selectAll().execute();
   const homes = new Map(stored.map((row) => [`${row.map_id} ${row.user_id}`, row.volume_id]));
+  const storedHomes = new Map(homes);
   for (const { name, mounts } of maps) {
+    const searched = searchOrder(MAP_PREFIX + name, includes).flatMap((one) =>
+      includes.has(one) ? (ids.get(one.slice(MAP_PREFIX.length)) ?? []) : [],
+    );
     const map_id = ids.get(name) ?? rows.nextId++;
     if (!ids.has(name)) rows.add("homemaps", { id: map_id, name, includes: "" });
     ids.set(name, map_id);
@@ -35,6 +42,9 @@ export async function importHomeMaps(
       if (volume_id === undefined) continue;
       for (const user of users) {
         const user_id = people.accounts.get(user)?.id ?? 0;
+        // An export writes included homes in place. They must not come back as the map's own.
+        if (searched.map((id) => storedHomes.get(`${id} ${user_id}`)).find((id) => id !== undefined) === volume_id)
+          continue;
         const present = homes.get(`${map_id} ${user_id}`);
         if (present === undefined) rows.add("homes", { map_id, user_id, volume_id });
         else if (present !== volume_id && !isWildcard) report.skip(mount.at, what, "the map has another already");
