@@ -14,6 +14,7 @@ import { withReserve } from "./store/reserve.ts";
 import { insertAll } from "./store/rows.ts";
 import { ADMINISTRATORS } from "./store/schema.ts";
 import { nowInSeconds } from "./store/time.ts";
+import { UnknownOutcome } from "./store/unknown-outcome.ts";
 
 export interface Session {
   readonly engine: Engine;
@@ -46,6 +47,7 @@ export async function applyChange<Result extends { readonly summary: string }>(
   change: (context: ChangeContext) => Promise<Result>,
 ): Promise<Result & Changed> {
   let undone: (Result & Changed) | undefined;
+  let sent: UnknownOutcome["change"];
   let isFullAdministrator = session.actor.isAdministrator;
   const noteActor = (context: ChangeContext): Promise<Result> => {
     isFullAdministrator = context.isFullAdministrator;
@@ -56,7 +58,8 @@ export async function applyChange<Result extends { readonly summary: string }>(
       const result = await changeWithin(session, db, options, noteActor, options.keepsOutbox === "with history");
       // The daemon would not log it, and has told the caller to check.
       if (session.conversation.isAbandoned) throw new Error("the request was abandoned");
-      if (result.revision !== null) return result;
+      sent = result.revision === null ? undefined : { revision: result.revision, summary: result.summary };
+      if (sent) return result;
       if (options.keepsOutbox && !options.dryRun) {
         // Revisions have no gaps.
         await db
@@ -75,6 +78,7 @@ export async function applyChange<Result extends { readonly summary: string }>(
     );
   } catch (error) {
     if (undone) return undone;
+    if (error instanceof UnknownOutcome) error.change = sent;
     throw error;
   }
 }

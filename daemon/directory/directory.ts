@@ -7,6 +7,7 @@ import { Publisher } from "./publisher.ts";
 import { Refused } from "./request/refused.ts";
 import { Alone } from "./store/alone.ts";
 import { describeStoreError, type Store, type StoreEvents } from "./store/store.ts";
+import { UnknownOutcome, Unreplicated } from "./store/unknown-outcome.ts";
 
 const LOOK_AGAIN_MS = 2000;
 
@@ -66,6 +67,7 @@ export class Directory {
       line.send({ kind: "end" });
     } catch (error) {
       this.#store.noteFailure(error);
+      if (error instanceof UnknownOutcome) await this.#noteUnknown(errand, error);
       const { reason, status = 1 } = error instanceof Refused ? error.refusal : { reason: describeStoreError(error) };
       line.send({ kind: "refused", reason: reason.slice(0, 100_000), status });
     }
@@ -78,6 +80,16 @@ export class Directory {
   async stop(): Promise<void> {
     await Promise.all(this.#couriers.map((courier) => courier.stop()));
     await this.#store.close();
+  }
+
+  async #noteUnknown({ actor, operation }: Errand, outcome: UnknownOutcome): Promise<void> {
+    const { change } = outcome;
+    const what = change ? ` as revision ${change.revision}: ${change.summary.slice(0, 2000)}` : "";
+    const text = `outcome unknown: ${operation} by ${actor.principal ?? actor.name} may have been made${what}`;
+    this.#control.send({ kind: "note", severity: "warning", text });
+    // It may be a removal, which has to hold here by the time that the caller is answered.
+    if (outcome instanceof Unreplicated) await this.#store.catchUp(change?.revision ?? 0).catch(() => {});
+    await this.#observe();
   }
 
   #wakeCouriers(): void {

@@ -12,6 +12,7 @@ test("reads every part, and keeps the credentials out of the place", () => {
     password: "a/b@c",
     usesTls: true,
     files: { ca: "/etc/ca+1.crt" },
+    options: {},
     place: "one:5432,[::1]:6432/site",
   });
 });
@@ -36,6 +37,15 @@ test.each([
   ["postgresql://me:1/s3cret@db/opd", "%XX"],
   ["postgresql://me:s3cret@db/opd?sslmode=off", "sslmode is disable or verify-full"],
   ["postgresql://me:s3cret@db/opd?s3cret=1", "its parameters can be"],
+  ["postgresql://me:s3cret@db/opd?channel_binding=s3cret", "channel_binding is disable, prefer or require"],
+  ["postgresql://me:s3cret@db/opd?channel_binding=require&sslmode=disable", "channel_binding=require needs TLS"],
+  ["postgresql://me:s3cret@/opd?channel_binding=require&host=/run", "channel_binding=require needs TLS"],
+  ["postgresql://me:s3cret@db/opd?sslrootcert=system&sslmode=disable", "sslrootcert=system needs TLS"],
+  ["postgresql://me:s3cret@db/opd?sslmode=disable&sslmode=require", "sslmode has two values"],
+  ["postgresql://me:s3cret@db/opd?require_auth=md5,!none", "require_auth is a list"],
+  ["postgresql://me:s3cret@db/opd?gssencmode=require", "encrypts only with TLS"],
+  ["postgresql://me@db/opd?sslpassword=s3cret", "take out sslpassword: "],
+  ["postgresql://me:s3cret@db/opd?requirepeer=postgres", "take out requirepeer: "],
 ])("refuses %s without quoting it", (text, mend) => {
   expect(readDatabaseAddress(text)).toEqual(expect.stringContaining(mend));
   expect(readDatabaseAddress(text)).not.toContain("s3cret");

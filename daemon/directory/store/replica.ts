@@ -46,6 +46,7 @@ export class Replica implements Store {
   #wasOnStandby = false;
   #siteRevision = 0;
   #error: string | undefined;
+  #loggedComplaint: string | undefined;
 
   constructor(address: DatabaseAddress, maxStale: number | undefined, events: StoreEvents) {
     this.#site = new PostgresEngine(address, () => this.#wakeIn(0));
@@ -94,7 +95,7 @@ export class Replica implements Store {
       lastContact: contact > 0 ? timeOf(contact) : null,
       isStale: isStale(contact, this.#maxStale),
       mayWrite: this.#mayWrite ?? false,
-      error: this.#error ?? null,
+      error: this.#error ?? this.#complaint() ?? null,
     };
     return { revision, database };
   }
@@ -161,6 +162,7 @@ export class Replica implements Store {
       if (outcome === "reloaded" || this.#error) this.#reporter.forget();
       if (this.#error) this.#events.note("info", "in touch with the database again");
       this.#error = undefined;
+      if (this.#mayWrite) await this.#watchReplication();
       this.#events.changed(!this.#wasIdle);
       await this.#reporter.sendIfDue(this.#wasOnStandby);
     } catch (error) {
@@ -175,6 +177,19 @@ export class Replica implements Store {
       this.#events.changed(false);
       throw error;
     }
+  }
+
+  #complaint(): string | undefined {
+    return this.#mayWrite ? this.#site.replication.complaint : undefined;
+  }
+
+  async #watchReplication(): Promise<void> {
+    // A failure here must not hold back what was just followed. The next pass meets it too.
+    await this.#site.replication.lookIfDue((work) => this.#site.follow(work)).catch(() => {});
+    const complaint = this.#complaint();
+    if (complaint === this.#loggedComplaint) return;
+    this.#loggedComplaint = complaint;
+    this.#events.note(complaint ? "warning" : "info", complaint ?? "the database can confirm changes again");
   }
 
   async #followQuickly(cache: Engine, began: number): Promise<Outcome | undefined> {

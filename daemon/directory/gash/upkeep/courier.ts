@@ -4,6 +4,7 @@ import type { Settings } from "../../../system/settings.ts";
 import type { Db, Engine } from "../../store/engine.ts";
 import { type Store, writableAuthority } from "../../store/store.ts";
 import { nowInSeconds } from "../../store/time.ts";
+import { Unreplicated } from "../../store/unknown-outcome.ts";
 import { loadDomain } from "../load/records.ts";
 import { claim, type Failure, LEASE_SECONDS, nextInLine, type Row, renew, settle } from "./outbox.ts";
 import { runOp } from "./run-op.ts";
@@ -96,6 +97,8 @@ export class Courier {
       try {
         return await briefly(await this.#store.authority(), (db) => settle(db, row, failure, nowInSeconds()));
       } catch (error) {
+        // The primary has it, and each further try would hold up the other writers.
+        if (error instanceof Unreplicated) return;
         if (left === 0 || this.#isStopped) throw error;
         await sleep(SETTLE_AGAIN_MS);
       }

@@ -1,15 +1,18 @@
-import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Kysely, PostgresDialect, type PostgresPoolClient } from "kysely";
 import pg from "pg";
 import type { DatabaseAddress, Server } from "../../../system/database-address.ts";
 import { codeOf, messageOf } from "../../../system/errors.ts";
 import type { Db } from "../engine.ts";
+import { UnknownOutcome, Unreplicated } from "../unknown-outcome.ts";
+import { clientFor, destroy, KEEP_ALIVE_SECONDS, logIn } from "./client.ts";
 
 const CONNECT_MS = 3000;
 const SUSPECT_MS = 1500;
-const INT8 = 20;
-const KEEP_ALIVE_SECONDS = 30;
+/** A commit waits this long for a synchronous standby, and as long again as its transaction took. */
+const STANDBY_MS = 4000;
+/** If the wait cannot be called off, the connection is given up this much later. */
+const LAST_RESORT_MS = 10_000;
 // A writer that vanishes must not keep its lock: between statements the first timeout ends it, and within one TCP's do.
 // The planner's statistics know nothing of rows added in this transaction.
 const SESSION = `set idle_in_transaction_session_timeout = '60s'; set lock_timeout = '15s'; set synchronous_commit = on;
@@ -18,6 +21,10 @@ const SESSION = `set idle_in_transaction_session_timeout = '60s'; set lock_timeo
 // With track_activities off, the state is never "active".
 const AT_WORK = `select from pg_stat_activity
   where pid = $1 and (state = 'active' or wait_event is distinct from 'ClientRead')`;
+// No timeout of PostgreSQL's ends this wait, and a session that is left in it keeps the site's lock.
+const CALL_OFF = `select pg_cancel_backend(pid) from pg_stat_activity where pid = $1 and wait_event = 'SyncRep'`;
+const ABOUT_SESSION = `select pg_backend_pid() as backend, pg_is_in_recovery() as "isStandby",
+  current_setting('transaction_read_only')::boolean as "isReadOnly"`;
 
 /** The database cannot be reached. The message has no credentials. */
 export class Unreachable extends Error {}
@@ -27,10 +34,17 @@ interface Open {
   readonly server: Server;
   readonly backend: number;
   readonly isStandby: boolean;
+  readonly isReadOnly: boolean;
   readonly since: number;
 }
 
-/** One connection, made when it is needed, to the primary among the address's servers or else to a standby. */
+interface Waiting {
+  isOver: boolean;
+  /** When a commit stops waiting for a synchronous standby. */
+  readonly callOffAt: number;
+}
+
+/** One connection, made when it is needed, to the server that the address prefers: by default the primary, or else a standby. */
 export class Connection {
   readonly #address: DatabaseAddress;
   readonly #onNews: (() => void) | undefined;
@@ -60,6 +74,7 @@ export class Connection {
       // Or each call in the queue would wait out the same failure.
       if (this.#outages !== outage && this.#failure) throw this.#failure;
       const open = await this.#begin(begin);
+      const began = performance.now();
       const query = (text: string, values?: readonly unknown[]): Promise<pg.QueryResult> =>
         this.#query(open, text, values);
       const client = { query, release() {} } as unknown as PostgresPoolClient;
@@ -67,12 +82,7 @@ export class Connection {
         const result = await work(
           new Kysely({ dialect: new PostgresDialect({ pool: { connect: async () => client, end: async () => {} } }) }),
         );
-        await query(commit).catch((error) => {
-          if (commit === "commit" || !(error instanceof Unreachable)) throw error;
-          throw new Error(
-            `${error.message}; the change may or may not have been made, and \`grpadmin history\` will show`,
-          );
-        });
+        await this.#commit(open, commit, STANDBY_MS + performance.now() - began);
         return result;
       } catch (error) {
         if (this.#open === open) await query("rollback").catch(() => this.drop());
@@ -97,6 +107,35 @@ export class Connection {
     this.#open = undefined;
   }
 
+  async #commit(open: Open, statement: string, patienceMs: number): Promise<void> {
+    let isUnreplicated = false;
+    // Whoever calls off the wait, the commit succeeds with only a warning, in the server's language.
+    const onNotice = ({ routine }: { readonly routine?: string }): void => {
+      isUnreplicated ||= routine === "SyncRepWaitForLSN";
+    };
+    const giveUp = (): void => destroy(open.client, new Error("it has not confirmed the commit"));
+    const timer = setTimeout(giveUp, patienceMs + LAST_RESORT_MS);
+    open.client.on("notice", onNotice);
+    try {
+      await this.#query(open, statement, undefined, performance.now() + patienceMs);
+    } catch (error) {
+      if (statement === "commit" || !(error instanceof Unreachable)) throw error;
+      throw new UnknownOutcome(
+        `${error.message}; the change may or may not have been made, and \`grpadmin history\` will show`,
+      );
+    } finally {
+      clearTimeout(timer);
+      open.client.off("notice", onNotice);
+    }
+    if (!isUnreplicated) return;
+    const why = `no synchronous standby of the database ${this.#address.place} answers`;
+    this.#outages++;
+    this.#failure = new Unreachable(why);
+    throw new Unreplicated(
+      `${why}; the change may have been made, but a failover may undo it; see \`grpadmin history\` before you repeat it`,
+    );
+  }
+
   /** A connection that was kept may have died unnoticed, so that one gets a second try. */
   async #begin(statement: string): Promise<Open> {
     for (let wasKept = this.#open !== undefined; ; wasKept = false) {
@@ -117,12 +156,20 @@ export class Connection {
   }
 
   async #connect(): Promise<Open> {
+    const target = this.#address.options.target_session_attrs ?? "any";
     const attempts = this.#address.servers.map((server) => this.#connectTo(server));
-    const primary = Promise.any(
-      attempts.map(async (attempt) => ((await attempt).isStandby ? Promise.reject() : attempt)),
+    const fitting = attempts.map(async (attempt) => {
+      const open = await attempt;
+      if (isOfKind(open, target)) return open;
+      destroy(open.client);
+      throw new Error(`${open.server.host}:${open.server.port} does not fit target_session_attrs=${target}`);
+    });
+    const wantsStandby = target === "prefer-standby";
+    const preferred = Promise.any(
+      fitting.map(async (attempt) => ((await attempt).isStandby === wantsStandby ? attempt : Promise.reject())),
     );
     try {
-      const open = await primary.catch(() => Promise.any(attempts));
+      const open = await preferred.catch(() => Promise.any(fitting));
       for (const attempt of attempts) attempt.then((other) => other === open || destroy(other.client)).catch(() => {});
       this.#open = open;
       open.client.on("notification", () => this.#onNews?.()).on("error", () => this.#lose(open));
@@ -134,29 +181,13 @@ export class Connection {
   }
 
   async #connectTo(server: Server): Promise<Open> {
-    const { database, user, password, usesTls, files } = this.#address;
-    const tls = Object.fromEntries(
-      Object.entries(files).flatMap(([name, path]) => (path ? [[name, readFileSync(path)]] : [])),
-    );
-    const client = new pg.Client({
-      ...server,
-      database,
-      user,
-      password: () => password ?? "",
-      ssl: usesTls && !server.host.startsWith("/") ? { ...tls, host: server.host, rejectUnauthorized: true } : false,
-      application_name: "opd",
-      keepAlive: true,
-      keepAliveInitialDelayMillis: 1000 * KEEP_ALIVE_SECONDS,
-      types: {
-        getTypeParser: (type: number, format?: "text" | "binary") =>
-          type === INT8 ? Number : pg.types.getTypeParser(type, format),
-      },
-    });
-    const timer = setTimeout(() => destroy(client, new Error("it does not answer")), CONNECT_MS);
+    const client = clientFor(this.#address, server);
+    const limit = 1000 * Number(this.#address.options.connect_timeout ?? 0) || CONNECT_MS;
+    const timer = setTimeout(() => destroy(client, new Error("it does not answer")), limit);
     try {
-      await client.on("error", () => {}).connect();
+      await logIn(client, this.#address);
       await client.query(SESSION);
-      const { rows } = await client.query('select pg_backend_pid() as backend, pg_is_in_recovery() as "isStandby"');
+      const { rows } = await client.query(ABOUT_SESSION);
       return { client, server, since: performance.now(), ...rows[0] };
     } catch (error) {
       destroy(client);
@@ -166,8 +197,13 @@ export class Connection {
     }
   }
 
-  async #query(open: Open, text: string | pg.QueryConfig, values?: readonly unknown[]): Promise<pg.QueryResult> {
-    const waiting = { isOver: false };
+  async #query(
+    open: Open,
+    text: string | pg.QueryConfig,
+    values?: readonly unknown[],
+    callOffAt = Number.POSITIVE_INFINITY,
+  ): Promise<pg.QueryResult> {
+    const waiting: Waiting = { isOver: false, callOffAt };
     const timer = setTimeout(() => this.#watch(open, waiting), SUSPECT_MS);
     try {
       return await open.client.query(text, values?.length ? [...values] : undefined);
@@ -183,12 +219,16 @@ export class Connection {
   }
 
   /** A long statement and a cut line look alike, so a second connection asks whether the server is still at work. */
-  async #watch(open: Open, waiting: { readonly isOver: boolean }): Promise<void> {
+  async #watch(open: Open, waiting: Readonly<Waiting>): Promise<void> {
     for (let idleLooks = 0; !waiting.isOver; await sleep(SUSPECT_MS)) {
       try {
         const { client } = await this.#connectTo(open.server);
         const timer = setTimeout(() => destroy(client), CONNECT_MS);
-        const { rows } = await client.query(AT_WORK, [open.backend]).finally(() => {
+        const look = async (): Promise<pg.QueryResult> => {
+          if (!waiting.isOver && performance.now() >= waiting.callOffAt) await client.query(CALL_OFF, [open.backend]);
+          return client.query(AT_WORK, [open.backend]);
+        };
+        const { rows } = await look().finally(() => {
           clearTimeout(timer);
           destroy(client);
         });
@@ -214,7 +254,8 @@ export class Connection {
   }
 }
 
-/** `end()` would wait for a server that may never answer. */
-function destroy(client: pg.Client, error?: Error): void {
-  client.connection.stream.destroy(error);
+function isOfKind({ isStandby, isReadOnly }: Open, target: string): boolean {
+  if (target === "primary" || target === "standby") return isStandby === (target === "standby");
+  if (target === "read-write" || target === "read-only") return isReadOnly === (target === "read-only");
+  return true;
 }

@@ -6,8 +6,10 @@ import { newerStore, STORE_VERSION } from "../../../system/store-version.ts";
 import { type Db, type Engine, migrate, type WriteOptions } from "../engine.ts";
 import type { Table } from "../schema.ts";
 import { JOURNALED, SECRET, TABLE_NAMES, TABLES, type Value } from "../tables.ts";
+import { Unreplicated } from "../unknown-outcome.ts";
 import { Connection, Unreachable } from "./connection.ts";
 import { type News, newsAfter } from "./news.ts";
+import { ReplicationWatch } from "./replication-watch.ts";
 import { createReportFunction, LARGEST_REPORT, REPORT_FUNCTION, TOO_LARGE } from "./report-function.ts";
 import { type Standby, standbyOf } from "./standby.ts";
 
@@ -20,6 +22,7 @@ const SEEK_PRIMARY_MS = 60_000;
 export class PostgresEngine implements Engine {
   readonly place: string;
   readonly spelling = { clustered: "", serial: "bigserial primary key" };
+  readonly replication: ReplicationWatch;
   readonly #follower: Connection;
   readonly #worker: Connection;
   #idle: NodeJS.Timeout | undefined;
@@ -27,6 +30,7 @@ export class PostgresEngine implements Engine {
 
   constructor(address: DatabaseAddress, onNews?: () => void) {
     this.place = `the database ${address.place}`;
+    this.replication = new ReplicationWatch(address);
     this.#follower = new Connection(address, onNews);
     this.#worker = new Connection(address);
   }
@@ -38,6 +42,7 @@ export class PostgresEngine implements Engine {
     if (!(await this.follow((db) => query.execute(db))).rows[0]?.may) return false;
     await migrate(this);
     await this.write(async (db) => {
+      await sql.raw(WITHOUT_STANDBY).execute(db);
       await sql`create table if not exists writer_hosts (name text primary key)`.execute(db);
       await sql`insert into writer_hosts values (${hostname()}) on conflict do nothing`.execute(db);
       await createReportFunction(db);
@@ -105,6 +110,7 @@ export class PostgresEngine implements Engine {
         this.#worker.transaction(isBrief ? BRIEF_CHANGE : CHANGE, inTurn, "notify opd; commit"),
       );
     } catch (error) {
+      if (error instanceof Unreplicated) this.replication.noteUnconfirmed();
       throw await this.#explained(error);
     }
   }
@@ -152,6 +158,7 @@ export class PostgresEngine implements Engine {
     clearTimeout(this.#idle);
     this.#follower.drop();
     this.#worker.drop();
+    this.replication.close();
   }
 
   /** Gives the version, which the writer before may have changed. */
@@ -196,8 +203,10 @@ export class PostgresEngine implements Engine {
 const CHANGE = "begin isolation level read committed";
 // Less than lock_timeout, so that other writers outwait a host that was cut off while it held the lock.
 const BRIEF_CHANGE = `${CHANGE}; set local idle_in_transaction_session_timeout = '10s'`;
+// For what a host writes again after a failover. It must go on following while a synchronous standby is down.
+const WITHOUT_STANDBY = "set local synchronous_commit = local";
 // The host does not follow the site while it waits.
-const REPORT = `${BRIEF_CHANGE}; set local lock_timeout = '1s'`;
+const REPORT = `${BRIEF_CHANGE}; set local lock_timeout = '1s'; ${WITHOUT_STANDBY}`;
 const SNAPSHOT = "begin isolation level repeatable read read only";
 
 function unnested(width: number, rows: readonly (readonly Value[])[]): RawBuilder<unknown> {
