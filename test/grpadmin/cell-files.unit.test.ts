@@ -35,7 +35,9 @@ test.each([
   ["a 1 ()()()(+)(-(9 1));;", /^f:1:.*no user or group has the id 9/],
 ])("%j is refused", (text, message) => {
   const { principals, problems } = readPdb("f", Buffer.from(text));
-  expect([...problems, ...linkCell(principals).problems].map(describeProblem)).toEqual([expect.stringMatching(message)]);
+  expect([...problems, ...linkCell(principals).problems].map(describeProblem)).toEqual([
+    expect.stringMatching(message),
+  ]);
 });
 
 test.each([
