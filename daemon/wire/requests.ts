@@ -16,9 +16,13 @@ const Word = v.pipe(
   v.transform(fromBuffer),
 );
 
+const SudoName = v.picklist(["opd-sudo", "sudo", "sudoedit"]);
+
 /** The new text of a file of an EDIT entry. None of it is trusted: the decision is made afresh. */
 const Saving = v.object({
   kind: v.literal("save"),
+  /** What a refusal starts with, if not `op`. */
+  name: v.fallback(v.optional(SudoName), undefined),
   args: Words,
   user: Word,
   group: Word,
@@ -38,7 +42,7 @@ const Request = v.variant("kind", [
   v.object({ kind: v.picklist(["op", "chgrpsh", "pag"]), args: Words, env: Words }),
   v.object({
     kind: v.literal("sudo"),
-    name: v.picklist(["opd-sudo", "sudo", "sudoedit"]),
+    name: SudoName,
     isForked: v.boolean(),
     args: Words,
     env: Words,

@@ -18,8 +18,8 @@
 // What the daemon said of a file, and wants to hear again with the new text.
 static const char *const RECEIPT[] = {"path", "checksum", "pass", "answers", "user", "group"};
 #define RECEIPT_FIELDS (sizeof RECEIPT / sizeof *RECEIPT)
-// version, args and text.
-#define OTHER_FIELDS 3
+// version, name, args and text.
+#define OTHER_FIELDS 4
 
 struct copy {
   struct frame file;  // what the daemon said of it
@@ -92,6 +92,8 @@ static int ask_to_save(const struct copy *copy, char **args, struct bytes text) 
   struct writer out = begin_frame("save", RECEIPT_FIELDS + OTHER_FIELDS);
   put_text(&out, "version");
   put_number(&out, WIRE_VERSION);
+  put_text(&out, "name");
+  put_text(&out, program);
   put_text(&out, "args");
   put_strings(&out, args);
   put_text(&out, "text");

@@ -73,7 +73,7 @@ static void release_signals(uint32_t ignored) {
 
 static _Noreturn void execute(const struct launch *launch) {
   const struct plan *plan = launch->plan;
-  const char *program = plan->argv[0];
+  const char *program = plan->program;
   environ = plan->environment;
   if (plan->mirrors_caller) {
     execvp(program, plan->argv);
@@ -103,7 +103,7 @@ static _Noreturn void become_command(const struct launch *launchers) {
     must(launch, chdir(plan->directory) == 0, "enter", plan->directory);
   }
   if (plan->checks_program) {
-    must(launch, is_as_checked(plan->argv[0], &plan->program_file), "confirm the owner and mode of", plan->argv[0]);
+    must(launch, is_as_checked(plan->program, &plan->program_file), "confirm the owner and mode of", plan->program);
   }
   release_signals(launch->streams.ignored_signals);
   execute(launch);

@@ -38,6 +38,7 @@ struct session {
 
 // daemon/root/services/launch/plan.ts documents each field.
 struct plan {
+  const char *program;
   char **argv;
   char **environment;
   struct identity target;

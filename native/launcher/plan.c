@@ -99,6 +99,10 @@ bool read_plan(struct frame *frame, struct plan *plan) {
   if (!read_identities(frame, plan)) return false;
   if (frame->passed_count != PASSED_WITH_PLAN) return false;
   if (!plan->argv[0]) return false;
+  plan->program = plan->argv[0];
+  const char *called_as = has_field(map, "calledAs") ? optional_string_field(map, "calledAs") : NULL;
+  if (frame->malformed) return false;
+  if (called_as) plan->argv[0] = (char *)called_as;
   bool stays_inside_root = !plan->root || plan->directory;
   return stays_inside_root;
 }

@@ -81,3 +81,15 @@ export function standIns({ preserve = [] }: Wishes): Bytes[] {
 export function nameIn(setting: Bytes): Bytes {
   return setting.replace(/=.*/s, "") as Bytes;
 }
+
+/** op's words for the log, when they could not be read or were not. The value of a variable may be a secret. */
+export function withoutSetValues(words: readonly Bytes[]): Bytes[] {
+  return words.map((word, at) => {
+    if (word.startsWith("--set=")) return `--set=${withoutValue(word.slice("--set=".length) as Bytes)}` as Bytes;
+    return words[at - 1] === "--set" ? withoutValue(word) : word;
+  });
+}
+
+export function withoutValue(setting: Bytes): Bytes {
+  return setting.replace(/=.*/s, "=...") as Bytes;
+}

@@ -144,6 +144,8 @@ test("--login runs the target's shell at home, and each word stays one", async (
     "<a b><><c\nd><; id><`id`><é><profile></home/bob></home/bob>",
   );
   expect(await op("--login -u bob admin", { input: "id -un\n" })).toBe("bob");
+  expect(await op("--login -u bob admin", { input: "echo $0\n" })).toMatch(/^-\w*sh$/);
+  expect(await op("--login -u bob admin echo $0")).toMatch(/^-\w*sh$/);
   expect(await op("--login -u nobody --dry-run admin")).toMatch(/directory +\/\n/);
   await no("--login plain");
   expect((await run("olive", ["op", "--login", "-E", "admin"])).status).toBe(2);

@@ -110,7 +110,7 @@ describe("an edit", () => {
     expect(text()).toBe("old 1 2\n");
   });
 
-  test("has the target's rights to the file, even in a folder of root's", async () => {
+  test("rule 3: has the target's rights to the file, even in a folder of root's", async () => {
     const edit = ["op", "backup", "a.conf"];
     for (const mode of [0o600, 0o644]) {
       fs.chmodSync(FILE, mode);
@@ -143,13 +143,13 @@ describe("no other file is reached", () => {
     ["CVE-2015-5602: the caller's link as a parent", "rmdir d; ln -s /etc d; chown -h olive d", "root did not make"],
     ["root's link into an open folder", "rmdir d; ln -s /tmp d", OPEN],
     ["a loop of links", "rmdir d; ln -s d d", "too many symbolic links"],
-  ])("%s is refused", async (_, setUp, reason) => {
+  ])("rule 3: %s is refused", async (_, setUp, reason) => {
     sh(`mkdir d; ${setUp}`);
     expect(await refused("olive", ["op", "any", `${TOP}/d/f`], APPEND)).toContain(reason);
     expect([text(), copies()]).toEqual(["old\n", []]);
   });
 
-  test("nor a device, nor a path through /proc", async () => {
+  test("rule 3: nor a device, nor a path through /proc", async () => {
     expect(await refused("olive", ["op", "any", "/dev/null"], APPEND)).toMatch(/not a regular file/);
     expect(await refused("olive", ["op", "any", `/proc/1/root${FILE}`], APPEND)).toContain("root did not make");
   });
@@ -160,7 +160,7 @@ describe("no other file is reached", () => {
     expect(text()).toBe("old\nolive\n");
   });
 
-  test("a group counts though the caller's process has shed it", async () => {
+  test("rule 3: a group counts though the caller's process has shed it", async () => {
     sh("chgrp operators .; chmod 775 .");
     expect(await refused("olive", ["chgrpsh", "-operators", "op", "conf", "a.conf"], APPEND)).toContain(OPEN);
   });
@@ -189,7 +189,7 @@ describe("no other file is reached", () => {
     expect([text(), text(other)]).toEqual(["old\nolive\n", "old\n"]);
   });
 
-  test("a save is judged afresh, and a pass is good for one save of one file", async () => {
+  test("rule 1: a save is judged afresh, and a pass is good for one save of one file", async () => {
     async function save(args: string[], change: Record<string, string> = {}, user = "olive") {
       const fields = {
         path: FILE,
@@ -230,6 +230,15 @@ describe("while the editor is open", () => {
     const outcome = await editWhile(() => {}, ["-S", "secret", "a.conf"], `${passwordOf("olive")}\n`);
     expect([outcome.status, outcome.stderr.match(/password/gi)?.length, text()]).toEqual([0, 1, "old\nolive\n"]);
     await syslog.record(" allowed ", `save=${FILE} auth=pass`);
+  });
+
+  test("a refused save is reported under the name that the caller used", async () => {
+    const editing = start("olive", ["opd-sudo", "-S", "-e", FILE], { env: { EDITOR: "/srv/wait" } });
+    editing.process.stdin.write(`${passwordOf("olive")}\n`);
+    await editing.printed(/editing/);
+    fs.writeFileSync(FILE, "new\n");
+    editing.process.stdin.end("\n");
+    expect((await editing.done).stderr).toMatch(/^opd-sudo: cannot edit /m);
   });
 
   test("the daemon can be restarted", async () => {

@@ -10,7 +10,7 @@ import { Terminal } from "../host/terminal.ts";
 import { until } from "../host/until.ts";
 import { useHost } from "../host/use-host.ts";
 
-useHost(`DEFAULT as=.* asgroups=.* environment=sudo setenv
+const { syslog } = useHost(`DEFAULT as=.* asgroups=.* environment=sudo setenv
 free  ANY; users=bob
 asked ANY; users=alice password remember=15m
 `);
@@ -25,6 +25,7 @@ test("targets, shells and variables", async () => {
     [["--user=backup7", "--gr", "lab", "id", "-gn"], "lab"],
     [["-g", "lab", "id", "-un"], "bob"],
     [["-s", "echo", "a;b", "c\\", "$USER"], "a;b c\\ root"],
+    [["-s", "printf", "<%s>\\n", "", "a\nb"], "<>\n<a\nb>"],
     [["-iu", "backup7", "pwd"], "/home/backup7"],
     [["A=1", "-EH", "sh", "-c", "echo $A$B$C $HOME"], "123 /root"],
     [["--preserve-env=B", "sh", "-c", "echo $B$C"], "2"],
@@ -71,7 +72,7 @@ test("programs get sudo's prompts and phrases", async () => {
   expect(await refused("alice", sudo("-A", "id"))).toContain("no askpass program specified");
 });
 
-test("-v has the password remembered, -k forgets it here, and -K everywhere", async () => {
+test("-v has the password remembered, -k ignores it or forgets it here, and -K everywhere", async () => {
   const terminal = await Terminal.open("alice");
   async function answering(line: string) {
     await terminal.enter(line);
@@ -82,6 +83,9 @@ test("-v has the password remembered, -k forgets it here, and -K everywhere", as
   await answering("opd-sudo -v");
   await succeeds("alice", sudo("-k"));
   expect(await attempt()).toContain("root");
+  await answering("opd-sudo -k true");
+  expect(await attempt()).toContain("root");
+  await terminal.run("opd-sudo -k");
   await answering("opd-sudo -k true");
   expect(await attempt()).toContain("a password is required");
   await answering("opd-sudo true");
@@ -102,6 +106,24 @@ test("rule 13: a disabled account gets nothing by command line", async () => {
   await succeeds("root", ["usermod", "-e", "1", "bob"]);
   expect(await refused("bob", sudo("true"))).toContain("cannot be used");
   await refused("root", sudo("-l", "-U", "bob", "true"));
+});
+
+test("the value of a variable stays out of the log, whatever stops the call", async () => {
+  await succeeds("root", ["usermod", "-e", "1", "bob"]);
+  const calls = [
+    ["alice", "opd-sudo -P V=hush id"],
+    ["alice", "opd-sudo -l V=hush id"],
+    ["alice", "op --set V=hush -u"],
+    ["alice", "op --set=V=hush -l"],
+    ["alice", "op --bogus --set V=hush asked id"],
+    ["bob", "opd-sudo V=hush id"],
+    ["bob", "op --set V=hush free id"],
+  ];
+  for (const [n, [user, line]] of calls.entries()) {
+    expect((await run(user, line.replace("V=", `V${n}=`).split(" "))).status, line).toBeGreaterThan(0);
+    await syslog.record(" refused ", `V${n}=...`);
+  }
+  expect(syslog.records("hush")).toEqual([]);
 });
 
 test("a daemon from before opd-sudo is named as the cause", async () => {

@@ -6,6 +6,7 @@ import { policyOf } from "../policy/access-sample.ts";
 
 const olive = { name: "olive", uid: 7000 };
 const ruleOf = (entry) => [...policyOf(`x ${entry}\n`).rules.values()][0];
+const offered = (policy, argv, user) => [...Catalogue.of(policy).offer({ kind: "command", argv, user }).rules];
 const guesses = (rule, argv) => [...argumentsFor(rule, argv, { left: MOST_EFFORT })];
 
 test("whatever an entry makes is found again, through the index and back to arguments", () => {
@@ -29,7 +30,7 @@ test("whatever an entry makes is found again, through the index and back to argu
     const made = calls.flatMap((args) => [commandLine(rule, args).argv].filter(Boolean));
     expect(made.length, rule.mnemonic).toBeGreaterThan(0);
     for (const argv of made) {
-      expect([...Catalogue.of(policy).running(argv, olive)].includes(rule), `${argv}`).toBe(true);
+      expect(offered(policy, argv, olive).includes(rule), `${argv}`).toBe(true);
       expect(guesses(rule, argv).map((args) => commandLine(rule, args).argv)).toContainEqual(argv);
     }
   }
@@ -50,5 +51,5 @@ test.each([
   ["users", (n) => `/bin/p $*; users=u${n}`, ["p"], "u7"],
 ])("of many entries that differ in their %s, one is offered", (_, entry, argv, name) => {
   const policy = policyOf(Array.from({ length: 1000 }, (_, n) => `e${n} ${entry(n)}\n`).join(""));
-  expect([...Catalogue.of(policy).running(argv, { ...olive, name })].map((rule) => rule.mnemonic)).toEqual(["e7"]);
+  expect(offered(policy, argv, { ...olive, name }).map((rule) => rule.mnemonic)).toEqual(["e7"]);
 });

@@ -2,7 +2,6 @@
 // one file's new text back. In between, while the editor runs as the caller, no connection or process is held.
 
 import { createHash } from "node:crypto";
-import { basename } from "node:path";
 import type { Identity } from "../../../../policy/identity.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
 import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts";
@@ -28,6 +27,7 @@ import { UNLOGGED } from "../../services/log/call-record.ts";
 import type { Verdict } from "../verdict.ts";
 import type { EditAttempt } from "./attempt.ts";
 import { holdsPass, issuePass, spendPass } from "./passes.ts";
+import { afterOtherSaves } from "./saves-in-order.ts";
 
 export interface EditServices {
   readonly launchers: Launchers;
@@ -68,7 +68,6 @@ export async function judgeEdit(services: EditServices, edit: Edit): Promise<Ver
   const fileAt = (path: Bytes): EditedFile => ({
     caller: { ...caller, groups },
     target,
-
     path,
     umask,
   });
@@ -77,7 +76,12 @@ export async function judgeEdit(services: EditServices, edit: Edit): Promise<Ver
     if (!saving) return open(services, call, edit, paths.map(fileAt));
     const isSpent = spendPass(caller.uid, saving.pass, termsOf(edit, saving.path, saving.checksum));
     if (auth === "pass" && !isSpent) return refusal("this edit has been saved already");
-    return afterOtherSaves(saving.path, () => onDisk(call, () => save(services, call, fileAt(saving.path), saving)));
+    // The caller's own turn comes first, so that nobody else's save waits while they queue for it.
+    return onDisk(call, (isOver) =>
+      afterOtherSaves(saving.path, async () =>
+        isOver() ? TOO_SLOW : save(services, call, fileAt(saving.path), saving),
+      ),
+    );
   }
   return {
     kind: "perform",
@@ -150,21 +154,10 @@ function termsOf({ caller: { user }, rule, target }: Edit, path: Bytes, checksum
 }
 
 /** A disk that hangs keeps one of the caller's turns, so they cannot pile up launchers on it. */
-function onDisk<T>({ ticket }: Call, task: () => Promise<T>): Promise<T | Refusal> {
+function onDisk<T>({ ticket }: Call, task: (isOver: () => boolean) => Promise<T>): Promise<T | Refusal> {
   let isOver = false;
-  const work = ticket.inTurn<T | Refusal>(async () => (isOver ? TOO_SLOW : task()));
+  const work = ticket.inTurn<T | Refusal>(async () => (isOver ? TOO_SLOW : task(() => isOver)));
   return within(LIMITS.decisionSeconds, work, TOO_SLOW).finally(() => {
     isOver = true;
   });
-}
-
-/** The last save of each name. Links can give a file several paths, but all end in the same name. */
-const lastSaves = new Map<string, Promise<unknown>>();
-
-/** Or two saves could both find the file unchanged, and the second would undo the first. */
-function afterOtherSaves<T>(path: Bytes, task: () => Promise<T>): Promise<T> {
-  const name = basename(path);
-  const saved = (lastSaves.get(name) ?? Promise.resolve()).then(task, task);
-  lastSaves.set(name, saved);
-  return saved.finally(() => lastSaves.get(name) === saved && lastSaves.delete(name));
 }

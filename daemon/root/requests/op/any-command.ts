@@ -1,5 +1,6 @@
 // What runs under ANY: the command that the caller names, or the target's login shell.
 
+import { basename } from "node:path";
 import type { Identity } from "../../../../policy/identity.ts";
 import { SAFE_PATH } from "../../../../policy/op/basic-environment.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
@@ -15,6 +16,8 @@ export interface Start {
   readonly argv: readonly Bytes[];
   /** Undefined: the caller's. */
   readonly folder: Bytes | undefined;
+  /** The program's `$0`, if that is not its path. */
+  readonly calledAs?: Bytes;
 }
 
 export async function namedCommand(
@@ -33,12 +36,17 @@ export async function namedCommand(
       : refusal(`your working directory has no path to put before ${excerpt(name)}; give the full path`);
   }
   const variable = rule.environment.get("PATH" as Bytes);
-  const folders = (variable?.kind === "set" ? variable.value : SAFE_PATH).split(":");
-  const paths = folders
-    .filter((folder) => folder.startsWith("/"))
-    .map((folder) => `${folder.replace(/\/$/, "")}/${name}` as Bytes);
+  const paths = placesOf(name, variable?.kind === "set" ? variable.value : SAFE_PATH);
   const program = await search(paths, "program", target);
   return program ? running(program) : { ...refusal(`${excerpt(name)}: command not found`), status: 127 };
+}
+
+/** Where a PATH might have a program. Relative folders do not count. */
+export function placesOf(name: Bytes, path: string): Bytes[] {
+  return path
+    .split(":")
+    .filter((folder) => folder.startsWith("/"))
+    .map((folder) => `${folder.replace(/\/$/, "")}/${name}` as Bytes);
 }
 
 export async function loginShell(
@@ -53,8 +61,15 @@ export async function loginShell(
   if (!shell.startsWith("/")) return refusal(`the shell of ${excerpt(user.name)} is not an absolute path`);
   const folder =
     rule.dir ?? (await search(user.home.startsWith("/") ? [user.home] : [], "folder", target)) ?? ("/" as Bytes);
-  const command = words.length > 0 ? ["-c", words.map(forShell).join(" ")] : [];
-  return { argv: [shell, "-l", ...command] as Bytes[], folder };
+  const name = basename(shell);
+  // With a command, some builds of bash read no profile for the dash alone.
+  const flags = name === "bash" && words.length > 0 ? ["--login"] : [];
+  return { argv: [shell, ...flags, ...shellArguments(words)] as Bytes[], folder, calledAs: `-${name}` as Bytes };
+}
+
+/** What makes a shell run these words, if there are any. */
+export function shellArguments(words: readonly Bytes[]): Bytes[] {
+  return (words.length > 0 ? ["-c", words.map(forShell).join(" ")] : []) as Bytes[];
 }
 
 /** Each word stays one word. As under `sudo -i`, the shell still expands `$NAME`. */

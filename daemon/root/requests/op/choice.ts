@@ -6,6 +6,7 @@ import { type Audience, covers, placeIn } from "../../../../policy/op/admission.
 import type { NamePattern, Rule } from "../../../../policy/op/rule.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
+import type { Account } from "../../host/accounts/users.ts";
 import { personFor } from "./membership.ts";
 
 const NOBODY: Audience = { users: [], groups: [], bannedUsers: [], bannedGroups: [], netgroups: [] };
@@ -13,6 +14,16 @@ const NOBODY: Audience = { users: [], groups: [], bannedUsers: [], bannedGroups:
 /** What follows -u or -g. Undefined for what is neither a name nor an id, such as `#-1` and `#4294967295`. */
 export function chosenKey(word: Bytes): Bytes | number | undefined {
   return word.startsWith("#") ? parseId(word.slice(1)) : word || undefined;
+}
+
+export async function chosenUser(accounts: Accounts, word: Bytes): Promise<Account | undefined> {
+  const key = chosenKey(word);
+  return key === undefined ? undefined : (await accounts.users([key]))[0];
+}
+
+export async function chosenGroup(accounts: Accounts, word: Bytes): Promise<Group | undefined> {
+  const key = chosenKey(word);
+  return key === undefined ? undefined : (await accounts.groups([key]))[0];
 }
 
 /** The name or id that an element of `as=` or `asgroups=` spells out, if it is no pattern. */

@@ -3,7 +3,7 @@
 
 import { ROOT } from "../../../../policy/ids.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
-import { nameIn, readWishes, standIns, type Wishes } from "../../../../policy/op/wishes.ts";
+import { nameIn, readWishes, standIns, type Wishes, withoutSetValues } from "../../../../policy/op/wishes.ts";
 import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf, NO_BYTES } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
@@ -14,7 +14,7 @@ import { type Caller, hasAccount, type Member } from "../../host/caller/caller.t
 import { extraConfinement } from "../../host/caller/confinement.ts";
 import type { ProcessFacts } from "../../host/caller/process.ts";
 import type { PolicyFiles } from "../../host/policy-files.ts";
-import { type Answers, type Proof, passwordChallenge } from "../../services/auth/challenge.ts";
+import type { Answers, Proof } from "../../services/auth/challenge.ts";
 import { pamSessionFor } from "../../services/launch/pam-session.ts";
 import type { CommandRequest } from "../../services/launch/plan.ts";
 import { inheritedFrom, type Limit, type Plan } from "../../services/launch/plan.ts";
@@ -25,7 +25,7 @@ import { completions } from "./complete.ts";
 import { type Asked, type Asker, type Decision, decide, type Grant } from "./decision.ts";
 import { ambiguousWord, readInvocation } from "./invocation.ts";
 import { listingJson, listingText, rulesOpenTo } from "./list.ts";
-import { earnedBy, forgetPassword, type PasswordServices, passwordMet } from "./password.ts";
+import { askForPassword, type Credentials, forgetPassword, type PasswordServices, passwordMet } from "./password.ts";
 import { checkProgramFile } from "./program-file.ts";
 
 export interface OpServices extends PasswordServices, EditServices {
@@ -35,9 +35,8 @@ export interface OpServices extends PasswordServices, EditServices {
   readonly cleanLimits: readonly Limit[];
 }
 
-export interface Attempt extends Asked {
+export interface Attempt extends Asked, Credentials {
   readonly answers: Answers;
-  readonly proof?: Proof;
   readonly saving?: Saving;
 }
 
@@ -125,7 +124,9 @@ async function ifAdmitted(
     decision.kind === "stranger"
       ? { ...turnAway(mnemonic, policy.isBeingWritten), cause: decision.cause }
       : await next(caller, decision);
-  return withFields(verdict, asked, decision.rule);
+  // After an unknown option, the other options have been taken for arguments.
+  const isMalformed = decision.kind === "stranger" && mnemonic.startsWith("-");
+  return withFields(verdict, isMalformed ? { ...asked, args: withoutSetValues(args) } : asked, decision.rule);
 }
 
 export async function askerOf(services: OpServices, caller: Member): Promise<Asker> {
@@ -162,22 +163,24 @@ export async function judgeGranted(
   attempt: Attempt,
 ): Promise<Verdict> {
   const { rule, argv, target } = grant;
+  const judgeAgain = (proof?: Proof): Promise<Verdict> => judgeRun(services, caller, { ...attempt, proof });
   if (attempt.saving || rule.command[0]?.kind === "edit") {
-    const authentication = await passwordMet(services, caller, rule, attempt.proof);
+    const authentication = await passwordMet(services, caller, rule, attempt);
     const verdict = await (await editing()).judgeEdit(services, { ...attempt, ...grant, caller, authentication });
-    return verdict ?? askForPassword(services, caller, grant, attempt);
+    return verdict ?? askForPassword(services, caller, rule, attempt, judgeAgain);
   }
   const programFile = await checkProgramFile(services.accounts, grant);
   if (programFile && "reason" in programFile) return programFile;
   const session = rule.opensSession ? await pamSessionFor(target.user?.name, caller.user.name) : undefined;
   if (session && "reason" in session) return session;
-  const authentication = await passwordMet(services, caller, rule, attempt.proof);
-  if (!authentication) return askForPassword(services, caller, grant, attempt);
+  const authentication = await passwordMet(services, caller, rule, attempt);
+  if (!authentication) return askForPassword(services, caller, rule, attempt, judgeAgain);
 
   const cookie = rule.xauth && (await (await xCookies()).cookieFor(services.accounts, grant, caller.user, attempt.env));
   const plan: Plan = {
     ...inheritedFrom(caller, services.self),
     argv,
+    calledAs: grant.calledAs,
     environment: cookie
       ? [...grant.environment.filter((variable) => !/^(DISPLAY|XAUTHORITY)=/.test(variable)), ...cookie.variables]
       : grant.environment,
@@ -200,21 +203,5 @@ export async function judgeGranted(
     isSilent: !rule.isLogged,
     onceLogged: authentication.onceLogged,
     fields: { target: target.user?.name ?? target.uid, command: argv[0], auth },
-  };
-}
-
-function askForPassword(services: OpServices, caller: Member, { rule }: Grant, attempt: Attempt): Verdict {
-  const hash = rule.password?.kind === "hash" ? rule.password.hash : undefined;
-  async function next(proof: Proof): Promise<Verdict> {
-    return {
-      ...(await judgeRun(services, caller, { ...attempt, proof })),
-      onceLogged: await earnedBy(services, caller, rule, proof),
-    };
-  }
-  return {
-    kind: "authenticate",
-    challenge: passwordChallenge(caller, attempt, caller.user.name, hash),
-    next,
-    withoutProof: () => judgeRun(services, caller, { ...attempt, proof: undefined }),
   };
 }

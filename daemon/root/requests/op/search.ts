@@ -6,7 +6,8 @@ import type { Identity } from "../../../../policy/identity.ts";
 import { type Gid, ROOT } from "../../../../policy/ids.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
 
-const MOST_LINKS = 40;
+export const AS_ROOT: Identity = { uid: ROOT, gid: 0 as Gid, groups: [] };
+const MOST_STEPS = 128;
 const EXECUTE = { owner: 0o100, group: 0o010, others: 0o001, anyone: 0o111 };
 
 export async function searchHost(
@@ -14,14 +15,11 @@ export async function searchHost(
   kind: "program" | "folder",
   who: Identity,
 ): Promise<Bytes | undefined> {
-  for (const path of paths) {
-    // Only a folder can be named with a slash at the end.
-    const [file, folder] = await native.ask([
-      [Ask.stat, 0, path],
-      [Ask.stat, 0, `${path}/`],
-    ]);
-    const isOfKind = (typeof folder === "string") === (kind === "folder");
-    if (isOfKind && mayExecute(who, file) && (who.uid === ROOT || (await reaches(who, path)))) return path;
+  // Only a folder can be named with a slash at the end.
+  const answers = await native.ask([...paths, ...paths.map((path) => `${path}/`)].map((path) => [Ask.stat, 0, path]));
+  for (const [index, path] of paths.entries()) {
+    const isOfKind = (typeof answers[paths.length + index] === "string") === (kind === "folder");
+    if (isOfKind && mayExecute(who, answers[index]) && (who.uid === ROOT || (await realPath(path, who)))) return path;
   }
   return undefined;
 }
@@ -34,23 +32,28 @@ function mayExecute({ uid, gid, groups }: Identity, answer: unknown): boolean {
   return (mode & (gid === group || groups.includes(group as Gid) ? EXECUTE.group : EXECUTE.others)) !== 0;
 }
 
-/** Whether every folder on the way, through any links, lets them pass. */
-async function reaches(who: Identity, path: Bytes): Promise<boolean> {
-  const ahead = path.split("/");
-  let [here, links] = ["", 0];
-  for (let name = ahead.shift(); name !== undefined; name = ahead.shift()) {
-    if (name === "") continue;
-    const [folder, link] = await native.ask([
-      [Ask.stat, 0, `${here}/`],
-      [Ask.readLink, 0, `${here}/${name}`],
-    ]);
-    if (!mayExecute(who, folder)) return false;
-    if (typeof link !== "string") here += `/${name}`;
-    else if (++links > MOST_LINKS) return false;
-    else {
-      if (link.startsWith("/")) here = "";
-      ahead.unshift(...link.split("/"));
+/** Follows links, but only through folders that they could search, so that it tells them nothing new. */
+export async function realPath(path: Bytes, who: Identity): Promise<Bytes | undefined> {
+  let reached = "";
+  let ahead = path.split("/", MOST_STEPS);
+  for (let steps = 0; steps < MOST_STEPS; steps++) {
+    const name = ahead.shift();
+    if (name === undefined) return (reached || "/") as Bytes;
+    if (name === "..") reached = reached.slice(0, Math.max(0, reached.lastIndexOf("/")));
+    if (name === "" || name === "." || name === "..") continue;
+    const next = `${reached}/${name}`;
+    // Its links are readable to root alone, whatever their modes say.
+    if (next === "/proc") return undefined;
+    const [link] = await native.ask([[Ask.readLink, 0, next]]);
+    if (typeof link === "string") {
+      if (link.startsWith("/")) reached = "";
+      ahead = [...link.split("/"), ...ahead];
+      continue;
     }
+    const [facts] = await native.ask([[Ask.stat, 0, next]]);
+    const isBarred = ahead.length > 0 && who.uid !== ROOT && !mayExecute(who, facts);
+    if (typeof facts !== "string" || isBarred) return undefined;
+    reached = next;
   }
-  return true;
+  return undefined;
 }

@@ -8,7 +8,7 @@ import { excerpt } from "../../../../policy/text/decode.ts";
 import { printable, quoted } from "../../../../policy/text/printable.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
 import type { Account } from "../../host/accounts/users.ts";
-import { admitsGroup, admitsTarget, bansGroup, bansTarget, chosenKey } from "./choice.ts";
+import { admitsGroup, admitsTarget, bansGroup, bansTarget, chosenGroup, chosenKey } from "./choice.ts";
 
 export interface Target extends Identity {
   readonly kind: "target";
@@ -40,8 +40,7 @@ async function chosenBy(accounts: Accounts, rule: Rule, caller: Identity, wishes
   const [user] = key === usualKey ? [usual] : key === undefined ? [] : await accounts.users([key]);
   if (key === undefined || (!user && key !== usualKey))
     return refusal(`unknown user ${excerpt(wishes.user ?? NO_BYTES)}`);
-  const groupKey = wishes.group === undefined ? undefined : chosenKey(wishes.group);
-  const [group] = groupKey === undefined ? [] : await accounts.groups([groupKey]);
+  const group = wishes.group === undefined ? undefined : await chosenGroup(accounts, wishes.group);
   if (wishes.group !== undefined && !group) return refusal(`unknown group ${excerpt(wishes.group)}`);
   const isListedGroup = group !== undefined && admitsGroup(accounts, rule, group);
 

@@ -1,14 +1,22 @@
 // An index of a policy, which spares a call from trying every entry. It may offer an entry that does not fit, and
-// never holds back one that does.
+// holds back none that does, but for one that names a group by a second name of its gid, once `Parties` are given.
 
 import { basename } from "node:path";
 import type { User } from "../../../../policy/identity.ts";
 import { ROOT } from "../../../../policy/ids.ts";
 import { append } from "../../../../policy/multimap.ts";
 import type { Policy } from "../../../../policy/op/policy.ts";
-import type { Rule, Word } from "../../../../policy/op/rule.ts";
+import type { NamePattern, Reference, Rule, Word } from "../../../../policy/op/rule.ts";
 import type { Pattern } from "../../../../policy/pattern/pattern.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { plainKey } from "../op/choice.ts";
+import { ONESELF, type Parties } from "./parties.ts";
+
+export interface Query extends Parties {
+  readonly kind: "command" | "edit";
+  readonly argv: readonly Bytes[];
+  readonly user: User;
+}
 
 interface Card {
   readonly rule: Rule;
@@ -17,10 +25,10 @@ interface Card {
 
 /** One thing about a call that entries can be told apart by. */
 interface Trait {
-  /** For the entry to fit, the call's value must start with one of these. */
+  /** For the entry to fit, one of the call's values must start with one of these. */
   startsOf(rule: Rule): readonly string[];
   /** Undefined if every entry fits. */
-  of(argv: readonly Bytes[], user: User): string | undefined;
+  of(query: Query): readonly string[] | undefined;
 }
 
 /** Follows every value, so that a start which ends in it matches only that value. */
@@ -35,19 +43,36 @@ const UNNAMED = "/unnamed";
 const TRAITS: readonly Trait[] = [
   {
     startsOf: ({ command }) => (command.every(isOneWord) ? [command.length + END] : ANYTHING),
-    of: (argv) => String(argv.length),
+    of: ({ argv }) => [String(argv.length)],
   },
   {
     startsOf: ({ users, groups, netgroups }) =>
-      groups.length + netgroups.length > 0
+      groups.length + netgroups.length > 0 ? ANYTHING : users.map(startOfName),
+    of: ({ user }) => (user.uid === ROOT ? undefined : [user.name]),
+  },
+  {
+    startsOf: ({ users, groups, netgroups }) =>
+      netgroups.length > 0 ? ANYTHING : [...users.map(startOfName), ...groups.map(startOfGroup)],
+    of: ({ user, caller }) => (user.uid === ROOT ? undefined : caller),
+  },
+  {
+    startsOf: ({ uid, checksUsualTarget, targets, targetGroups }) => [
+      ...(checksUsualTarget ? [] : [uid.kind === "callers" ? ONESELF : startOfReference(uid)]),
+      ...(targets?.users.map(startOfChoice) ?? []),
+      ...(targets?.groups.map(startOfGroup) ?? []),
+      ...(targetGroups.length > 0 ? [ONESELF] : []),
+    ],
+    of: ({ target }) => target,
+  },
+  {
+    startsOf: ({ gid, targetGroups }) =>
+      gid.kind === "callers"
         ? ANYTHING
-        : users.flatMap(({ pattern, withHost }) =>
-            withHost ? startOf(pattern).replace(/@.*/s, "") : startOf(pattern),
-          ),
-    of: (_, user) => (user.uid === ROOT ? undefined : user.name),
+        : [...(gid.kind === "list" ? gid.groups.map(startOfReference) : []), ...targetGroups.map(startOfChoice)],
+    of: ({ group }) => group,
   },
   ...Array.from({ length: INDEXED_WORDS }, (_, index): Trait => {
-    return { startsOf: (rule) => startsOfWord(rule, index + 1), of: (argv) => argv[index + 1] ?? "" };
+    return { startsOf: (rule) => startsOfWord(rule, index + 1), of: ({ argv }) => [argv[index + 1] ?? ""] };
   }),
 ];
 
@@ -64,12 +89,14 @@ class Drawer {
     this.#lengths = [...new Set([...this.#byStart.keys()].map(({ length }) => length))];
   }
 
-  find(argv: readonly Bytes[], user: User): Card[][] | undefined {
-    const value = this.#trait.of(argv, user)?.concat(END);
-    if (value === undefined) return undefined;
-    return this.#lengths
-      .filter((length) => length <= value.length)
-      .map((length) => this.#byStart.get(value.slice(0, length)) ?? []);
+  find(query: Query): Card[][] | undefined {
+    const starts = this.#trait
+      .of(query)
+      ?.map((value) => value + END)
+      .flatMap((value) => this.#lengths.map((length) => value.slice(0, length)));
+    return (
+      starts && [...new Set(starts)].map((start) => this.#byStart.get(start)).filter((cards) => cards !== undefined)
+    );
   }
 }
 
@@ -88,26 +115,27 @@ export class Catalogue {
     for (const [order, rule] of [...rules.values()].entries()) append(this.#shelves, shelfOf(rule), { rule, order });
   }
 
-  /** The entries that might run this for this user, the last first. */
-  running(argv: readonly Bytes[], user: User): Iterable<Rule> {
-    return lastFirst([basename(argv[0] ?? ""), UNNAMED].flatMap((shelf) => this.#fewest(shelf, argv, user)));
-  }
-
-  editing(argv: readonly Bytes[], user: User): Iterable<Rule> {
-    return lastFirst(this.#fewest(EDITS, argv, user));
+  /** The entries that might fit, the last first, and how many they are at most. */
+  offer(query: Query): { readonly rules: Iterable<Rule>; readonly size: number } {
+    const shelves = query.kind === "edit" ? [EDITS] : [basename(query.argv[0] ?? ""), UNNAMED];
+    const lists = shelves.flatMap((shelf) => this.#fewest(shelf, query));
+    return { rules: lastFirst(lists), size: sizeOf(lists) };
   }
 
   /** By whichever trait leaves the fewest. */
-  #fewest(shelf: string, argv: readonly Bytes[], user: User): Card[][] {
+  #fewest(shelf: string, query: Query): Card[][] {
     const cards = this.#shelves.get(shelf) ?? [];
     if (cards.length <= FEW) return [cards];
     const drawers = this.#drawers.get(shelf) ?? TRAITS.map((trait) => new Drawer(trait, cards));
     this.#drawers.set(shelf, drawers);
-    const size = (lists: readonly Card[][]): number => lists.reduce((sum, { length }) => sum + length, 0);
     return drawers
-      .map((drawer) => drawer.find(argv, user) ?? [cards])
-      .reduce((best, lists) => (size(lists) < size(best) ? lists : best));
+      .map((drawer) => drawer.find(query) ?? [cards])
+      .reduce((best, lists) => (sizeOf(lists) < sizeOf(best) ? lists : best));
   }
+}
+
+function sizeOf(lists: readonly Card[][]): number {
+  return lists.reduce((sum, { length }) => sum + length, 0);
 }
 
 /** Merges lists that are each in order, and no further than it is read. */
@@ -150,6 +178,23 @@ function startsOfWord({ command, arguments: choices, rest }: Rule, position: num
     return starts.length > 0 ? starts.map((start) => text + (isLast ? start : start.replace(END, ""))) : [text];
   }
   return [text + END];
+}
+
+function startOfName({ pattern, withHost }: NamePattern): string {
+  return withHost ? startOf(pattern).replace(/@.*/s, "") : startOf(pattern);
+}
+
+function startOfGroup(element: NamePattern): string {
+  return `%${startOfName(element)}`;
+}
+
+function startOfChoice(element: NamePattern): string {
+  const key = plainKey(element);
+  return typeof key === "number" ? `#${key}${END}` : startOfName(element);
+}
+
+function startOfReference(reference: Reference): string {
+  return (reference.kind === "id" ? `#${reference.id}` : reference.name) + END;
 }
 
 /** Text that every match starts with: plain characters, short of one that a repetition may apply to. */

@@ -2,15 +2,20 @@
 // each guess is a mnemonic with arguments, which op's own decision judges.
 
 import { basename } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Identity } from "../../../../policy/identity.ts";
 import { ROOT } from "../../../../policy/ids.ts";
+import { SAFE_PATH } from "../../../../policy/op/basic-environment.ts";
 import type { Policy } from "../../../../policy/op/policy.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
 import { type Bytes, NO_BYTES } from "../../../../policy/text/bytes.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
+import { placesOf } from "../op/any-command.ts";
 import { type Asked, type Asker, type Decision, decide, type Grant } from "../op/decision.ts";
+import { AS_ROOT, realPath, searchHost } from "../op/search.ts";
 import { Catalogue } from "./catalogue.ts";
-import { firstProgram, leadsTo, onSafePath } from "./files.ts";
 import { argumentsFor, type Effort, MOST_EFFORT } from "./invert.ts";
+import { partiesTo } from "./parties.ts";
 import { BY_ROOTS_UID, type Wanted } from "./wanted.ts";
 
 /** The op call that the command line stands for. */
@@ -35,6 +40,9 @@ interface Answer extends Found {
   readonly program: Bytes | undefined;
 }
 
+/** Up to this many entries are tried without first asking for all the groups of the caller and the target. */
+const CROWD = 32;
+
 /** Undefined for a stranger to every such entry, whatever files there are. */
 export async function lookUp(
   accounts: Accounts,
@@ -45,21 +53,26 @@ export async function lookUp(
   const { kind, argv } = wanted;
   let usual: Promise<Bytes | undefined> | undefined;
   function usualProgram(): Promise<Bytes | undefined> {
-    usual ??= onSafePath(argv[0] ?? NO_BYTES);
+    usual ??= searchHost(placesOf(argv[0] ?? NO_BYTES, SAFE_PATH), "program", AS_ROOT);
     return usual;
   }
   const search = { accounts, policy, asker, wanted, effort: { left: MOST_EFFORT }, usualProgram };
   // Asked early, so that the answer is there when the decision is.
-  if (kind === "command" && !argv[0]?.includes("/")) void usualProgram();
+  if (kind === "command" && !argv[0]?.includes("/")) usualProgram().catch(() => {});
   const catalogue = Catalogue.of(policy);
-  const rules = kind === "edit" ? catalogue.editing(argv, asker.user) : catalogue.running(argv, asker.user);
+  const query = { kind, argv, user: asker.user };
+  let offer = catalogue.offer(query);
+  if (offer.size > CROWD)
+    offer = catalogue.offer({ ...query, ...(await partiesTo(accounts, asker.user, wanted.wishes)) });
   let best: Answer | undefined;
-  for (const rule of rules) {
+  for (const rule of offer.rules) {
     const answer = await answerOf(search, rule);
     // ANY's own PATH may find the very program of a later entry.
     if (answer?.standing === "final")
       return best?.program !== undefined && best.program === answer.program ? best : answer;
     if (!best || (best.standing === "only a reason" && answer?.standing === "off the PATH")) best = answer;
+    // Trying an entry may wait for nothing, and many in a row would hold up every other caller.
+    await nextTurn();
   }
   return best;
 }
@@ -132,6 +145,14 @@ async function standingOf(search: Search, { rule, argv }: Grant): Promise<Answer
   // `/opt/tools/$1` makes every name, and stands only for those that are there.
   const [word] = rule.command;
   const isSpelledOut = word?.kind === "pieces" && word.pieces.every(({ kind }) => kind === "text");
-  if (!isSpelledOut && !(await firstProgram([`${rule.chroot ?? ""}${program}`]))) return undefined;
+  if (!isSpelledOut && !(await searchHost([`${rule.chroot ?? ""}${program}` as Bytes], "program", AS_ROOT)))
+    return undefined;
   return usual ? "off the PATH" : "final";
+}
+
+/** Whether a path that the caller gave leads to an entry's program. */
+async function leadsTo(path: Bytes, program: Bytes, caller: Identity): Promise<boolean> {
+  if (path === program) return true;
+  const real = await realPath(path, caller);
+  return real !== undefined && (real === program || real === (await realPath(program, AS_ROOT)));
 }

@@ -3,14 +3,13 @@ import { variableIn } from "../../../../policy/op/environment.ts";
 import type { Rule } from "../../../../policy/op/rule.ts";
 import { type Bytes, bytesOf, textOf } from "../../../../policy/text/bytes.ts";
 import type { Member } from "../../host/caller/caller.ts";
-import type { PasswordChallenge, Proof, Wording } from "../../services/auth/challenge.ts";
-import { earnedBy, type PasswordServices } from "../op/password.ts";
-import type { Verdict } from "../verdict.ts";
+import type { PasswordChallenge, Wording } from "../../services/auth/challenge.ts";
 import type { Invocation } from "./invocation.ts";
 
 export interface SudoCall extends Invocation {
   readonly caller: Member;
   readonly env: readonly Bytes[];
+  readonly isOneOff: boolean;
 }
 
 const LONGEST_PROMPT = 4096;
@@ -24,25 +23,14 @@ const PHRASES: Wording = {
   wrong: (tries) => `${tries} incorrect password attempts`,
 };
 
-/** Asks for the entry's password as sudo would, and then has the whole call judged again. */
-export function askForPassword(
-  services: PasswordServices,
+/** How sudo would ask for the entry's password. */
+export function asSudoAsks(
   call: SudoCall,
-  { rule, target }: { readonly rule: Rule; readonly target: Bytes },
-  judgeAgain: (proof?: Proof) => Promise<Verdict>,
-): Verdict {
-  const { caller, env, given } = call;
-  const hash = rule.password?.kind === "hash" ? rule.password.hash : undefined;
-  const wording = { ...PHRASES, prompt: promptFor(call, target, hash ? "this operation" : "%p") };
-  return {
-    kind: "authenticate",
-    challenge: { method: "password", user: caller.user.name, hash, env, answers: answersFor(call), wording },
-    next: async (proof) => ({
-      ...(await judgeAgain(proof)),
-      onceLogged: given.has("reset-timestamp") ? undefined : await earnedBy(services, caller, rule, proof),
-    }),
-    withoutProof: () => judgeAgain(),
-  };
+  { password }: Rule,
+  target: Bytes,
+): SudoCall & Pick<PasswordChallenge, "answers" | "wording"> {
+  const prompt = promptFor(call, target, password?.kind === "hash" ? "this operation" : "%p");
+  return { ...call, answers: answersFor(call), wording: { ...PHRASES, prompt } };
 }
 
 function answersFor({ given, caller, env }: SudoCall): PasswordChallenge["answers"] {

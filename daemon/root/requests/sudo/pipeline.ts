@@ -9,18 +9,19 @@ import type { Request } from "../../../wire/requests.ts";
 import { type Caller, hasAccount } from "../../host/caller/caller.ts";
 import type { AccountCheck } from "../../services/auth/account-check.ts";
 import type { Proof } from "../../services/auth/challenge.ts";
+import { chosenUser } from "../op/choice.ts";
 import type { Asker } from "../op/decision.ts";
 import { rulesOpenTo } from "../op/list.ts";
-import { forgetPassword, passwordMet } from "../op/password.ts";
+import { askForPassword, forgetPassword, passwordMet } from "../op/password.ts";
 import { askerOf, judgeGranted, type OpServices, withFields } from "../op/pipeline.ts";
 import { checkProgramFile } from "../op/program-file.ts";
+import { realPath, searchHost } from "../op/search.ts";
 import type { Verdict } from "../verdict.ts";
-import { isProgramFor } from "./files.ts";
 import { readInvocation } from "./invocation.ts";
 import { listingOf } from "./listing.ts";
 import { type Found, lookUp } from "./look-up.ts";
-import { askForPassword, type SudoCall } from "./password.ts";
-import { accountNamed, wantedBy } from "./wanted.ts";
+import { asSudoAsks, type SudoCall } from "./password.ts";
+import { wantedBy } from "./wanted.ts";
 
 interface SudoServices extends OpServices {
   readonly accountCheck: AccountCheck;
@@ -42,11 +43,12 @@ export async function judgeSudo(
   if (given.has("background") && !isForked) return { kind: "result", value: "--background" };
   if (!hasAccount(caller)) return refusal(`uid ${caller.uid} has no account`);
 
-  const call = { ...invocation, caller, env };
-  if (given.has("reset-timestamp") || mode === "remove-timestamp") await forgetPassword(services, caller);
-  if (mode === "remove-timestamp") services.remembered.revoke(caller.user.name);
-  if (mode === "reset-timestamp" || mode === "remove-timestamp")
+  if (mode === "reset-timestamp" || mode === "remove-timestamp") {
+    await forgetPassword(services, caller);
+    if (mode === "remove-timestamp") services.remembered.revoke(caller.user.name);
     return { kind: "print", text: "", event: "logged-out" };
+  }
+  const call = { ...invocation, caller, env, isOneOff: given.has("reset-timestamp") };
   if (mode === "validate") return judgeValidation(services, call);
   return mode === "list" ? judgeListing(services, call) : judgeCommand(services, call);
 }
@@ -61,11 +63,12 @@ async function judgeCommand(services: SudoServices, call: SudoCall, proof?: Proo
   if (decision.kind === "refused") return logged(refusal(decision.reason, decision.cause));
   // For an edit, which may have to ask again before it saves.
   const answers = call.given.has("non-interactive") ? "none" : call.given.has("stdin") ? "stdin" : "terminal";
-  const verdict = await judgeGranted(services, call.caller, decision, { ...asked, answers, proof });
+  const { caller, isOneOff } = call;
+  const verdict = await judgeGranted(services, caller, decision, { ...asked, answers, proof, isOneOff });
   if (verdict.kind !== "authenticate") return logged(verdict);
   const { rule, target } = decision;
-  const demand = { rule, target: target.user?.name ?? bytesOf(`#${target.uid}`) };
-  return logged(askForPassword(services, call, demand, (given) => judgeCommand(services, call, given)));
+  const asking = asSudoAsks(call, rule, target.user?.name ?? bytesOf(`#${target.uid}`));
+  return logged(askForPassword(services, caller, rule, asking, (given) => judgeCommand(services, call, given)));
 }
 
 async function find({ accounts, policy }: SudoServices, call: SudoCall, asker: Asker): Promise<Found | Refusal> {
@@ -89,9 +92,9 @@ async function find({ accounts, policy }: SudoServices, call: SudoCall, asker: A
   );
 }
 
-/** -v: gives the password now, for the entry that would be the first to ask for it again. */
+/** -v: gives the password now, for the entry that would be the first to ask for it again, or starts its time again. */
 async function judgeValidation(services: SudoServices, call: SudoCall, proof?: Proof): Promise<Verdict> {
-  const { caller, given } = call;
+  const { caller, given, isOneOff } = call;
   const open = await rulesOpenTo(services.accounts, caller.user, await services.policy.current());
   if (open.length === 0 && caller.uid !== ROOT)
     return refusal(
@@ -100,10 +103,20 @@ async function judgeValidation(services: SudoServices, call: SudoCall, proof?: P
   const [rule] = open
     .filter(({ password }) => password?.kind === "callers")
     .sort((a, b) => (a.rememberSeconds || Number.MAX_VALUE) - (b.rememberSeconds || Number.MAX_VALUE));
-  if (!rule || (await passwordMet(services, caller, rule, proof)))
-    return { kind: "print", text: "", event: proof && "logged-in" };
-  const demand = { rule, target: given.get("user") ?? ROOTS_NAME };
-  return askForPassword(services, call, demand, (again) => judgeValidation(services, call, again));
+  if (rule && !(await passwordMet(services, caller, rule, { proof, isOneOff }))) {
+    const asking = asSudoAsks(call, rule, given.get("user") ?? ROOTS_NAME);
+    return askForPassword(services, caller, rule, asking, (again) => judgeValidation(services, call, again));
+  }
+  if (proof) return { kind: "print", text: "", event: "logged-in" };
+  const renewals: (() => void)[] = [];
+  for (const seconds of new Set(isOneOff ? [] : open.map(({ rememberSeconds }) => rememberSeconds))) {
+    const renew = seconds && (await services.remembered.toRenew(caller, seconds));
+    if (renew) renewals.push(renew);
+  }
+  function renewAll(): void {
+    for (const renew of renewals) renew();
+  }
+  return { kind: "print", text: "", onceLogged: renewals.length > 0 ? renewAll : undefined };
 }
 
 async function judgeListing(services: SudoServices, call: SudoCall): Promise<Verdict> {
@@ -121,8 +134,11 @@ async function judgeListing(services: SudoServices, call: SudoCall): Promise<Ver
   const [program = NO_BYTES, ...args] = argv;
   const isEdit = rule.command[0]?.kind === "edit";
   const path = program.startsWith("/") ? program : (`${folder ?? asker.workingFolder}/${program}` as Bytes);
-  if (!isEdit && rule.chroot === undefined && !(await isProgramFor(path, target)))
-    return refusal(`${excerpt(program)}: command not found`);
+  if (!isEdit && rule.chroot === undefined) {
+    const real = await realPath(path, target);
+    if (!real || !(await searchHost([real], "program", target)))
+      return refusal(`${excerpt(program)}: command not found`);
+  }
   const file = await checkProgramFile(accounts, found.decision);
   if (file && "reason" in file) return file;
   return { kind: "print", text: `${printable([isEdit ? "sudoedit" : program, ...args].join(" ") as Bytes)}\n` };
@@ -134,7 +150,7 @@ async function subjectOf(services: SudoServices, { caller, given }: SudoCall): P
   const name = given.get("other-user");
   if (name === undefined || name === caller.user.name) return own;
   if (caller.uid !== ROOT) return refusal("only root may ask about another user with -U");
-  const user = await accountNamed(services.accounts, name);
+  const user = await chosenUser(services.accounts, name);
   if (!user) return refusal(`unknown user ${excerpt(name)}`);
   const groups = await services.accounts.loginGids(user);
   const objection = await services.accountCheck.objectionTo(caller, user);

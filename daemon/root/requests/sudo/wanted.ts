@@ -1,5 +1,4 @@
 import { posix } from "node:path";
-import { parseId } from "../../../../policy/ids.ts";
 import { variableIn } from "../../../../policy/op/environment.ts";
 import type { Wishes } from "../../../../policy/op/wishes.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
@@ -7,6 +6,8 @@ import type { Bytes } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
 import type { Account } from "../../host/accounts/users.ts";
+import { shellArguments } from "../op/any-command.ts";
+import { chosenUser } from "../op/choice.ts";
 import type { Invocation } from "./invocation.ts";
 
 /** The command that a call asks for, and how it is to run. */
@@ -44,7 +45,7 @@ export async function wantedBy(
     return { ...how, kind: "edit", argv, words: argv };
   }
   if (mode === "login") {
-    const target = await accountNamed(accounts, wishes.user ?? BY_ROOTS_UID);
+    const target = await chosenUser(accounts, wishes.user ?? BY_ROOTS_UID);
     return { ...how, kind: "command", argv: throughShell(target?.shell, operands), words: operands };
   }
   const words = mode === "shell" ? throughShell(variableIn(env, "SHELL") || user.shell, operands) : operands;
@@ -56,14 +57,6 @@ export async function wantedBy(
   return folder ? { ...how, kind: "command", argv: [path, ...args], words } : lost;
 }
 
-/** By a name, or by `#` and a uid. */
-export async function accountNamed(accounts: Accounts, name: Bytes): Promise<Account | undefined> {
-  const key = name.startsWith("#") ? parseId(name.slice(1)) : name;
-  return key === undefined ? undefined : (await accounts.users([key]))[0];
-}
-
-/** As in sudo, each word reaches the shell as one word, but for its `$` signs. */
 function throughShell(shell: Bytes | undefined, words: readonly Bytes[]): Bytes[] {
-  const text = words.map((word) => word.replace(/[^\w$-]/g, "\\$&")).join(" ");
-  return [shell || PLAIN_SHELL, ...(words.length > 0 ? ["-c", text] : [])] as Bytes[];
+  return [shell || PLAIN_SHELL, ...shellArguments(words)];
 }

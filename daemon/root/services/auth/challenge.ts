@@ -44,7 +44,7 @@ export interface Proof {
 
 export function passwordChallenge(
   caller: Caller,
-  { answers, env }: { readonly answers: Answers; readonly env: readonly Bytes[] },
+  { answers, env }: Pick<PasswordChallenge, "answers" | "env">,
   user: Bytes,
   hash?: Bytes,
 ): PasswordChallenge {

@@ -33,6 +33,8 @@ export interface Inherited extends CgroupMoves {
 /** Everything about how a command starts. Every name has been resolved, so the launcher has nothing to decide. */
 export interface Plan extends Inherited {
   readonly argv: readonly Bytes[];
+  /** The program's `$0`, if that is not its path. */
+  readonly calledAs?: Bytes;
   readonly environment: readonly Bytes[];
   readonly target: Identity;
   readonly root: Bytes | undefined;
@@ -95,6 +97,7 @@ export function planMessage(plan: Plan, tag: string, logPrefix: string | undefin
     tag,
     logPrefix,
     argv: plan.argv.map(toBuffer),
+    calledAs: optional(plan.calledAs),
     environment: plan.environment.map(toBuffer),
   };
 }

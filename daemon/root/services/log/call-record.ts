@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { Peer } from "../../../../native/addon.ts";
+import { withoutSetValues, withoutValue } from "../../../../policy/op/wishes.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf, fromBuffer } from "../../../../policy/text/bytes.ts";
 import type { Actor } from "../../../wire/directory-messages.ts";
@@ -57,8 +58,8 @@ export class CallRecord {
   }
 
   noteRequest(request: Request): void {
-    if (request.kind === "sudo") this.alias = request.name;
-    if ("args" in request) [this.tag, this.#asked] = [TAGS[request.kind], { args: request.args }];
+    if (request.kind === "sudo" || request.kind === "save") this.alias = request.name;
+    if ("args" in request) [this.tag, this.#asked] = [TAGS[request.kind], { args: loggedWords(request) }];
     else if (request.kind !== "directory") this.#asked = { request: bytesOf(request.kind) };
     else {
       this.tag = isGashOperation(request.operation) ? "gash" : "grpadmin";
@@ -125,6 +126,12 @@ export class CallRecord {
       text: eventText(event, fields),
     });
   }
+}
+
+/** Until sudo's flags have been read, any word that is no flag may set a variable. */
+function loggedWords({ kind, args }: Extract<Request, { args: unknown }>): readonly Bytes[] {
+  if (kind === "sudo") return args.map((word) => (/^[-/]/.test(word) ? word : withoutValue(word)));
+  return kind === "op" ? withoutSetValues(args) : args;
 }
 
 const SECRET = /password|^old$|personnel/i;
