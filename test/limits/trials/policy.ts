@@ -1,6 +1,6 @@
-import { writePolicy } from "../../host/files.ts";
+import { writeFile, writePolicy } from "../../host/files.ts";
 import { run } from "../../host/run.ts";
-import { lines, type Objection, objectionIn, sized, type Trial, times } from "../trial.ts";
+import { lines, MIB, type Objection, objectionIn, sized, type Trial, times } from "../trial.ts";
 
 /** Runs the entry `x` of this policy. If that is off, `opd check` says why. */
 async function calling(path: string, policy: string, args: string[] = []): Promise<Objection> {
@@ -32,7 +32,17 @@ function pattern(sizes: [number, number], says: RegExp, write: (size: number) =>
   return { run: () => basic.run().then(extended.run) };
 }
 
+/** Changes the first byte of each of so many files of this size. */
+async function editing(count: number, bytes: number): Promise<Objection> {
+  writePolicy("x EDIT $*; users=alice\n");
+  const paths = times(count, (n) => `/srv/edited/${n}`);
+  for (const path of paths) writeFile(path, Buffer.alloc(bytes, "a"));
+  return objectionIn(await run("alice", ["op", "x", ...paths], { env: { EDITOR: "sed -i s/a/b/" } }));
+}
+
 export const POLICY_LIMITS: Record<string, Trial> = {
+  "A file of an `EDIT` entry": sized([7 * MIB, 7 * MIB + 1], /over 7 MiB/, (bytes) => editing(1, bytes)),
+  "Files in one call of an `EDIT` entry": sized([100, 101], /at most 100 files/, (count) => editing(count, 1)),
   "Numbered arguments": sized([999, 9990], /highest argument is \$999/, (n) => access("", ...times(n, String))),
   "Parts of a pattern": pattern([1000, 100_000], /over 1000 parts/, (n) => [`$1=${".".repeat(n)}`, "a".repeat(n)]),
   "A count in a pattern": pattern([1000, 100_000], /at most 1000/, (n) => [`$1=.{${n}}`, "a".repeat(n)]),
