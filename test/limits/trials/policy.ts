@@ -1,3 +1,5 @@
+import assert from "node:assert";
+import { holdsPass, issuePass } from "../../../dist/daemon/root/requests/edit/passes.js";
 import { writeFile, writePolicy } from "../../host/files.ts";
 import { run } from "../../host/run.ts";
 import { lines, MIB, type Objection, objectionIn, sized, type Trial, times } from "../trial.ts";
@@ -43,6 +45,16 @@ async function editing(count: number, bytes: number): Promise<Objection> {
 export const POLICY_LIMITS: Record<string, Trial> = {
   "A file of an `EDIT` entry": sized([7 * MIB, 7 * MIB + 1], /over 7 MiB/, (bytes) => editing(1, bytes)),
   "Files in one call of an `EDIT` entry": sized([100, 101], /at most 100 files/, (count) => editing(count, 1)),
+  "Opened files that one uid can save without giving the password again": {
+    // Without the daemon, where each hundred would cost a password.
+    async run() {
+      const others = issuePass(8, "terms");
+      const passes = times(10_000, (n) => issuePass(7, n));
+      const held = passes.filter((pass, n) => holdsPass(7, pass, n));
+      assert.deepEqual(held, passes.slice(-1000));
+      assert.ok(holdsPass(8, others, "terms"));
+    },
+  },
   "Numbered arguments": sized([999, 9990], /highest argument is \$999/, (n) => access("", ...times(n, String))),
   "Parts of a pattern": pattern([1000, 100_000], /over 1000 parts/, (n) => [`$1=${".".repeat(n)}`, "a".repeat(n)]),
   "A count in a pattern": pattern([1000, 100_000], /at most 1000/, (n) => [`$1=.{${n}}`, "a".repeat(n)]),
