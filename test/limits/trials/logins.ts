@@ -2,7 +2,7 @@ import assert from "node:assert";
 import { rmSync } from "node:fs";
 import { Tokens } from "../../../dist/daemon/root/services/pags/tokens.js";
 import { setPassword } from "../../host/accounts.ts";
-import { writeFile } from "../../host/files.ts";
+import { writeFile, writePolicy } from "../../host/files.ts";
 import { processesWith } from "../../host/processes.ts";
 import { run, start } from "../../host/run.ts";
 import { until } from "../../host/until.ts";
@@ -75,6 +75,21 @@ export const LOGIN_LIMITS: Record<string, Trial> = {
       assert.equal((await bob.get("/")).status, 200);
       await skip(15);
       await Promise.all(pages);
+    },
+  },
+  "Time to open or to close a PAM session": {
+    // In real time, since the clock is the helper's and not the daemon's.
+    async run() {
+      writePolicy("held /usr/bin/true; users=alice,bob session\n");
+      const hangs = "case $PAM_RUSER:$PAM_TYPE in alice:open_session | bob:close_session) exec sleep 100; esac";
+      const hook = writeFile("/etc/session-hook", `#!/bin/sh\n${hangs}\n`, 0o755);
+      writeFile("/etc/pam.d/op", `account required pam_unix.so\nsession required pam_exec.so ${hook}\n`);
+      const began = performance.now();
+      const [opening, closing] = ["alice", "bob"].map((user) => start(user, ["op", "held"]).done.then(objectionIn));
+      refuses(await opening, /session/);
+      assert.ok(performance.now() - began > 29_000, "it gave up early");
+      works(await closing);
+      rmSync("/etc/pam.d/op");
     },
   },
   "Tries at a password": sized([3, 30], /wrong 3 times/, async (tries) => {
