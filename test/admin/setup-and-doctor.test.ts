@@ -13,6 +13,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { removeUser, uidOf } from "../host/accounts.ts";
 import { asRoot, discardDirectory, STORE, stopWithDirectory } from "../host/directory.ts";
 import { writeFile } from "../host/files.ts";
+import { newGroup } from "../host/groups.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { run, start } from "../host/run.ts";
 import { useHost } from "../host/use-host.ts";
@@ -35,6 +36,15 @@ describe("opd setup", () => {
     expect(/^ExecStart=(\S+) (\S+)/m.exec(unit)?.slice(1).map(existsSync)).toEqual([true, true]);
     expect(await succeeds("root", ["opd", "check"])).toContain("0 working entries, 0 errors");
     expect(await succeeds("root", ["opd", "setup"])).not.toMatch(/created|updated/);
+  });
+
+  test("places the name service's module and names it in nsswitch.conf, until told to take it out", async () => {
+    await succeeds("root", ["opd", "setup"]);
+    const { name } = await newGroup();
+    expect(await succeeds("bob", ["getent", "-s", "opd", "group", name])).toContain(name);
+    expect(readFileSync("/etc/nsswitch.conf", "utf8")).toMatch(/^group:.* opd$/m);
+    expect(await succeeds("root", ["opd", "setup", "--no-name-service"])).toContain("took opd out");
+    expect(readFileSync("/etc/nsswitch.conf", "utf8")).not.toContain("opd");
   });
 
   test("leaves a policy alone, and is for root only", async () => {

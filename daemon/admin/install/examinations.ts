@@ -11,6 +11,7 @@ import { directoryAccount } from "../../system/state-folder.ts";
 import { VERSION } from "../../system/version.ts";
 import { within } from "../../system/within.ts";
 import { askStatus } from "../../wire/call.ts";
+import { whyGroupsAreHidden } from "./name-service.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
 import { SUDO_CLIENT, SUDO_LINKS, stateOf } from "./sudo-links.ts";
 
@@ -77,6 +78,11 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
         ? [warning("its last log record went to standard error", "see that syslog runs and keeps up")]
         : []),
     ];
+  },
+
+  async "name service"() {
+    const hidden = await whyGroupsAreHidden();
+    return hidden ? [warning(hidden.message, hidden.mend)] : [];
   },
 
   async syslog() {
