@@ -1,44 +1,8 @@
 #!/bin/bash
 # Proves chgrpsh and op against the kernel's own NFS server and client, in a QEMU guest with no network card.
 set -euo pipefail
-((EUID == 0)) || { echo "Run this as root." >&2; exit 1; }
-umask 022
-PATH=$PATH:/usr/sbin:/sbin
-here=$(dirname "$(readlink -f "$0")")/nfs
-project=$(readlink -f "$here/../../..")
-cache=${TMPDIR:-/var/tmp}/opd-system-tests
+# shellcheck source=test/system/qemu/machine.sh
+source "$(dirname "$(readlink -f "$0")")/qemu/machine.sh"
 
-mkdir -p "$cache"
-# Root runs what is kept there, and anyone can make a folder in /var/tmp.
-[[ ! -L $cache && -O $cache ]] || { echo "$cache does not belong to root." >&2; exit 1; }
-work=$(mktemp -d "$cache/nfs-run.XXXXXX")
-trap 'rm -rf "$work"' EXIT
-
-# A copy, so that a build in the meantime changes nothing under the guest.
-copy_project() { # TARGET
-  mkdir "$1"
-  (
-    cd "$project"
-    npm ls --omit=dev --all --parseable | sed -n "s|^.\{${#project}\}/||p" |
-      xargs cp -R --parents --target-directory="$1" package.json dist
-  )
-  cp "$(node -p process.execPath)" "$1/dist/bin/node"
-  cp "$here"/{guest,checks} "$1"
-  chmod -R a+rX,go-w "$1"
-}
-
-boot=$("$here/build-boot" "$cache" "$work")
-copy_project "$work/opd"
 cp -R "$boot/nfs" "$work/opd/nfs"
-
-share=security_model=none,readonly=on,multidevs=remap
-timeout --foreground 900 qemu-system-x86_64 -nodefaults -display none -nic none -no-reboot -m 1536 -smp 2 \
-  -kernel "$boot/vmlinuz" -initrd "$work/initramfs" -append "console=ttyS0 quiet panic=-1 mitigations=off" \
-  -virtfs "local,path=/,mount_tag=machine,$share" -virtfs "local,path=$work/opd,mount_tag=opd,$share" \
-  -serial "file:$work/console" -serial stdio </dev/null | sed -u 's/\r$//' | tee "$work/results" || true
-
-# QEMU's status says nothing of the guest's, so only the guest's last line counts.
-[[ $(tail -n 1 "$work/results") == "All "*" NFS checks passed." ]] && exit
-echo "The NFS test failed. The guest's console:" >&2
-tail -n 60 "$work/console" >&2
-exit 1
+run_guest nfs NFS
