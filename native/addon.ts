@@ -42,6 +42,8 @@ export const Ask = {
   stat: 9,
   /** The last change, the maximum age, the days of grace and the expiry, separated by NULs. Never the hash. */
   shadowByName: 10,
+  /** An open /proc/PID and a link in it. Where root may not read that, it is read as the process's own user. */
+  readProcessLink: 11,
 } as const;
 export type Question = readonly [kind: (typeof Ask)[keyof typeof Ask], number: number, text: string];
 /** Latin-1 text, null for "no such name", or a failure. */

@@ -1,4 +1,5 @@
 #include "questions.h"
+#include "wire/file-identity.h"
 #include "wire/ids.h"
 
 #include <errno.h>
@@ -50,12 +51,23 @@ static int read_file(struct question *question) {
 }
 
 static int read_link(struct question *question) {
-  question->answer = malloc(PATH_MAX);
+  if (!question->answer) question->answer = malloc(PATH_MAX);
   if (!question->answer) return ENOMEM;
   ssize_t got = readlinkat(question->number, question->text, question->answer, PATH_MAX);
   if (got < 0) return errno;
   question->length = got;
   return 0;
+}
+
+static int read_process_link(struct question *question) {
+  int error = read_link(question);
+  if (error != EACCES) return error;
+  struct stat process;
+  if (fstat(question->number, &process) < 0) return errno;
+  borrow_file_identity(process.st_uid, process.st_gid);
+  error = read_link(question);
+  return_file_identity();
+  return error;
 }
 
 static const char *or_empty(const char *text) {
@@ -199,6 +211,8 @@ static int attempt(struct question *question) {
     return read_file(question);
   case READ_LINK:
     return read_link(question);
+  case READ_PROCESS_LINK:
+    return read_process_link(question);
   case USER_BY_ID:
   case USER_BY_NAME:
     return with_scratch(question, find_user);

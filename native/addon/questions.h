@@ -15,7 +15,8 @@ enum question_kind {
   CLOSE,
   IN_NETGROUP,
   STAT,
-  SHADOW_BY_NAME
+  SHADOW_BY_NAME,
+  READ_PROCESS_LINK
 };
 
 struct question {

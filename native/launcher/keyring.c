@@ -1,6 +1,7 @@
 // Every command gets a new session keyring, since the daemon's may hold an administrator's keys. No process can join
 // the caller's, but the caller can link it into the new one, which is opened to them for that moment.
 #include "launcher.h"
+#include "wire/file-identity.h"
 
 #include <errno.h>
 #include <linux/keyctl.h>
@@ -10,11 +11,37 @@
 #define USUAL_RIGHTS 0x3f030000 // all for whoever possesses it; view and read for its user
 #define USER_MAY_WRITE 0x00040000
 #define NO_KEYRING 0
+#define UNCHANGED ((uid_t)(-1))
+
+// Without CAP_SYS_ADMIN, only a keyring's owner may do this.
+static bool set_rights(const struct plan *plan, long keyring, unsigned long rights) {
+  if (syscall(SYS_keyctl, KEYCTL_SETPERM, keyring, rights) == 0) return true;
+  borrow_file_identity(plan->caller.uid, plan->caller.gid);
+  bool is_set = syscall(SYS_keyctl, KEYCTL_SETPERM, keyring, rights) == 0;
+  return_file_identity();
+  return is_set;
+}
+
+// A new keyring belongs to the real uid. For that moment the caller could signal this process, which would only keep
+// their own command from starting.
+static long join_new_keyring_of(uid_t owner) {
+  uid_t own = getuid();
+  if (setresuid(owner, UNCHANGED, UNCHANGED) < 0) return -1;
+  long keyring = syscall(SYS_keyctl, KEYCTL_JOIN_SESSION_KEYRING, NULL);
+  if (setresuid(own, UNCHANGED, UNCHANGED) < 0) return -1;
+  return keyring;
+}
+
+// Giving a keyring away takes CAP_SYS_ADMIN. Without that, it is replaced by one that is the caller's from the start.
+static long give_to_caller(const struct plan *plan, long keyring) {
+  if (syscall(SYS_keyctl, KEYCTL_CHOWN, keyring, plan->caller.uid, plan->target.gid) == 0) return keyring;
+  if (errno != EACCES) return -1;
+  return join_new_keyring_of(plan->caller.uid);
+}
 
 static const char *offer_to_caller(const struct plan *plan, long keyring) {
   if (keyring != NO_KEYRING) {
-    long opened = syscall(SYS_keyctl, KEYCTL_SETPERM, keyring, USUAL_RIGHTS | USER_MAY_WRITE);
-    if (opened < 0) return "its session keyring cannot be opened";
+    if (!set_rights(plan, keyring, USUAL_RIGHTS | USER_MAY_WRITE)) return "its session keyring cannot be opened";
   }
   struct writer out = begin_frame("keyring", 1);
   put_text(&out, "serial");
@@ -31,8 +58,9 @@ const char *open_keyring(const struct plan *plan, long *keyring) {
     *keyring = NO_KEYRING;
   }
   if (*keyring != NO_KEYRING && plan->mirrors_caller) {
-    long given = syscall(SYS_keyctl, KEYCTL_CHOWN, *keyring, plan->caller.uid, plan->target.gid);
-    if (given < 0) return "you have used up your quota of keys; see /proc/key-users";
+    *keyring = give_to_caller(plan, *keyring);
+    if (*keyring < 0 && errno == EDQUOT) return "you have used up your quota of keys; see /proc/key-users";
+    if (*keyring < 0) return "its session keyring cannot be made yours";
   }
   if (!plan->keeps_keyring) return NULL;
   return offer_to_caller(plan, *keyring);
@@ -40,7 +68,7 @@ const char *open_keyring(const struct plan *plan, long *keyring) {
 
 const char *close_keyring(const struct plan *plan, long keyring) {
   if (!plan->keeps_keyring || keyring == NO_KEYRING) return NULL;
-  if (syscall(SYS_keyctl, KEYCTL_SETPERM, keyring, USUAL_RIGHTS) < 0) return "its session keyring cannot be closed";
+  if (!set_rights(plan, keyring, USUAL_RIGHTS)) return "its session keyring cannot be closed";
   return NULL;
 }
 

@@ -15,7 +15,7 @@ static const char *prepare(struct launch *launch) {
   const char *failure = take_surroundings(plan, &launch->around);
   if (failure) return failure;
 
-  if (!take_on_login_uid(plan)) return "its audit login uid cannot be set";
+  if (!take_on_login_uid(plan)) return "its audit login uid cannot be set, which takes CAP_AUDIT_CONTROL";
 
   long keyring;
   failure = open_keyring(plan, &keyring);

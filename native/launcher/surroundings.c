@@ -1,6 +1,7 @@
 // What a command takes from the caller's own process. It comes from the kernel, since a client can hold a descriptor
 // for a directory that it could never enter.
 #include "launcher.h"
+#include "wire/file-identity.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -61,6 +62,18 @@ static const char *take_the_rest(const struct plan *plan, struct surroundings *a
   return NULL;
 }
 
+static const char *take_from_process(const struct plan *plan, struct surroundings *around) {
+  around->directory = openat(plan->caller_process, "cwd", O_PATH | O_CLOEXEC);
+  if (around->directory < 0) return "your directory cannot be opened";
+  if (!plan->mirrors_caller) return NULL;
+  return take_the_rest(plan, around);
+}
+
+static bool is_closed_to_root(int process) {
+  char first;
+  return readlinkat(process, "ns/mnt", &first, sizeof first) < 0 && errno == EACCES;
+}
+
 static bool are_same_directory(int one, int other) {
   struct stat first;
   struct stat second;
@@ -90,13 +103,14 @@ const char *take_surroundings(const struct plan *plan, struct surroundings *arou
   if (!take_scheduling(plan, around)) return "your scheduling cannot be read";
   if (plan->directory) return is_still_the_caller(plan) ? NULL : CALLER_CHANGED;
 
-  around->directory = openat(plan->caller_process, "cwd", O_PATH | O_CLOEXEC);
-  if (around->directory < 0) return "your directory cannot be opened";
-  const char *failure = NULL;
-  if (plan->mirrors_caller) failure = take_the_rest(plan, around);
+  bool borrows = is_closed_to_root(plan->caller_process);
+  if (borrows) borrow_file_identity(plan->caller.uid, plan->caller.gid);
+  const char *failure = take_from_process(plan, around);
+  if (borrows) return_file_identity();
   if (!is_still_the_caller(plan)) return CALLER_CHANGED;
+  if (failure) return failure;
   if (plan->same_directory && !plan->mirrors_caller) prefer_hosts_path(plan->same_directory, around->directory);
-  return failure;
+  return NULL;
 }
 
 static bool enter_namespaces(const struct surroundings *around, int first, int end) {
@@ -108,20 +122,16 @@ static bool enter_namespaces(const struct surroundings *around, int first, int e
 }
 
 const char *enter_for_children(const struct surroundings *around) {
-  if (!enter_namespaces(around, 0, FOR_CHILDREN)) return "your namespaces cannot be entered";
+  if (!enter_namespaces(around, 0, FOR_CHILDREN)) return "your namespaces cannot be entered, which takes CAP_SYS_ADMIN";
   return NULL;
-}
-
-static bool enter_root(const struct plan *plan, int root) {
-  if (!enter_as(root, plan)) return false;
-  return chroot(".") == 0;
 }
 
 const char *enter_surroundings(const struct plan *plan, const struct surroundings *around) {
   if (!take_on_scheduling(plan, around)) return "your scheduling";
   if (plan->mirrors_caller) {
-    if (!enter_namespaces(around, FOR_CHILDREN, NAMESPACES)) return "your namespaces";
-    if (!enter_root(plan, around->root)) return "your root directory";
+    if (!enter_namespaces(around, FOR_CHILDREN, NAMESPACES)) return "your namespaces, which takes CAP_SYS_ADMIN";
+    if (!enter_as(around->root, plan)) return "your root directory";
+    if (chroot(".") < 0) return "your root directory, which takes CAP_SYS_CHROOT";
   }
   if (around->directory < 0) return NULL;
   if (!enter_as(around->directory, plan)) return "your directory";

@@ -25,8 +25,8 @@ export class Daemon {
     return this.#current.output.stderr;
   }
 
-  /** Starts it, after stopping it if need be, and waits until it answers. */
-  async start(options: Options = {}): Promise<void> {
+  /** Starts it, after stopping it if need be, and waits until it answers root, who calls as `asker` says. */
+  async start(options: Options = {}, asker: Options = {}): Promise<void> {
     await this.stop();
     const running = start("root", ["opd", "serve"], { cwd: "/", ...options });
     this.#running = running;
@@ -34,7 +34,7 @@ export class Daemon {
       () => `opd serve to answer: ${running.output.stderr}`,
       async () => {
         if (hasEnded(running)) throw new Error(`opd serve ended: ${running.output.stderr}`);
-        return (await run("root", ["op", "-l"])).status === 0;
+        return (await run("root", ["op", "-l"], asker)).status === 0;
       },
     );
   }

@@ -23,7 +23,10 @@ export interface ProcessFacts {
   readonly loginUid: string | undefined;
 }
 
-const { EINVAL, ENOENT, ENAMETOOLONG } = constants.errno;
+const { EACCES, EINVAL, ENOENT, ENAMETOOLONG } = constants.errno;
+const CLOSED_TO_US =
+  "cannot inspect the calling process: permission denied; the daemon needs CAP_SYS_PTRACE for a caller that is " +
+  "closed to debuggers, is in another user namespace, or has capabilities that the daemon lacks";
 
 /** Asked on a thread: a process that is stuck in exec makes these reads wait. */
 export function processQuestions(folder: number): Question[] {
@@ -33,9 +36,9 @@ export function processQuestions(folder: number): Question[] {
     [Ask.readFile, folder, "loginuid"],
     [Ask.readFile, folder, "attr/current"],
     [Ask.readFile, folder, "limits"],
-    [Ask.readLink, folder, "cwd"],
-    [Ask.readLink, folder, "ns/user"],
-    [Ask.readLink, folder, "ns/mnt"],
+    [Ask.readProcessLink, folder, "cwd"],
+    [Ask.readProcessLink, folder, "ns/user"],
+    [Ask.readProcessLink, folder, "ns/mnt"],
     // Last, so that its ids vouch for everything read before.
     [Ask.readFile, folder, "status"],
   ];
@@ -43,6 +46,7 @@ export function processQuestions(folder: number): Question[] {
 
 export function processFacts(answers: readonly Answer[]): ProcessFacts {
   const [stat, cgroups, loginUid, label, limits, workingFolder, userNamespace, mountNamespace, statusAnswer] = answers;
+  if ([workingFolder, userNamespace, mountNamespace].includes(-EACCES)) throw new Error(CLOSED_TO_US);
   const status = required(statusAnswer);
   // The name in brackets is the process's own choice, and may hold brackets and blanks.
   const afterName = required(stat)

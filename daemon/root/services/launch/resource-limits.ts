@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import type { ProcessFacts } from "../../host/caller/process.ts";
 import type { Limit } from "./plan.ts";
 
+const CAP_SYS_NICE = 1n << 23n;
 const CAP_SYS_RESOURCE = 1n << 24n;
 const MIB = 1024n * 1024n;
 const UNLIMITED: Limit = [undefined, undefined];
@@ -41,6 +42,12 @@ export function cleanLimits(daemon: ProcessFacts): Limit[] {
 
 export function limitsOf(caller: ProcessFacts, daemon: ProcessFacts): Limit[] {
   return withinReach(parseLimits(caller.limits), daemon);
+}
+
+/** In a container, root cannot lower a nice value. */
+export function niceOf(caller: ProcessFacts, daemon: ProcessFacts): number {
+  const mayLower = daemon.effectiveCapabilities & CAP_SYS_NICE && isInFirstUserNamespace(daemon);
+  return mayLower ? caller.nice : Math.max(caller.nice, daemon.nice);
 }
 
 function withinReach(limits: Limit[], daemon: ProcessFacts): Limit[] {
