@@ -1,5 +1,5 @@
 // What `opd doctor` looks at. Each examination changes nothing, and gives what it found wrong.
-import { closeSync, existsSync, lstatSync, readFileSync, realpathSync } from "node:fs";
+import { closeSync, existsSync, lstatSync, realpathSync } from "node:fs";
 import { basename, delimiter, dirname, join } from "node:path";
 import { native } from "../../../native/addon.ts";
 import { describeProblem, type Problem } from "../../../policy/text/problem.ts";
@@ -11,10 +11,10 @@ import { directoryAccount } from "../../system/state-folder.ts";
 import { VERSION } from "../../system/version.ts";
 import { within } from "../../system/within.ts";
 import { askStatus } from "../../wire/call.ts";
+import { examineCapabilities } from "./capabilities.ts";
+import { examinePam } from "./pam-file.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
 import { SUDO_CLIENT, SUDO_LINKS, stateOf } from "./sudo-links.ts";
-
-const PAM_FILE = "/etc/pam.d/op";
 
 export type Finding = Pick<Problem, "severity" | "message" | "mend">;
 
@@ -56,12 +56,10 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
   },
 
   async PAM() {
-    const lines = existsSync(PAM_FILE) ? readFileSync(PAM_FILE, "latin1") : "";
-    // Debian's file ends the stack at a password that is due for a change.
-    const isTooLate = /^\s*@include\s+common-account\b[\s\S]*^\s*-?account\s/m.test(lines);
-    const message = `the last account lines of ${PAM_FILE} are skipped for anyone whose password is due for a change`;
-    return isTooLate ? [warning(message, "move them above @include common-account")] : [];
+    return examinePam();
   },
+
+  capabilities: examineCapabilities,
 
   async daemon() {
     const status = await within(30, askStatus(), undefined);

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { POLICY_FILE } from "../../root/host/policy-files.ts";
+import { PAM_FILE, pamFileToPlace } from "./pam-file.ts";
 import { PACKAGE } from "./program-files.ts";
 
 export interface Placed {
@@ -28,12 +29,12 @@ export function placedFiles(): Placed[] {
     (existsSync(join(PACKAGE, from)) ? readdirSync(join(PACKAGE, from)) : [])
       .filter((name) => names.test(name))
       .map((name) => file(`${from}/${name}`, `${to}/${name}`));
+  const pamFile = pamFileToPlace();
   return [
     file("systemd/op.access", POLICY_FILE, { mode: 0o600, isSites: true }),
     file("systemd/opd.sysusers", "/usr/local/lib/sysusers.d/opd.conf"),
     file("systemd/opd.tmpfiles", "/usr/local/lib/tmpfiles.d/opd.conf"),
-    // Elsewhere than on Debian the shared stacks have other names, and PAM falls back to the service `other`.
-    ...(existsSync("/etc/pam.d/common-auth") ? [file("systemd/pam.d/op", "/etc/pam.d/op", { isSites: true })] : []),
+    ...(pamFile ? [file(pamFile, PAM_FILE, { isSites: true })] : []),
     ...folder("systemd", UNIT_FOLDER, /\.(service|socket|timer)$/).map(forThisInstallation),
     ...[1, 5, 8].flatMap((section) => folder(`dist/man/man${section}`, `/usr/local/share/man/man${section}`)),
     ...folder("systemd/completion/bash", "/usr/local/share/bash-completion/completions"),
