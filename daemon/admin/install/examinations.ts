@@ -12,6 +12,7 @@ import { VERSION } from "../../system/version.ts";
 import { within } from "../../system/within.ts";
 import { askStatus } from "../../wire/call.ts";
 import { examineCapabilities } from "./capabilities.ts";
+import { whyGroupsAreHidden } from "./name-service.ts";
 import { examinePam } from "./pam-file.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
 import { SUDO_CLIENT, SUDO_LINKS, stateOf } from "./sudo-links.ts";
@@ -75,6 +76,11 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
         ? [warning("its last log record went to standard error", "see that syslog runs and keeps up")]
         : []),
     ];
+  },
+
+  async "name service"() {
+    const hidden = await whyGroupsAreHidden();
+    return hidden ? [warning(hidden.message, hidden.mend)] : [];
   },
 
   async syslog() {
