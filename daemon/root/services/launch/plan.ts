@@ -4,6 +4,7 @@ import type { Caller } from "../../host/caller/caller.ts";
 import type { ProcessFacts } from "../../host/caller/process.ts";
 import { type CgroupMoves, cgroupMoves } from "./cgroups.ts";
 import type { PamSession } from "./pam-session.ts";
+import { niceOf } from "./resource-limits.ts";
 
 /** Soft and hard; undefined is unlimited. */
 export type Limit = readonly [soft: bigint | undefined, hard: bigint | undefined];
@@ -63,7 +64,7 @@ export function inheritedFrom(caller: Caller, daemon: ProcessFacts): Inherited {
   return {
     caller,
     sameFolder: process.mountNamespace === daemon.mountNamespace ? undefined : process.workingFolder,
-    nice: process.nice,
+    nice: niceOf(process, daemon),
     loginUid: process.loginUid === daemon.loginUid ? undefined : process.loginUid,
     ...cgroupMoves(process.cgroups, daemon.cgroups),
   };
