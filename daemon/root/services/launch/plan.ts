@@ -4,6 +4,7 @@ import type { Caller } from "../../host/caller/caller.ts";
 import type { ProcessFacts } from "../../host/caller/process.ts";
 import { type CgroupMoves, cgroupMoves } from "./cgroups.ts";
 import type { PamSession } from "./pam-session.ts";
+import { niceOf } from "./resource-limits.ts";
 
 /** Soft and hard; undefined is unlimited. */
 export type Limit = readonly [soft: bigint | undefined, hard: bigint | undefined];
@@ -33,6 +34,8 @@ export interface Inherited extends CgroupMoves {
 /** Everything about how a command starts. Every name has been resolved, so the launcher has nothing to decide. */
 export interface Plan extends Inherited {
   readonly argv: readonly Bytes[];
+  /** The program's `$0`, if that is not its path. */
+  readonly calledAs?: Bytes;
   readonly environment: readonly Bytes[];
   readonly target: Identity;
   readonly root: Bytes | undefined;
@@ -61,7 +64,7 @@ export function inheritedFrom(caller: Caller, daemon: ProcessFacts): Inherited {
   return {
     caller,
     sameFolder: process.mountNamespace === daemon.mountNamespace ? undefined : process.workingFolder,
-    nice: process.nice,
+    nice: niceOf(process, daemon),
     loginUid: process.loginUid === daemon.loginUid ? undefined : process.loginUid,
     ...cgroupMoves(process.cgroups, daemon.cgroups),
   };
@@ -95,6 +98,7 @@ export function planMessage(plan: Plan, tag: string, logPrefix: string | undefin
     tag,
     logPrefix,
     argv: plan.argv.map(toBuffer),
+    calledAs: optional(plan.calledAs),
     environment: plan.environment.map(toBuffer),
   };
 }
