@@ -20,7 +20,7 @@ export function isEditable<K extends Kind>(authority: Authority, kind: K, record
 }
 
 /** Without what access lists hide, others' personnel ids, and the privileges of those who are not the caller's to edit. */
-async function veiled(context: Context, authority: Authority, records: AllRecords): Promise<AllRecords> {
+export async function veiled(context: Context, authority: Authority, records: AllRecords): Promise<AllRecords> {
   if (authority === "supergash") return records;
   const ids = [...(await hiddenFromActor(context, "r")), ...(await hiddenFromActor(context, "l"))];
   const hidden = new Set([...(await namesOf(context.db, ids))].map(([id, name]) => (id < 0 ? `%${name}` : name)));
