@@ -51,6 +51,12 @@ export function isInNetwork(address: string, { base, size, bytes }: Network): bo
   return parts?.length === bytes && numberOf(parts) >= base && numberOf(parts) < base + size;
 }
 
+/** Whether its host number in the network lies between the two, which may descend. */
+export function isInSpan(address: string, network: Network, first: number, last: number): boolean {
+  const host = numberOf(bytesOfAddress(address) ?? []) - network.base;
+  return isInNetwork(address, network) && host >= Math.min(first, last) && host <= Math.max(first, last);
+}
+
 /** In the order in which they are handed out, without the network's own address and its broadcast address. */
 export function* addressesIn({ base, size, bytes }: Network, first: number, last: number): Generator<string> {
   const highest = Number(size) - (bytes === 4 ? 2 : 1);
@@ -72,11 +78,12 @@ export function reverseName(address: string): { readonly zone: string; readonly 
   };
 }
 
+/** In six parts as Unix and Windows write it, in two or three as switches do, or in one as on a label. */
 export function readEther(text: string): string | undefined {
-  if (!/^[\da-f]{1,2}([:-][\da-f]{1,2}){5}$/i.test(text)) return undefined;
-  return text
-    .toLowerCase()
-    .split(/[:-]/)
-    .map((part) => part.padStart(2, "0"))
-    .join(":");
+  const parts = text.toLowerCase().split(/[:.-]/);
+  const isEven = parts.length <= 3 && parts.every(({ length }) => length === 12 / parts.length);
+  const digits = parts.map((part) => (part.length === 1 ? `0${part}` : part)).join("");
+  const isSix =
+    parts.length === 6 && parts.every(({ length }) => length === 2 || (length === 1 && !text.includes(".")));
+  return (isEven || isSix) && /^[\da-f]{12}$/.test(digits) ? digits.replace(/..(?!$)/g, "$&:") : undefined;
 }

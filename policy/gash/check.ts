@@ -1,8 +1,10 @@
 // The part of the consistency check that can be judged from the records alone.
+
 import { shown } from "../groups/names.ts";
 import { append } from "../multimap.ts";
 import { isInNetwork, readNetwork } from "./addresses.ts";
 import { isInDomain } from "./dns.ts";
+import { whyNoEvent } from "./events.ts";
 import { type AllRecords, DEFAULT_MAP, KINDS, NO_SHELL } from "./model.ts";
 import { codeIn } from "./privileges.ts";
 import { aliasOfNetgroup } from "./syntax.ts";
@@ -24,7 +26,7 @@ export function findings(severity: Finding["severity"], texts: Iterable<string>)
 export function checkRecords(records: AllRecords): Finding[] {
   return [
     ...[brokenPeople, brokenMachines, lineBreaks].flatMap((check) => findings("error", check(records))),
-    ...[unownedCodes, untidyPeople, untidyMachines].flatMap((check) => findings("warning", check(records))),
+    ...[unownedCodes, idleRoutes, untidyPeople, untidyMachines].flatMap((check) => findings("warning", check(records))),
   ];
 }
 
@@ -93,6 +95,13 @@ function* unownedCodes(records: AllRecords): Texts {
   for (const { code } of records.admin) users.delete(code);
   for (const [code, [first, ...more]] of users)
     yield `no delegate has the code ${shown(code)}, of ${first}${more.length > 0 ? ` and ${more.length} more` : ""}`;
+}
+
+function* idleRoutes(records: AllRecords): Texts {
+  for (const { name } of records.route) {
+    const why = whyNoEvent(name);
+    if (why) yield `a route names nothing that gash mails, so replace it: ${why}`;
+  }
 }
 
 function* untidyPeople(records: AllRecords): Texts {

@@ -1,12 +1,16 @@
 // The one path of every create, modify and inactivate: find the authority, apply the kind's rules, and tell of it.
+
 import { describeFields, differences, fieldsChanged } from "../../../policy/gash/differences.ts";
 import type { Values } from "../../../policy/gash/fields.ts";
 import type { Kind } from "../../../policy/gash/model.ts";
+import { fieldOf } from "../../../policy/gash/spelling.ts";
 import type { SiteChanged, SiteEdit } from "../../wire/operations.ts";
 import type { ChangeContext } from "../request/context.ts";
 import { Refused } from "../request/refused.ts";
+import { stakesIn } from "./audience.ts";
 import { type Authority, authorityOf } from "./authority.ts";
 import { type Editing, find } from "./editing.ts";
+import { kindsReached, tellStakes, watch } from "./effects.ts";
 import { RULES } from "./kinds/table.ts";
 import { LOADERS, loadDomain, withoutId } from "./load/records.ts";
 import { announce } from "./notices.ts";
@@ -46,8 +50,10 @@ export async function changeRecord<K extends Kind>(
   if (old && !isEditable(authority, kind, old))
     throw new Refused(`the ${kind} ${name} is not yours to change; \`gash ${kind} list\` shows those that are`);
   const before = dryRun ? await visibleRecords(context, authority) : undefined;
+  const effectsOf = await watch(context, authority, kindsReached(kind, verb, values));
+  const stakes = await stakesIn(db, kind, name);
 
-  if (!old) await rules.create(edit, name, values);
+  if (!old) await rules.create(edit, name, values, request.name);
   else if (verb === "modify") await rules.modify(edit, old, values);
   else await rules.inactivate(edit, old, days);
 
@@ -62,6 +68,16 @@ export async function changeRecord<K extends Kind>(
   const done = record ? verb : "remove";
   const headline = `${dryRun ? `would ${done}` : { create: "created", modify: "modified", inactivate: "inactivated", remove: "removed" }[done]} ${kind} ${name}`;
   const summary = `${headline}${as ? ` for ${as}` : ""}${details.length > 0 ? `: ${details.join("; ")}` : ""}`;
+  const effects = await effectsOf(`${context.actor.name} ${headline}`, [{ kind, name }]);
+  if (!dryRun) context.notes.push(...effects.map(({ text }) => text));
+  // A group may be hidden from the notice's readers.
+  details.push(...effects.filter((effect) => effect.kind !== "group").map(({ text }) => text));
+  const removal =
+    record && "removal" in record && record.removal ? `It will be removed on ${record.removal.slice(0, 10)}.\n` : "";
+  await tellStakes(context, `${kind}.${verb}`, headline, stakes, await stakesIn(db, kind, newName), removal);
+  // From now on, mail to the account no longer reaches the person who had it.
+  if (old && "transfer" in values)
+    for (const address of [fieldOf(old, "email")].flat()) edit.concerned.add(String(address));
   edit.concerned.delete(context.actor.name);
   await announce(
     context,

@@ -26,7 +26,8 @@ export interface Rules<K extends Kind> {
   spell?(name: string, domain: string): string;
   /** For a delegate who has this kind's commands. */
   mayEdit(delegate: Delegate, record: Records[K]): boolean;
-  create(edit: Editing, name: string, values: Values<K>): Promise<void>;
+  /** `typed` is the name before it was spelt. */
+  create(edit: Editing, name: string, values: Values<K>, typed: string): Promise<void>;
   modify(edit: Editing, record: Stored<Records[K]>, values: Values<K>): Promise<void>;
   inactivate(edit: Editing, record: Stored<Records[K]>, days: number): Promise<void>;
 }

@@ -1,7 +1,10 @@
-// Where home directories are. Making or moving one is left to the site's op mnemonic, or else to the servers' managers.
+// Where home directories are. Making or moving one is left to the site's op mnemonic, or else to the servers' managers, or else to root.
+
 import type { UserRecord } from "../../../policy/gash/model.ts";
 import type { ChangeContext } from "../request/context.ts";
+import { listed } from "../request/refused.ts";
 import { DEFAULT_MAP_ID } from "../store/gash-schema.ts";
+import { ROOT } from "./audience.ts";
 import { find } from "./editing.ts";
 import type { Stored } from "./load/rows.ts";
 import { announce, post } from "./notices.ts";
@@ -30,7 +33,7 @@ export async function setHome(
     .executeTakeFirst();
   if (old?.volume_id === to) return;
   await db.deleteFrom("homes").where("map_id", "=", map).where("user_id", "=", user.id).execute();
-  if (to === undefined) return;
+  if (to === undefined) return void context.notes.push(`the files of ${user.name} stay where they are`);
   await db.insertInto("homes").values({ map_id: map, user_id: user.id, volume_id: to }).execute();
   await arrange(context, old ? "move" : "create", user, old && { volume: old.volume_id, name: user.name }, {
     volume: to,
@@ -87,7 +90,7 @@ async function arrange(
     .innerJoin("host_names", "host_names.name", "locations.host")
     .innerJoin("managers", "managers.system_id", "host_names.system_id")
     .innerJoin("principals", "principals.id", "managers.user_id")
-    .select("principals.name")
+    .select(["principals.name", "volume_id"])
     .where("volume_id", "in", volumes)
     .execute();
   const task = {
@@ -96,11 +99,8 @@ async function arrange(
     remove: `archive or remove ${source}`,
   }[action];
   const text = `${mnemonic ? `op ${mnemonic} is to` : "Please"} ${task}, the home of ${user.name} (uid ${user.uid}, gid ${user.gid}).`;
-  await announce(
-    context,
-    `home.${action}`,
-    `the home of ${user.name}`,
-    text,
-    mnemonic ? [] : managers.map(({ name }) => name),
-  );
+  const isUnmanaged = [from, to].some((place) => place && !managers.some((one) => one.volume_id === place.volume));
+  const asked = mnemonic ? [] : [...new Set([...managers.map(({ name }) => name), ...(isUnmanaged ? [ROOT] : [])])];
+  await announce(context, `home.${action}`, `the home of ${user.name}`, text, asked);
+  context.notes.push(mnemonic ? `op ${mnemonic} is to ${task}` : `a mail asks ${listed(asked.sort())} to ${task}`);
 }

@@ -13,6 +13,7 @@ import type { Schema } from "../store/schema.ts";
 import { checked, type Editing, edited, find, newIds } from "./editing.ts";
 import { loadAliases } from "./load/mail.ts";
 import type { Stored } from "./load/rows.ts";
+import { asListed, followName, isSiteHost, partsOf, type Reference, referencesWith } from "./mail-references.ts";
 
 type Alias = Stored<AliasRecord>;
 
@@ -26,15 +27,28 @@ async function claimName(edit: Editing, alias: number, written: string, isAccoun
   const name = checked("alias name", written).toLowerCase();
   if ((await loadAliases(db, name))[0]?.id === alias) return;
   await refuseIfHeld(db, name);
+  const references: Reference[] = [];
+  for (const one of await referencesWith(db, name)) {
+    const { name: start, extension, host } = partsOf(one.address, edit.domain);
+    const isHere = host === edit.domain || (isAccounts && (await isSiteHost(db, host)));
+    if (isHere && [start, start + extension.toLowerCase()].includes(name)) references.push(one);
+  }
   if (delegate) {
     // Mail ignores case and accounts do not, so the account Ann has no claim to the mail of ann.
     const others = [name, written].filter((one) => !isAccounts || one !== written);
     const isSomeones = (await idsOf(db, "user", others)).size > 0 || (await onHost("user", others)).some(Boolean);
-    const routes = await db.selectFrom("routes").select("target").execute();
-    const getsNotices = routes.some(({ target }) => [name, `${name}@${edit.domain}`].includes(target.toLowerCase()));
-    if (isRoleName(name) || name.includes("+") || isSomeones || getsNotices)
+    const getsNotices = references.some(
+      (one) => ["route", "domain", "admin"].includes(one.kind) && !(one.kind === "admin" && one.name === delegate.name),
+    );
+    // It may be a mailbox that only that host has, and the address would follow the account's renaming.
+    const isAtHost = references.some(
+      (one) => one.kind === "alias" && partsOf(one.address, edit.domain).host !== edit.domain,
+    );
+    if (isAtHost || isRoleName(name) || name.includes("+") || isSomeones || getsNotices)
       throw new Refused(`only a full administrator may take the mail of ${shown(name)}; choose another name`);
   }
+  for (const one of references.filter(({ kind }) => kind === "alias"))
+    edit.notes.push(`the alias ${one.name} sends mail to ${one.address} already`);
   await db.insertInto("mail_names").values({ name, alias_id: alias }).execute();
 }
 
@@ -56,10 +70,10 @@ export async function addAlias(
 export async function renameAlias(edit: Editing, alias: Alias, name: string, old: "keep" | "drop"): Promise<Alias> {
   const { db } = edit;
   await claimName(edit, alias.id, name, alias.type === "user");
+  await followName(edit, alias, alias.name, name);
   await db.updateTable("aliases").set({ name }).where("id", "=", alias.id).execute();
   if (old === "drop" && alias.name.toLowerCase() !== name.toLowerCase())
     await db.deleteFrom("mail_names").where("name", "=", alias.name.toLowerCase()).execute();
-  await db.updateTable("routes").set({ target: name }).where("target", "=", alias.name).execute();
   return find(db, "alias", name);
 }
 
@@ -72,15 +86,20 @@ export interface MailEdit {
 export async function editAlias(edit: Editing, alias: Alias, values: MailEdit): Promise<void> {
   const { db } = edit;
   const own = alias.name.toLowerCase();
+  // First, since the targets follow any name that goes.
+  if (values.targets)
+    await setTargets(db, alias, edited(alias.targets, await asListed(edit, alias.targets, values.targets)).next);
   const names = edited(alias.aliases, values.aliases, (name) => name.toLowerCase());
-  for (const name of names.removed) await db.deleteFrom("mail_names").where("name", "=", name).execute();
+  for (const name of names.removed) {
+    await db.deleteFrom("mail_names").where("name", "=", name).execute();
+    await followName(edit, alias, name, alias.name);
+  }
   for (const name of names.added) await claimName(edit, alias.id, name);
   const wanted = values.signature?.toLowerCase() ?? alias.signature ?? "";
   const isNew = wanted !== (alias.signature ?? "");
   if (wanted && isNew) await claimName(edit, alias.id, wanted);
   const signature = wanted && wanted !== own && (isNew || names.next.includes(wanted)) ? wanted : null;
   await db.updateTable("aliases").set({ signature }).where("id", "=", alias.id).execute();
-  if (values.targets) await setTargets(db, alias, edited(alias.targets, values.targets).next);
 }
 
 /** Any name of another alias is stored as that alias, so it follows renames and goes when the alias does. */
@@ -101,44 +120,5 @@ export async function setTargets(db: Db, alias: Alias, targets: readonly string[
       .insertInto("alias_targets")
       .values({ alias_id: alias.id, position, ...where })
       .execute();
-  }
-}
-
-/** Keeps addresses at a system in step with its new name, or with its removal. */
-export async function moveAddresses(db: Db, from: string, to: string | undefined): Promise<void> {
-  const moved = (address: string | null): string => `${address?.slice(0, address.lastIndexOf("@"))}@${to}`;
-  const isThere = (address: string | null): boolean =>
-    address?.includes("@") === true && hostOfAddress(address) === from;
-  if (to === undefined) await db.deleteFrom("alias_targets").where("host", "=", from).execute();
-  for (const { alias_id, position, address } of await db
-    .selectFrom("alias_targets")
-    .selectAll()
-    .where("host", "=", from)
-    .execute()) {
-    await db
-      .updateTable("alias_targets")
-      .set({ address: moved(address), host: to })
-      .where("alias_id", "=", alias_id)
-      .where("position", "=", position)
-      .execute();
-  }
-  for (const { id, email } of await db.selectFrom("admins").select(["id", "email"]).execute()) {
-    if (isThere(email))
-      await db
-        .updateTable("admins")
-        .set({ email: to ? moved(email) : null })
-        .where("id", "=", id)
-        .execute();
-  }
-  for (const { event, target } of (await db.selectFrom("routes").selectAll().execute()).filter((row) =>
-    isThere(row.target),
-  )) {
-    await db.deleteFrom("routes").where("event", "=", event).where("target", "=", target).execute();
-    if (to)
-      await db
-        .insertInto("routes")
-        .values({ event, target: moved(target) })
-        .onConflict((on) => on.doNothing())
-        .execute();
   }
 }

@@ -8,6 +8,8 @@ export interface Mail {
   readonly to: readonly string[];
   readonly subject: string;
   readonly text: string;
+  /** Its readers do not see who else got it. */
+  readonly isBlind?: boolean;
 }
 
 /** Arguments for op, from the mnemonic on. */
@@ -69,6 +71,24 @@ export async function announce(
 ): Promise<void> {
   const to = await recipientsOf(context, event, concerned);
   if (to.length > 0) await post(context, event, { to, subject: `[${event}] ${subject}`, text });
+}
+
+/** The fewest recipients that a mail server must take for one message. */
+const MOST_RECIPIENTS = 100;
+
+/** Mails only these people, without whoever is acting. The event's routes have the notice of the change itself. */
+export async function tell(
+  context: ChangeContext,
+  event: string,
+  subject: string,
+  text: string,
+  people: readonly string[],
+): Promise<void> {
+  const all = [...new Set(people)].filter((name) => name !== context.actor.name).sort();
+  for (let first = 0; first < all.length; first += MOST_RECIPIENTS) {
+    const to = all.slice(first, first + MOST_RECIPIENTS);
+    await post(context, event, { to, subject: `[${event}] ${subject}`, text, isBlind: to.length > 1 });
+  }
 }
 
 /** Where mail for whoever is acting goes. */

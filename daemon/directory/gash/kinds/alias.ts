@@ -3,6 +3,7 @@ import { matchesMask } from "../../../../policy/gash/privileges.ts";
 import { Refused } from "../../request/refused.ts";
 import { checked, type Editing, find, type Rules } from "../editing.ts";
 import { addAlias, editAlias, renameAlias } from "../mail.ts";
+import { forgetAlias } from "../mail-references.ts";
 import { refuseTakeover } from "../takeover.ts";
 
 export const ALIAS: Rules<"alias"> = {
@@ -25,14 +26,15 @@ export const ALIAS: Rules<"alias"> = {
   async modify(edit, alias, { rename = alias.name, ...values }) {
     if (alias.type === "netgroup" || (alias.type === "user" && rename !== alias.name)) throw keptByGash(alias);
     if (alias.type === "user") await refuseTakeover(edit, await find(edit.db, "user", alias.name));
+    if (alias.type === "user") edit.concerned.add(alias.name);
     await editAlias(edit, rename === alias.name ? alias : await renameAlias(edit, alias, rename, "drop"), values);
     if (alias.type !== "user" && values.targets) await requireTargets(edit, rename);
   },
 
-  async inactivate({ db }, alias) {
+  async inactivate(edit, alias) {
     if (alias.type === "netgroup" || alias.type === "user") throw keptByGash(alias);
-    await db.deleteFrom("routes").where("target", "=", alias.name).execute();
-    await db.deleteFrom("aliases").where("id", "=", alias.id).execute();
+    await forgetAlias(edit, alias);
+    await edit.db.deleteFrom("aliases").where("id", "=", alias.id).execute();
   },
 };
 

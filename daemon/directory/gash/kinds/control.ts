@@ -1,14 +1,18 @@
 // What GASH kept in hand-edited control files. Only a full administrator changes these.
 
-import { HIGHEST_HOST, readNetwork } from "../../../../policy/gash/addresses.ts";
+import { HIGHEST_HOST, isInNetwork, readNetwork } from "../../../../policy/gash/addresses.ts";
 import { isInDomain } from "../../../../policy/gash/dns.ts";
+import { whyNoEvent } from "../../../../policy/gash/events.ts";
 import type { ListEdit } from "../../../../policy/gash/fields.ts";
 import type { RoomRecord, RouteRecord, TypeRecord } from "../../../../policy/gash/model.ts";
 import { qualified } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
 import { listed, Refused } from "../../request/refused.ts";
-import { checked, checkedOrNull, type Editing, edited, type Rules, requireFree } from "../editing.ts";
+import { checked, checkedOrNull, type Editing, edited, find, type Rules, requireFree } from "../editing.ts";
+import { LOADERS } from "../load/records.ts";
+import { asListed, followDomain } from "../mail-references.ts";
 import { raiseAllSerials } from "../zones.ts";
+import { noteMisfits } from "./system-interfaces.ts";
 
 const mayEdit = (): boolean => false;
 
@@ -46,6 +50,21 @@ async function setNetworks({ db, engine }: Editing, room: RoomRecord, change: Li
   );
 }
 
+async function noteUnreached({ db, notes }: Editing, room: string): Promise<void> {
+  const networks = (await find(db, "room", room)).networks.flatMap((name) => readNetwork(name) ?? []);
+  const cut = (await LOADERS.system(db))
+    .filter((system) => system.room === room)
+    .flatMap(({ interfaces }) =>
+      interfaces
+        .filter(({ address }) => !networks.some((one) => isInNetwork(address, one)))
+        .map(({ address }) => address),
+    );
+  if (cut.length > 0)
+    notes.push(
+      `warning: no network of ${room} has ${listed(cut)}; change the --interfaces or the --room of each such system`,
+    );
+}
+
 export const ROOM: Rules<"room"> = {
   mayEdit,
   async create(edit, name, { networks }) {
@@ -55,6 +74,7 @@ export const ROOM: Rules<"room"> = {
   },
   async modify(edit, room, { rename = room.name, networks }) {
     await setNetworks(edit, room, networks);
+    if (networks) await noteUnreached(edit, room.name);
     if (rename !== room.name) await requireFree(edit.db, "room", checked("label", rename));
     await edit.db.updateTable("rooms").set({ name: rename }).where("name", "=", room.name).execute();
   },
@@ -108,7 +128,12 @@ export const TYPE: Rules<"type"> = {
     await requireFree(db, "type", name);
     await db.insertInto("system_types").values(typeRow({ name, first, last, dialIn })).execute();
   },
-  async modify({ db }, type, { rename = type.name, ...values }) {
+  async modify(edit, type, { rename = type.name, ...values }) {
+    const { db } = edit;
+    if ((values.first ?? values.last) !== undefined) {
+      const systems = (await LOADERS.system(db)).filter((system) => system.type === type.name);
+      await noteMisfits(edit, systems, { ...type, ...values });
+    }
     if (rename !== type.name) await requireFree(db, "type", rename);
     await db
       .updateTable("system_types")
@@ -129,13 +154,18 @@ export const SHELL: Rules<"shell"> = {
     await db.insertInto("shells").values({ path }).execute();
   },
   modify: () => Promise.reject(new Refused("a shell is only a path; create the new one, and inactivate the old")),
-  async inactivate({ db }, { name }) {
+  async inactivate({ db, notes }, { name }) {
     await db.deleteFrom("shells").where("path", "=", name).execute();
+    const accounts = db.selectFrom("accounts").innerJoin("principals", "principals.id", "accounts.id");
+    const users = (await accounts.select("name").where("shell", "=", name).execute()).map((user) => user.name);
+    if (users.length > 0)
+      notes.push(`warning: ${name} is still the shell of ${listed(users.sort())}; give each another --shell`);
   },
 };
 
-async function setRoute({ db, engine }: Editing, route: RouteRecord, change: ListEdit | undefined): Promise<void> {
-  const { added, removed } = edited(route.targets, change, (target) =>
+async function setRoute(edit: Editing, route: RouteRecord, change: ListEdit | undefined): Promise<void> {
+  const { db, engine } = edit;
+  const { added, removed } = edited(route.targets, await asListed(edit, route.targets, change), (target) =>
     checked(target.includes("@") ? "mail address" : "alias name", target),
   );
   await engine.deleteMany(
@@ -154,6 +184,8 @@ export const ROUTE: Rules<"route"> = {
   mayEdit,
   async create(edit, name, { targets }) {
     await requireFree(edit.db, "route", checked("event code", name));
+    const why = whyNoEvent(name);
+    if (why) throw new Refused(why);
     await setRoute(edit, { name, targets: [] }, targets);
   },
   modify: (edit, route, { targets }) => setRoute(edit, route, targets),
@@ -187,6 +219,7 @@ export const DOMAIN: Rules<"domain"> = {
     const hostmaster = checkedOrNull("mail address", values.hostmaster ?? old.hostmaster ?? "");
     const nis_domain = checkedOrNull("name", values.nisDomain ?? old.nisDomain) ?? "";
     await db.updateTable("domain").set({ name, name_servers: servers.join(), hostmaster, nis_domain }).execute();
+    if (name !== old.name) await followDomain(edit, name);
     const systems = name === old.name ? [] : await db.selectFrom("systems").select("name").execute();
     const left = systems.map((row) => row.name).filter((host) => isInDomain(host, old.name) && !isInDomain(host, name));
     if (left.length > 0)

@@ -5,6 +5,7 @@ import { isUnder } from "../../../../policy/gash/privileges.ts";
 import { aliasOfNetgroup, qualified } from "../../../../policy/gash/syntax.ts";
 import { enrol, usersNamed } from "../../groups/principals.ts";
 import { mayTakeName } from "../../groups/rights.ts";
+import type { ChangeContext } from "../../request/context.ts";
 import { Refused } from "../../request/refused.ts";
 import { netgroupMask, requireOwnCode } from "../authority.ts";
 import { refuseIfInPolicy } from "../bans.ts";
@@ -12,6 +13,7 @@ import { checked, type Editing, edited, find, newIds, type Rules, requireFree } 
 import { markActive, markInactive } from "../inactivation.ts";
 import type { Stored } from "../load/rows.ts";
 import { addAlias, renameAlias } from "../mail.ts";
+import { forgetAlias } from "../mail-references.ts";
 
 type Netgroup = Stored<NetgroupRecord>;
 type Type = Netgroup["type"];
@@ -31,6 +33,7 @@ export const NETGROUP: Rules<"netgroup"> = {
     const id = await newIds(edit.db);
     await edit.db.insertInto("netgroups").values({ id, name, type }).execute();
     await keepAlias(edit, id, name);
+    if (aliasOfNetgroup(name)) edit.notes.push(`mail to ${aliasOfNetgroup(name)} goes to the members of ${name}`);
     await editMembers(edit, await find(edit.db, "netgroup", name), values.members);
   },
 
@@ -65,7 +68,14 @@ async function keepAlias(edit: Editing, id: number, netgroup: string): Promise<v
   const name = aliasOfNetgroup(netgroup);
   if (old && name) await renameAlias(edit, await find(edit.db, "alias", old.name), name, "drop");
   else if (name) await addAlias(edit, { name, type: "netgroup", netgroup_id: id });
-  else await edit.db.deleteFrom("aliases").where("netgroup_id", "=", id).execute();
+  else await removeAliasOf(edit, id);
+}
+
+export async function removeAliasOf(context: ChangeContext, netgroup: number): Promise<void> {
+  const { db } = context;
+  const old = await db.selectFrom("aliases").select("name").where("netgroup_id", "=", netgroup).executeTakeFirst();
+  if (old) await forgetAlias(context, await find(db, "alias", old.name));
+  await db.deleteFrom("aliases").where("netgroup_id", "=", netgroup).execute();
 }
 
 export async function editMembers(edit: Editing, netgroup: Netgroup, change: ListEdit | undefined): Promise<void> {

@@ -1,25 +1,56 @@
 // From what was typed to a system's interfaces, with addresses that suit its room and type.
 
-import { isInNetwork, type Network, readAddress, readEther, readNetwork } from "../../../../policy/gash/addresses.ts";
+import {
+  isInNetwork,
+  isInSpan,
+  type Network,
+  readAddress,
+  readEther,
+  readNetwork,
+} from "../../../../policy/gash/addresses.ts";
 import type { ListEdit } from "../../../../policy/gash/fields.ts";
-import type { Interface, SystemRecord } from "../../../../policy/gash/model.ts";
+import type { Interface, SystemRecord, TypeRecord } from "../../../../policy/gash/model.ts";
 import { qualified } from "../../../../policy/gash/syntax.ts";
+import { whyNoHostName } from "../../../../policy/gash/typed-hosts.ts";
 import { shown } from "../../../../policy/groups/names.ts";
-import { Refused } from "../../request/refused.ts";
+import { listed, Refused } from "../../request/refused.ts";
 import { allocateAddress, noteIfRetired } from "../allocation.ts";
 import { type Editing, find } from "../editing.ts";
+import { LOADERS } from "../load/records.ts";
 
 interface Wanted extends Omit<Interface, "address"> {
   readonly address?: string;
   readonly network?: Network;
 }
 
+/** What ifconfig and labels put before an address, and a part of an Ethernet address that has blanks in it. */
+const NO_NAME = /^(mac|ether|ethernet|hwaddr|lladdr|inet6?|ip|dhcp|\d[\da-f]?)$/i;
+const SPACED_ETHER = /(?<!\S)[\da-f]{2}( [\da-f]{2}){5}(?!\S)/gi;
+
+/** Gives it in full. */
+export function meantAsHost(typed: string, domain: string): string {
+  const why = whyNoHostName(typed, domain);
+  if (why) throw new Refused(why);
+  return qualified(typed, domain);
+}
+
 /** Words in any order. The first name is the interface's own, unless it is the system's; `auto` asks for nothing. */
-function readInterface(text: string, system: string, domain: string): Wanted {
-  const words = text.split(/\s+/).filter((word) => word !== "" && word !== "auto");
+function readInterface(text: string, { name: system, interfaces }: SystemRecord, domain: string): Wanted {
+  const words = text
+    .replace(SPACED_ETHER, (ether) => ether.replaceAll(" ", ":"))
+    .split(/\s+/)
+    .filter((word) => word !== "" && word !== "auto");
+  const known = [system, ...interfaces.flatMap(({ name, aliases }) => [name, ...aliases])];
   const names = words
     .filter((word) => !(readEther(word) ?? readAddress(word) ?? readNetwork(word)))
-    .map((word) => qualified(word, domain));
+    .map((word) => {
+      if (known.includes(qualified(word, domain))) return qualified(word, domain);
+      if (NO_NAME.test(word))
+        throw new Refused(
+          `${word} would become a host name; write an Ethernet address alone, as 02:00:00:00:00:01, or the name in full`,
+        );
+      return meantAsHost(word, domain);
+    });
   function only<T>(read: (word: string) => T | undefined): T | undefined {
     const found = words.flatMap((word) => read(word) ?? []);
     if (found.length > 1) throw new Refused(`${shown(text)} is more than one interface; separate them with commas`);
@@ -35,9 +66,32 @@ function readInterface(text: string, system: string, domain: string): Wanted {
   };
 }
 
-function wantedInterfaces({ name, interfaces }: SystemRecord, change: ListEdit, domain: string): Wanted[] {
-  const read = (texts: readonly string[] = []): Wanted[] => texts.map((text) => readInterface(text, name, domain));
-  if ("length" in change) return read(change);
+const hasNames = ({ name, aliases }: Wanted): boolean => name !== null || aliases.length > 0;
+const isOnlyCard = (one: Wanted): boolean => one.ether !== null && !one.address && !one.network && !hasNames(one);
+
+/** What is not given stays as it was. */
+function updated(old: Interface, one: Wanted): Wanted {
+  const keepsNames = !hasNames(one) || (one.name === old.name && one.aliases.length === 0);
+  const { name, aliases } = keepsNames ? old : one;
+  return { address: old.address, name, aliases, ether: one.ether ?? old.ether };
+}
+
+function isSame(old: Interface, { address, network, name }: Wanted): boolean {
+  if (address) return address === old.address;
+  return name !== null && name === old.name && (!network || isInNetwork(old.address, network));
+}
+
+function wantedInterfaces(system: SystemRecord, change: ListEdit, domain: string): Wanted[] {
+  const { name, interfaces } = system;
+  const read = (texts: readonly string[] = []): Wanted[] => texts.map((text) => readInterface(text, system, domain));
+  if ("length" in change) {
+    // A whole list says all there is, except where it only tells of a new card.
+    return read(change).map((one) => {
+      const isSole = interfaces.length === 1 && change.length === 1 && isOnlyCard(one);
+      const old = interfaces.find((other) => isSole || isSame(other, one));
+      return old && one.ether && (isSole || one.ether !== old.ether) ? updated(old, one) : one;
+    });
+  }
   const going = read(change.remove).map((one) => {
     const found = interfaces.find((old) =>
       one.address
@@ -50,10 +104,34 @@ function wantedInterfaces({ name, interfaces }: SystemRecord, change: ListEdit, 
     return found;
   });
   const coming = read(change.add);
-  const kept = interfaces
-    .filter((old) => !going.includes(old))
-    .map((old) => coming.find(({ address }) => address === old.address) ?? old);
-  return [...kept, ...coming.filter((one) => !kept.includes(one))];
+  const isSwap = going.length === 1 && coming.length === 1 && [...read(change.remove), ...coming].every(isOnlyCard);
+  const fresh = new Set(coming);
+  const kept = interfaces.flatMap((old): Wanted[] => {
+    const isGoing = going.includes(old);
+    const one = [...fresh].find((other) => (isGoing ? isSwap : isSame(old, other)));
+    if (!one) return isGoing ? [] : [old];
+    fresh.delete(one);
+    return [updated(old, one)];
+  });
+  return [...kept, ...fresh];
+}
+
+/** An address is not changed unasked, since the machine and others are set up with it. */
+export async function noteMisfits(
+  { db, notes }: Editing,
+  systems: readonly SystemRecord[],
+  type: TypeRecord,
+): Promise<void> {
+  const networks = (await LOADERS.network(db)).flatMap(({ name }) => readNetwork(name) ?? []);
+  const misfits = systems.flatMap(({ interfaces }) =>
+    interfaces
+      .filter(({ address }) => !networks.some((network) => isInSpan(address, network, type.first, type.last)))
+      .map(({ address }) => address),
+  );
+  if (misfits.length > 0)
+    notes.push(
+      `warning: the type ${type.name} has the host numbers ${type.first} to ${type.last}, which leaves out ${listed(misfits)}; for a new address, give the system --interfaces with its network in place of the address`,
+    );
 }
 
 /** `system` has its new room and type, and its old interfaces. */

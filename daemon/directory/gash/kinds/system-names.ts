@@ -2,12 +2,11 @@
 import { isInDomain } from "../../../../policy/gash/dns.ts";
 import type { SystemRecord } from "../../../../policy/gash/model.ts";
 import { Refused } from "../../request/refused.ts";
-import type { Db } from "../../store/engine.ts";
 import type { Schema } from "../../store/schema.ts";
 import { checked, type Editing } from "../editing.ts";
 import { loadDomain } from "../load/records.ts";
 import type { Stored } from "../load/rows.ts";
-import { moveAddresses } from "../mail.ts";
+import { followHost, referencesAt } from "../mail-references.ts";
 import { raiseAllSerials } from "../zones.ts";
 
 type System = Stored<SystemRecord>;
@@ -32,13 +31,6 @@ export function nameRows({ id, name, aliases, interfaces }: System): Schema["hos
   ];
 }
 
-async function getsMail(db: Db, host: string): Promise<boolean> {
-  if (await db.selectFrom("alias_targets").select("host").where("host", "=", host).executeTakeFirst()) return true;
-  const routes = await db.selectFrom("routes").select("target as address").execute();
-  const delegates = await db.selectFrom("admins").select("email as address").execute();
-  return [...routes, ...delegates].some(({ address }) => address?.toLowerCase().endsWith(`@${host}`));
-}
-
 export async function checkNames({ db, delegate, domain }: Editing, system: System): Promise<void> {
   const seen = new Set<string>();
   for (const { name, is_alias } of nameRows(system)) {
@@ -53,7 +45,7 @@ export async function checkNames({ db, delegate, domain }: Editing, system: Syst
     if (is_alias && name === domain) throw new Refused(`${domain} itself cannot be an alias; name an interface so`);
     if (delegate && !holder && (name === domain || !isInDomain(name, domain) || WELL_KNOWN.test(name)))
       throw new Refused(`only a full administrator may give the name ${name}; choose another in ${domain}`);
-    if (delegate && !holder && (await getsMail(db, name)))
+    if (delegate && !holder && (await referencesAt(db, name, domain)).length > 0)
       throw new Refused(`mail is forwarded to ${name} already, so only a full administrator may give that name`);
   }
 }
@@ -89,7 +81,7 @@ export async function writeNames(edit: Editing, old: System | undefined, system:
 export async function follow(edit: Editing, from: string, to: string | undefined): Promise<void> {
   const { db, domain } = edit;
   // Mail for the whole domain does not belong to the system that happens to bear its name.
-  if (from !== domain) await moveAddresses(db, from, to);
+  if (from !== domain) await followHost(edit, from, to);
   const { nameServers } = await loadDomain(db);
   if (from === to || !nameServers.includes(from)) return;
   if (!to) throw new Refused(`${from} is a name server of the domain; change that first with \`gash domain modify\``);

@@ -9,7 +9,7 @@ import { checked, type Editing, edited, find, newIds, type Rules } from "../edit
 import { loadVolumes } from "../load/machines.ts";
 import type { Stored } from "../load/rows.ts";
 import { raiseSerials, zonesChanged } from "../zones.ts";
-import { settleInterfaces } from "./system-interfaces.ts";
+import { meantAsHost, noteMisfits, settleInterfaces } from "./system-interfaces.ts";
 import { checkNames, follow, nameRows, writeNames } from "./system-names.ts";
 
 type System = Stored<SystemRecord>;
@@ -30,7 +30,8 @@ export const SYSTEM: Rules<"system"> = {
   spell: qualified,
   mayEdit: (delegate, { managers }) => managers.includes(delegate.name),
 
-  async create(edit, name, values) {
+  async create(edit, name, values, typed) {
+    meantAsHost(typed, edit.domain);
     const managers = edited([], values.managers).next;
     // Last, since the first manager of a dial-in system is its user.
     const withCreator = edit.delegate ? [...managers, edit.delegate.name] : managers;
@@ -64,15 +65,15 @@ async function save(edit: Editing, old: System | undefined, base: System, values
   const { db, engine, domain } = edit;
   const named = async (kind: "room" | "type"): Promise<string | null> =>
     values[kind] ? (await find(db, kind, values[kind])).name : base[kind];
-  const name = values.rename === undefined ? base.name : qualified(values.rename, domain);
+  const name = values.rename === undefined ? base.name : meantAsHost(values.rename, domain);
   const placed = { ...base, room: await named("room"), type: await named("type") };
   const interfaces = await settleInterfaces(edit, placed, values.interfaces, placed.room !== base.room);
   const system: System = {
     ...placed,
     name,
-    aliases: edited(base.aliases, values.aliases, (alias) => qualified(alias, domain)).next.filter(
-      (alias) => alias !== name,
-    ),
+    aliases: edited(base.aliases, values.aliases, (alias) =>
+      base.aliases.includes(qualified(alias, domain)) ? qualified(alias, domain) : meantAsHost(alias, domain),
+    ).next.filter((alias) => alias !== name),
     interfaces: interfaces.map((one) => ({
       ...one,
       name: one.name === name ? null : one.name,
@@ -86,6 +87,8 @@ async function save(edit: Editing, old: System | undefined, base: System, values
   };
   await checkNames(edit, system);
   await checkEthers(edit, system);
+  if (old && system.type && system.type !== old.type)
+    await noteMisfits(edit, [system], await find(db, "type", system.type));
   if (system.type && (await find(db, "type", system.type)).dialIn && !system.user && system.managers.length === 0)
     throw new Refused(`a system of type ${system.type} belongs to someone who dials in; give --user`);
 

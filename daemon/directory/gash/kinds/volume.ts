@@ -3,8 +3,10 @@ import type { VolumeRecord } from "../../../../policy/gash/model.ts";
 import { qualified } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
 import { listed, Refused } from "../../request/refused.ts";
+import { managersOf, ROOT } from "../audience.ts";
 import { checked, type Editing, edited, find, newIds, type Rules, requireFree } from "../editing.ts";
 import type { Stored } from "../load/rows.ts";
+import { announce } from "../notices.ts";
 
 // Without these, whoever manages a file server could be root on each of its clients.
 const SAFE_OPTIONS = ["nosuid", "nodev"];
@@ -57,6 +59,23 @@ export const VOLUME: Rules<"volume"> = {
   },
 };
 
+/** gash moves no files, so those who can must hear of it. */
+async function announceMove(
+  edit: Editing,
+  { id, name, locations }: Stored<VolumeRecord>,
+  next: readonly string[],
+): Promise<void> {
+  for (const manager of await managersOf(edit.db, locations.map(hostOf))) edit.concerned.add(manager);
+  const added = next.filter((location) => !locations.includes(location));
+  const home = await edit.db.selectFrom("homes").select("user_id").where("volume_id", "=", id).executeTakeFirst();
+  if (!home || added.length === 0) return;
+  const managers = await managersOf(edit.db, added.map(hostOf));
+  const asked = managers.length > 0 ? managers : [ROOT];
+  const task = `copy the homes on ${name} from ${locations[0]} to ${added.join(", ")}`;
+  await announce(edit, "home.move", `the homes on ${name}`, `Please ${task}.\n`, asked);
+  edit.notes.push(`a mail asks ${listed(asked)} to ${task}`);
+}
+
 async function editVolume(edit: Editing, volume: Stored<VolumeRecord>, values: Values<"volume">): Promise<void> {
   const { db, delegate, domain } = edit;
   const { next, added } = edited(volume.locations, values.locations, (text) => {
@@ -75,6 +94,7 @@ async function editVolume(edit: Editing, volume: Stored<VolumeRecord>, values: V
   if (others(next) !== others(volume.locations))
     throw new Refused(`you may change only your own servers' locations; keep ${others(volume.locations)}`);
   if (next.join() !== volume.locations.join()) {
+    await announceMove(edit, volume, next);
     await db.deleteFrom("locations").where("volume_id", "=", volume.id).execute();
     const rows = next.map((text, position) => [volume.id, position, hostOf(text), text.slice(text.indexOf(":") + 1)]);
     await edit.engine.insertMany(db, "locations", rows);

@@ -1,13 +1,15 @@
 // One night's work, in one transaction. Writers take turns, so a second run finds nothing left to do.
+
 import { sql } from "kysely";
 import { describeFindings, type Finding, findings } from "../../../../policy/gash/check.ts";
 import { messageOf } from "../../../system/errors.ts";
 import type { NightlyReport, Removal } from "../../../wire/operations.ts";
 import type { ChangeContext } from "../../request/context.ts";
 import { timeOf, WEEK } from "../../store/time.ts";
+import { REFERRERS, watch } from "../effects.ts";
 import { announce, recipientsOf } from "../notices.ts";
 import { checkStore } from "./check.ts";
-import { remove, type Scheduled, scheduled } from "./removals.ts";
+import { lossesOf, remove, type Scheduled, scheduled } from "./removals.ts";
 
 const EVENT = "site.nightly";
 /** A group cannot go while it is a user's default group. */
@@ -21,13 +23,20 @@ export async function nightly(
 ): Promise<Omit<NightlyReport, "revision" | "notes">> {
   const { db, now } = context;
   const all = await scheduled(db);
-  const { removed, failed } = await removeDue(
-    context,
-    all.filter(({ due }) => due <= now),
-  );
+  const due = all.filter((one) => one.due <= now);
+  const effectsOf = await watch(context, "supergash", [
+    ...new Set(due.flatMap(({ removal }) => REFERRERS[removal.kind])),
+  ]);
+  const { removed, failed, losses } = await removeDue(context, due);
+  const cause = removed.length === 1 ? `the inactive ${removed.map(label).join()}` : "inactive records";
+  const effects = [
+    ...(await effectsOf(`The nightly run removed ${cause}`, removed)).map(({ text }) => text),
+    ...losses,
+  ];
   const reminded = await remind(
     context,
-    all.filter(({ due }) => due > now),
+    // Read again, since a removal takes its user off the reminders.
+    (await scheduled(db)).filter((one) => one.due > now),
   );
   let found: Finding[] = [];
   const broken = await attempt(context, async () => {
@@ -42,7 +51,7 @@ export async function nightly(
   ];
   if (done.length === 0) done.push("nothing was due");
   const checked = describeFindings(found);
-  const report = `${[...done, ...checked].join("\n")}\n`;
+  const report = `${[...done, ...effects.map((text) => (dryRun ? `would have ${text}` : text)), ...checked].join("\n")}\n`;
   const subject = `${timeOf(now).slice(0, 10)}: ${removed.length} removed, ${failed.length} failed, ${checked.at(-1)}`;
   await announce(context, EVENT, subject, report);
   if ((await recipientsOf(context, EVENT)).length === 0)
@@ -53,19 +62,22 @@ export async function nightly(
 async function removeDue(
   context: ChangeContext,
   due: readonly Scheduled[],
-): Promise<Record<"removed" | "failed", Removal[]>> {
+): Promise<{ removed: Removal[]; failed: Removal[]; losses: string[] }> {
+  const losses: string[] = [];
   const [removed, failed]: [Removal[], Removal[]] = [[], []];
   for (const { id, removal } of ORDER.flatMap((kind) => due.filter((one) => one.removal.kind === kind))) {
     const error = await attempt(context, async (inner) => {
+      const lost = await lossesOf(inner.db, removal);
       await remove(inner, removal);
       const others = removal.notify.filter((name) => removal.kind !== "user" || name !== removal.name);
       const text = `The inactive ${label(removal)} has been removed.\n`;
       await announce(inner, `${removal.kind}.remove`, `removed ${label(removal)}`, text, others);
+      losses.push(...lost);
     });
     if (error !== null) await context.db.updateTable("inactive").set({ error }).where("id", "=", id).execute();
     (error === null ? removed : failed).push({ ...removal, error });
   }
-  return { removed, failed };
+  return { removed, failed, losses };
 }
 
 async function remind(context: ChangeContext, coming: readonly Scheduled[]): Promise<Removal[]> {

@@ -1,4 +1,5 @@
 // The removals that inactivating has scheduled.
+
 import type { Removal } from "../../../wire/operations.ts";
 import { deleteGroup, ordinaryGroup } from "../../groups/operations/groups.ts";
 import type { ChangeContext, Context } from "../../request/context.ts";
@@ -7,6 +8,7 @@ import type { Db } from "../../store/engine.ts";
 import { timeOf } from "../../store/time.ts";
 import { authorityOf } from "../authority.ts";
 import { find } from "../editing.ts";
+import { removeAliasOf } from "../kinds/netgroup.ts";
 import { removeUser } from "../kinds/user.ts";
 import { LOADERS } from "../load/records.ts";
 import { wordsOf } from "../load/rows.ts";
@@ -52,6 +54,24 @@ export async function editableRemovals(context: Context, as: string | undefined)
   return editable;
 }
 
+/** What goes with a user or a group, and shows in no record. */
+export async function lossesOf(db: Db, { kind, name }: Removal): Promise<string[]> {
+  if (kind === "netgroup") return [];
+  const id = db.selectFrom("principals").select("id").where("kind", "=", kind).where("name", "=", name);
+  const owned = await db
+    .selectFrom("owners")
+    .innerJoin("principals", "id", "group_id")
+    .select("name")
+    .where("owner_id", "in", id)
+    .orderBy("name")
+    .execute();
+  const right = await db.selectFrom("rights").select("acl_id").where("principal_id", "in", id).executeTakeFirst();
+  return [
+    ...owned.map((group) => `also ended the ownership of the group ${group.name} by ${name}`),
+    ...(right ? [`also took the ${kind} ${name} off access lists`] : []),
+  ];
+}
+
 /** Its row of `inactive` goes with it, in the same transaction, so it cannot happen twice. */
 export async function remove(context: ChangeContext, { kind, name }: Removal): Promise<void> {
   const { db } = context;
@@ -63,7 +83,6 @@ export async function remove(context: ChangeContext, { kind, name }: Removal): P
     return deleteGroup(context, group);
   }
   const { id } = await find(db, "netgroup", name);
-  const alias = db.selectFrom("aliases").select("name").where("netgroup_id", "=", id);
-  await db.deleteFrom("routes").where("target", "in", alias).execute();
+  await removeAliasOf(context, id);
   await db.deleteFrom("netgroups").where("id", "=", id).execute();
 }

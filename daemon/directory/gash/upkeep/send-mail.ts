@@ -44,7 +44,7 @@ export async function sendMail(mail: Mail, postmark: Postmark): Promise<Failure 
 }
 
 async function submit(
-  { to, subject, text }: Mail,
+  { to, subject, text, isBlind }: Mail,
   { id, time, domain, server }: Postmark,
 ): Promise<SMTPTransport.SentMessageInfo & { readonly rejectedErrors?: readonly Error[] }> {
   const url = new URL(server);
@@ -60,7 +60,7 @@ async function submit(
     const tls = { secure, opportunisticTLS: true, tls: { rejectUnauthorized: secure } };
     return await createTransport({ connection, host, port, ...tls, socketTimeout: SILENCE_MS }).sendMail({
       from: { name: "gash", address: `root@${domain}` },
-      to: to.map((address) => ({ name: "", address })),
+      [isBlind ? "bcc" : "to"]: to.map((address) => ({ name: "", address })),
       subject: subject.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, " "),
       text,
       date: new Date(time * 1000),
