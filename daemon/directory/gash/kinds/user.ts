@@ -19,6 +19,7 @@ import { markActive, markInactive } from "../inactivation.ts";
 import { loadAliases } from "../load/mail.ts";
 import type { Stored } from "../load/rows.ts";
 import { addAlias, editAlias, renameAlias, setTargets } from "../mail.ts";
+import { forgetAlias } from "../mail-references.ts";
 import { addressOfActor } from "../notices.ts";
 import { setHash, setPassword } from "../passwords.ts";
 import { refuseTakeover } from "../takeover.ts";
@@ -222,7 +223,7 @@ export async function removeUser(context: ChangeContext, user: User): Promise<vo
     );
   await followUser(context, user, undefined);
   await leaveEverything(context, user.id);
-  await db.deleteFrom("routes").where("target", "=", user.name).execute();
+  await forgetAlias(context, await find(db, "alias", user.name));
   await deletePrincipal(db, user.id);
   await retire(context, "uid", String(user.uid));
 }
