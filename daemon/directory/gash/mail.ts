@@ -89,14 +89,19 @@ export async function setTargets(db: Db, alias: Alias, targets: readonly string[
   await db.deleteFrom("alias_targets").where("alias_id", "=", alias.id).execute();
   const seen = new Set<number>();
   for (const [position, target] of targets.entries()) {
-    const other = target.includes("@") ? undefined : await find(db, "alias", checked("alias name", target));
+    // An import can leave a host's own account, such as root, among the targets.
+    const isLocal =
+      !target.includes("@") && alias.targets.includes(target) && (await loadAliases(db, target)).length === 0;
+    const other = isLocal || target.includes("@") ? undefined : await find(db, "alias", checked("alias name", target));
     if (other?.id === alias.id)
       throw new Refused(`${alias.name} cannot be its own target; give an address with a host`);
     if (other && seen.has(other.id)) continue;
     if (other) seen.add(other.id);
     const where = other
       ? { target_id: other.id }
-      : { address: checked("mail address", target), host: hostOfAddress(target) };
+      : isLocal
+        ? { address: target }
+        : { address: checked("mail address", target), host: hostOfAddress(target) };
     await db
       .insertInto("alias_targets")
       .values({ alias_id: alias.id, position, ...where })
