@@ -7,6 +7,10 @@ const HEADINGS = [
   /^(uid|students?|members?|names?)$/i,
   /^((first|last|full|given|family|student) ?)?(name|surname|id)$/i,
 ];
+/** The first two settle it. Under the others may stand numbers or people's names. */
+const SURE_HEADINGS = 2;
+const PERSONAL = /^((first|last|full|given|family)[ _]?name|surname)$/i;
+const MOST_COLUMNS = 50;
 /** How many lines of title may stand above the headings. */
 const MOST_TITLES = 5;
 const SEPARATORS = ["\t", ";", ",", "|"];
@@ -24,17 +28,51 @@ export interface ClassList {
   readonly blanks: number;
   /** Each name that came from a mail address, with that address. */
   readonly addresses: ReadonlyMap<string, string>;
+  /** The columns to choose from, when no one of them is plainly the accounts. There are then no names. */
+  readonly choices?: readonly Column[];
 }
 
-export function readClassList(pasted: string): ClassList {
-  const text = pasted
+export interface Column {
+  readonly heading: string;
+  readonly cells: readonly string[];
+}
+
+export interface Choosing {
+  /** Without it, whatever has the form of a user name counts. */
+  readonly isAccount?: (name: string) => boolean;
+  /** The place of the one that a person chose among the `choices`. */
+  readonly chosen?: number;
+}
+
+/** The names that `isAccount` will be asked about. */
+export function namesInDoubt(pasted: string): string[] {
+  const { columns, isSure } = columnsOf(cleaned(pasted));
+  return isSure ? [] : [...new Set(columns.flatMap(({ cells }) => namesIn(cells.filter(mayBeAccount))))];
+}
+
+export function readClassList(pasted: string, { isAccount = isUser, chosen }: Choosing = {}): ClassList {
+  const text = cleaned(pasted);
+  const { columns, isSure, isBare } = columnsOf(text);
+  const choices = isBare ? [...columns, { heading: "all of them", cells: looseCells(text) }] : columns;
+  const table = isSure ? columns[0] : chosen === undefined ? columnOfAccounts(columns, isAccount) : choices[chosen];
+  const addresses = new Map<string, string>();
+  if (!isSure && !table) return { names: [], duplicates: 0, blanks: 0, addresses, choices };
+  const names = namesIn(table?.cells ?? looseCells(text), addresses);
+  const once = [...new Set(names)];
+  const blanks = table?.cells.filter((cell) => !cell).length ?? 0;
+  return { names: once, duplicates: names.length - once.length, column: table?.heading, blanks, addresses };
+}
+
+function cleaned(pasted: string): string {
+  return pasted
     .replace(/[\ufeff\u200b-\u200f\u202a-\u202e]/g, "")
     .replace(/\r\n?/g, "\n")
     .replace(/[^\S\t\n]/g, " ")
     .replace(/^sep=.\n/, "");
-  const table = columnOf(text);
-  const addresses = new Map<string, string>();
-  const names = (table?.cells ?? looseCells(text)).filter(Boolean).flatMap((cell) => {
+}
+
+function namesIn(cells: readonly string[], addresses = new Map<string, string>()): string[] {
+  return cells.filter(Boolean).flatMap((cell) => {
     const found = addressesIn(cell);
     if (found.length === 0) return cell;
     return found.map((address) => {
@@ -43,9 +81,6 @@ export function readClassList(pasted: string): ClassList {
       return name;
     });
   });
-  const once = [...new Set(names)];
-  const blanks = table?.cells.filter((cell) => !cell).length ?? 0;
-  return { names: once, duplicates: names.length - once.length, column: table?.heading, blanks, addresses };
 }
 
 /** In `Ann <ann@host>` only the bracketed one counts, and Outlook repeats it as `<mailto:ann@host>`. */
@@ -55,7 +90,30 @@ function addressesIn(cell: string): string[] {
   return [...new Set(bracketed?.match(ADDRESS) ?? cell.match(ADDRESS))].map((one) => one.replace(/^'(?!@)|['.]$/g, ""));
 }
 
-function columnOf(text: string): { readonly heading: string; readonly cells: string[] } | undefined {
+/** "Bob" is a person's name, even where bob is an account. */
+function mayBeAccount(cell: string): boolean {
+  return cell.includes("@") || !/^\p{Lu}\p{Ll}\D*$/u.test(cell);
+}
+
+/** The only column that is mostly accounts, or else the only one with any. */
+function columnOfAccounts(columns: readonly Column[], isAccount: (name: string) => boolean): Column | undefined {
+  const shares = columns.map(({ heading, cells }) =>
+    PERSONAL.test(heading) ? 0 : namesIn(cells.filter(mayBeAccount)).filter(isAccount).length / cells.length,
+  );
+  const [most, some] = [0.5, Number.MIN_VALUE].map((least) => columns.filter((_, at) => (shares[at] ?? 0) >= least));
+  return most?.length === 1 ? most[0] : some?.length === 1 ? some[0] : undefined;
+}
+
+interface Table {
+  /** None if the text is no table. */
+  readonly columns: readonly Column[];
+  /** There is nothing to choose. */
+  readonly isSure: boolean;
+  /** It has no headings, so it could be a plain list with several names on a line. */
+  readonly isBare?: boolean;
+}
+
+function columnsOf(text: string): Table {
   // With no separator at all, it is a table of one column.
   const tables = [...SEPARATORS.filter((one) => text.includes(one)), "\t"].map((one) => rowsOf(text, one));
   for (const form of HEADINGS) {
@@ -68,12 +126,34 @@ function columnOf(text: string): { readonly heading: string; readonly cells: str
       // Further down, a lone word is more likely someone's name, unless what stands above it is prose.
       if ((headings.length === 1 || isLast) && rows.slice(0, top).some(([cell]) => !cell?.includes(" "))) continue;
       const at = headings.findIndex(isHeading);
-      const cells = rows.slice(top + 1).map((row) => row[at] ?? "");
       // Printed lists repeat their headings on each page.
-      return { heading: headings[at] ?? "", cells: cells.filter((cell) => cell !== headings[at]) };
+      const body = rows.slice(top + 1).filter((row) => row[at] !== headings[at]);
+      const columns = columnsUnder(headings.slice(0, Math.max(MOST_COLUMNS, at + 1)), body);
+      const isSure = HEADINGS.indexOf(form) < SURE_HEADINGS || body.length === 0;
+      return { columns: isSure ? columns.slice(at, at + 1) : columns, isSure };
     }
   }
-  return undefined;
+  return bareTable(text);
+}
+
+/** Rows of one length make a table, and so does a person's name among a row's cells. */
+function bareTable(text: string): Table {
+  const lines = text.split("\n").filter((line) => line.trim());
+  const onEveryLine =
+    lines.length > 1 ? SEPARATORS.find((one) => lines.every((line) => line.includes(one))) : undefined;
+  const rows = rowsOf(text, text.includes("\t") ? "\t" : (onEveryLine ?? SEPARATORS.join("")));
+  const width = rows.reduce((most, { length }) => Math.max(most, length), 0);
+  const isEven = rows.filter(({ length }) => length === width).length > Math.max(1, rows.length / 2);
+  const namesPeople = rows.some((row) => row.length > 1 && !row.every(mayBeAccount));
+  const isRecipients = MAIL_FIELD.test(text) || rows.every((row) => row.some((cell) => /<[^<>@]*@/.test(cell)));
+  if (width < 2 || width > MOST_COLUMNS || isRecipients || !(isEven || namesPeople))
+    return { columns: [], isSure: true };
+  const headings = Array.from({ length: width }, (_, at) => `number ${at + 1}`);
+  return { columns: columnsUnder(headings, rows), isSure: false, isBare: true };
+}
+
+function columnsUnder(headings: readonly string[], rows: readonly (readonly string[])[]): Column[] {
+  return headings.map((heading, at) => ({ heading, cells: rows.map((row) => row[at] ?? "") }));
 }
 
 /** With no row below it, `student` or `ann,student` is more likely a list of names. */

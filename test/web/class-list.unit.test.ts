@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readClassList } from "../../client/class-list.ts";
+import { namesInDoubt, readClassList } from "../../client/class-list.ts";
 
 test.for(
   Object.entries({
@@ -60,4 +60,28 @@ test("finds nobody in nothing", () => {
 
 test("an address with only a quote before its @ gives no empty name", () => {
   expect(readClassList("<'@example.org>").names).toEqual(["'"]);
+});
+
+const isAccount = (name: string) => ["bob", "eve", "bobby", "tara"].includes(name.toLowerCase());
+
+test.each([
+  ["Bob, Ray, bobby", ["bobby"]],
+  ["Bob &amp; <i>co</i>,Ray,bobby\nEve,Stone,tara", ["bobby", "tara"]],
+  ["Bob\tRay\tbobby\nEve\tStone\ttara", ["bobby", "tara"]],
+  ["Vorname;Kennung\nBob;bobby\nEve;tara", ["Kennung", "bobby", "tara"]],
+  ["Name,ID,Campus\nBob,7,bobby\nEve,8,tara\nAl,9,typo", ["bobby", "tara", "typo"]],
+  ["first name,campus id\nbob,bobby\neve,tara", ["bobby", "tara"]],
+  ["bob\tbobby\nann\ttara\nzed\teve", ["bobby", "tara", "eve"]],
+])("takes the column of accounts in %j", (pasted, names) => {
+  expect(readClassList(pasted, { isAccount }).names).toEqual(names);
+});
+
+test("asks when two columns fit, or none", () => {
+  const pasted = "bob\tray\tbobby\neve\tstone\ttara";
+  expect(namesInDoubt(pasted)).toEqual(["bob", "eve", "ray", "stone", "bobby", "tara"]);
+  expect(readClassList(pasted, { isAccount })).toMatchObject({ names: [], choices: { length: 4 } });
+  expect(readClassList(pasted, { isAccount, chosen: 2 }).names).toEqual(["bobby", "tara"]);
+  expect(readClassList(pasted, { isAccount, chosen: 3 }).names).toHaveLength(6);
+  for (const names of ["Bob\tRay\nEve\tStone", "First name\nBob\nEve", "Bob, Ray"])
+    expect(readClassList(names, { isAccount })).toMatchObject({ names: [], choices: expect.any(Array) });
 });

@@ -159,6 +159,18 @@ describe("an owner", () => {
     }
   });
 
+  test("is asked which column of a class list holds the accounts", async () => {
+    await newGroup({ name: "cs102", owners: ["olive"] });
+    await arrive("olive");
+    await follow("cs102");
+    await follow("Paste a class list");
+    await fill({ "The list": "bob\tray\talice\ncarol\tlee\tmallory" });
+    await press("Preview");
+    await press("number 3: alice, mallory");
+    await press("Add 2 people");
+    expect(await membersOf("cs102")).toEqual(["alice", "mallory"]);
+  });
+
   test("pastes a class list, sets an end, removes, downloads and reads the history", async () => {
     await newGroup({ members: ["alice", "mallory"] });
     await newGroup({ name: "cs101", owners: ["olive"], members: ["bob"] });

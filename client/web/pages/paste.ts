@@ -1,6 +1,6 @@
 // A class list: pasted, previewed, and then applied.
 import { html } from "hono/html";
-import { readClassList } from "../../class-list.ts";
+import { type Column, namesInDoubt, readClassList } from "../../class-list.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import type { Html, Route } from "../parts/layout.ts";
 import { card, field, form, groupPath, table, tag } from "../parts/widgets.ts";
@@ -9,6 +9,7 @@ import { openGroup, showGroup } from "./group-frame.ts";
 import { lastDay, lastDayField } from "./members.ts";
 
 const MOST_NAMES = 20_000;
+const MOST_CELLS = 3 * MOST_NAMES;
 const MOST_ROWS = 1000;
 const LONGEST_NAME = 200;
 
@@ -32,12 +33,41 @@ function pasting(visit: Visit): Html {
   return card("Paste a class list", form(visit, groupPath(visit.param("group"), "/paste"), {}, fields, "column"));
 }
 
+function askable(name: string): string {
+  return name.slice(0, LONGEST_NAME).replaceAll("\0", " ");
+}
+
+function askForColumn(visit: Visit, choices: readonly Column[]): Html {
+  const buttons = choices.map(
+    ({ heading, cells }, at) =>
+      html`<button class="quiet" name="column" value="${at}">${heading}: ${cells.slice(0, 3).map(askable).join(", ")}</button>`,
+  );
+  const kept = { list: visit.raw("list"), until: visit.text("until") };
+  return card("Which column holds the accounts?", [
+    html`<p>More than one could, or none seems to. Nothing has changed yet.</p>`,
+    form(visit, groupPath(visit.param("group"), "/paste"), kept, buttons, "buttons"),
+  ]);
+}
+
 async function preview(visit: Visit): Promise<Response> {
   const group = await openGroup(visit, visit.param("group"));
-  const { names, duplicates, blanks, column, addresses } = readClassList(visit.raw("list") ?? "");
+  const list = visit.raw("list") ?? "";
+  const doubtful = namesInDoubt(list);
+  if (doubtful.length > MOST_CELLS) throw new UsageError("that table is too large; paste only the column of accounts");
+  const accounts = new Set<string>();
+  for (let from = 0; from < doubtful.length; from += MOST_NAMES) {
+    const page = doubtful.slice(from, from + MOST_NAMES);
+    const users = await visit.ask("findusers", { names: page.map(askable) });
+    for (const name of page.filter((_, at) => users[at])) accounts.add(name);
+  }
+  const { names, duplicates, blanks, column, addresses, choices } = readClassList(list, {
+    isAccount: (name) => accounts.has(name),
+    chosen: visit.text("column") ? Number(visit.text("column")) : undefined,
+  });
+  if (choices) return showGroup(visit, group, "Members", [askForColumn(visit, choices), pasting(visit)]);
   if (names.length > MOST_NAMES) throw new UsageError("that is over 20,000 names; paste it in parts");
   lastDay(visit);
-  const asked = names.map((name) => name.slice(0, LONGEST_NAME).replaceAll("\0", " "));
+  const asked = names.map(askable);
   const [found, [listing]] = await Promise.all([
     visit.ask("findusers", { names: asked }),
     visit.ask("showmembers", { groups: [group.name] }),
