@@ -34,7 +34,7 @@ const LONGEST_SUMMARY = 200_000;
 export async function contextFor({ settings, actor, conversation }: Session, db: Db): Promise<Context> {
   const now = nowInSeconds();
   const actorId = (await idsOf(db, "user", [actor.name])).get(actor.name);
-  if (!actor.isAdministrator && (await isInactive(db, actorId)))
+  if (!actor.isAdministrator && (await isInactive(db, actorId, now)))
     throw new Refused(`the account ${actor.name} is inactive`);
   const isFullAdministrator = actor.isAdministrator || (await isInGroup(db, actorId, ADMINISTRATORS.id, now));
   return { db, actor, actorId, isFullAdministrator, now, settings, conversation };

@@ -6,8 +6,6 @@
 #include <string.h>
 
 #define UNSET (-1)
-// Day 1 of 1970. Some programs take 0 to mean never.
-#define EXPIRED 1
 
 const char *next_field(struct answer *answer) {
   if (answer->position >= answer->length) return NULL;
@@ -83,10 +81,10 @@ bool read_shadow(struct answer *answer, void *record, struct room *room) {
   struct spwd *shadow = record;
   *shadow = (struct spwd){
       .sp_lstchg = UNSET, .sp_min = UNSET, .sp_max = UNSET, .sp_warn = UNSET, .sp_inact = UNSET, .sp_flag = UNSET};
-  uint32_t is_inactive;
+  uint32_t expiry_day;
   if (!next_text(answer, room, &shadow->sp_namp) || !next_text(answer, room, &shadow->sp_pwdp)) return false;
-  if (!next_id(answer, &is_inactive)) return false;
-  shadow->sp_expire = is_inactive ? EXPIRED : UNSET;
+  if (!next_id(answer, &expiry_day)) return false;
+  shadow->sp_expire = expiry_day ? (long)expiry_day : UNSET;
   return true;
 }
 

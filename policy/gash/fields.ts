@@ -33,6 +33,7 @@ export const FIELDS = {
     email: { type: "list", about: "where mail is forwarded" },
     aliases: { type: "list", about: "other names for mail" },
     signature: { type: "text", about: "the name that outgoing mail bears" },
+    expires: { type: "text", about: "the day from which it cannot be used, such as 2031-06-30" },
     uid: { type: "number", about: "a chosen uid (full administrators only)", only: "create" },
     reactivate,
     transfer: { type: "text", about: "hand the account to this delegate", only: "modify", choices: "admin" },

@@ -37,6 +37,8 @@ export interface UserRecord extends Retirable {
   /** In the default home map. */
   readonly volume: string | null;
   readonly personnelId: string | null;
+  /** The first day on which it cannot be used, as `2031-06-30`. */
+  readonly expires: string | null;
   /** Where mail goes. With none, it is delivered under the user's own name. */
   readonly email: readonly string[];
   readonly aliases: readonly string[];
@@ -55,6 +57,8 @@ export interface NetgroupRecord extends Retirable {
   readonly type: "user" | "system";
   /** Users or systems, and other netgroups as `@name`. */
   readonly members: readonly string[];
+  /** `ann=` or `ann=-`, for each member whose triple was imported with that in place of the site's NIS domain. */
+  readonly nisDomains?: readonly string[];
 }
 
 export interface Interface {

@@ -41,6 +41,11 @@ export function readGroupFile(file: string, content: Buffer): GroupFile {
       skipped.push({ severity: "warning", file, at: { line, column: 1 }, message });
       continue;
     }
+    if (fields.length <= MOST_FIELDS && /^\s*-[1-9]\d*\s*$/.test(fields[2] ?? "")) {
+      const message = `skipped ${shown(fields[0]?.trim() ?? "")}: a negative gid is reserved for the system`;
+      skipped.push({ severity: "warning", file, at: { line, column: 1 }, message });
+      continue;
+    }
     const read = readFields(fields, line);
     if ("gid" in read) lines.push(read);
     else errors.push(problemOf(file, line, fields, read));

@@ -68,6 +68,7 @@ modem.${DOMAIN}, , : ines : Z9 : SLIP : : : : ines
       "aliases_info:3",
       "hosts_info:1",
       "hosts_info:4",
+      "netgroup",
       "netgroup:3",
       "pending_actions",
       "user_info:1",

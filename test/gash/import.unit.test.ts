@@ -17,7 +17,7 @@ const ORDINARY = {
   passwd: "zoe:x:2000:2000:Zoë,B2:/home/zoe:/bin/sh\n",
   shadow: "zoe:$1$a$b:5::::::\n",
   group: "lab:x:2000:zoe\n",
-  netgroup: "lab (,zoe,) \\\n  ( - , ann , )\n",
+  netgroup: "lab (-,zoe,) \\\n  ( - , ann , )\n",
   aliases: "all: zoe,\n\tann\n",
   hosts: "192.0.2.1 one.example.org one www # the web\n",
   ethers: "2:0:0:0:0:1 one\n",
@@ -64,7 +64,8 @@ test("an expired account arrives inactive and locked", () => {
 test("a triple is never widened, and a stray part joins nothing", () => {
   const { netgroups, problems } = read({ netgroup: "a (h,u,) (,,) (h,,)\na-ext (other,,)\n" });
   expect(netgroups).toMatchObject([{ name: "a", type: "system", members: [{ name: "h" }] }]);
-  expect(problems).toHaveLength(3);
+  expect(problems).toHaveLength(4);
+  expect(problems.at(-1)).toContain("no longer match every user");
 });
 
 test("names that lead to one user become that user's, except a role's", () => {
@@ -102,4 +103,24 @@ test.each([
 ] as const)("a %s that is too long is told its limit of %i", (form, most, sample) => {
   expect(whyNot(form, sample(most))).toBeUndefined();
   expect(whyNot(form, sample(most + 1))).toContain(`up to ${most}`);
+});
+
+test.each([
+  ["passwd", "# people\ndn: uid=ann,dc=example\nuid: ann\n", "LDIF"],
+  ["passwd", "ann:SECRET:2000:2000::0:0:Ann:/home/ann:/bin/sh\n", "master.passwd"],
+  ["passwd", "mira::3001::Mira Quell::\n", "Coda's list of users"],
+  ["group", "System:crew\t-230\tmira tobin\n", "Coda's list of groups"],
+  ["group", "crew:!::mira\n", "gshadow"],
+  ["hosts", "$TTL 3600\n@ IN SOA a b 1 2 3 4 5\n", "DNS zone"],
+  ["aliases", "PK\x03\x04", "zip archive"],
+])("%s in another format is named as such: %j", (file, text, format) => {
+  expect(read({ [file]: text }).problems).toEqual([expect.stringContaining(format)]);
+});
+
+test("an expiry that cannot be read is an error, and the passwd file's own lock counts", () => {
+  expect(read({ ...ORDINARY, shadow: "zoe:*:5:::::2020-01-01:\n" }).problems).toEqual([
+    expect.stringMatching(/^shadow:1:1: error: .*no count of days/),
+  ]);
+  const locked = read({ ...ORDINARY, passwd: ORDINARY.passwd.replace(":x:", ":*:") });
+  expect(locked).toMatchObject({ accounts: [{ hash: "*" }], problems: [expect.stringContaining("write x there")] });
 });

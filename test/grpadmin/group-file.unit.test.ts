@@ -34,7 +34,7 @@ test("NIS lines are skipped, and the lines around them keep their numbers", () =
 
 test.each([
   ["lab:x:4294967295:", /^f:2:7: error: 4294967295 is not a gid; .*decimal/],
-  ["lab:x:-1:", /not a gid/],
+  ["lab:x:-0:", /not a gid/],
   ["lab:x:0x10:", /not a gid/],
   ["lab:x::ann", /has no gid/],
   ["lab 5000 ann", /too few fields.*NAME:x:GID/],
@@ -62,4 +62,8 @@ test("bad members are named with their line", () => {
 test("a line may be huge", () => {
   const members = Array.from({ length: 200_000 }, (_, index) => `user${index}`);
   expect(readGroupFile("f", Buffer.from(`big:x:5000:${members}`)).lines.flatMap(membersOf)).toHaveLength(200_000);
+});
+
+test("a negative gid is skipped like any reserved one", () => {
+  expect(read("nobody:*:-2:\n")).toEqual({ groups: [], skipped: [expect.stringContaining("negative")], errors: [] });
 });

@@ -85,6 +85,8 @@ test("an account has a passwd line, and a shadow line for root alone", async () 
   expect(await getentAs("root", "shadow")).toContain(`${name}:*:::::::\n`);
   expect(await getent("shadow", name)).toBe("");
   expect(await getent("shadow")).toBe("");
+  await asRoot("user.modify", { name, expires: "2090-01-01" });
+  expect(await getentAs("root", "shadow")).toContain(`${name}:*::::::43830:\n`);
   await asRoot("user.inactivate", { name });
   expect(await getentAs("root", "shadow", name)).toBe(`${name}:*::::::1:\n`);
 });

@@ -5,6 +5,7 @@ import { shadowFile } from "../formats/gash-writers/accounts.ts";
 import { EXPORTED_KINDS, type GashFiles, gashFiles } from "../formats/gash-writers/files.ts";
 import { byName } from "../request/by-name.ts";
 import type { Db } from "../store/engine.ts";
+import { nowInSeconds } from "../store/time.ts";
 import { loadRecords } from "./load/records.ts";
 
 /** All but `group` and `shadow`. */
@@ -24,9 +25,10 @@ export async function loadShadow(db: Db, settings: Settings): Promise<{ shadow?:
     .innerJoin("principals as p", "p.id", "a.id")
     .leftJoin("passwords", "passwords.user_id", "a.id")
     .leftJoin("inactive", "inactive.principal_id", "a.id")
-    .select(["p.name", "hash", "password_time as changed", "inactive.id as inactivation"])
+    .select(["p.name", "hash", "password_time as changed", "expires", "inactive.id as inactivation"])
     .execute();
-  return { shadow: shadowFile(rows.sort(byName).map((row) => ({ ...row, active: row.inactivation === null }))) };
+  const passwords = rows.sort(byName).map((row) => ({ ...row, active: row.inactivation === null }));
+  return { shadow: shadowFile(passwords, nowInSeconds()) };
 }
 
 export async function usesGash(db: Db): Promise<boolean> {

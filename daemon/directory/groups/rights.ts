@@ -20,11 +20,12 @@ export async function isInGroup(db: Db, member: number | undefined, group: numbe
   return (await groupsHolding(db, member, now).where("group_id", "=", group).executeTakeFirst()) !== undefined;
 }
 
-export async function isInactive(db: Db, id: number | undefined): Promise<boolean> {
-  return (
-    id !== undefined &&
-    (await db.selectFrom("inactive").select("id").where("principal_id", "=", id).executeTakeFirst()) !== undefined
-  );
+/** An account that has expired counts as inactive. */
+export async function isInactive(db: Db, id: number | undefined, now: number): Promise<boolean> {
+  if (id === undefined) return false;
+  const expired = db.selectFrom("accounts").select("id").where("id", "=", id).where("expires", "<=", now);
+  const inactive = db.selectFrom("inactive").select("id").where("principal_id", "=", id);
+  return (await inactive.unionAll(expired).executeTakeFirst()) !== undefined;
 }
 
 export function anyone(): void {}

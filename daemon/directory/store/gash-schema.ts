@@ -5,6 +5,11 @@ interface NetgroupMember {
   member_id: number;
 }
 
+interface Triple extends NetgroupMember {
+  /** Empty or `-`, where an imported triple had that in place of the site's NIS domain. */
+  nis_domain: string | null;
+}
+
 /** gash's tables. A short list of words is held as text with commas. Ids that are no principal's come from the counter `site`. */
 export interface GashSchema {
   /** One row. */
@@ -18,7 +23,7 @@ export interface GashSchema {
   system_types: { name: string; first_host: number; last_host: number; dial_in: number };
   /** Freed, and handed out again only when nothing else is left. `former_names` does this for gids. */
   retired: { kind: "uid" | "address"; value: string; revision: number };
-  /** A null home is /home/NAME. The last two show a change of password, which is not in the journal itself. */
+  /** A null home is /home/NAME. The password's time and revision show its change, which is not in the journal itself. */
   accounts: {
     id: number;
     uid: number;
@@ -32,6 +37,10 @@ export interface GashSchema {
     personnel_id: string | null;
     password_time: number;
     password_revision: number;
+    /** The account cannot be used from this time on. */
+    expires: number | null;
+    /** The expiry that a full administrator set, beyond which no delegate can move it. */
+    firm_expires: number | null;
   };
   group_details: { id: number; accounting: string; description: string };
   admins: {
@@ -63,8 +72,8 @@ export interface GashSchema {
   host_names: { name: string; system_id: number; address: string | null; is_alias: number };
   managers: { system_id: number; user_id: number; position: number };
   netgroups: { id: number; name: string; type: "user" | "system" };
-  netgroup_users: NetgroupMember;
-  netgroup_systems: NetgroupMember;
+  netgroup_users: Triple;
+  netgroup_systems: Triple;
   netgroup_netgroups: NetgroupMember;
   /** Every account has one, and so has every user netgroup whose name ends in -u. */
   aliases: {

@@ -3,6 +3,13 @@ import { addGashTables } from "./gash-migration.ts";
 import type { Spelling } from "./spelling.ts";
 import { addTrustedNameTables } from "./trusted-name-tables.ts";
 
+const ADD_EXPIRY_AND_NIS_DOMAINS = [
+  "alter table accounts add column expires bigint",
+  "alter table accounts add column firm_expires bigint",
+  "alter table netgroup_users add column nis_domain text",
+  "alter table netgroup_systems add column nis_domain text",
+];
+
 /**
  * Migration N takes a store from format N - 1 to N. One that has been released is never edited. The journal holds rows
  * by position, so a column may only be added at the end of its table.
@@ -90,5 +97,5 @@ export const MIGRATIONS: readonly ((spelling: Spelling) => readonly string[])[] 
 
   addGashTables,
 
-  (spelling) => [...ADD_FIRMNESS, ...addTrustedNameTables(spelling)],
+  (spelling) => [...ADD_FIRMNESS, ...addTrustedNameTables(spelling), ...ADD_EXPIRY_AND_NIS_DOMAINS],
 ];

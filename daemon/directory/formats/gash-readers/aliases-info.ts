@@ -9,9 +9,30 @@ export interface Alias extends AliasRecord {
   readonly at: Place;
 }
 
-/** Commas inside quotes belong to a command or a file's name. */
+/** As a mail server reads them: without comments, quotes and the person's name before `<address>`. */
 export function targetsIn(text: string): string[] {
-  return (text.match(/(?:"[^"]*"?|[^,"])+/g) ?? []).map((target) => target.trim()).filter(Boolean);
+  const targets: string[] = [];
+  let [target, depth] = ["", 0];
+  // Commas inside quotes belong to a person's name, a command or a file's name.
+  for (const [token] of text.matchAll(/"[^"]*"?|[(),]|[^"(),]+/g)) {
+    if (token === "(") depth++;
+    else if (depth > 0) depth -= Number(token === ")");
+    else if (token !== ",") target += token;
+    else {
+      targets.push(target);
+      target = "";
+    }
+  }
+  // What follows a comment that is never closed is kept as written, so that it is reported.
+  return [...[...targets, target].flatMap(addressesIn), ...(depth > 0 ? [text.slice(text.lastIndexOf("("))] : [])];
+}
+
+function addressesIn(written: string): string[] {
+  const target = written.trim();
+  if (/^"?([|/]|:include:)/i.test(target)) return [target];
+  const bracketed = [...target.matchAll(/<([^<>]*)>/g)].map(([, address = ""]) => address.trim());
+  const words = bracketed.length > 0 ? bracketed : [target];
+  return words.map((word) => word.replace(/^"([^"]*)"/, "$1")).filter(Boolean);
 }
 
 export function readAliasesInfo(file: SourceFile, report: Report): Alias[] {

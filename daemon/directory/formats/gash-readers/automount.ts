@@ -1,5 +1,6 @@
 // auto.vol, the home maps, and other indirect automount maps.
 
+import { readAddress } from "../../../../policy/gash/addresses.ts";
 import { qualified } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
 import type { SourceFile } from "../groups/import-plan.ts";
@@ -52,14 +53,14 @@ function readMount({ at, text }: Line, report: Report, domain: string): Mount | 
     .join();
   const locations: Location[] = [];
   for (const word of words.slice(start)) {
-    const [, hosts, written] = /^([^:/]+):(\/.*)$/.exec(word) ?? [];
+    const [, hosts, written] = /^(\[[\da-f:.]+\]|[^:/]+):(\/.*)$/i.exec(word) ?? [];
     if (!hosts || !written) return report.skip(at, what, "only host:/path is taken, not a device or a multiple mount");
     const path = key === "*" ? written : written.replaceAll("&", () => key);
     if (path.split("/").includes("..")) return report.skip(at, what, "write its path with no ..");
     if (!report.accepts(at, what, "path", key === "*" ? path.replace(/&$/, "") : path)) return undefined;
     if (hosts.includes("(")) report.skip(at, `the weights of ${what}`, "its servers are kept in order");
-    for (const host of hosts.split(","))
-      locations.push({ host: qualified(host.replace(/\(\d+\)$/, ""), domain), path });
+    for (const host of hosts.split(",").map((one) => one.replace(/^\[|\]$|\(\d+\)$/g, "")))
+      locations.push({ host: readAddress(host) ?? qualified(host, domain), path });
   }
   return report.accepts(at, what, "mount options", options) ? { at, key, options, locations } : undefined;
 }

@@ -58,8 +58,6 @@ export function readGashFiles(
   const accounts = read(passwd, (file) => readAccounts(file, report, secrets, now));
   const names = new Set(accounts.map(({ name }) => name));
   for (const [name, { at }] of secrets) if (!names.has(name)) report.skip(at, "a hash", "no account has its name");
-  const hashless = accounts.find(({ hash }) => hash === undefined);
-  if (hashless) report.warn(hashless.at, "no shadow file gives this account a hash; all such accounts are locked");
 
   const [hostsInfo, aliasesInfo] = [take("hosts_info"), take("aliases_info")];
   const mailboxes = new Set([...names, ...users].map((name) => name.toLowerCase()));

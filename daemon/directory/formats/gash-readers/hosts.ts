@@ -31,7 +31,8 @@ export function readHosts(hosts: SourceFile, ethers: SourceFile | undefined, rep
     const [system] = names;
     if (text.startsWith("+")) report.skip(at, "a + line", "it refers to NIS; import the map's own source");
     else if (!address || !system) report.error(at, "this is no host; write an address, and then its names");
-    else if (EVERY_HOSTS_OWN.test(address)) report.skip(at, address, "it is a loopback, link or multicast address");
+    else if (EVERY_HOSTS_OWN.test(address))
+      report.sum(at, "skipped loopback, link and multicast addresses", address, "each host keeps its own");
     else {
       const listing = addresses.get(address) ?? { at, address, system, names: new Set() };
       if (listing.system !== system)

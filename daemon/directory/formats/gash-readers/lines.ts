@@ -2,10 +2,12 @@
 
 import { type Form, whyNot } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
+import { parseId } from "../../../../policy/ids.ts";
 import { textOf } from "../../../../policy/text/bytes.ts";
 import { decodeText } from "../../../../policy/text/decode.ts";
 import type { Problem } from "../../../../policy/text/problem.ts";
 import type { SourceFile } from "../groups/import-plan.ts";
+import { otherFormatOf } from "../other-formats.ts";
 
 export interface Place {
   readonly file: string;
@@ -18,6 +20,7 @@ export interface Line {
   readonly text: string;
 }
 
+const MOST_SUMMED = 100;
 const SOCIAL_SECURITY_NUMBER = /(?<![\d-])\d{3}-\d\d-\d{4}(?![\d-])/g;
 
 export function withoutSocialSecurityNumbers(text: string): string {
@@ -30,7 +33,26 @@ export function where({ file, line }: Place): string {
 
 /** The methods give undefined, so that a reader can return them in place of a record. */
 export class Report {
-  readonly problems: Problem[] = [];
+  private readonly single: Problem[] = [];
+  private readonly sums = new Map<string, { file: string; what: string; why: string; items: Set<string> }>();
+
+  get problems(): Problem[] {
+    const sums = [...this.sums.values()].map(({ file, what, why, items }): Problem => {
+      const more = items.size > MOST_SUMMED ? ` and ${items.size - MOST_SUMMED} more` : "";
+      const message = `${what} (${[...items].slice(0, MOST_SUMMED).join(", ")}${more}): ${why}`;
+      return { severity: "warning", file, message: message.replace(SOCIAL_SECURITY_NUMBER, "...") };
+    });
+    return [...this.single, ...sums];
+  }
+
+  /** For what befalls many lines alike. A file's items share one warning, so that the others are seen. */
+  sum({ file }: Place, what: string, item: string, why: string): undefined {
+    const key = [file, what, why].join("\n");
+    const sum = this.sums.get(key) ?? { file, what, why, items: new Set() };
+    sum.items.add(item);
+    this.sums.set(key, sum);
+    return undefined;
+  }
 
   /** Stops the import. */
   error(at: Place, message: string): undefined {
@@ -54,7 +76,7 @@ export class Report {
 
   private add(severity: Problem["severity"], { file, line }: Place, text: string): undefined {
     const message = text.replace(SOCIAL_SECURITY_NUMBER, "...");
-    this.problems.push({ severity, file, message, ...(line === undefined ? {} : { at: { line, column: 1 } }) });
+    this.single.push({ severity, file, message, ...(line === undefined ? {} : { at: { line, column: 1 } }) });
     return undefined;
   }
 }
@@ -66,6 +88,8 @@ export interface Layout {
 }
 
 export function linesOf({ name, content }: SourceFile, report: Report, layout: Layout = {}): Line[] {
+  const other = otherFormatOf(content);
+  if (other) return report.error({ file: shown(name) }, other) ?? [];
   const lines: { at: Place; text: string }[] = [];
   let isOpen = false;
   for (const [index, raw] of textOf(decodeText(content)).split("\n").entries()) {
@@ -85,6 +109,11 @@ export function linesOf({ name, content }: SourceFile, report: Report, layout: L
 
 export function fieldsIn(text: string): string[] {
   return text.split(":").map((field) => field.trim());
+}
+
+/** A negative one, as macOS and HP-UX give to nobody, is read so that it can be skipped as reserved. */
+export function idIn(text: string): number | undefined {
+  return /^-[1-9]\d{0,9}$/.test(text) ? Number(text) : parseId(text);
 }
 
 /** Separated by commas or blanks. */

@@ -49,7 +49,17 @@ function readMember(at: Place, word: string, report: Report): Member | undefined
   // It matches nobody, and keeps an empty netgroup in a NIS map.
   if (host === "-" && user === "-") return undefined;
   const [hasHost, hasUser] = [host, user].map((field) => field !== "" && field !== "-");
-  if (hasHost === hasUser) return report.skip(at, shown(word), "a member is one user or one system");
+  if (hasHost === hasUser)
+    return report.skip(at, shown(word), "a member is one user or one system; write (-,user,) or (host,-,)");
+  if (host === "" || user === "") {
+    const [what, form] = hasUser ? ["host", "(-,user,)"] : ["user", "(host,-,)"];
+    report.sum(
+      at,
+      `these triples no longer match every ${what}`,
+      shown(word),
+      `they become ${form}; check what relied on that`,
+    );
+  }
   return hasUser ? { at, kind: "user", name: user, nisDomain } : { at, kind: "system", name: host, nisDomain };
 }
 

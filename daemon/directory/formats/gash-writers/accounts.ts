@@ -7,6 +7,7 @@ export interface Password {
   readonly hash: string | null;
   /** In seconds since 1970, or 0 if unknown. */
   readonly changed: number;
+  readonly expires: number | null;
   readonly active: boolean;
 }
 
@@ -21,15 +22,17 @@ export function passwdFile({ user }: AllRecords): string {
 }
 
 /** A lock stops only passwords. The expiry stops keys too. */
-export function shadowFile(passwords: readonly Password[]): string {
+export function shadowFile(passwords: readonly Password[], now: number): string {
   return fileOf(
     passwords
       .filter(({ name }) => !whyNot("user name", name))
-      .map(({ name, hash, changed, active }) => {
+      .map(({ name, hash, changed, expires, active }) => {
         const usable = hash && !whyNot("password hash", hash) ? hash : LOCKED;
         // Day 0 would demand a new password.
         const day = Math.floor(changed / 86400) || "";
-        return active ? `${name}:${usable}:${day}::::::` : `${name}:${usable.replace(/^!?/, "!")}:${day}:::::1:`;
+        const end = expires === null ? "" : Math.floor(expires / 86400);
+        if (active) return `${name}:${usable}:${day}:::::${end}:`;
+        return `${name}:${usable.replace(/^!?/, "!")}:${day}:::::${(expires ?? Infinity) <= now ? end : 1}:`;
       }),
   );
 }

@@ -12,12 +12,14 @@ export function netgroupFile(records: AllRecords, nisDomain: string, notes: stri
   const users = new Set(records.user.filter(({ active }) => active).map(({ name }) => name));
   const systems = new Set(records.system.map(({ name }) => name));
 
-  function wordsOf({ type, members, active }: NetgroupRecord): string[] {
+  function wordsOf({ type, members, active, nisDomains }: NetgroupRecord): string[] {
+    const own = new Set(nisDomains);
     return (active ? members : []).flatMap((member) => {
       if (member.startsWith("@")) return netgroups.has(member.slice(1)) ? member.slice(1) : [];
       if (!(type === "user" ? users : systems).has(member)) return [];
+      const domain = ["", "-"].find((one) => own.has(`${member}=${one}`)) ?? nisDomain;
       // An empty field would match everyone.
-      return type === "user" ? `(-,${member},${nisDomain})` : `(${member},-,${nisDomain})`;
+      return type === "user" ? `(-,${member},${domain})` : `(${member},-,${domain})`;
     });
   }
 

@@ -12,7 +12,10 @@ export function kindOfFile(content: Buffer): FileKind {
   const fields = (lines[0] ?? "").split(":").map((field) => field.trim());
   const [name = "", password, id = "", fourth = ""] = fields;
   if (name === ";" || (fields.length < 3 && lines.some((text) => text.includes("(")))) return "pdb";
-  if (/^-\d/.test(id) && (name.includes("%") || (password === "*" && fourth !== ""))) return "pdbtool groups";
-  if (fields.length !== 7 || !/^\d+$/.test(fourth)) return "group";
+  // On macOS and HP-UX, -1 and -2 are nobody's.
+  const isCellId = /^-\d/.test(id) && !/^-[12]$/.test(id);
+  if ((id.startsWith("-") && name.includes("%")) || (isCellId && password === "*" && fourth !== ""))
+    return "pdbtool groups";
+  if (fields.length !== 7 || !/^-?\d+$/.test(fourth)) return "group";
   return fourth === "500" && fields.slice(4).join(":") === ":/:" ? "pdbtool users" : "passwd";
 }

@@ -23,6 +23,8 @@ export function readPasswdIds(file: string, content: Buffer): PasswdFile {
     const [name = ""] = fields;
     const [uid, gid] = fields.slice(2, 4).map((field) => parseId(field));
     if (/^[+-]/.test(name)) problems.push(warningAt(place, `skipped the NIS line ${shown(name)}`));
+    else if (fields.length === 7 && fields.slice(2, 4).some((field) => /^-\d+$/.test(field)))
+      problems.push(warningAt(place, `skipped ${shown(name)}: a negative id is reserved for the system`));
     else if (fields.length !== 7 || uid === undefined || gid === undefined) {
       // This quotes nothing, since the line may hold a password's hash.
       problems.push(errorAt(place, "this is not a line of a passwd file", "write NAME:x:UID:GID:FULL NAME:HOME:SHELL"));

@@ -1,13 +1,14 @@
 import { shown, whyBadName } from "../../../../policy/groups/names.ts";
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
-import { reservedIds } from "../../../system/reserved-ids.ts";
 import type { Account } from "../../formats/gash-readers/accounts.ts";
 import type { Group } from "../../formats/gash-readers/groups.ts";
 import { where } from "../../formats/gash-readers/lines.ts";
 import { addPrincipals, type Principal, selectGroups } from "../../groups/principals.ts";
 import { refresh } from "../../groups/refresh.ts";
+import { isInactive } from "../../groups/rights.ts";
 import { hostClashes } from "../../request/host-names.ts";
 import type { Importing, KnownGroup } from "./importing.ts";
+import { reservations } from "./reserved.ts";
 import type { People } from "./users.ts";
 
 /** Gives every group that the directory then has, by gid. */
@@ -18,7 +19,7 @@ export async function importGroups(
 ): Promise<Map<number | null, KnownGroup>> {
   const { db, report, rows } = context;
   const stored = await selectGroups(db);
-  const reserved = reservedIds("gid", context.settings);
+  const reserved = reservations("gid", context.settings);
   const retired = new Set((await db.selectFrom("former_names").select("gid").execute()).map(({ gid }) => gid));
   const holders = new Map<string | number | null, { name: string; gid: number | null; source: string }>();
   const hold = (name: string, gid: number | null, source: string): void =>
@@ -26,21 +27,40 @@ export async function importGroups(
   for (const { name, gid } of stored) hold(name, gid, "the directory");
 
   const nameless = groupsForStrayGids(accounts, new Set([...stored, ...lines].map(({ gid }) => gid)));
+  const people = new Set(accounts.map(({ name }) => name));
   const fresh: Group[] = [];
   for (const group of [...lines, ...nameless]) {
     const { at, name, gid } = group;
     const other = [holders.get(name), holders.get(gid)].find((one) => one && (one.name !== name || one.gid !== gid));
     const range = reserved(gid);
-    const why = range ? `gid ${gid} is ${range.why}` : whyBadName("group", name);
-    if (why) {
+    const why = range ? `${range.why}; give it another` : whyBadName("group", name);
+    if (range?.isSystems && !nameless.has(group)) {
+      report.sum(
+        at,
+        "skipped system groups",
+        shown(name),
+        "each host keeps its own; a group of the site's needs a gid from id_floor up",
+      );
+      for (const member of group.members.filter((one) => people.has(one)))
+        report.sum(
+          at,
+          "skipped memberships of system groups",
+          `${member} in ${shown(name)}`,
+          "add them on each host that needs them",
+        );
+    } else if (why) {
       if (!nameless.has(group)) report.skip(at, `the group ${shown(name)}`, why);
     } else if (other) {
       report.error(
         at,
         `${name} has gid ${gid}, but ${other.source} has ${other.name} with gid ${other.gid}; change one`,
       );
-    } else if (holders.has(name)) continue;
-    else if (retired.has(gid)) report.skip(at, `the group ${name}`, `gid ${gid} belonged to a group that was deleted`);
+    } else if (holders.has(name)) {
+      const same = group.active ? undefined : stored.find((one) => one.name === name);
+      if (same && !(await isInactive(db, same.id, context.now)))
+        report.skip(at, `the inactivation of ${name}`, "the directory has it active; see `gash group inactivate`");
+    } else if (retired.has(gid))
+      report.skip(at, `the group ${name}`, `gid ${gid} belonged to a group that was deleted; give it another`);
     else {
       hold(name, gid, where(at));
       fresh.push(group);
@@ -54,7 +74,7 @@ export async function importGroups(
   );
   const wanted = fresh.filter(({ at, name }, index) => {
     const other = clashes[index];
-    if (other) report.skip(at, `the group ${name}`, `this host has ${other.name} with gid ${other.id}`);
+    if (other) report.skip(at, `the group ${name}`, `this host has ${other.name} with gid ${other.id}; change one`);
     return !other;
   });
   const made = await addPrincipals(

@@ -38,8 +38,12 @@ export async function importHomeMaps(
       const users = isWildcard ? [...people.accounts.keys()].filter((user) => !listed.has(user)) : [mount.key];
       const what = `the home of ${shown(mount.key)}`;
       const isKnown = isWildcard || people.accounts.has(mount.key);
-      const volume_id = isKnown ? volumes.forHome(mount) : report.skip(mount.at, what, "there is no such account");
+      const volume_id = isKnown
+        ? volumes.forHome(mount)
+        : report.skip(mount.at, what, "the directory has no such account; import it first");
       if (volume_id === undefined) continue;
+      if (isWildcard)
+        report.warn(mount.at, "* becomes a line for each account that has none; give later accounts a --volume");
       for (const user of users) {
         const user_id = people.accounts.get(user)?.id ?? 0;
         // An export writes included homes in place. They must not come back as the map's own.

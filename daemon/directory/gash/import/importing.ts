@@ -37,10 +37,10 @@ export class NewRows {
     this.counts.set(table, (this.counts.get(table) ?? 0) + 1);
   }
 
-  /** With no date of removal, which the files do not give. */
+  /** With no date of removal, which the files do not give. An import is a full administrator's word. */
   addInactive(principal_id: number): void {
     const pending = { due: null, remind_at: null, notify: "", error: null };
-    this.add("inactive", { id: this.nextId++, principal_id, netgroup_id: null, firm: 0, ...pending });
+    this.add("inactive", { id: this.nextId++, principal_id, netgroup_id: null, firm: 1, ...pending });
   }
 
   async write(): Promise<void> {

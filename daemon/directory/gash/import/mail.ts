@@ -3,6 +3,7 @@ import { shown } from "../../../../policy/groups/names.ts";
 import { append } from "../../../../policy/multimap.ts";
 import type { Alias } from "../../formats/gash-readers/aliases-info.ts";
 import type { Place } from "../../formats/gash-readers/lines.ts";
+import { manyOnHost } from "../../request/host-names.ts";
 import { listed } from "../../request/refused.ts";
 import type { Schema } from "../../store/schema.ts";
 import { loadAliases } from "../load/mail.ts";
@@ -11,6 +12,8 @@ import type { NewNetgroup } from "./netgroups.ts";
 import type { People } from "./users.ts";
 
 type Row = Schema["aliases"];
+/** The accounts of this host that aliases lead to. */
+type Local = ReadonlySet<string>;
 
 /** Who has each mail name, in lowercase. */
 class MailNames {
@@ -73,15 +76,14 @@ export async function importMail(
     if (name) names.make(at, { name, type: "netgroup", netgroup_id: id });
   }
 
+  const { readied, local } = await withHostsAccounts(context, aliases, people);
   const filling = new Map<Row, Alias>();
   const kept: Alias[] = [];
-  for (const alias of withSomewhereToGo(context, apartFromNetgroups(aliases, names), names)) {
+  for (const alias of withSomewhereToGo(context, apartFromNetgroups(readied, names), names, local)) {
     const { at, name, type, code } = alias;
     const holder = names.get(name);
     const isSame = holder?.name.toLowerCase() === name.toLowerCase();
-    if (type === "user" && !(isSame && people.accounts.has(holder.name)))
-      report.skip(at, `the alias of ${name}`, "there is no such account");
-    else if (holder && filling.has(holder)) report.error(at, `the alias ${name} is defined twice; keep one`);
+    if (holder && filling.has(holder)) report.error(at, `the alias ${name} is defined twice; keep one`);
     else if (isSame && holder.type === "user" && type === "user" && !forwarded.has(holder.id))
       filling.set(holder, alias);
     else if (holder && (isSame ? holder.type !== "user" || type === "user" : stored.has(holder.id))) kept.push(alias);
@@ -97,9 +99,38 @@ export async function importMail(
     if (!names.made.has(row)) await db.updateTable("aliases").set({ signature }).where("id", "=", row.id).execute();
   }
   for (const row of names.made) rows.add("aliases", row);
-  for (const [row, alias] of filling) addTargets(context, row, alias, names);
+  for (const [row, alias] of filling) addTargets(context, row, alias, names, local);
   await rows.write();
   await noteWhatIsLost(context, kept, names);
+}
+
+/**
+ * Mail can go to each host's own accounts, such as root, and an alias can bear such a name. But the mail of an account
+ * that was skipped must not pass to another person who has its name here.
+ */
+async function withHostsAccounts(
+  { report }: Importing,
+  aliases: readonly Alias[],
+  { accounts, skippedPeople }: People,
+): Promise<{ readied: Alias[]; local: Local }> {
+  const folded = (names: Iterable<string>): Set<string> => new Set([...names].map((name) => name.toLowerCase()));
+  const [ours, skipped] = [folded(accounts.keys()), folded(skippedPeople)];
+  const readied = aliases.flatMap((alias): Alias | Alias[] => {
+    const { at, name, type, targets } = alias;
+    if (type !== "user" || ours.has(name.toLowerCase())) return alias;
+    if (skipped.has(name.toLowerCase())) {
+      const what = `the alias ${[name, ...alias.aliases].map(shown).join(", also called ")}`;
+      return report.skip(at, what, `the account ${shown(name)} was skipped; import again once it can come in`) ?? [];
+    }
+    const list = { ...alias, type: "list", signature: null } as const;
+    return targets.length > 0
+      ? list
+      : alias.aliases.map((other) => ({ ...list, name: other, aliases: [], targets: [name] }));
+  });
+  const bare = [...folded(readied.flatMap(({ targets }) => targets.map(withoutBackslash)))].filter(
+    (name) => !ours.has(name) && !skipped.has(name) && !whyNot("user name", name),
+  );
+  return { readied, local: new Set((await manyOnHost("user", bare)).flatMap((user) => user?.name ?? [])) };
 }
 
 /** A netgroup's alias has no other names, and is nobody's other name, even where the one leads only to the other. */
@@ -114,40 +145,60 @@ function apartFromNetgroups(aliases: readonly Alias[], names: MailNames): Alias[
 }
 
 /** Leaves out a list that would have no target, and in turn the lists that lead only to it. */
-function withSomewhereToGo({ report }: Importing, aliases: readonly Alias[], names: MailNames): Alias[] {
+function withSomewhereToGo({ report }: Importing, aliases: readonly Alias[], names: MailNames, local: Local): Alias[] {
   const valid = aliases.filter(({ at, name }) => report.accepts(at, "an alias", "alias name", name));
   const senders = new Map<string, Alias[]>();
   const live = new Set<Alias>();
   for (const alias of valid) {
     if (names.get(alias.name)) live.add(alias);
-    for (const target of alias.targets) {
-      if (names.get(target) || !whyNot("mail address", target)) live.add(alias);
+    for (const target of alias.targets.map(withoutBackslash)) {
+      if (names.get(target) || local.has(target.toLowerCase()) || !whyNot("mail address", target)) live.add(alias);
       else append(senders, target.toLowerCase(), alias);
     }
   }
   for (const { name, aliases: others } of live)
     for (const one of [name.toLowerCase(), ...others]) for (const sender of senders.get(one) ?? []) live.add(sender);
-  const why = "none of its targets is an address or another alias; pipes, files and includes are not taken";
-  return valid.filter((alias) => live.has(alias) || report.skip(alias.at, `the alias ${alias.name}`, why));
+  return valid.filter((alias) => {
+    if (live.has(alias)) return true;
+    const causes = alias.targets.map((target) => `${shown(target)}: ${whyNoTarget(target)}`);
+    const what = `the alias ${[alias.name, ...alias.aliases.map(shown)].join(", also called ")}`;
+    return report.skip(alias.at, what, `it has no target left (${causes.join("; ") || "give it one"})`);
+  });
 }
 
-function addTargets({ report, rows, domain }: Importing, row: Row, { at, targets }: Alias, names: MailNames): void {
+/** A backslash asks for the mailbox itself, with no further forwarding. */
+function withoutBackslash(target: string): string {
+  return target.replace(/^\\/, "");
+}
+
+function whyNoTarget(target: string): string {
+  if (/^"?([|/]|:include:)/i.test(target))
+    return "pipes, files and includes are not taken; keep it in the mail server's own aliases";
+  if (/\s/.test(target)) return "mail servers differ on blanks; put commas between targets";
+  if (target.includes("@")) return whyNot("mail address", target) ?? "";
+  return "no user or alias of this name came in; add it, or write an address with a host";
+}
+
+function addTargets(
+  { report, rows, domain }: Importing,
+  row: Row,
+  { at, targets }: Alias,
+  names: MailNames,
+  local: Local,
+): void {
   const seen = new Set<string | number>();
   for (const written of targets) {
-    // A backslash asks for the mailbox itself, with no further forwarding.
-    const bare = written.replace(/^\\/, "");
+    const bare = withoutBackslash(written);
     const isOwn = names.get(bare) === row;
     if (isOwn && row.type === "user" && targets.length === 1) continue;
     const target = isOwn && row.type === "user" ? `${row.name}@${domain}` : bare;
     const other = target.includes("@") || isOwn ? undefined : names.get(target);
-    if (!other && whyNot("mail address", target)) {
-      const why = whyNot("alias name", target)
-        ? "only addresses and aliases are taken, not pipes, files or includes"
-        : `it is ${isOwn ? "the alias itself" : "no user or alias"}`;
+    if (!other && !local.has(target.toLowerCase()) && whyNot("mail address", target)) {
+      const why = isOwn ? "it is the alias itself; take it out" : whyNoTarget(target);
       report.skip(at, `${shown(written)} as a target of ${row.name}`, why);
     } else if (!seen.has(other?.id ?? target)) {
       if (target !== written) report.warn(at, `the target ${shown(written)} of ${row.name} becomes ${target}`);
-      const place = other ? { address: null, host: null } : { address: target, host: hostOfAddress(target) };
+      const place = { address: other ? null : target, host: target.includes("@") ? hostOfAddress(target) : null };
       rows.add("alias_targets", { alias_id: row.id, position: seen.size, target_id: other?.id ?? null, ...place });
       seen.add(other?.id ?? target);
     }

@@ -35,6 +35,7 @@ export async function importNetgroups(
 
   const nisDomain = await settleNisDomain(context, netgroups);
   const held = new Set<string>();
+  const firsts = new Map<string, Member>();
   const edges = new Map([...known.values()].map(({ id }): [number, number[]] => [id, []]));
   for (const table of Object.values(TABLES)) {
     for (const { netgroup_id, member_id } of await db.selectFrom(table).selectAll().execute()) {
@@ -46,20 +47,36 @@ export async function importNetgroups(
     const skip = (why: string): undefined => report.skip(at, `${shown(name)} in ${outer}`, why);
     const type = known.get(outer)?.type;
     const inner = kind === "netgroup" ? known.get(name) : { id: 0, type: kind };
-    if (!inner) return skip("there is no such netgroup");
-    if (inner.type !== type) return skip(`${outer} holds ${type}s, and the two kinds cannot be mixed`);
-    if (member.nisDomain && member.nisDomain !== nisDomain) return skip("it is for another NIS domain");
+    if (!inner) return skip("there is no such netgroup; define it");
+    if (inner.type !== type)
+      return skip(`${outer} holds ${type}s, and the two kinds cannot be mixed; make a netgroup for each`);
+    if (!["", "-", nisDomain].includes(member.nisDomain))
+      return skip(
+        `it is only for the NIS domain ${shown(member.nisDomain)}, which is not the site's; empty that field to bring it in`,
+      );
     if (kind === "netgroup") return inner.id;
     if (kind === "user") return people.idOf(name, at, `in ${outer}`);
-    return hosts.get(qualified(name, domain))?.id ?? skip("there is no such system");
+    const system = hosts.get(qualified(name, domain));
+    if (system && system.name !== name.toLowerCase())
+      report.sum(at, "these hosts get their systems' full names", shown(name), "programs must ask for them by those");
+    return system?.id ?? skip("there is no such system; add it to hosts");
   }
   for (const { name, members } of netgroups) {
     const netgroup_id = known.get(name)?.id ?? 0;
     for (const member of members) {
       const [table, member_id] = [TABLES[member.kind], await idOf(member, name)];
-      if (member_id === undefined || held.has(`${table} ${netgroup_id} ${member_id}`)) continue;
+      if (member_id === undefined) continue;
+      const first = firsts.get(`${table} ${netgroup_id} ${member_id}`);
+      if (first && first.nisDomain !== "" && first.nisDomain !== member.nisDomain)
+        report.skip(
+          member.at,
+          `the second triple of ${shown(member.name)} in ${name}`,
+          "a member has one NIS domain; keep one",
+        );
+      if (held.has(`${table} ${netgroup_id} ${member_id}`)) continue;
+      firsts.set(`${table} ${netgroup_id} ${member_id}`, member);
       held.add(`${table} ${netgroup_id} ${member_id}`);
-      rows.add(table, { netgroup_id, member_id });
+      rows.add(table, { netgroup_id, member_id, nis_domain: member.nisDomain === nisDomain ? null : member.nisDomain });
       if (table === TABLES.netgroup) edges.get(netgroup_id)?.push(member_id);
     }
   }
@@ -72,14 +89,17 @@ export async function importNetgroups(
   return made;
 }
 
-/** A site that has none takes the one that most triples name. */
+/** A site that has no domain and no triples yet takes the one that most triples name, unless more name none. */
 async function settleNisDomain({ db }: Importing, netgroups: readonly Netgroup[]): Promise<string> {
   const current = (await loadDomain(db)).nisDomain;
-  const counts = new Map<string, number>();
-  for (const { nisDomain } of netgroups.flatMap(({ members }) => members))
-    if (!whyNot("name", nisDomain)) counts.set(nisDomain, (counts.get(nisDomain) ?? 0) + 1);
+  const counts = new Map([["", 0]]);
+  for (const { kind, nisDomain } of netgroups.flatMap(({ members }) => members))
+    if (kind !== "netgroup" && (nisDomain === "" || !whyNot("name", nisDomain)))
+      counts.set(nisDomain, (counts.get(nisDomain) ?? 0) + 1);
   const commonest = [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
   if (current || !commonest) return current;
+  for (const table of [TABLES.user, TABLES.system])
+    if (await db.selectFrom(table).select("member_id").limit(1).executeTakeFirst()) return current;
   await db.updateTable("domain").set({ nis_domain: commonest }).execute();
   return commonest;
 }

@@ -45,8 +45,10 @@ export async function importRecords(
 
   const accounts = usableAccounts(context, files.accounts);
   const groups = await importGroups(context, files.groups, accounts);
-  const defined = files.accounts.map(({ name }) => name);
-  const people = await importUsers(context, accounts, groups, { defined, mentioned: usersMentioned(files) });
+  const people = await importUsers(context, accounts, groups, {
+    defined: files.accounts,
+    mentioned: usersMentioned(files),
+  });
   await importMemberships(context, files.groups, groups, people);
   await importDelegates(context, files.admins, people);
   await importRoomsAndTypes(context, files);
@@ -56,9 +58,10 @@ export async function importRecords(
   await importMail(context, files.aliases, people, netgroups);
   if (rows.nextId > firstId) await setNextNumber(db, "site", rows.nextId);
 
-  const errors = report.problems.filter(({ severity }) => severity === "error");
+  const { problems } = report;
+  const errors = problems.filter(({ severity }) => severity === "error");
   if (errors.length > 0) throw new Refused([...described(errors), "nothing was imported"].join("\n"));
-  notes.unshift(...described(report.problems));
+  notes.unshift(...described(problems));
   return rows.counts;
 }
 

@@ -9,8 +9,8 @@ import { raiseSerials } from "../zones.ts";
 import { type Importing, noteDifferences } from "./importing.ts";
 import type { People } from "./users.ts";
 
-/** The id of the system that each host name belongs to. */
-export type Hosts = ReadonlyMap<string, { readonly id: number }>;
+/** The system that each host name and address belongs to. An address has the name that leads to it. */
+export type Hosts = ReadonlyMap<string, { readonly id: number; readonly name: string; readonly byName?: string }>;
 
 export async function importSystems(context: Importing, systems: readonly System[], people: People): Promise<Hosts> {
   const { db, report, rows, domain } = context;
@@ -34,6 +34,7 @@ export async function importSystems(context: Importing, systems: readonly System
     return numbered;
   });
 
+  const imported: (SystemRecord & { readonly id: number })[] = [];
   const zones = new Set<string>();
   for (const system of fresh) {
     const { id, name, room, type, maker, model, os } = system;
@@ -63,6 +64,7 @@ export async function importSystems(context: Importing, systems: readonly System
     const record = { ...system, interfaces, aliases: system.aliases.filter((alias) => claim(system.at, alias)) };
     const user = system.user ? await people.idOf(system.user, system.at, `as the user of ${name}`) : undefined;
     rows.add("systems", { id, name, room, type, maker, model, os, user_id: user ?? null });
+    imported.push(record);
     for (const row of nameRows(record)) rows.add("host_names", row);
     for (const [position, { address, ether }] of interfaces.entries())
       rows.add("interfaces", { address, system_id: id, position, ether });
@@ -74,7 +76,10 @@ export async function importSystems(context: Importing, systems: readonly System
   }
   await rows.write();
   await raiseSerials(context, zones);
-  return new Map([...owners].filter(([key]) => !/:|^[\d.]+$/.test(key)));
+  const addresses = [...stored.values(), ...imported].flatMap(({ id, name, interfaces }) =>
+    interfaces.map((one) => [one.address, { id, name, byName: one.name ?? name }] as const),
+  );
+  return new Map([...[...owners].filter(([key]) => !key.includes(":")), ...addresses]);
 }
 
 function addressesOf({ interfaces }: SystemRecord): { addresses: string[] } {

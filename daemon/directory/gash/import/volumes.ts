@@ -1,6 +1,7 @@
 import { whyNot } from "../../../../policy/gash/syntax.ts";
 import { shown } from "../../../../policy/groups/names.ts";
 import type { AutomountMap, Mount } from "../../formats/gash-readers/automount.ts";
+import { where } from "../../formats/gash-readers/lines.ts";
 import { loadVolumes } from "../load/machines.ts";
 import { type Importing, noteDifferences } from "./importing.ts";
 import type { Hosts } from "./systems.ts";
@@ -32,10 +33,22 @@ export async function importVolumes(
   const byDefinition = new Map(stored.map((one) => [keyOf(one), one.id]));
 
   function onKnownHosts(mount: Mount): Mount | undefined {
-    const locations = mount.locations.filter(
-      ({ host }) =>
-        hosts.has(host) || report.skip(mount.at, `${shown(mount.key)} on ${shown(host)}`, "there is no such system"),
-    );
+    const locations = mount.locations.flatMap(({ host, path }) => {
+      const system = hosts.get(host);
+      if (!system)
+        return (
+          report.skip(mount.at, `${shown(mount.key)} on ${shown(host)}`, "there is no such system; add it to hosts") ??
+          []
+        );
+      if (system.byName)
+        report.sum(
+          mount.at,
+          "servers are named in place of their addresses",
+          `${system.byName} for ${host}`,
+          "clients must be able to look them up",
+        );
+      return { host: system.byName ?? host, path };
+    });
     return locations.length > 0 ? { ...mount, locations } : undefined;
   }
   function add(name: string, mount: Mount): number {
@@ -51,13 +64,31 @@ export async function importVolumes(
 
   for (const { at, name } of maps.flatMap(({ includes }) => includes))
     report.skip(at, `+${name}`, "only home maps can include others");
+  const firsts = new Map<string, Mount>();
   for (const written of maps.flatMap(({ mounts }) => mounts)) {
     const { at, key } = written;
-    if (!report.accepts(at, "a volume", "name", key)) continue;
+    if (key === "*" || key.startsWith("/")) {
+      report.skip(at, shown(key), "volumes have no wildcards or direct mounts; keep this line in a map of your own");
+      continue;
+    }
+    // All maps become auto.vol, where a key can stand only once.
+    const first = firsts.get(key);
+    const name = first && first.at.file !== at.file ? `${at.file.replace(/^auto[._]/, "")}-${key}` : key;
+    const twin = firsts.get(name);
+    if (twin) report.skip(at, shown(key), `${where(twin.at)} has that key first; rename one`);
+    if (twin || !report.accepts(at, "a volume", "name", name)) continue;
+    firsts.set(name, written);
     if (written.volume) report.skip(at, key, "it has no location; write host:/path");
-    const [mount, same] = [onKnownHosts(written), byName.get(key)];
-    if (mount && same) noteDifferences(report, at, `the volume ${key}`, ["options", "locations"], same, spelled(mount));
-    else if (mount) add(key, mount);
+    const [mount, same] = [onKnownHosts(written), byName.get(name)];
+    if (!mount) continue;
+    if (same) noteDifferences(report, at, `the volume ${name}`, ["options", "locations"], same, spelled(mount));
+    else add(name, mount);
+    if (first)
+      report.warn(
+        at,
+        `${where(first.at)} has the key ${key} too, so this one is the volume ${name}; \`gash volume modify\` renames it`,
+      );
+    else if (at.file !== "auto.vol") report.sum(at, "these keys move to auto.vol", key, "point the master map there");
   }
   await rows.write();
 

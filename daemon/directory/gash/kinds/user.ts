@@ -14,6 +14,7 @@ import { listed, Refused } from "../../request/refused.ts";
 import { allocateUid, noteIfRetired, retire } from "../allocation.ts";
 import { refuseIfInPolicy } from "../bans.ts";
 import { checked, checkedOrNull, type Editing, find, isEmptyEdit, type Rules, requireFree } from "../editing.ts";
+import { noteIfExpired, setExpiry } from "../expiry.ts";
 import { followUser, setHome } from "../homes.ts";
 import { markActive, markInactive } from "../inactivation.ts";
 import { loadAliases } from "../load/mail.ts";
@@ -144,6 +145,8 @@ async function editAccount(edit: Editing, user: User, values: Values<"user">): P
     personnel_id,
   };
   if (!isEmptyEdit(columns)) await db.updateTable("accounts").set(columns).where("id", "=", user.id).execute();
+  if (values.expires !== undefined) await setExpiry(edit, user, values.expires);
+  if ((values.expires ?? values.password) !== undefined) await noteIfExpired(edit, user);
   const shells =
     values.shell && values.shell !== user.shell ? await db.selectFrom("shells").select("path").execute() : [];
   if (shells.length > 0 && !shells.some(({ path }) => path === values.shell))

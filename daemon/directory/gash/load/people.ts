@@ -7,7 +7,7 @@ import type {
 } from "../../../../policy/gash/model.ts";
 import type { Db } from "../../store/engine.ts";
 import { DEFAULT_MAP_ID } from "../../store/gash-schema.ts";
-import { nowInSeconds } from "../../store/time.ts";
+import { dayOf, nowInSeconds } from "../../store/time.ts";
 import { mailLists } from "./mail.ts";
 import { lists, onlyId, type Stored, standings, wordsOf } from "./rows.ts";
 
@@ -60,6 +60,7 @@ export async function loadUsers(db: Db, name?: string): Promise<Stored<UserRecor
     shell: row.shell,
     volume: row.volume,
     personnelId: row.personnel_id,
+    expires: row.expires === null ? null : dayOf(row.expires),
     email: mail.targets(row.alias_id ?? 0),
     aliases: mail.otherNames(row.alias_id ?? 0, row.name),
     signature: row.signature,
@@ -109,8 +110,15 @@ export async function loadNetgroups(db: Db, name?: string): Promise<Stored<Netgr
     await inside("netgroup_users", "principals"),
     await inside("netgroup_systems", "systems"),
   ];
+  const withDomain = (table: string, named: string): ReturnType<typeof lists> =>
+    inside(`(select * from ${table} where nis_domain is not null)`, named, "o.name || '=' || m.nis_domain");
+  const domains = [await withDomain("netgroup_users", "principals"), await withDomain("netgroup_systems", "systems")];
   const standing = await standings(db, "netgroup_id", id);
-  return rows.map((row) => ({ ...row, members: members.flatMap((of) => of(row.id)), ...standing(row.id) }));
+  return rows.map((row) => {
+    const nisDomains = domains.flatMap((of) => of(row.id));
+    const record = { ...row, members: members.flatMap((of) => of(row.id)), ...standing(row.id) };
+    return nisDomains.length > 0 ? { ...record, nisDomains } : record;
+  });
 }
 
 export async function loadDelegates(db: Db, name?: string): Promise<Stored<AdminRecord>[]> {

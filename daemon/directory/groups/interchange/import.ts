@@ -9,6 +9,7 @@ import type { SourceFile } from "../../formats/groups/import-plan.ts";
 import { readPasswdIds } from "../../formats/groups/passwd-ids.ts";
 import { readPdb } from "../../formats/groups/pdb-reader.ts";
 import { readPdbtoolGroups } from "../../formats/groups/pdbtool-groups.ts";
+import { otherFormatOf } from "../../formats/other-formats.ts";
 import type { ChangeContext } from "../../request/context.ts";
 import { Cell, DEFAULT_CELL, Scope } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
@@ -52,6 +53,12 @@ async function importFiles(
   scope: string,
   cell: string,
 ): Promise<CellCounts> {
+  refuseErrors(
+    sources.flatMap(({ name, content }) => {
+      const other = otherFormatOf(content);
+      return other ? errorAt({ file: name, line: 1 }, other) : [];
+    }),
+  );
   const byKind = groupBy(sources, ({ content }) => kindOfFile(content));
   const read = <File extends CellFile>(kind: FileKind, reader: (name: string, content: Buffer) => File): File[] =>
     (byKind.get(kind) ?? []).map(({ name, content }) => reader(name, content));

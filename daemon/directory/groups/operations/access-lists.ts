@@ -111,7 +111,7 @@ export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" 
         "principal" in guarded
           ? await rightsOnPrincipal(context, user.id, guarded.principal, user.name)
           : netRights(rows);
-      const rights = (await isInactive(context.db, user.id)) ? 0 : given;
+      const rights = (await isInactive(context.db, user.id, context.now)) ? 0 : given;
       const wanted = parseRights(input.rights ?? "none") ?? 0;
       // A right that applies through a group says that the user is in it.
       const hidden = user.id === context.actorId ? new Set() : await hiddenFromActor(context, "r");

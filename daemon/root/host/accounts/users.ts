@@ -17,7 +17,9 @@ type Key = Bytes | number;
 
 const PAGE = 200;
 
-export function inactive({ name }: User): Refusal {
+export function inactive({ name, expires = Infinity }: Account): Refusal {
+  if (expires <= Date.now() / 1000)
+    return refusal(`the account ${quoted(name)} has expired; ask its delegate or a full administrator to extend it`);
   return refusal(`the account ${quoted(name)} is inactive; ask its delegate or a full administrator to reactivate it`);
 }
 
@@ -51,8 +53,8 @@ export class Users {
       )
       .catch(() => []);
     return users.map((user, index) => {
-      const { isInactive, passwordRevision } = standings[index] ?? {};
-      return user && { ...user, isInactive, passwordRevision };
+      const { isInactive, expires, passwordRevision } = standings[index] ?? {};
+      return user && { ...user, isInactive, expires, passwordRevision };
     });
   }
 

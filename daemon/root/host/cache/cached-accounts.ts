@@ -38,7 +38,10 @@ export type CachedAccount = v.InferOutput<typeof CachedAccount>;
 
 /** What the directory says of an account that it has under the same name and uid. */
 export interface Standing {
+  /** It has been inactivated, or has expired. */
   readonly isInactive?: boolean;
+  /** In seconds since 1970. */
+  readonly expires?: number;
   /** Changes with the password, and so at every inactivation. */
   readonly passwordRevision?: number;
 }
@@ -46,7 +49,7 @@ export interface Standing {
 const NAMED = "accounts a join principals p on p.id = a.id and p.kind = 'user'";
 const ACCOUNTS = `select p.name, a.uid, g.gid, coalesce(a.home, '/home/' || p.name) as home, a.shell,
   a.full_name, a.office, a.phone, a.home_phone from ${NAMED} join groups g on g.id = a.group_id`;
-const STANDING = `select a.password_revision as revision, exists (select 1 from inactive where principal_id = a.id) as inactive
+const STANDING = `select a.*, exists (select 1 from inactive where principal_id = a.id) as inactive
   from ${NAMED} where a.uid = :uid and p.name = :name`;
 const isActive = (id: string): string => `not exists (select 1 from inactive where netgroup_id = ${id})`;
 const reachOf = (type: "user" | "system"): string => `with recursive reach (id) as (
@@ -86,8 +89,12 @@ export class CachedAccounts {
   }
 
   standing({ name, uid }: Pick<User, "name" | "uid">): Standing {
-    const [row] = this.#rows(STANDING, { uid, name: textOf(name) }) as { revision: unknown; inactive: unknown }[];
-    return row ? { isInactive: row.inactive !== 0, passwordRevision: Number(row.revision) } : {};
+    const [row] = this.#rows(STANDING, { uid, name: textOf(name) }) as Record<string, unknown>[];
+    if (!row) return {};
+    // A store that is yet to be migrated has no such column.
+    const expires = typeof row.expires === "number" ? row.expires : undefined;
+    const isInactive = row.inactive !== 0 || (expires ?? Infinity) <= Date.now() / 1000;
+    return { isInactive, expires, passwordRevision: Number(row.password_revision) };
   }
 
   /** The users of an active netgroup at any depth, or only this one of them. */

@@ -21,8 +21,9 @@ const only = (bytes: string) => (): string => bytes;
 
 const passwdOf = (account: DirectoryAccount): string =>
   fields(account.name, account.uid, account.gid, bytesOf(gecosOf(account)), account.home, account.shell);
-const shadowOf = ({ name, isInactive }: DirectoryAccount, hash = LOCKED): string =>
-  fields(name, hash, isInactive ? 1 : 0);
+/** The last field is the day of expiry, or 0 for none. */
+const shadowOf = ({ name, isInactive, expires = 0 }: DirectoryAccount, hash = LOCKED): string =>
+  fields(name, hash, isInactive ? 1 : Math.floor(expires / 86_400));
 
 /** A question is a topic, and then a blank and a key unless it asks for a listing. Throws if it is none. */
 export async function* answerTo(sources: Sources, question: Buffer, asker: Uid): Parts {

@@ -49,6 +49,7 @@ function recordOf(account: DirectoryAccount, hash?: string): object {
     homeDirectory: textOf(account.home),
     shell: textOf(account.shell),
     locked: account.isInactive,
+    notAfterUSec: account.expires && account.expires * 1e6,
     service: USERDB_SERVICE,
     disposition: "regular",
     privileged: hash === undefined ? undefined : { hashedPassword: [hash] },
