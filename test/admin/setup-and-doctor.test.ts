@@ -45,7 +45,13 @@ describe("opd setup", () => {
     expect(await succeeds("bob", ["getent", "-s", "opd", "group", name])).toContain(name);
     expect(readFileSync("/etc/nsswitch.conf", "utf8")).toMatch(/^group:.* opd$/m);
     expect(await succeeds("root", ["opd", "setup", "--no-name-service"])).toContain("took opd out");
-    expect(readFileSync("/etc/nsswitch.conf", "utf8")).not.toContain("opd");
+    const sources = readFileSync("/etc/nsswitch.conf", "utf8");
+    expect(sources).not.toContain("opd");
+    writeFile("/etc/nsswitch.conf", sources.replace(/^group:.*\n/m, ""));
+    const said = await succeeds("root", ["opd", "setup"]);
+    writeFile("/etc/nsswitch.conf", sources);
+    expect(said).toContain("has no group line");
+    expect(said).not.toContain("has no passwd line");
   });
 
   test("leaves a policy alone, and is for root only", async () => {

@@ -4,6 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { bytesOf } from "../../../policy/text/bytes.ts";
 import { replaceFile } from "../../system/files/replace.ts";
 import { findGroups, findUser } from "../../system/names.ts";
+import { NSSWITCH, sourcesOf } from "../../system/nsswitch.ts";
 import { STATE_FOLDER } from "../../system/paths.ts";
 import { directoryAccount, prepareStateFolder } from "../../system/state-folder.ts";
 import { VERSION } from "../../system/version.ts";
@@ -72,6 +73,10 @@ export async function setupCommand({ sudo, nameService }: SetupOptions): Promise
   if (edit) did(edit);
   if (sudo) makeSudoLinks(did);
   if (done.length === 0) console.log("everything was in place already");
+  for (const database of ["passwd", "group"] as const) {
+    if (placedModule().length > 0 && !sourcesOf(database)?.includes("opd"))
+      console.log(`${NSSWITCH} has no ${database} line to add opd to; write \`${database}: files opd\` there`);
+  }
   if (sudo) console.log(WAY_IN);
 }
 
