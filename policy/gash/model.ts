@@ -47,6 +47,8 @@ export interface GroupRecord extends Retirable {
   readonly gid: number;
   /** Direct members: `ann`, `%staff`. */
   readonly members: readonly string[];
+  /** Written as members are. */
+  readonly owners: readonly string[];
   readonly accounting: string;
   readonly description: string;
 }
@@ -116,6 +118,8 @@ export interface AdminRecord extends Named, Readonly<Record<Mask, string>> {
   /** `1000-1999`, or empty for none. */
   readonly uids: string;
   readonly gids: string;
+  /** The accounts from outside their range that were handed to them, if there are any. */
+  readonly transferred?: readonly string[];
   readonly email: string | null;
 }
 

@@ -47,6 +47,8 @@ export interface GashSchema {
     homemap_mask: string;
     email: string | null;
   };
+  /** Accounts that are a delegate's although their uids are outside that delegate's range. */
+  transfers: { user_id: number; admin_id: number };
   systems: {
     id: number;
     name: string;

@@ -1,6 +1,7 @@
 import { ADD_FIRMNESS } from "./firm-migration.ts";
 import { addGashTables } from "./gash-migration.ts";
 import type { Spelling } from "./spelling.ts";
+import { addTransfers } from "./transfers-migration.ts";
 import { addTrustedNameTables } from "./trusted-name-tables.ts";
 
 /**
@@ -90,5 +91,5 @@ export const MIGRATIONS: readonly ((spelling: Spelling) => readonly string[])[] 
 
   addGashTables,
 
-  (spelling) => [...ADD_FIRMNESS, ...addTrustedNameTables(spelling)],
+  (spelling) => [...ADD_FIRMNESS, ...addTrustedNameTables(spelling), ...addTransfers(spelling)],
 ];

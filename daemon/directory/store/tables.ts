@@ -70,6 +70,7 @@ export const TABLES: { readonly [Name in Table]: Layout<Schema[Name]> } = {
       "email",
     ],
   },
+  transfers: { key: 1, columns: ["user_id", "admin_id"] },
   systems: { key: 1, columns: ["id", "name", "room", "type", "maker", "model", "os", "user_id"] },
   interfaces: { key: 1, columns: ["address", "system_id", "position", "ether"] },
   host_names: { key: 1, columns: ["name", "system_id", "address", "is_alias"] },

@@ -6,7 +6,7 @@ import type { SourceFile } from "../groups/import-plan.ts";
 import { isNisLine } from "./accounts.ts";
 import { fieldsIn, linesOf, type Place, type Report, wordsIn } from "./lines.ts";
 
-export interface Group extends Omit<GroupRecord, "removal"> {
+export interface Group extends Omit<GroupRecord, "removal" | "owners"> {
   readonly at: Place;
 }
 
