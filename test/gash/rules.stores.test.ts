@@ -98,7 +98,6 @@ describe("with the usual settings", () => {
       () => asRoot("group.inactivate", { name: "primary" }),
       () => asRoot("delmember", { group: "primary", who: ["stays"] }),
       () => asRoot("addmember", { group: "primary", who: ["stays"], until: "2099-01-01T00:00:00Z" }),
-      () => asRoot("deluser", { user: "stays" }),
       () => asRoot("deletegrp", { group: "primary" }),
     ])
       expect(await refusal(call())).toMatch(/primary is the default group of stays/);

@@ -40,6 +40,18 @@ export async function refuseLeavingDefault(
   refuseIfAny(objections);
 }
 
+/** Undefined unless the user is an active account of the directory. */
+export function defaultGroupOf({ db }: Context, user: number): Promise<{ id: number; name: string } | undefined> {
+  return db
+    .selectFrom("accounts")
+    .innerJoin("principals", "principals.id", "accounts.group_id")
+    .leftJoin("inactive", "inactive.principal_id", "accounts.id")
+    .select(["principals.id", "name"])
+    .where("accounts.id", "=", user)
+    .where("inactive.id", "is", null)
+    .executeTakeFirst();
+}
+
 export async function refuseDeletingDefault(
   { db }: Context,
   group: { readonly id: number; readonly name: string },

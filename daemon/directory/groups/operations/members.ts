@@ -10,6 +10,7 @@ import type { Schema } from "../../store/schema.ts";
 import { valuesOf } from "../../store/tables.ts";
 import { timeOf } from "../../store/time.ts";
 import { preventCycles } from "../cycles.ts";
+import { defaultGroupOf } from "../default-groups.ts";
 import { takeGrantsFrom } from "../forgetting.ts";
 import { settleMandatory } from "../mandatory.ts";
 import {
@@ -72,10 +73,15 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
     may: fullAdministrators("remove a user from every group"),
     async change(context, input) {
       const [{ id = 0, name } = { name: input.user }] = await usersNamed(context, [input.user]);
-      const groups = await leaveEverything(context, id);
+      const kept = await defaultGroupOf(context, id);
+      const groups = await leaveEverything(context, id, kept?.id);
       const taken = await takeGrantsFrom(context.db, id);
-      const left =
-        groups.length > 0 ? `removed ${name} from ${groups.join(", ")}` : `${name} is in no group and owns none`;
+      if (kept)
+        context.notes.push(
+          `${name} stays in ${kept.name}, their default group; \`gash user inactivate ${name}\` closes the account`,
+        );
+      const none = `${name} is in no ${kept ? "other " : ""}group and owns none`;
+      const left = groups.length > 0 ? `removed ${name} from ${groups.join(", ")}` : none;
       return { summary: taken.length > 0 ? `${left}; took away ${taken.join(", ")}` : left };
     },
   },
@@ -173,10 +179,15 @@ function refuseLiftingBan(
     throw cannotFree(group);
 }
 
-/** Ends every membership and ownership of a user, and gives the groups' names. */
-export async function leaveEverything(context: ChangeContext, id: number): Promise<string[]> {
+/** Ends every membership and ownership of a user, but for being in the group `kept`, and gives the groups' names. */
+export async function leaveEverything(context: ChangeContext, id: number, kept = 0): Promise<string[]> {
   const { db } = context;
-  const left = await db.deleteFrom("members").where("member_id", "=", id).returning("group_id").execute();
+  const left = await db
+    .deleteFrom("members")
+    .where("member_id", "=", id)
+    .where("group_id", "<>", kept)
+    .returning("group_id")
+    .execute();
   const owned = await db.deleteFrom("owners").where("owner_id", "=", id).returning("group_id").execute();
   const names = await namesOf(
     db,
