@@ -1,11 +1,24 @@
 import { askStatus, callDirectory } from "../../../daemon/wire/call.ts";
 import type { Changed, Pending } from "../../../daemon/wire/operations.ts";
 import { describeFindings, type Finding } from "../../../policy/gash/check.ts";
-import { type Command, command, flag, type Output, operand, option, optional } from "../../cli/command.ts";
+import { textOf } from "../../../policy/text/bytes.ts";
+import { decodeText } from "../../../policy/text/decode.ts";
+import {
+  type Command,
+  command,
+  flag,
+  type Output,
+  operand,
+  option,
+  optional,
+  type Session,
+} from "../../cli/command.ts";
 import { localTime } from "../../cli/dates.ts";
 import { aligned, table } from "../../cli/table.ts";
 import { word } from "../../cli/values.ts";
+import { checkPersonnel } from "../personnel.ts";
 
+const FILE = word("FILE", async (prefix) => (await import("../../cli/files.ts")).pathsBeside(prefix));
 const lines = (texts: readonly string[]): string => aligned(texts.map((text) => [text]));
 const hasErrors = (found: readonly Finding[]): boolean => found.some(({ severity }) => severity === "error");
 const summarised = (result: Changed): Output => ({ result, text: () => lines([result.summary]) });
@@ -38,6 +51,12 @@ async function mayOnlyRead(): Promise<boolean> {
   return database?.mayWrite === false && database.error === null;
 }
 
+async function notOnList(path: string, session: Session): Promise<Finding[]> {
+  const { readUpload } = await import("../../cli/files.ts");
+  const { content } = await readUpload([path], session);
+  return checkPersonnel(textOf(decodeText(content)), await callDirectory("user.list", {}));
+}
+
 export const UPKEEP: readonly Command[] = [
   command({
     name: "pending",
@@ -67,9 +86,12 @@ export const UPKEEP: readonly Command[] = [
   command({
     name: "check",
     summary: "Look for broken references and untidy data",
-    parameters: {},
-    async run() {
-      const result = await callDirectory("site.check", {});
+    parameters: {
+      personnel: optional(option(FILE, "also name the accounts whose personnel ids are not in this list")),
+    },
+    async run({ personnel }, session) {
+      const found = await callDirectory("site.check", {});
+      const result = personnel === undefined ? found : [...found, ...(await notOnList(personnel, session))];
       return { result, text: () => lines(describeFindings(result)), status: Number(hasErrors(result)) };
     },
   }),
