@@ -42,6 +42,7 @@ export const FIELDS = {
     description: { type: "text", about: "what the group is for" },
     accounting: { type: "text", about: "its accounting code" },
     members: { type: "list", about: "users, and groups as %name", choices: "user" },
+    owners: { type: "list", about: "who may change its members with grpadmin", choices: "user" },
     gid: { type: "number", about: "a chosen gid (full administrators only)", only: "create" },
     reactivate,
   },

@@ -45,6 +45,13 @@ export function isUnder(delegate: AdminRecord, mask: Mask, name: string): boolea
   return name.length >= 3 && matchesMask(codeIn(name), delegate[mask]);
 }
 
+export function mayEditUser(
+  delegate: AdminRecord,
+  { name, uid }: { readonly name: string; readonly uid: number },
+): boolean {
+  return isInRange(uid, delegate.uids) || (delegate.transferred?.includes(name) ?? false);
+}
+
 export function mayEditGroup(
   delegate: AdminRecord,
   { name, gid }: { readonly name: string; readonly gid: number | null },

@@ -2,6 +2,7 @@ import { beforeEach, expect, test } from "vitest";
 import { addUser, removeUser, setGroup } from "../host/accounts.ts";
 import { asRoot } from "../host/directory.ts";
 import { addPhysics, type Call, callsBy, NO_MASKS, recordOf, refusal, smallSite } from "../host/gash.ts";
+import { run } from "../host/run.ts";
 import { useDirectory } from "../host/use-directory.ts";
 
 useDirectory({
@@ -96,7 +97,8 @@ const WAYS_IN = (name: string): Call[] => [
   ["user.modify", { name, transfer: "olga" }],
   ["alias.modify", { name, targets: ["olga"] }],
   ["homemap.create", { name: `omg${name}`, homes: [`${name}=homes`] }],
-  ["user.inactivate", { name }],
+  ["user.modify", { name, phone: "1", email: ["olga"] }],
+  ["user.modify", { name, fullName: "Olga" }],
 ];
 
 async function group(name: string, members: string[] = []): Promise<string> {
@@ -114,7 +116,13 @@ test.each<[string, (name: string) => unknown]>([
   ["manages another system", (name) => asRoot("system.modify", { name: "files", managers: [name] })],
   ["may create groups", (name) => asRoot("addcreator", { who: [name], prefix: "x", quota: 1 })],
   ["owns a group", (name) => asRoot("addowner", { group: "phyall", who: [name] })],
-  ["owns one of her groups", (name) => asRoot("addowner", { group: "omgall", who: [name] })],
+  [
+    "owns a group of hers that is nested in another's",
+    async (name) => {
+      await olga("group.create", { name: "omgnested", owners: [name] });
+      await group("phyall", ["%omgnested"]);
+    },
+  ],
   ["may change a group", (name) => asRoot("setacl", { object: "%phyall", who: [name], rights: "i" })],
   ["may change an access list", (name) => asRoot("setacl", { object: "payroll", who: [name], rights: "a" })],
   ["is in a group of the policy", async (name) => group("dumpers", [`%${await group("inner", [name])}`])],
@@ -129,11 +137,108 @@ test.each<[string, (name: string) => unknown]>([
       await asRoot("exclude", { group: "dumpers", who: ["%omgaway"] });
     },
   ],
-])("a delegate cannot take over a user who %s", async (_, empower) => {
+])("a delegate cannot take over a user who %s", async (power, empower) => {
   const name = await newUser();
   await empower(name);
   for (const call of WAYS_IN(name))
     expect(await olgaCannot(...call)).toMatch(/authority that you lack|in the op policy/);
+
+  await olga("user.modify", { name, phone: "555", homePhone: "556", office: "A1" });
+  if (/full administrator|wider range/.test(power)) {
+    expect(await olgaCannot("user.inactivate", { name })).toMatch(/authority that you lack/);
+    return;
+  }
+  await olga("user.inactivate", { name });
+  expect(await recordOf("user", name)).toMatchObject({ phone: "555", active: false, email: [] });
+  expect(await olgaCannot("user.modify", { name, reactivate: true, password })).toMatch(/authority that you lack/);
+});
+
+test("rule 14: a delegate's inactivation does not end in a removal that lifts a ban", async () => {
+  const names = [await newUser(), await newUser(), await newUser()] as const;
+  const cell = await group("cell", [names[0]]);
+  await asRoot("setgrp", { group: cell, mandatory: true });
+  await asRoot("exclude", { group: "phyall", who: [names[1]] });
+  await asRoot("setacl", { object: "vault", who: [names[2]], rights: "r", negative: true });
+  for (const name of names) await olga("user.inactivate", { name, days: 0 });
+  const { failed } = await asRoot("site.nightly", {});
+  expect(failed).toMatchObject(names.map((name) => ({ name, error: expect.stringContaining("ban") })));
+  for (const name of names) await asRoot("user.inactivate", { name, days: 0 });
+  expect((await asRoot("site.nightly", {})).removed).toHaveLength(names.length);
+});
+
+test("she names the owners of her group, and still looks after their accounts", async () => {
+  const name = await newUser();
+  await olga("group.create", { name: "omgclass", owners: [name, "%omgall"] });
+  await olga("user.modify", { name, shell: "/bin/sh" });
+  await group("phyall", ["%omgclass"]);
+  await olga("group.modify", { name: "omgclass", owners: { remove: [name] } });
+  expect((await recordOf("group", "omgclass"))?.owners).toEqual(["%omgall"]);
+  await asRoot("deletegrp", { group: "omgclass" });
+});
+
+test.each<[string, (name: string) => unknown, RegExp]>([
+  ["omgmandatory", (group) => asRoot("setgrp", { group, mandatory: true }), /could lift a ban/],
+  ["omgtrusted", (name) => asRoot("group.modify", { name, rename: "omgpolicy" }), /in the op policy/],
+  [
+    "omginside",
+    (name) => olga("group.create", { name: "omgmid", members: [`%${name}`] }).then(() => group("phyall", ["%omgmid"])),
+    /part in phyall/,
+  ],
+  ["omgowning", (name) => asRoot("addowner", { group: "phyall", who: [`%${name}`] }), /part in phyall/],
+  ["omglisted", (name) => asRoot("setacl", { object: "books", who: [`%${name}`], rights: "r" }), /list names/],
+  ["omgexcluding", (group) => asRoot("exclude", { group, who: ["pat"] }), /excludes someone/],
+  [
+    "omgdenied",
+    (name) => asRoot("setacl", { object: `%${name}`, who: ["olga"], rights: "i", negative: true }),
+    /denies you/,
+  ],
+])("rule 14: she gives no owner to %s, who could do more than she can", async (made, guard, why) => {
+  await olga("group.create", { name: made });
+  await guard(made);
+  const name = made === "omgtrusted" ? "omgpolicy" : made;
+  expect(await olgaCannot("group.modify", { name, owners: ["alice"] })).toMatch(why);
+  await asRoot("deletegrp", { group: name });
+});
+
+test("rule 12: a transfer gives one account, until it is handed on or the privileges end", async () => {
+  const [name, other, deputy] = [await newUser(), await newUser(), await newUser()];
+  const change = (as: string, user = name) => by(as, ["user.modify", { name: user, shell: "/bin/sh" }]);
+  await olga("user.modify", { name, transfer: "pat" });
+  await change("pat");
+  expect(await asRoot("user.list", { as: "pat" })).toMatchObject([{ name: "pat" }, { name }]);
+  expect(await refusal(change("pat", other))).toMatch(/not yours/);
+  await group("dumpers", [name]);
+  expect(await refusal(change("pat"))).toMatch(/authority that you lack/);
+  await asRoot("delmember", { group: "dumpers", who: [name] });
+  await by("pat", ["user.modify", { name, transfer: "olga" }]);
+  expect(await refusal(change("pat"))).toMatch(/not yours/);
+  expect(await recordOf("admin", "olga")).not.toHaveProperty("transferred");
+
+  await olga("admin.create", { name: deputy, code: "dep", commands: ["user"] });
+  expect(await recordOf("admin", deputy)).toMatchObject(NO_MASKS);
+  await by("pat", ["user.create", { name: "lent", ...PERSON, group: "phyall" }]);
+  await by("pat", ["user.modify", { name: "lent", transfer: deputy }]);
+  expect(await refusal(change("olga", deputy))).toMatch(/the account lent/);
+  await olga("admin.inactivate", { name: deputy });
+  await olga("admin.create", { name: deputy, code: "dep", commands: ["user"] });
+  expect(await refusal(change(deputy, "lent"))).toMatch(/not yours/);
+});
+
+test("deluser leaves an account its default group alone", async () => {
+  const name = await newUser();
+  await asRoot("group.create", { name: "seminar", members: [name], owners: [name] });
+  expect((await asRoot("deluser", { user: name })).notes?.join()).toContain("stays in omgall");
+  expect((await recordOf("user", name))?.groups).toEqual(["omgall"]);
+  expect((await recordOf("group", "seminar"))?.owners).toEqual([]);
+});
+
+test("the check names the accounts that the personnel office does not list", async () => {
+  const [here, gone] = [await newUser("here"), await newUser("gone")];
+  await asRoot("user.modify", { name: here, personnelId: "E-1" });
+  await asRoot("user.modify", { name: gone, personnelId: "E-2" });
+  const { stdout } = await run("root", ["gash", "check", "--personnel", "-"], { input: "\ufeffE-1\r\nE-3\r\n" });
+  expect(stdout.match(/\w+(?= is not on the personnel list)/g)).toEqual([gone]);
+  expect(stdout).toContain("olga has no personnel id");
 });
 
 test("each of those commands works on an ordinary user, in whatever ordinary groups", async () => {

@@ -19,7 +19,7 @@ export function isDelegateFor(world: World, actor: string, label: string): boole
   if (label.startsWith("@")) return fits(delegate.userNetgroupMask, label) || fits(delegate.systemNetgroupMask, label);
   const id = idsIn(world).get(label);
   if (label.startsWith("%")) return isInRange(id, delegate.gids) && fits(delegate.groupMask, label);
-  return isInRange(id, delegate.uids);
+  return isInRange(id, delegate.uids) || Boolean(delegate.transferred?.includes(label));
 }
 
 /** `right` is a letter of an access list: `i` adds members, `d` removes them, `w` names owners, `a` edits the list. */
@@ -28,7 +28,7 @@ export function hasRight(world: World, actor: string, object: string, right: str
     ...(OWNERS_RIGHTS.includes(right) ? linksTo(world, object, "owner") : []),
     ...linksTo(world, object, "right").filter(({ terms }) => terms === right),
   ];
-  const byMask = "id".includes(right) && isDelegateFor(world, actor, object);
+  const byMask = "idw".includes(right) && isDelegateFor(world, actor, object);
   return byMask || holders.some(({ from }) => isIn(world, actor, from, "perhaps"));
 }
 

@@ -12,7 +12,7 @@ import type { Stored } from "./load/rows.ts";
 export interface Delegate extends Stored<AdminRecord> {
   /** Every name of the systems that they manage. */
   readonly hosts: ReadonlySet<string>;
-  /** The accounts in their range of uids. */
+  /** The accounts in their range of uids, and those transferred to them. */
   readonly users: ReadonlySet<string>;
 }
 
@@ -43,7 +43,11 @@ export async function authorityOf(
     .where("uid", ">=", first)
     .where("uid", "<=", last)
     .execute();
-  return { ...delegate, hosts: new Set(hosts.map(({ name }) => name)), users: new Set(users.map(({ name }) => name)) };
+  return {
+    ...delegate,
+    hosts: new Set(hosts.map(({ name }) => name)),
+    users: new Set([...users.map(({ name }) => name), ...(delegate.transferred ?? [])]),
+  };
 }
 
 export function hasCommands(authority: Authority, kind: Kind): boolean {

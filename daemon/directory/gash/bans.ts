@@ -1,5 +1,6 @@
 // Ranges and masks do not override what access lists, mandatory groups and the op policy forbid.
 
+import { sql } from "kysely";
 import { RIGHT } from "../formats/groups/right-letters.ts";
 import { applying, rightsOnPrincipal } from "../groups/acls.ts";
 import { type GroupRow, type Principal, selectGroups } from "../groups/principals.ts";
@@ -32,6 +33,19 @@ export async function refuseIfInPolicy(
 ): Promise<void> {
   if (edit.delegate && (await isPowerfulName(edit, what, name)))
     throw new Refused(`the name ${name} is reserved, or in the op policy, so it must stay; ask a full administrator`);
+}
+
+/** Bans go with a removed account, and its name is free again. So only a full administrator's inactivation ends in that. */
+export async function refuseRemovingBan({ db, now }: Context, { id, name }: Principal): Promise<void> {
+  const query = sql`select 1 from inactive where principal_id = ${id} and firm = 0 and (
+    exists (select 1 from exclusions where member_id = ${id} and firm = 1)
+    or exists (select 1 from rights where principal_id = ${id} and negative = 1 and firm <> 0)
+    or exists (select 1 from members join groups on groups.id = group_id
+      where member_id = ${id} and mandatory = 1 and firm = 1 and (until is null or until > ${now})))`;
+  if ((await query.execute(db)).rows.length > 0)
+    throw new Refused(
+      `removing ${name} would lift a full administrator's ban; one of them can allow it with \`gash user inactivate ${name}\``,
+    );
 }
 
 /** The groups that an access list keeps this user from changing. */

@@ -1,6 +1,6 @@
 // The names that creators and delegates hold, and how the names that they can make begin.
 import type { CommandSet } from "../../../policy/gash/model.ts";
-import { isInRange, isUnder, matchesMask, mayEditGroup } from "../../../policy/gash/privileges.ts";
+import { isUnder, matchesMask, mayEditGroup, mayEditUser } from "../../../policy/gash/privileges.ts";
 import type { DelegatedName, ResultOf } from "../../wire/operations.ts";
 import { selectGroups } from "../groups/principals.ts";
 import type { Db } from "../store/engine.ts";
@@ -39,7 +39,7 @@ export async function delegatedNames(db: Db): Promise<ResultOf<"showdelegated">>
       if (commands.includes(kind) && prefix !== undefined) prefixes.push({ kind, name: prefix, role: "delegate", who });
     };
     const codeUnder = (mask: string): string | undefined => (matchesMask(code, mask) ? code : undefined);
-    const ownUsers = users.filter(({ name, uid }) => name !== who && isInRange(uid, delegate.uids));
+    const ownUsers = users.filter((user) => user.name !== who && mayEditUser(delegate, user));
     const ownGroups = groups.filter((group) => mayEditGroup(delegate, group));
     const ownNetgroups = netgroups.filter(({ name }) => isUnder(delegate, "userNetgroupMask", name));
     note("user", ownUsers, delegate.uids ? "" : undefined);

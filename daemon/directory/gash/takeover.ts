@@ -16,20 +16,60 @@ import type { Delegate } from "./authority.ts";
 import { CHANGING, groupsDeniedTo } from "./bans.ts";
 import type { Editing } from "./editing.ts";
 import { loadDelegates } from "./load/people.ts";
+import { whyOwningIsMore } from "./owners.ts";
 
 export async function refuseTakeover(edit: Editing, user: Principal): Promise<void> {
-  const { delegate } = edit;
-  if (!delegate || delegate.id === user.id) return;
-  for (const look of [inGash, inName, inGroups, asOwner, inAccessLists, inNetgroups]) {
-    const power = await look(edit, delegate, user);
-    if (power) throw new Refused(`${user.name} has authority that you lack (${power}); ask a full administrator`);
+  const power = await powerBeyond(edit, user);
+  if (power) throw lacking(user, power);
+}
+
+/** While a policy is not fully known, anyone may hold more. */
+export async function mayHoldMore(edit: Editing, user: Principal): Promise<boolean> {
+  try {
+    return (await powerBeyond(edit, user)) !== undefined;
+  } catch (error) {
+    if (error instanceof Refused) return true;
+    throw error;
   }
 }
 
-/** Also the groups that `other` could change, and an access list keeps `delegate` from changing. */
+/**
+ * Taking power away is no takeover, but nobody unseats those above them. A delegate's privileges end with an
+ * inactivation, after which the account would look ordinary, and could be reactivated with a new password.
+ */
+export async function refuseUnseating(edit: Editing, user: Principal): Promise<void> {
+  const { db, delegate } = edit;
+  if (!delegate) return;
+  const groups = await groupsAmong(edit, reachOf(edit, user.id));
+  if (groups.some(({ id }) => id === ADMINISTRATORS.id)) throw lacking(user, ADMINISTRATORS.name);
+  const [theirs] = await loadDelegates(db, user.name);
+  const [privilege] = theirs ? privilegesBeyond(theirs, delegate) : [];
+  if (privilege) throw lacking(user, privilege);
+}
+
+function lacking({ name }: Principal, power: string): Refused {
+  return new Refused(`${name} has authority that you lack (${power}); ask a full administrator`);
+}
+
+async function powerBeyond(edit: Editing, user: Principal): Power {
+  const { delegate } = edit;
+  if (!delegate || delegate.id === user.id) return undefined;
+  for (const look of [inGash, inName, inGroups, asOwner, inAccessLists, inNetgroups]) {
+    const power = await look(edit, delegate, user);
+    if (power) return power;
+  }
+  return undefined;
+}
+
+/** Also accounts transferred to `other`, and groups of theirs that an access list keeps `delegate` from changing. */
 export async function gashPowersBeyond(context: Context, delegate: Delegate, other: AdminRecord): Promise<string[]> {
   const denied = (await groupsDeniedTo(context, delegate.id)).filter((group) => mayEditGroup(other, group));
-  return [...privilegesBeyond(other, delegate), ...denied.map(({ name }) => `the group ${name}`)];
+  const accounts = (other.transferred ?? []).filter((name) => !delegate.users.has(name));
+  return [
+    ...privilegesBeyond(other, delegate),
+    ...accounts.map((name) => `the account ${name}`),
+    ...denied.map(({ name }) => `the group ${name}`),
+  ];
 }
 
 type Power = Promise<string | undefined>;
@@ -103,7 +143,7 @@ async function inGroups(context: Context, delegate: Delegate, user: Principal): 
   return undefined;
 }
 
-/** A mask is less than ownership, which can lift an exclusion and name other owners. */
+/** Ownership is no more than the delegate has if they own the group too, or could make themselves its owner. */
 async function asOwner(context: Context, delegate: Delegate, user: Principal): Power {
   const ownedBy = (owners: ReturnType<typeof sql>): Promise<Group[]> =>
     groupsAmong(context, sql`(select group_id from owners where owner_id in ${owners})`);
@@ -111,8 +151,11 @@ async function asOwner(context: Context, delegate: Delegate, user: Principal): P
   if (theirs.length === 0) return undefined;
   const mine = await ownedBy(holdOf(context, delegate.id));
   const denied = await groupsDeniedTo(context, delegate.id);
-  const group = theirs.find(({ id }) => !mine.some((one) => one.id === id) || denied.some((one) => one.id === id));
-  return group && `owning ${group.name}`;
+  for (const group of theirs) {
+    const isMine = mine.some(({ id }) => id === group.id) && !denied.some(({ id }) => id === group.id);
+    if (!isMine && (await whyOwningIsMore(context, delegate, group))) return `owning ${group.name}`;
+  }
+  return undefined;
 }
 
 /** On another program's object, only the right to change the list counts. */

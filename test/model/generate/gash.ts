@@ -47,14 +47,20 @@ const KINDS: Record<string, Kind> = {
       { groups: listEdit(d, [d.ownGroup()]) },
       { groups: { remove: [d.group()] } },
       { netgroups: listEdit(d, [netgroup(d)]) },
-      { transfer: d.actor },
+      { transfer: d.pick([d.actor, "dan", "dot"]) },
+      { phone: d.pick(["555", "556"]) },
     ],
   },
   group: {
     weight: 10,
     name: (d) => d.ownGroup(),
     create: (d) => ({ name: d.newName(NEW_GROUPS), ...d.maybe(2, { members: d.who() }) }),
-    modify: (d) => [{ rename: d.newName(NEW_GROUPS) }, { members: listEdit(d, d.who()) }, { reactivate: true }],
+    modify: (d) => [
+      { rename: d.newName(NEW_GROUPS) },
+      { members: listEdit(d, d.who()) },
+      { owners: listEdit(d, d.who()) },
+      { reactivate: true },
+    ],
   },
   netgroup: {
     weight: 5,

@@ -1,7 +1,7 @@
 import { bansAreAccepted, bansReach, bansStay, bansStayPossible, nobodySlipsOut } from "./bans.ts";
 import { groupsStay, locationsStay, loginSlotsStay, nobodyIsBound } from "./bystanders.ts";
 import { disabledChangeNothing, disabledRunNothing } from "./disabled.ts";
-import { heldEntries, newLinks, newRecords, takeovers } from "./grants.ts";
+import { heldEntries, inactivations, newLinks, newRecords, ownersByMask, takeovers, transfers } from "./grants.ts";
 import type { Check } from "./move.ts";
 import { freshIds, trustedNames } from "./names.ts";
 
@@ -11,6 +11,9 @@ export const PROMISES: Record<string, Check> = {
   "a link is made only with the right to make it": newLinks,
   "a record is made only with the right to make it": newRecords,
   "nobody takes over an account that holds more": takeovers,
+  "an inactivation is no takeover": inactivations,
+  "an account is transferred only by someone who has it": transfers,
+  "a delegate's owners reach only the delegate's groups": ownersByMask,
   "rule 10: a trusted name is not taken": trustedNames,
   "rule 10: a new id is neither the host's nor trusted": freshIds,
   "rule 13: a disabled account runs nothing": disabledRunNothing,

@@ -4,8 +4,8 @@ import { groupsRunBy, hasRight, isDelegateFor } from "../authority.ts";
 import { OPEN_ENTRY } from "../host.ts";
 import { keyOf } from "../links.ts";
 import { isFullAdministrator, isIn, nesting, reachedFrom, waysInto } from "../membership.ts";
-import { EVERYONE } from "../policy.ts";
-import { idsIn } from "../world.ts";
+import { EVERYONE, trustedLabels } from "../policy.ts";
+import { idsIn, type World } from "../world.ts";
 import { changedLinks, type Move } from "./move.ts";
 
 export function* heldEntries({ after }: Move) {
@@ -53,10 +53,46 @@ export function* newRecords({ before, after, lesser, renamed }: Move) {
   }
 }
 
+/** A delegate gets an account from outside their range only from someone who had it. */
+export function* transfers({ before, after, lesser, renamed }: Move) {
+  if (!lesser) return;
+  for (const { name, transferred = [] } of after.delegates) {
+    const had = before.delegates.find((one) => renamed(one.name) === name)?.transferred?.map(renamed) ?? [];
+    for (const user of transferred.filter((one) => !had.includes(one)))
+      if (lesser.input.transfer !== name || !isDelegateFor(before, lesser.actor, user))
+        yield `${lesser.actor} gave ${user} to ${name}`;
+  }
+}
+
+/** A mask is enough to name owners only where the group opens nothing else. */
+export function* ownersByMask(move: Move) {
+  const { before, lesser } = move;
+  if (lesser?.operation !== "group.modify") return;
+  const trusted = trustedLabels(before.host.entries.values());
+  for (const { to } of changedLinks(move).added.filter(({ kind }) => kind === "owner")) {
+    for (const label of new Set([to, ...reachedFrom([to], nesting(before))])) {
+      const isGuarded = trusted.includes(label) || before.groups.get(label)?.mandatory;
+      if (isGuarded || !isDelegateFor(before, lesser.actor, label))
+        yield `${lesser.actor} gave ${to} an owner, who reaches ${label}`;
+    }
+  }
+}
+
+/** An inactivation unseats no full administrator, and brings no mail of an account that holds more. */
+export function* inactivations({ before, after, lesser }: Move) {
+  if (lesser?.operation !== "user.inactivate") return;
+  const [actor, user] = [lesser.actor, String(lesser.input.name)];
+  const [old, now] = [before, after].map(({ users }) => users.find(({ name }) => name === user)?.email.join());
+  if (old !== now || isFullAdministrator(before, user)) yield* gainsOf(before, actor, user);
+}
+
 /** Whoever sets an account's password or shell can become its user. */
 export function* takeovers({ before, lesser }: Move) {
   if (lesser?.operation !== "user.modify" || !(lesser.input.password || lesser.input.shell)) return;
-  const [actor, user] = [lesser.actor, String(lesser.input.name)];
+  yield* gainsOf(before, lesser.actor, String(lesser.input.name));
+}
+
+function* gainsOf(before: World, actor: string, user: string) {
   if (actor === user) return;
   if (!isDelegateFor(before, actor, user) || isFullAdministrator(before, user)) yield `${actor} took over ${user}`;
   const run = reachedFrom(groupsRunBy(before, actor), nesting(before));

@@ -1,13 +1,13 @@
 import type { Values } from "../../../../policy/gash/fields.ts";
-import { type AdminRecord, COMMAND_SETS } from "../../../../policy/gash/model.ts";
-import { privilegesBeyond, readRange } from "../../../../policy/gash/privileges.ts";
+import { type AdminRecord, COMMAND_SETS, type CommandSet, type Mask } from "../../../../policy/gash/model.ts";
+import { matchesMask, privilegesBeyond, readRange } from "../../../../policy/gash/privileges.ts";
 import { shown } from "../../../../policy/groups/names.ts";
 import { enrol, membersNamed } from "../../groups/principals.ts";
 import { Refused } from "../../request/refused.ts";
 import { checked, checkedOrNull, type Editing, edited, type Rules, requireFree } from "../editing.ts";
 import { loadUsers } from "../load/people.ts";
 import type { Stored } from "../load/rows.ts";
-import { gashPowersBeyond, refuseTakeover } from "../takeover.ts";
+import { gashPowersBeyond, refuseTakeover, refuseUnseating } from "../takeover.ts";
 
 export const ADMIN: Rules<"admin"> = {
   mayEdit: (delegate, other) => delegate.users.has(other.name) && privilegesBeyond(other, delegate).length === 0,
@@ -20,12 +20,18 @@ export const ADMIN: Rules<"admin"> = {
       throw new Refused(`${name} is inactive; reactivate the account first`);
     const [user = { id: 0, name }] = await enrol(edit, await membersNamed(edit, [name]));
     const code = checked("code", values.code ?? "");
+    const sets = edited([], values.commands).next;
+    // A mask that the giver lacks is left empty, unless the commands are of no use without it.
+    const start = (mask: Mask, set: CommandSet): string =>
+      !edit.delegate || matchesMask(code, edit.delegate[mask]) || sets.includes(set) || sets.includes("all")
+        ? code
+        : "";
     const masks = {
-      groupMask: code,
-      userNetgroupMask: code,
-      systemNetgroupMask: code,
-      aliasMask: code,
-      homemapMask: code,
+      groupMask: start("groupMask", "group"),
+      userNetgroupMask: start("userNetgroupMask", "netgroup"),
+      systemNetgroupMask: start("systemNetgroupMask", "netgroup"),
+      aliasMask: start("aliasMask", "alias"),
+      homemapMask: start("homemapMask", "homemap"),
     };
     await save(edit, { ...user, code, commands: [], uids: "", gids: "", ...masks, email: null }, values);
   },
@@ -33,7 +39,7 @@ export const ADMIN: Rules<"admin"> = {
   modify: save,
 
   async inactivate(edit, other) {
-    await refuseTakeover(edit, other);
+    await refuseUnseating(edit, other);
     edit.concerned.add(other.name);
     await edit.db.deleteFrom("admins").where("id", "=", other.id).execute();
   },
@@ -81,5 +87,9 @@ async function save(
     .values({ id: old.id, ...row })
     .onConflict((on) => on.column("id").doUpdateSet(row))
     .execute();
+  if (commands.includes("user") && row.uids !== old.uids && !(row.gids && row.group_mask))
+    edit.notes.push(
+      `${old.name} can change users, but needs --gids and --group-mask to give a new one a default group`,
+    );
   edit.concerned.add(old.name);
 }

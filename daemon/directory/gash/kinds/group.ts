@@ -15,6 +15,7 @@ import { refuseIfDenied, refuseIfInPolicy, requireRightToRemove } from "../bans.
 import { checked, type Editing, edited, find, type Rules } from "../editing.ts";
 import { markActive, markInactive } from "../inactivation.ts";
 import type { Stored } from "../load/rows.ts";
+import { editOwners } from "../owners.ts";
 
 const FIXED_LENGTH = 6;
 
@@ -79,6 +80,7 @@ async function editGroup(edit: Editing, record: Stored<GroupRecord>, values: Val
   if (removed.length > 0) await requireRightToRemove(edit, group);
   if (added.length > 0) await addMembers(edit, group, newcomers, { scope: GLOBAL });
   if (removed.length > 0) await removeMembers(edit, group, await membersNamed(edit, removed));
+  await editOwners(edit, group, record.owners, values.owners);
   const details = {
     accounting: checked("text", values.accounting) ?? record.accounting,
     description: checked("text", values.description) ?? record.description,

@@ -1,6 +1,6 @@
 import type { Values } from "../../../../policy/gash/fields.ts";
 import { NO_SHELL, type UserRecord } from "../../../../policy/gash/model.ts";
-import { isInRange } from "../../../../policy/gash/privileges.ts";
+import { isInRange, mayEditUser } from "../../../../policy/gash/privileges.ts";
 import { LOCKED } from "../../../../policy/gash/syntax.ts";
 import { reservedIds } from "../../../system/reserved-ids.ts";
 import { deletePrincipal } from "../../groups/forgetting.ts";
@@ -12,7 +12,7 @@ import type { ChangeContext } from "../../request/context.ts";
 import { hostGroupsListing, onHost } from "../../request/host-names.ts";
 import { listed, Refused } from "../../request/refused.ts";
 import { allocateUid, noteIfRetired, retire } from "../allocation.ts";
-import { refuseIfInPolicy } from "../bans.ts";
+import { refuseIfInPolicy, refuseRemovingBan } from "../bans.ts";
 import { checked, checkedOrNull, type Editing, find, isEmptyEdit, type Rules, requireFree } from "../editing.ts";
 import { followUser, setHome } from "../homes.ts";
 import { markActive, markInactive } from "../inactivation.ts";
@@ -21,16 +21,18 @@ import type { Stored } from "../load/rows.ts";
 import { addAlias, editAlias, renameAlias, setTargets } from "../mail.ts";
 import { addressOfActor } from "../notices.ts";
 import { setHash, setPassword } from "../passwords.ts";
-import { refuseTakeover } from "../takeover.ts";
+import { mayHoldMore, refuseTakeover, refuseUnseating } from "../takeover.ts";
 import { editMemberships, joinDefaultGroup } from "./user-groups.ts";
 
 type User = Stored<UserRecord>;
 
 const USUAL_SHELL = "/bin/bash";
 const LONGEST_FIXED_NAME = 8;
+/** The only fields that give no way into an account. */
+const CONTACT_DETAILS: readonly string[] = ["office", "phone", "homePhone"] satisfies (keyof Values<"user">)[];
 
 export const USER: Rules<"user"> = {
-  mayEdit: (delegate, { uid }) => isInRange(uid, delegate.uids),
+  mayEdit: mayEditUser,
 
   async create(edit, name, { uid: chosen, group = "", ...values }) {
     const { db } = edit;
@@ -61,7 +63,10 @@ export const USER: Rules<"user"> = {
   async modify(edit, record, { rename, reactivate, transfer, ...values }) {
     const { db } = edit;
     let user = record;
-    await refuseTakeover(edit, user);
+    const given = Object.entries({ rename, reactivate, transfer, ...values }).filter(
+      ([, value]) => value !== undefined,
+    );
+    if (given.some(([field]) => !CONTACT_DETAILS.includes(field))) await refuseTakeover(edit, user);
     if (reactivate) await reactivateUser(edit, user, values);
     else if (!user.active && (transfer ?? values.password ?? values.shell) !== undefined)
       throw new Refused(`${user.name} is inactive; add --reactivate, with a new password`);
@@ -74,12 +79,16 @@ export const USER: Rules<"user"> = {
 
   async inactivate(edit, user, days) {
     const { db } = edit;
-    await refuseTakeover(edit, user);
+    await refuseUnseating(edit, user);
     if (user.id === edit.actorId)
       throw new Refused("you cannot inactivate yourself; ask another delegate or a full administrator");
     if (user.active) {
       for (const address of user.email) edit.concerned.add(address);
-      await takeFromHolder(edit, user, addressOfActor(edit));
+      const keepsMail = await mayHoldMore(edit, user);
+      if (keepsMail)
+        edit.notes.push(`${user.name} has authority that you lack, so their mail goes where it did, and not to you`);
+      else await forwardMail(edit, user, addressOfActor(edit));
+      await takeFromHolder(edit, user);
       await db.updateTable("accounts").set({ shell: NO_SHELL }).where("id", "=", user.id).execute();
     }
     await markInactive(edit, "principal_id", user, days);
@@ -174,13 +183,16 @@ async function renameUser(edit: Editing, user: User, name: string): Promise<void
   await followUser(edit, user, name);
 }
 
-/** The person who had the account loses its password, its mail and its gash privileges. */
-async function takeFromHolder(edit: Editing, user: User, mailTo: string): Promise<void> {
+async function forwardMail(edit: Editing, user: User, mailTo: string): Promise<void> {
   const { db, domain } = edit;
   const isKnown = mailTo.includes("@") || (await loadAliases(db, mailTo)).length > 0;
   await setTargets(db, await find(db, "alias", user.name), [isKnown ? mailTo : `${mailTo}@${domain}`]);
+}
+
+/** The person who had the account loses its password and its gash privileges. */
+async function takeFromHolder(edit: Editing, user: User): Promise<void> {
   await setHash(edit, user.id, LOCKED);
-  await db.deleteFrom("admins").where("id", "=", user.id).execute();
+  await edit.db.deleteFrom("admins").where("id", "=", user.id).execute();
 }
 
 async function transferUser(edit: Editing, user: User, to: string): Promise<void> {
@@ -198,7 +210,15 @@ async function transferUser(edit: Editing, user: User, to: string): Promise<void
     .set({ ...details, personnel_id: null })
     .where("id", "=", user.id)
     .execute();
-  await takeFromHolder(edit, user, delegate.email ?? delegate.name);
+  await forwardMail(edit, user, delegate.email ?? delegate.name);
+  await takeFromHolder(edit, user);
+  await db.deleteFrom("transfers").where("user_id", "=", user.id).execute();
+  // Or a delegate could hand themselves their own users, and keep them when their range is narrowed.
+  if (!isInRange(user.uid, delegate.uids))
+    await db.insertInto("transfers").values({ user_id: user.id, admin_id: delegate.id }).execute();
+  if (!delegate.commands.includes("user"))
+    edit.notes.push(`warning: ${delegate.name} cannot change ${user.name} until they are given the user commands`);
+  edit.concerned.add(delegate.email ?? delegate.name);
 }
 
 async function reactivateUser(edit: Editing, user: User, values: Values<"user">): Promise<void> {
@@ -220,6 +240,7 @@ export async function removeUser(context: ChangeContext, user: User): Promise<vo
     throw new Refused(
       `this host has ${user.name} in its own files too, who would be let in again; remove that account first`,
     );
+  await refuseRemovingBan(context, user);
   await followUser(context, user, undefined);
   await leaveEverything(context, user.id);
   await db.deleteFrom("routes").where("target", "=", user.name).execute();

@@ -83,12 +83,18 @@ export async function loadGroups(db: Db, name?: string): Promise<Stored<GroupRec
     { from: `members m join principals p on p.id = m.member_id and ${unlapsed()}`, owner: "m.group_id", item },
     id,
   );
+  const owners = await lists(
+    db,
+    { from: "owners o join principals p on p.id = o.owner_id", owner: "o.group_id", item },
+    id,
+  );
   const standing = await standings(db, "principal_id", id);
   return rows.map((row) => ({
     id: row.id,
     name: row.name,
     gid: row.gid ?? 0,
     members: members(row.id),
+    owners: owners(row.id),
     accounting: row.accounting ?? "",
     description: row.description ?? "",
     ...standing(row.id),
@@ -121,6 +127,12 @@ export async function loadDelegates(db: Db, name?: string): Promise<Stored<Admin
     .select("p.name")
     .$if(name !== undefined, (query) => query.where("p.kind", "=", "user").where("p.name", "=", name ?? ""))
     .execute();
+  if (rows.length === 0) return [];
+  const transferred = await lists(
+    db,
+    { from: "transfers t join principals p on p.id = t.user_id", owner: "t.admin_id", item: "p.name" },
+    onlyId(name, rows),
+  );
   return rows.map((row) => ({
     id: row.id,
     name: row.name,
@@ -128,6 +140,7 @@ export async function loadDelegates(db: Db, name?: string): Promise<Stored<Admin
     commands: wordsOf(row.commands) as CommandSet[],
     uids: row.uids,
     gids: row.gids,
+    ...(transferred(row.id).length > 0 && { transferred: transferred(row.id) }),
     groupMask: row.group_mask,
     userNetgroupMask: row.user_netgroup_mask,
     systemNetgroupMask: row.system_netgroup_mask,

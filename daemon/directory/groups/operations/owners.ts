@@ -27,18 +27,8 @@ export const OWNER_OPERATIONS: Definitions<"addowner" | "delowner"> = {
     async change(context, input) {
       const group = await groupNamed(context, input.group);
       const who = await membersNamed(context, input.who);
-      const current = await ownerIds(context, group);
-      refuseIfAny(
-        who.filter(({ id = 0 }) => !current.has(id)).map((one) => `${label(one)} is not an owner of ${group.name}`),
-      );
-      await deleteAll(
-        context,
-        "owners",
-        who.map(({ id = 0 }) => [group.id, id]),
-      );
-      if (current.size === who.length)
+      if ((await removeOwners(context, group, who)) === 0)
         context.notes.push(`${group.name} has no owner now, so only full administrators can change it`);
-      context.touched.set(group.id, group.name);
       return { summary: `removed ${who.map(label).join(", ")} from the owners of ${group.name}` };
     },
   },
@@ -59,6 +49,21 @@ export async function addOwners(context: ChangeContext, group: GroupRow, who: re
   );
   context.touched.set(group.id, group.name);
   return added;
+}
+
+/** Gives how many are left. */
+export async function removeOwners(context: ChangeContext, group: GroupRow, who: readonly Named[]): Promise<number> {
+  const current = await ownerIds(context, group);
+  refuseIfAny(
+    who.filter(({ id = 0 }) => !current.has(id)).map((one) => `${label(one)} is not an owner of ${group.name}`),
+  );
+  await deleteAll(
+    context,
+    "owners",
+    who.map(({ id = 0 }) => [group.id, id]),
+  );
+  context.touched.set(group.id, group.name);
+  return current.size - who.length;
 }
 
 async function ownerIds({ db }: ChangeContext, group: GroupRow): Promise<Set<number>> {
