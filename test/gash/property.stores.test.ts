@@ -136,7 +136,8 @@ test("random commands by random administrators break no reference and stay withi
     const after = { ...site, ...(await wholeSite(COMMAND_SETS)) };
     expect(admin.commands, story).toContain(kind);
     if ("password" in input) expect(own, story).toContain(input.name);
-    expect([...brokenReferences(after), ...trespasses(site, after, admin)], story).toEqual([]);
+    const inactivated = operation.endsWith(".inactivate") ? input.name : undefined;
+    expect([...brokenReferences(after), ...trespasses(site, after, admin, inactivated)], story).toEqual([]);
     done.push(operation);
     // Administrators wear each other down, and then little would succeed.
     const isDue = done.length % 15 === 0 || after.admin.length === 0;

@@ -113,6 +113,9 @@ function isWithin(other: AdminRecord, admin: AdminRecord): boolean {
   );
 }
 
+const hasUser = (admin: AdminRecord, { name, uid }: AllRecords["user"][number]) =>
+  inRange(uid, admin.uids) || admin.transferred?.includes(name);
+
 /** Every name under which something is the administrator's to change. The test gives no two kinds the same name. */
 export function namesUnder(site: AllRecords, admin: AdminRecord, self: readonly string[] = [admin.name]): string[] {
   const systems = site.system.filter(({ managers }) => managers.some((name) => self.includes(name)));
@@ -123,7 +126,7 @@ export function namesUnder(site: AllRecords, admin: AdminRecord, self: readonly 
   const netgroups = site.netgroup.filter(({ name, type }) => fits(name, admin[`${type}NetgroupMask`]));
   return [
     ...hosts,
-    ...namesOf(site.user.filter(({ name, uid }) => inRange(uid, admin.uids) && !isStronger(name))),
+    ...namesOf(site.user.filter((user) => hasUser(admin, user) && !isStronger(user.name))),
     ...namesOf(site.group.filter(({ name, gid }) => inRange(gid, admin.gids) && fits(name, admin.groupMask))),
     ...namesOf(netgroups).flatMap((name) => [name, name.slice(0, -2)]),
     ...namesOf(site.alias.filter(({ code }) => fits(code, admin.aliasMask))),
@@ -132,13 +135,19 @@ export function namesUnder(site: AllRecords, admin: AdminRecord, self: readonly 
   ];
 }
 
-/** Others' records may change only where they refer to what is the administrator's, and their groups gain nobody. */
-export function trespasses(before: AllRecords, after: AllRecords, admin: AdminRecord): string[] {
+/**
+ * Others' records may change only where they refer to what is the administrator's, and their groups gain nobody.
+ * `inactivated` may be a user who holds more, if that is not in gash privileges and their mail stays as it was.
+ */
+export function trespasses(before: AllRecords, after: AllRecords, admin: AdminRecord, inactivated?: string): string[] {
   const uid = before.user.find(({ name }) => name === admin.name)?.uid;
   const self = [admin.name, ...namesOf(after.user.filter((user) => user.uid === uid))];
   const existed = new Set(Object.values(before).flatMap(namesOf));
   const gained = namesUnder(after, admin, self).filter((name) => !existed.has(name));
   const mine = new Set([...namesUnder(before, admin), ...gained]);
+  const [was, is] = [before, after].map((site) => site.user.find(({ name }) => name === inactivated));
+  const isAbove = before.admin.some((other) => other.name === inactivated && !isWithin(other, admin));
+  if (was && hasUser(admin, was) && !isAbove && was.email.join() === is?.email.join()) mine.add(was.name);
   const isMine = (item: unknown) => typeof item === "string" && item.split(/[@:=]/).some((part) => mine.has(part));
   const rest = (site: AllRecords) =>
     Object.entries(site).flatMap(([kind, records]: [string, readonly { name: string }[]]) =>
@@ -147,6 +156,7 @@ export function trespasses(before: AllRecords, after: AllRecords, admin: AdminRe
         .map((record) => ("type" in record && record.type === "netgroup" ? { ...record, targets: [] } : record))
         .map((record) =>
           JSON.stringify([kind, record], (key, value) => {
+            if (key === "transferred" && value.every(isMine)) return undefined;
             if (Array.isArray(value)) return value.filter((item) => !isMine(item));
             return key === "group" || key === "volume" ? undefined : value;
           }),
