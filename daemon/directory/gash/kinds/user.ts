@@ -60,12 +60,11 @@ export const USER: Rules<"user"> = {
     edit.concerned.add(name);
   },
 
-  async modify(edit, record, { rename, reactivate, transfer, ...values }) {
+  async modify(edit, record, input) {
+    const { rename, reactivate, transfer, ...values } = input;
     const { db } = edit;
     let user = record;
-    const given = Object.entries({ rename, reactivate, transfer, ...values }).filter(
-      ([, value]) => value !== undefined,
-    );
+    const given = Object.entries(input).filter(([, value]) => value !== undefined);
     if (given.some(([field]) => !CONTACT_DETAILS.includes(field))) await refuseTakeover(edit, user);
     if (reactivate) await reactivateUser(edit, user, values);
     else if (!user.active && (transfer ?? values.password ?? values.shell) !== undefined)
