@@ -1,75 +1,62 @@
 #!/bin/bash
-# Builds the .deb and runs systemd-checks on it in a container: first with no init, then with systemd as pid 1.
+# Builds the .deb, unless OPD_DEB names one, and tries it. Arguments choose among these parts:
+#   lintian   Debian's own checks
+#   own       systemd-checks, in a container of the machine's release: first with no init, then with systemd as pid 1
+#   debian13  the same on Debian 13
+#   upgrade   upgrade-checks on Debian 13: from the last release's package, and then logins through sshd
 set -euo pipefail
 cd "$(dirname "$0")/../.."
+(($# > 0)) || set -- lintian own debian13 upgrade
 
-base=$(test/system/systemd-root)
-work=$(mktemp -d "${base%/*}/systemd-run.XXXXXX")
-cgroups=()
-container=
+built=$(mktemp -d)
+trap 'rm -rf "$built"' EXIT
+deb=${OPD_DEB:-$(test/system/package "$built")}
 
-clean_up() {
-  if [[ $container ]]; then kill "$container" 2>/dev/null && wait "$container" || true; fi
-  for cgroup in "${cgroups[@]}"; do find "$cgroup" -depth -type d -delete || true; done
-  rm -rf --one-file-system "$work"
+passes_lintian() {
+  lintian --fail-on error --display-level '=error' "$deb"
+  echo "ok    lintian reports no error"
 }
-trap clean_up EXIT
 
-# systemd fills the cgroup that it starts in, so it gets one that can be removed afterwards.
-while read -r type options folder; do
-  case $type,$options in
-    cgroup2,*) own=$(sed -n 's/^0:://p' /proc/self/cgroup) ;;
-    *name=systemd*) own=$(sed -n 's/^.*:name=systemd://p' /proc/self/cgroup) ;;
-    *) continue ;;
-  esac
-  # One name for all, because nspawn copies its path from one hierarchy to the other.
-  cgroups+=("$folder${own%/}/opd-test.${work##*.}")
-  mkdir -m 755 "${cgroups[-1]}"
-done < <(findmnt -rn -t cgroup,cgroup2 -o FSTYPE,OPTIONS,TARGET)
+passes_checks() { # ARGUMENTS OF systemd-root
+  base=$(test/system/systemd-root "$@")
+  checks=test/system/systemd-checks
+  . test/system/container.sh
 
-root=$work/root
-cp -a "$base" "$root"
-install -D test/system/systemd-checks "$root/test/checks"
-deb=$(systemd/debian/build "$work")
-mv "$deb" "$root/test/first.deb"
-dpkg-deb --raw-extract "$root/test/first.deb" "$work/next"
-sed -i 's/^Version: .*/&+next/' "$work/next/DEBIAN/control"
-dpkg-deb -Znone --build "$work/next" "$root/test/next.deb" >/dev/null
-echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/test"
+  dpkg-deb --raw-extract "$root/test/first.deb" "$work/next"
+  sed -i 's/^Version: .*/&+next/' "$work/next/DEBIAN/control"
+  dpkg-deb -Znone --build "$work/next" "$root/test/next.deb" >/dev/null
 
-cat >"$root/etc/systemd/system/checks.service" <<'UNIT'
-[Unit]
-Requires=multi-user.target
-After=multi-user.target
-SuccessAction=exit-force
-FailureAction=exit-force
+  local status=0
+  in_container --as-pid2 sh -c '/test/checks without_systemd >>/test/output 2>&1' || status=1
+  in_container --boot -- systemd.unit=checks.service || status=1
+  return "$status"
+}
 
-[Service]
-Type=oneshot
-ExecStart=/test/checks with_systemd
-StandardOutput=append:/test/output
-TimeoutStartSec=600
-UNIT
+upgrades() { # ARGUMENTS OF systemd-root
+  base=$(test/system/systemd-root "$@")
+  checks=test/system/upgrade-checks
+  . test/system/container.sh
+  released=$(test/system/released-package)
+  cp "$released" "$root/test/released.deb"
+  echo 'ListenAddress 127.0.0.1' >"$root/etc/ssh/sshd_config.d/test.conf"
+  in_container --boot -- systemd.unit=checks.service
+}
 
-# Runs one part and shows its lines as they come. The fresh /run keeps nspawn's files off the machine.
-in_container() {
-  : >"$root/test/output"
-  rm -f "$root/test/passed"
+# Each part has a shell of its own, for container.sh's trap. Under `||`, that shell would ignore `set -e`.
+set +e
+failures=0
+for part; do
+  echo "-- $part"
   (
-    for cgroup in "${cgroups[@]}"; do echo "$BASHPID" >"$cgroup/cgroup.procs"; done
-    exec unshare --mount sh -c 'mount -t tmpfs tmpfs /run && exec "$@"' - \
-      systemd-nspawn --quiet --directory="$root" --machine=opd-test --private-network --register=no --keep-unit \
-      --link-journal=no --console=read-only "$@"
-  ) >"$work/console" 2>&1 &
-  container=$!
-  tail -n +1 -f --pid="$container" "$root/test/output"
-  wait "$container" || true
-  container=
-  [[ -s $root/test/output ]] || tail -n 30 "$work/console" >&2
-  [[ -e $root/test/passed ]]
-}
-
-status=0
-in_container --as-pid2 sh -c '/test/checks without_systemd >>/test/output 2>&1' || status=1
-in_container --boot -- systemd.unit=checks.service || status=1
-exit "$status"
+    set -e
+    case $part in
+      lintian) passes_lintian ;;
+      own) passes_checks ;;
+      debian13) passes_checks trixie openssh-server ;;
+      upgrade) upgrades trixie openssh-server ;;
+      *) echo "usage: test/system/systemd.sh [lintian|own|debian13|upgrade]..." >&2 && exit 2 ;;
+    esac
+  )
+  (($? == 0)) || failures=$((failures + 1))
+done
+((failures == 0))
