@@ -1,6 +1,7 @@
 import { ADD_FIRMNESS } from "./firm-migration.ts";
 import { addGashTables } from "./gash-migration.ts";
 import type { Spelling } from "./spelling.ts";
+import { addTransfers } from "./transfers-migration.ts";
 import { addTrustedNameTables } from "./trusted-name-tables.ts";
 
 const ADD_EXPIRY_AND_NIS_DOMAINS = [
@@ -97,5 +98,10 @@ export const MIGRATIONS: readonly ((spelling: Spelling) => readonly string[])[] 
 
   addGashTables,
 
-  (spelling) => [...ADD_FIRMNESS, ...addTrustedNameTables(spelling), ...ADD_EXPIRY_AND_NIS_DOMAINS],
+  (spelling) => [
+    ...ADD_FIRMNESS,
+    ...addTrustedNameTables(spelling),
+    ...ADD_EXPIRY_AND_NIS_DOMAINS,
+    ...addTransfers(spelling),
+  ],
 ];
