@@ -89,6 +89,14 @@ describe("objects", () => {
     expect(await rightsOf(object, user)).toBe("r");
   });
 
+  test("rights are given by name, and in a list each name is one right", async () => {
+    const object = newObject();
+    await give(object, "alice", "lookup, insert");
+    await give(object, "bob", "read,write");
+    expect([await rightsOf(object, "alice"), await rightsOf(object, "bob")]).toEqual(["li", "rw"]);
+    await expect(give(object, "bob", "lookup,all")).rejects.toThrow("a list of read, lookup");
+  });
+
   test("administrators create and delete a list, and whoever has a changes it", async () => {
     const object = newObject();
     const change = { object, who: ["olive"], rights: "r" };

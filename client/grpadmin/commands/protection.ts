@@ -10,7 +10,10 @@ import { CELL, GROUP, NAME, NAMES, USER } from "../values.ts";
 
 const who = option(NAMES, "users, and groups after a %, separated by commas");
 const object = operand(word("OBJECT"));
-const RIGHTS = word("RIGHTS", () => ["read", "write", "all", "none"]);
+const RIGHTS: Value<string> = {
+  ...word("RIGHTS", () => ["read", "lookup", "insert", "delete", "write", "lock", "administer", "all", "none"]),
+  continues: (text) => text.endsWith(","),
+};
 const FOREIGN_ID: Value<number | null> = {
   placeholder: "ID",
   read(text) {
@@ -70,7 +73,7 @@ export const ACCESS_LISTS: readonly Command[] = [
     parameters: {
       object,
       who,
-      rights: option(RIGHTS, "letters of rlidwka, or read, write, all, none"),
+      rights: option(RIGHTS, "letters of rlidwka, names such as lookup,insert, or read, write, all, none"),
       negative: flag("deny these rights, whatever else gives them"),
     },
     run: (input) => callDirectory("setacl", input).then(changed),

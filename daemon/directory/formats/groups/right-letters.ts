@@ -10,9 +10,19 @@ const SHORT_FORMS = new Map([
   ["none", ""],
 ]);
 
-/** Letters, or one of the short forms. Undefined for anything else. */
+const NAMED = new Map(
+  Object.entries({ read: "r", lookup: "l", insert: "i", delete: "d", write: "w", lock: "k", administer: "a" }),
+);
+
+/** In a list, `read` and `write` are one right each, and not the short forms. */
+function lettersNamed(text: string): string | undefined {
+  const letters = text.split(",").map((name) => NAMED.get(name.trim()));
+  return letters.includes(undefined) ? undefined : letters.join("");
+}
+
+/** Letters, one of the short forms, or names with commas between. Undefined for anything else. */
 export function parseRights(text: string): number | undefined {
-  const letters = SHORT_FORMS.get(text) ?? (/^[rlidwka]+$/.test(text) ? text : undefined);
+  const letters = SHORT_FORMS.get(text) ?? (/^[rlidwka]+$/.test(text) ? text : lettersNamed(text));
   return letters === undefined ? undefined : [...letters].reduce((bits, letter) => bits | RIGHT[letter as Right], 0);
 }
 

@@ -30,7 +30,10 @@ const ObjectName = v.pipe(
 );
 const Rights = v.pipe(
   Text,
-  v.check((text) => parseRights(text) !== undefined, "write letters of rlidwka, or read, write, all or none"),
+  v.check(
+    (text) => parseRights(text) !== undefined,
+    "write letters of rlidwka, or read, write, all or none, or a list of read, lookup, insert, delete, write, lock and administer",
+  ),
 );
 
 export const ACCESS_LIST_OPERATIONS: Definitions<"setacl" | "delacl" | "getacl" | "access"> = {
