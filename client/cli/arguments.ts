@@ -60,12 +60,18 @@ function sortWords(command: Command, parameters: readonly Spelled[], words: read
   return texts;
 }
 
-function findOption({ name, dashes = "-" }: Command, parameters: readonly Spelled[], spelling: string): Spelled {
+function findOption(
+  { name, dashes = "-", optionsMeant }: Command,
+  parameters: readonly Spelled[],
+  spelling: string,
+): Spelled {
   const found = optionNamed(parameters, spelling);
   if (found) return found;
   const known = [...parameters.map((one) => one.spelling).filter(optionIn), `${dashes}json`, `${dashes}help`];
   const typed = dashes + spelling.slice(1);
-  throw new UsageError(`${name} has no option ${shown(typed)}${suggestion(typed, known)}`);
+  const [meant] = optionsMeant?.(spelling.slice(1)).flatMap((key) => parameters.filter((one) => one.key === key)) ?? [];
+  const mend = meant ? `; did you mean ${meant.spelling}?` : suggestion(typed, known);
+  throw new UsageError(`${name} has no option ${shown(typed)}${mend}`);
 }
 
 function takeValue({ spelling, parameter }: Spelled, attached: string | undefined, unread: string[]): string {

@@ -68,6 +68,7 @@ export interface Command<P extends Parameters = Parameters> {
   readonly synopsis?: string;
   /** Taken from the program. */
   readonly dashes?: Program["dashes"];
+  readonly optionsMeant?: Program["optionsMeant"];
   /** Operands in their order. An option is spelled as its key: `dryRun` is `-dry-run`. */
   readonly parameters: P;
   run(values: ValuesOf<P>, session: Session): Promise<Output>;
@@ -79,6 +80,10 @@ export interface Program {
   readonly sections: readonly { readonly title: string; readonly commands: readonly Command[] }[];
   /** How options are shown. Either way may be typed. */
   readonly dashes?: "-" | "--";
+  /** What someone probably wants, whose words are no command. */
+  commandMeant?(words: readonly string[]): string | undefined;
+  /** The keys of the parameters that an unknown option, given without its dashes, may stand for. The best is first. */
+  readonly optionsMeant?: (word: string) => readonly string[];
   /** How long its prompt waits for a key before it ends, if there is a limit. */
   idleSeconds?(): Promise<number | undefined>;
 }
@@ -111,7 +116,7 @@ export function optional<T>(parameter: Parameter<T>): Parameter<T | undefined> {
 export function commandsOf(program: Program): readonly Command[] {
   return program.sections
     .flatMap((section) => section.commands)
-    .map((definition) => ({ ...definition, dashes: program.dashes }));
+    .map((definition) => ({ ...definition, dashes: program.dashes, optionsMeant: program.optionsMeant }));
 }
 
 export interface Spelled {

@@ -17,6 +17,7 @@ const COMMON: Readonly<Record<string, "json" | "help" | "version">> = {
   "-json": "json",
   "-help": "help",
   "-h": "help",
+  "-?": "help",
   "-version": "version",
   "-V": "version",
 };
@@ -29,6 +30,12 @@ export function requestOf(typed: readonly string[]): Request {
     const common = option && option.attached === undefined ? COMMON[option.spelling] : undefined;
     if (common) request[common] = true;
     else request.words.push(word);
+  }
+  // `?`, `? user` and `user ?`. Further on, it could be a value.
+  const question = request.words.indexOf("?");
+  if (question === 0 || (question === 1 && typed.length === 2)) {
+    request.words.splice(question, 1);
+    request.help = true;
   }
   return request;
 }
@@ -70,6 +77,11 @@ function findCommand(program: Program, words: readonly string[]): Called {
   const found = commandIn(program, words);
   if (found) return found;
   const [name = "", second] = words;
+  const meant = program.commandMeant?.(words);
+  if (meant) {
+    const typed = words.slice(0, 2).map(shown).join(" ");
+    throw new UsageError(`there is no command ${typed}; did you mean \`${meant}\`?`);
+  }
   const seconds = secondWords(program, name);
   if (seconds.length > 0) {
     const mend = second === undefined ? "" : `, not ${shown(second)}${suggestion(second, seconds)}`;

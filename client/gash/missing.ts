@@ -5,14 +5,7 @@ import type { Kind } from "../../policy/gash/model.ts";
 import { hyphenated, type Session } from "../cli/command.ts";
 import { UsageError } from "../cli/usage-error.ts";
 import type { Fields } from "./flags.ts";
-import { fillIn } from "./form.ts";
-import { choicesFor, type Given, listRecords, type Verb } from "./records.ts";
-
-export interface Target {
-  readonly kind: Kind;
-  readonly name: string;
-  readonly as?: string;
-}
+import { choicesFor, type Given, listRecords, type Target, type Verb } from "./records.ts";
 
 export async function missingName({ ask }: Session, kind: Kind, verb: Verb, as: string | undefined): Promise<string> {
   if (kind === "domain") return (await listRecords(kind, {}))[0]?.name ?? "";
@@ -23,25 +16,24 @@ export async function missingName({ ask }: Session, kind: Kind, verb: Verb, as: 
 }
 
 /** With no field given, all are asked for; otherwise only those that it cannot do without. */
-export async function missingToCreate({ ask }: Session, target: Target, given: Given): Promise<Given> {
+export async function missingToCreate({ ask }: Session, target: Target, given: Given): Promise<Fields> {
   const absent = fieldsOf(target.kind, "create").filter(([key]) => !(key in given));
   if (!ask) {
     const flags = absent.filter(([, { required }]) => required).map(([key]) => `--${hyphenated(key)}`);
     if (flags.length > 0) throw new UsageError(`${target.kind} create needs ${flags.join(" and ")}`);
-    return {};
+    return [];
   }
   const { isSupergash, admin } = await callDirectory("site.whoami", { as: target.as });
   // Before a whole form is typed in vain.
   if (!isSupergash && !admin?.commands.some((set) => set === target.kind))
     throw new Error(`you have no right to the ${target.kind} commands; \`gash whoami\` shows those that you have`);
-  const needed = await alsoNeeded(target, given);
-  const fields: Fields = absent
+  const needed = await alsoNeeded(target, given, isSupergash);
+  return absent
     .map(([key, field]) => [key, needed.includes(key) ? { ...field, required: true as const } : field] as const)
     .filter(
       ([key, { required }]) =>
         required || (Object.keys(given).length === 0 && isWorthAsking(target.kind, key, isSupergash)),
     );
-  return fillIn({ ask, ...target }, fields);
 }
 
 function isWorthAsking(kind: Kind, key: string, isSupergash: boolean): boolean {
@@ -49,8 +41,8 @@ function isWorthAsking(kind: Kind, key: string, isSupergash: boolean): boolean {
 }
 
 /** Fields that are optional only when something else settles them. */
-async function alsoNeeded({ kind, name }: Target, given: Given): Promise<string[]> {
-  if (kind === "netgroup") return /-[us]$/.test(name) ? [] : ["type"];
+async function alsoNeeded({ kind, name }: Target, given: Given, isSupergash: boolean): Promise<string[]> {
+  if (kind === "netgroup") return /-[us]$/.test(name) || !isSupergash ? [] : ["type"];
   if (kind === "user")
     return (await choicesFor("volume")).length > (Object.keys(given).length > 0 ? 1 : 0) ? ["volume"] : [];
   if (kind !== "system" || given.interfaces) return [];
@@ -58,14 +50,11 @@ async function alsoNeeded({ kind, name }: Target, given: Given): Promise<string[
 }
 
 /** With no field given, each is offered with its current value. */
-export async function missingToModify({ ask }: Session, { kind, name, as }: Target, given: Given): Promise<Given> {
-  if (Object.keys(given).length > 0) return {};
+export function missingToModify({ ask }: Session, { kind, name, record }: Target, given: Given): Fields {
+  if (Object.keys(given).length > 0) return [];
   if (!ask) throw new UsageError(`say what to change; \`gash help ${kind} modify\` lists the options`);
-  const [record] = await listRecords(kind, { name, as });
   if (!record?.editable) throw new Error(`the ${kind} ${name} is not yours to change; \`gash whoami\` shows what is`);
-  const all = fieldsOf(kind, "modify");
+  const all = fieldsOf(kind, "modify").map(([key, field]) => [key, { ...field, required: undefined }] as const);
   const reactivating = record.active === false ? all.filter(([key]) => key === "reactivate") : [];
-  const others = all.filter(([key]) => key !== "reactivate" && key !== "transfer");
-  const { reactivate, ...values } = await fillIn({ ask, kind, as, record }, [...reactivating, ...others]);
-  return reactivate ? { reactivate, ...values } : values;
+  return [...reactivating, ...all.filter(([key]) => key !== "reactivate" && key !== "transfer")];
 }

@@ -7,7 +7,9 @@ import { IMPORT } from "./commands/import.ts";
 import { listCommand } from "./commands/list.ts";
 import { SELF } from "./commands/self.ts";
 import { UPKEEP } from "./commands/upkeep.ts";
+import { commandMeant, optionsMeant } from "./guesses.ts";
 import { PRESENTATION } from "./kinds.ts";
+import { rememberLogin, withLogin } from "./login.ts";
 
 const IDLE_SECONDS = 600;
 /** There is always one domain, and a shell is only its path. */
@@ -26,6 +28,10 @@ function commandsFor(kind: Kind): Command[] {
     .map(([letter, command]) => ({ ...command, shortName: short && letter + short }));
 }
 
+function askingForLogin(command: Command): Command {
+  return { ...command, run: (values, session) => withLogin(session.ask, () => command.run(values, session)) };
+}
+
 export const GASH: Program = {
   name: "gash",
   summary: "Manages a site's users, groups, netgroups, systems, mail and volumes",
@@ -36,10 +42,16 @@ export const GASH: Program = {
     { title: "Yourself", commands: SELF },
     { title: "In and out", commands: [...IMPORT, ...EXPORT] },
     { title: "Upkeep", commands: UPKEEP },
-  ],
+  ].map(({ title, commands }) => ({ title, commands: commands.map(askingForLogin) })),
+  commandMeant(words) {
+    const meant = commandMeant(words);
+    return POINTLESS.some((name) => meant?.startsWith(name)) ? undefined : meant;
+  },
+  optionsMeant,
   async idleSeconds() {
     // When the directory will not say, the stricter answer holds.
-    const { requiresToken } = await callDirectory("site.whoami", {}).catch(() => ({ requiresToken: true }));
-    return requiresToken ? IDLE_SECONDS : undefined;
+    const me = await callDirectory("site.whoami", {}).catch(() => undefined);
+    if (me) rememberLogin(me.name);
+    return (me?.requiresToken ?? true) ? IDLE_SECONDS : undefined;
   },
 };

@@ -13,6 +13,14 @@ export interface ListedRecord {
   readonly active?: boolean;
 }
 
+export interface Target {
+  readonly kind: Kind;
+  readonly name: string;
+  readonly as?: string;
+  /** The one that is being modified. */
+  readonly record?: ListedRecord;
+}
+
 export function listRecords(kind: Kind, query: SiteQuery): Promise<readonly ListedRecord[]> {
   return callDirectory(`${kind}.list`, query);
 }

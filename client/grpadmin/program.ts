@@ -6,6 +6,16 @@ import { QUERIES } from "./commands/queries.ts";
 import { REPORTS } from "./commands/reports.ts";
 import { WEB } from "./commands/web.ts";
 
+/** The words that people try first. */
+const GUESSES = {
+  addmember: ["add", "adduser"],
+  creategrp: ["create", "new", "addgroup"],
+  delmember: ["remove", "rm"],
+  deletegrp: ["delete", "delgroup"],
+  showgrps: ["list", "ls", "show"],
+  showmembers: ["members"],
+};
+
 export const GRPADMIN: Program = {
   name: "grpadmin",
   summary: "Manages Unix groups, their members and their owners",
@@ -20,4 +30,5 @@ export const GRPADMIN: Program = {
     { title: "Group files", commands: FILES },
     { title: "In a browser", commands: WEB },
   ],
+  commandMeant: ([first = ""]) => Object.entries(GUESSES).find(([, words]) => words.includes(first))?.[0],
 };

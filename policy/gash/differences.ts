@@ -1,5 +1,5 @@
 import { type AllRecords, KINDS, type Kind } from "./model.ts";
-import { spellValue } from "./spelling.ts";
+import { labelOf, spellValue } from "./spelling.ts";
 
 export interface Difference {
   readonly kind: Kind;
@@ -51,13 +51,14 @@ function without(items: readonly unknown[], others: readonly unknown[]): unknown
 /** One phrase for each field. These go to the log and the history, so a personnel id's value is left out. */
 export function describeFields(fields: Difference["fields"]): string[] {
   return fields.map(({ field, before, after }) => {
-    if (field === "personnelId") return "personnelId changed";
+    const label = labelOf(field);
+    if (field === "personnelId") return `${label} changed`;
     if (
       !Array.isArray(before) ||
       !Array.isArray(after) ||
       (before.length > 0 && spellValue(before.toSorted()) === spellValue(after.toSorted()))
     )
-      return `${field} ${spellValue(after) || "cleared"}`;
-    return `${field} ${[...after.map((item) => `+${spellValue(item)}`), ...before.map((item) => `-${spellValue(item)}`)].join(", ")}`;
+      return `${label} ${spellValue(after) || "cleared"}`;
+    return `${label} ${[...after.map((item) => `+${spellValue(item)}`), ...before.map((item) => `-${spellValue(item)}`)].join(", ")}`;
   });
 }

@@ -1,5 +1,10 @@
 // Records and their fields, as a person reads and types them.
 
+/** A field as forms, results, the history and mail call it: `full name` for `fullName`. */
+export function labelOf(key: string): string {
+  return key.replace(/[A-Z]/g, " $&").toLowerCase();
+}
+
 /** A value of any field, as a person would type it. */
 export function spellValue(value: unknown): string {
   if (Array.isArray(value)) return value.map(spellValue).join(", ");

@@ -3,13 +3,15 @@ import { beforeEach, describe, expect, test } from "vitest";
 import { KINDS } from "../../policy/gash/model.ts";
 import { uidOf } from "../host/accounts.ts";
 import { asRoot } from "../host/directory.ts";
-import { smallSite } from "../host/gash.ts";
+import { refusal, smallSite } from "../host/gash.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
+import { passwordOf, usePasswords } from "../host/passwords.ts";
 import { run } from "../host/run.ts";
 import { KEY, Terminal } from "../host/terminal.ts";
 import { useDirectory } from "../host/use-directory.ts";
 
 const { restartWith } = useDirectory();
+usePasswords("bob");
 
 const gash = (line: string, input = "") => succeeds("root", ["gash", ...line.split(" ")], { input });
 const script = (...lines: string[]) => succeeds("root", ["gash"], { input: `${lines.join("\n")}\n` });
@@ -80,6 +82,8 @@ describe("without a terminal", () => {
     ["user modify olga --password", "as a line of standard input"],
     ["user modify olga --phnoe 1", "no option --phnoe; did you mean --phone?"],
     ["user creat", "did you mean create?"],
+    ["delete hosts", "did you mean `system inactivate`?"],
+    ["system modify files --mac 02:00:00:00:00:01", "did you mean --add-interfaces?"],
   ] as const)("%s is a usage error", async ([line, message]) => {
     const before = await asRoot("history", { limit: 1 });
     expect(await run("root", ["gash", ...line.split(" ")])).toMatchObject({
@@ -109,6 +113,43 @@ describe("without a terminal", () => {
     expect(await gash("lua outsider DEE")).toMatch(/^shell +\/bin\/bash$/m);
     expect(JSON.parse(await gash("user list --name dee --json"))).toEqual([await user("dee")]);
     expect(await gash("whoami --as olga")).toMatch(/^role +delegate\n.*^uids +20000-20099$/ms);
+  });
+
+  test("lists are searched by field, in whole words", async () => {
+    await asRoot("user.create", { name: "finn", fullName: "Finn Omgtwo", group: "omgone", office: "B (1)" });
+    const searches = [
+      "lua --group OMGONE",
+      "lua --group omgon",
+      "lua --group omgtwo",
+      "lua --group omgo* --office '(1)' --active yes",
+      "lua --group omgone --active no",
+      "lvm --locations files",
+      "lsy --interfaces 192.0.2.1",
+      "lsy --interfaces 192.0.2.10",
+    ];
+    const lines = (await script(...searches.map((line) => `${line} --json`))).trim().split("\n");
+    const found = lines.map((line) =>
+      JSON.parse(line)
+        .map(({ name }: { name: string }) => name)
+        .join(),
+    );
+    expect(found).toEqual(["finn", "", "", "finn", "", "homes", "", "files.example.org"]);
+  });
+
+  test("results and refusals use the words of the form, and name the real cause", async () => {
+    const made = await asRoot("user.create", { name: "ivy", fullName: "Ivy", group: "omgall", personnelId: "7" });
+    expect(made.summary).toMatch(/; full name Ivy;.*; personnel id changed/);
+    await asRoot("admin.create", { name: "ivy", code: "ivy", commands: ["all"], aliasMask: "", homemapMask: "" });
+    const as = "ivy";
+    const reasons = [
+      await refusal(asRoot("user.create", { name: "jo", fullName: "Jo", group: "omgall", as })),
+      await refusal(asRoot("group.create", { name: "ivyall", as })),
+      await refusal(asRoot("alias.create", { name: "ivies", targets: ["ivy"], as })),
+      await refusal(asRoot("homemap.create", { name: "ivymap", as })),
+    ];
+    expect(reasons.join("\n")).toMatch(
+      /no range of uids.*\n.*no range of gids.*\nyour alias mask.*\nyour homemap mask/,
+    );
   });
 
   test("a password is a line of standard input, also in a script and for its owner", async () => {
@@ -233,6 +274,37 @@ describe("on a terminal", () => {
     expect(await user("gus")).toMatchObject({ active: true });
   });
 
+  test("a form refuses a taken name first, checks each answer, keeps the rest, and offers what fits", async () => {
+    await asRoot("netgroup.create", { name: "omgmen-u" });
+    await asRoot("type.create", { name: "dialup", first: 200, last: 210, dialIn: true });
+    const terminal = await Terminal.open("root");
+    await terminal.enter("gash");
+    await converse(
+      terminal,
+      [/gash> /, "cua olga"],
+      [/is taken.*gash> /s, "csy files"],
+      [/is taken.*gash> /s, "cua kit"],
+      [/full name: /, "Kit, Jr."],
+      [/will not do.*full name: /s, "Kit"],
+      [/group \(.*\): /, "omgall"],
+      [/groups \(.*\): /, "omgone, nosuch"],
+      [/no group nosuch.*groups \(.*\): /s, "omgtwo"],
+      [/netgroups \(omgmen-u\): /, "omgmen-u"],
+      [/volume.*: /, ""],
+      [/shell.*: /, "."],
+      [/created user kit.*gash> /s, "csy pc"],
+      [/room.*: /, "B202"],
+      [/type.*: /, "dialup"],
+      [/interfaces \(198.51.100.0\/24, 2001:db8:1::\/64\): /, "."],
+      [/give --user.*field to change \[user\]: /s, ""],
+      [/user: /, "kit"],
+      [/created system pc.*gash> /s, "user ?"],
+      [/user inactivate.*gash> /s, "quit"],
+    );
+    expect(await user("kit")).toMatchObject({ fullName: "Kit", groups: ["omgall", "omgtwo"], netgroups: ["omgmen-u"] });
+    expect(await asRoot("system.list", { name: "pc" })).toMatchObject([{ room: "B202", type: "dialup", user: "kit" }]);
+  });
+
   test("the shell has an idle limit only where a token is required, and ends at it", async () => {
     const built = new URL("../../dist/client/", import.meta.url).href;
     // The real program, on a clock that runs 1000 times as fast.
@@ -248,5 +320,24 @@ describe("on a terminal", () => {
     expect(await terminal.run("node /tmp/hasty-gash.mjs | cat")).toContain("limit undefined");
     await restartWith("[gash]\nrequire_token = true\n");
     expect(await terminal.run("node /tmp/hasty-gash.mjs | cat")).toMatch(/^(?=.*limit 600).*left idle for too long/s);
+  });
+
+  test("a login that ends in the middle of a form is asked for again, and the answers stay", async () => {
+    await restartWith("[gash]\nrequire_token = true\n");
+    await asRoot("admin.create", { name: "bob", code: "bob", commands: ["group"], gids: "22000-22009" });
+    const terminal = await Terminal.open("bob");
+    await terminal.enter("pag login -e gash");
+    await converse(terminal, [/password.*: /i, passwordOf("bob")], [/gash> /, "cgr boblab"], [/description: /, "Lab"]);
+    await terminal.shows(/accounting: /);
+    await succeeds("root", ["pag", "logout", "bob"]);
+    terminal.type("A7\r");
+    const screen = await converse(
+      terminal,
+      [/log in to go on.*password.*: /is, passwordOf("bob")],
+      [/members: /, "."],
+      [/created group boblab.*gash> /s, "quit"],
+    );
+    expect(screen).not.toContain(passwordOf("bob"));
+    expect(await asRoot("group.list", { name: "boblab" })).toMatchObject([{ description: "Lab", accounting: "A7" }]);
   });
 });

@@ -1,16 +1,18 @@
 import type { SiteChanged } from "../../../daemon/wire/operations.ts";
-import { fieldsOf } from "../../../policy/gash/fields.ts";
+import { FIELDS, fieldsOf } from "../../../policy/gash/fields.ts";
 import type { Kind } from "../../../policy/gash/model.ts";
 import { type Command, command, flag, type Output, operand, option, optional } from "../../cli/command.ts";
 import { printAside } from "../../cli/output.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import { wholeNumber, word } from "../../cli/values.ts";
 import { describeChange } from "../display.ts";
-import { AS, flagsFor, nameOf, valuesIn } from "../flags.ts";
+import { AS, type Fields, flagsFor, nameOf, valuesIn } from "../flags.ts";
+import { fillIn } from "../form.ts";
 import { isRetirable, PRESENTATION } from "../kinds.ts";
+import { withLogin } from "../login.ts";
 import { missingName, missingToCreate, missingToModify } from "../missing.ts";
 import { readPassword } from "../passwords.ts";
-import { change } from "../records.ts";
+import { change, type Given, listRecords } from "../records.ts";
 
 const COMMON = { as: AS, dryRun: flag("show all that would change, and change nothing") };
 const DAYS = optional(option(wholeNumber("DAYS", 0, 3650), "how long until it is removed"));
@@ -31,14 +33,27 @@ export function editCommand(kind: Kind, verb: "create" | "modify"): Command {
     async run({ name: typed, as, dryRun, ...flags }, session) {
       const given = valuesIn(fields, flags);
       const name = typed ?? (await missingName(session, kind, verb, as));
-      const values = {
-        ...given,
-        ...(await (isNew ? missingToCreate : missingToModify)(session, { kind, name, as }, given)),
-      };
-      if (!isNew && Object.keys(values).length === 0) return withDifferences(UNCHANGED);
-      const lacksPassword = kind === "user" && values.reactivate && !values.password && session.ask;
-      if (values.password === true || lacksPassword) values.password = await readPassword(session, "new");
-      return withDifferences(await change(kind, verb, { name, as, dryRun }, values));
+      const { ask } = session;
+      const isWholeForm = ask && !isNew && Object.keys(given).length === 0;
+      const [record] = isWholeForm ? await listRecords(kind, { name, as }) : [];
+      const target = { kind, name, as, record };
+      const missing = await (isNew ? missingToCreate : missingToModify)(session, target, given);
+      async function submit(values: Given): Promise<SiteChanged> {
+        const isAnswered = ([key, value]: [string, unknown]): boolean =>
+          key === "reactivate" ? !!value : value !== undefined;
+        if (!isNew && !Object.entries(values).some(isAnswered)) return UNCHANGED;
+        const lacksPassword = kind === "user" && values.reactivate && !values.password && ask;
+        const password =
+          values.password === true || lacksPassword ? await readPassword(session, "new") : values.password;
+        return withLogin(ask, () => change(kind, verb, { name, as, dryRun }, { ...values, password }));
+      }
+      if (!ask || missing.length === 0) return withDifferences(await submit(given));
+      // --password only says to ask for one.
+      const { password, ...others } = given;
+      const asked: Fields = password
+        ? [...missing, ["password", { ...FIELDS.user.password, required: true }]]
+        : missing;
+      return withDifferences(await fillIn({ ...target, ask, fields: asked, given: others, submit }));
     },
   });
 }
@@ -65,7 +80,9 @@ export function inactivateCommand(kind: Kind): Command {
         const answer = await session.ask({ prompt: "Go ahead? [no]: " });
         if (!/^y(es)?$/i.test(answer.trim())) throw new Error(UNCHANGED.summary);
       }
-      return withDifferences(await change(kind, "inactivate", { name, as, dryRun }, values));
+      return withDifferences(
+        await withLogin(session.ask, () => change(kind, "inactivate", { name, as, dryRun }, values)),
+      );
     },
   });
 }

@@ -1,4 +1,5 @@
 import { KINDS, type Kind, type Records } from "../../../policy/gash/model.ts";
+import { labelOf as wordsFor } from "../../../policy/gash/spelling.ts";
 import { shown } from "../../../policy/groups/names.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import type { Visit } from "../visit.ts";
@@ -69,6 +70,6 @@ export function mayChange({ me }: Visit, kind: Kind): boolean {
 
 /** `Full name` for `fullName`. */
 export function labelOf(key: string): string {
-  const words = key.replace(/[A-Z]/g, " $&").toLowerCase();
+  const words = wordsFor(key);
   return /^[ug]ids?$/.test(key) ? key : key === "os" ? "OS" : words.charAt(0).toUpperCase() + words.slice(1);
 }
