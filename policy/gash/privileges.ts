@@ -1,6 +1,7 @@
 // What a delegate's ranges and masks reach.
 import { parseId } from "../ids.ts";
 import { type AdminRecord, MASKS, type Mask } from "./model.ts";
+import { labelOf } from "./spelling.ts";
 
 export interface Range {
   readonly first: number;
@@ -36,7 +37,7 @@ export function privilegesBeyond(other: AdminRecord, holder: AdminRecord): strin
     ...other.commands.filter((set) => !holder.commands.includes(set)).map((set) => `the ${set} commands`),
     ...(["uids", "gids"] as const).filter(exceedsRange).map((key) => `the ${key} ${other[key]}`),
     ...MASKS.filter((key) => other[key] !== "" && !matchesMask(other[key], holder[key])).map(
-      (key) => `the ${key} ${other[key]}`,
+      (key) => `the ${labelOf(key)} ${other[key]}`,
     ),
   ];
 }

@@ -84,8 +84,13 @@ export async function noteIfRetired(context: ChangeContext, kind: "uid" | "addre
     context.notes.push(`warning: the ${kind} ${value} has been used before`);
 }
 
+function noRange(ids: "uids" | "gids"): Refused {
+  return new Refused(`you have no range of ${ids}; a full administrator can give you one with \`gash admin modify\``);
+}
+
 export async function allocateUid(edit: Editing): Promise<number> {
   const { db, delegate, settings } = edit;
+  if (delegate?.uids === "") throw noRange("uids");
   const reserved = reservedIds("uid", settings);
   // Or a delegate would gain an account that supergash made for nobody in particular.
   const delegated = delegate
@@ -110,6 +115,7 @@ export async function allocateUid(edit: Editing): Promise<number> {
 export async function allocateGroupId(edit: Editing): Promise<number> {
   const { db, delegate, settings } = edit;
   if (!delegate) return allocateGid(edit);
+  if (delegate.gids === "") throw noRange("gids");
   const isSpokenFor = await spokenForGids(edit);
   const gid = await take(edit, {
     what: "gid",
@@ -123,8 +129,7 @@ export async function allocateGroupId(edit: Editing): Promise<number> {
       ]),
     isHosts: async (id) => isSpokenFor(id) || (await hostGroups(db, [id]))[0] !== undefined,
   });
-  if (gid === undefined)
-    throw new Refused(`no gid is free in ${delegate.gids || "your range"}; a full administrator can widen it`);
+  if (gid === undefined) throw new Refused(`no gid is free in ${delegate.gids}; a full administrator can widen it`);
   return gid;
 }
 

@@ -3,6 +3,7 @@
 import type { AdminRecord, CommandSet, Kind, Mask } from "../../../policy/gash/model.ts";
 import { COMMAND_SETS } from "../../../policy/gash/model.ts";
 import { codeIn, isUnder, readRange } from "../../../policy/gash/privileges.ts";
+import { labelOf } from "../../../policy/gash/spelling.ts";
 import { shown } from "../../../policy/groups/names.ts";
 import type { Context } from "../request/context.ts";
 import { Refused } from "../request/refused.ts";
@@ -66,5 +67,5 @@ export function requireOwnCode(delegate: AdminRecord | undefined, mask: Mask, na
   if (codeIn(name) !== delegate.code)
     throw new Refused(`your names start with your code ${delegate.code}, and ${shown(name)} does not`);
   if (!isUnder(delegate, mask, name))
-    throw new Refused(`your ${mask} does not match your code ${delegate.code}; ask a full administrator`);
+    throw new Refused(`your ${labelOf(mask)} does not match your code ${delegate.code}; ask a full administrator`);
 }

@@ -1,3 +1,4 @@
+import { labelOf } from "../../../../policy/gash/spelling.ts";
 import type { Place, Report } from "../../formats/gash-readers/lines.ts";
 import type { Principal } from "../../groups/principals.ts";
 import type { ChangeContext } from "../../request/context.ts";
@@ -60,5 +61,5 @@ export function noteDifferences<Key extends string>(
 ): void {
   const differing = keys.filter((key) => JSON.stringify(ours[key]) !== JSON.stringify(theirs[key]));
   if (differing.length > 0)
-    report.skip(at, what, `the directory has it already, and keeps its ${differing.join(", ")}`);
+    report.skip(at, what, `the directory has it already, and keeps its ${differing.map(labelOf).join(", ")}`);
 }

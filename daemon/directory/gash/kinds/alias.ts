@@ -13,7 +13,7 @@ export const ALIAS: Rules<"alias"> = {
     const { delegate } = edit;
     if (type !== "list" && type !== "external") throw new Refused("an alias's type is list or external");
     if (delegate && !matchesMask(delegate.code, delegate.aliasMask))
-      throw new Refused(`your aliasMask does not match your code ${delegate.code}; ask a full administrator`);
+      throw new Refused(`your alias mask does not match your code ${delegate.code}; ask a full administrator`);
     await editAlias(
       edit,
       await addAlias(edit, { name: checked("alias name", name), type, code: delegate?.code }),
