@@ -54,8 +54,9 @@ export async function fillIn(form: Form): Promise<SiteChanged> {
       continue;
     }
     printAside(`${found.reason}\n`);
+    const likely = fieldNamedIn(found.reason, allFields(form)) ?? key;
     // An objection that was put off may have hidden a fault in an earlier answer.
-    const faulty = wasInDoubt ? await askWhichField(form, key) : entry;
+    const faulty = wasInDoubt || likely !== key ? await askWhichField(form, likely) : entry;
     if (faulty[0] === key) answers[key] = earlier;
     else delete answers[faulty[0]];
     coming = [faulty, ...coming.filter(([other]) => other !== faulty[0])];

@@ -56,6 +56,8 @@ export async function objectionTo(target: Target, answers: Given, coming: Fields
   const { kind, name, as, record } = target;
   const standIns: Given = {};
   for (const [key, field] of coming) if (field.required) standIns[key] = await standIn(target, answers, key, field);
+  // A mask's default may be more than the giver holds, and that refusal would hide the others.
+  for (const [key] of coming) if (!record && key.endsWith("Mask")) standIns[key] = "";
   const values = { ...answers, ...standIns };
   const reason = await change(kind, record ? "modify" : "create", { name, as, dryRun: true }, values).then(
     () => undefined,
