@@ -1,5 +1,5 @@
 // What `opd doctor` looks at. Each examination changes nothing, and gives what it found wrong.
-import { closeSync, existsSync, lstatSync, readFileSync, realpathSync } from "node:fs";
+import { closeSync, existsSync, lstatSync, realpathSync } from "node:fs";
 import { basename, delimiter, dirname, join } from "node:path";
 import { native } from "../../../native/addon.ts";
 import { describeProblem, type Problem } from "../../../policy/text/problem.ts";
@@ -11,11 +11,12 @@ import { directoryAccount } from "../../system/state-folder.ts";
 import { VERSION } from "../../system/version.ts";
 import { within } from "../../system/within.ts";
 import { askStatus } from "../../wire/call.ts";
+import { examineCapabilities } from "./capabilities.ts";
 import { whyGroupsAreHidden } from "./name-service.ts";
+import { passedEndOfLife } from "./node-support.ts";
+import { examinePam } from "./pam-file.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
 import { SUDO_CLIENT, SUDO_LINKS, stateOf } from "./sudo-links.ts";
-
-const PAM_FILE = "/etc/pam.d/op";
 
 export type Finding = Pick<Problem, "severity" | "message" | "mend">;
 
@@ -24,6 +25,15 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
   async "program files"() {
     const unsafe = whyProgramIsUnsafe();
     return unsafe ? [{ severity: "error", ...unsafe }] : [];
+  },
+
+  async Node() {
+    const end = passedEndOfLife(process.versions.node, new Date());
+    if (!end) return [];
+    const mend = process.execPath.startsWith(`${PACKAGE}/`)
+      ? "install a newer package of opd"
+      : "install a supported Node, install opd again with it, and run opd setup";
+    return [warning(`Node ${process.versions.node} runs as root, and its security support ended on ${end}`, mend)];
   },
 
   async settings() {
@@ -57,12 +67,10 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
   },
 
   async PAM() {
-    const lines = existsSync(PAM_FILE) ? readFileSync(PAM_FILE, "latin1") : "";
-    // Debian's file ends the stack at a password that is due for a change.
-    const isTooLate = /^\s*@include\s+common-account\b[\s\S]*^\s*-?account\s/m.test(lines);
-    const message = `the last account lines of ${PAM_FILE} are skipped for anyone whose password is due for a change`;
-    return isTooLate ? [warning(message, "move them above @include common-account")] : [];
+    return examinePam();
   },
+
+  capabilities: examineCapabilities,
 
   async daemon() {
     const status = await within(30, askStatus(), undefined);

@@ -14,11 +14,13 @@ import { listed, Refused } from "../../request/refused.ts";
 import { allocateUid, noteIfRetired, retire } from "../allocation.ts";
 import { refuseIfInPolicy } from "../bans.ts";
 import { checked, checkedOrNull, type Editing, find, isEmptyEdit, type Rules, requireFree } from "../editing.ts";
+import { noteIfExpired, setExpiry } from "../expiry.ts";
 import { followUser, setHome } from "../homes.ts";
 import { markActive, markInactive } from "../inactivation.ts";
 import { loadAliases } from "../load/mail.ts";
 import type { Stored } from "../load/rows.ts";
 import { addAlias, editAlias, renameAlias, setTargets } from "../mail.ts";
+import { forgetAlias } from "../mail-references.ts";
 import { addressOfActor } from "../notices.ts";
 import { setHash, setPassword } from "../passwords.ts";
 import { refuseTakeover } from "../takeover.ts";
@@ -144,6 +146,8 @@ async function editAccount(edit: Editing, user: User, values: Values<"user">): P
     personnel_id,
   };
   if (!isEmptyEdit(columns)) await db.updateTable("accounts").set(columns).where("id", "=", user.id).execute();
+  if (values.expires !== undefined) await setExpiry(edit, user, values.expires);
+  if ((values.expires ?? values.password) !== undefined) await noteIfExpired(edit, user);
   const shells =
     values.shell && values.shell !== user.shell ? await db.selectFrom("shells").select("path").execute() : [];
   if (shells.length > 0 && !shells.some(({ path }) => path === values.shell))
@@ -222,7 +226,7 @@ export async function removeUser(context: ChangeContext, user: User): Promise<vo
     );
   await followUser(context, user, undefined);
   await leaveEverything(context, user.id);
-  await db.deleteFrom("routes").where("target", "=", user.name).execute();
+  await forgetAlias(context, await find(db, "alias", user.name));
   await deletePrincipal(db, user.id);
   await retire(context, "uid", String(user.uid));
 }
