@@ -47,7 +47,7 @@ export function reasonIn(error: unknown): string {
 export function fieldNamedIn(reason: string, fields: Fields): string | undefined {
   const words = reason.split(/[^\w-]+/);
   return fields.find(
-    ([key]) => words.includes(`--${hyphenated(key)}`) || (key.endsWith("Mask") && reason.includes(labelOf(key))),
+    ([key]) => words.includes(`--${hyphenated(key)}`) || (key.endsWith("Mask") && reason.includes(` ${labelOf(key)}`)),
   )?.[0];
 }
 
