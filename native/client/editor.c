@@ -12,6 +12,11 @@
 // sh, -c, the script and its $0.
 #define SHELL_WORDS 4
 
+// Runs its arguments. The shell's own words for a missing program would not say that it is the editor.
+#define START_FUNCTION                                                                                                 \
+  "start() { command -v -- \"$1\" >/dev/null && exec \"$@\"; "                                                         \
+  "printf '%s: cannot find the editor %s; check SUDO_EDITOR, VISUAL and EDITOR\\n' \"$0\" \"$1\" >&2; exit 127; }"
+
 static volatile pid_t editor;
 
 static const char *chosen_editor(void) {
@@ -27,7 +32,7 @@ static const char *chosen_editor(void) {
 static _Noreturn void become_editor(char *const *paths, size_t count) {
   char **argv = calloc(SHELL_WORDS + count + 1, sizeof *argv);
   char *script;
-  if (!argv || asprintf(&script, "exec %s \"$@\"", chosen_editor()) < 0) die("out of memory");
+  if (!argv || asprintf(&script, "%s; start %s \"$@\"", START_FUNCTION, chosen_editor()) < 0) die("out of memory");
   char *shell[SHELL_WORDS] = {"sh", "-c", script, (char *)program};
   memcpy(argv, shell, sizeof shell);
   memcpy(argv + SHELL_WORDS, paths, count * sizeof *paths);

@@ -9,6 +9,9 @@ test.each([
   ["EDIT /etc/$1; $1=hosts,sudoers", "/etc/sudoers"],
   ["EDIT /etc/$1.conf;", "/etc/op.conf"],
   ["EDIT $*;", "/etc/op.access"],
+  ["EDIT $*; uid=postgres as=.*", "/etc/op.access"],
+  ["EDIT $*; as=ann,root", "/etc/op.access"],
+  ["EDIT $*; uid=root as=ann", "/etc/op.access"],
   ["EDIT /etc/cron.d/backup;", "/etc/cron.d/"],
   ["EDIT /etc/systemd/$1/$2.service;", "/etc/systemd/system/"],
 ])("%s gives root", (entry, file) => {
@@ -18,6 +21,9 @@ test.each([
 test.each([
   "EDIT /etc/nginx/sites-available/$1; $1=[a-z0-9.-]*",
   "EDIT /etc/$1; $1=hosts,motd",
+  "EDIT $1 $*; uid=postgres",
+  "EDIT $*; as=ann,bob",
+  "EDIT $*; as=.*,!root",
   "EDIT /etc/passwd; nowarn=root-file",
 ])("%s draws no warning", (entry) => {
   expect(warningsFor(entry)).toEqual([]);

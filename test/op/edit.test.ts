@@ -110,6 +110,11 @@ describe("an edit", () => {
     expect(text()).toBe("old 1 2\n");
   });
 
+  test("names an editor that is not there", async () => {
+    const said = await refused("olive", ["op", "conf", "a.conf"], { env: { EDITOR: "nosuch -w" } });
+    expect(said).toMatch(/^op: cannot find the editor nosuch; check SUDO_EDITOR/);
+  });
+
   test("rule 3: has the target's rights to the file, even in a folder of root's", async () => {
     const edit = ["op", "backup", "a.conf"];
     for (const mode of [0o600, 0o644]) {

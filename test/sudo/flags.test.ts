@@ -37,6 +37,7 @@ test("the status is the command's, and 1 for everything else", async () => {
   expect((await run("bob", sudo("sh", "-c", "exit 127"))).status).toBe(127);
   const cases: [string[], string][] = [
     [["absent"], "command not found"],
+    [["-l", "absent"], "absent: command not found"],
     [["/absent"], "/absent"],
     [["/etc/passwd"], "/etc/passwd"],
     [["-nP", "id"], "-P is not supported"],

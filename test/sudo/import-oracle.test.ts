@@ -20,6 +20,7 @@ useHost("");
 const quoted = (words: string[]) => words.map((word) => `'${word}'`).join(" ");
 
 function flags({ user, target, group }: Call): string[] {
+  if (target === "unnamed") return group ? ["-g", group] : [];
   if (target !== "self") return ["-u", target, ...(group ? ["-g", group] : [])];
   return group ? ["-g", group] : ["-u", user];
 }
@@ -46,7 +47,8 @@ function byMnemonic(rules, call: Call): string[][] {
   const [program, ...words] = call.argv;
   const parts = [...program.split("/").slice(2), ...words];
   const choices = Array.from({ length: 2 ** parts.length }, (_, bits) => parts.filter((_, at) => bits & (1 << at)));
-  const target = call.target === "self" ? call.user : call.target;
+  const unnamed = call.group ? call.user : "root";
+  const target = { self: call.user, unnamed }[call.target] ?? call.target;
   const options = ["-n", ...flags({ ...call, target }), ...(call.setsVariable ? ["--set", "X=1"] : [])];
   return rules.flatMap((rule) => {
     const kind = rule.command[0].kind;
@@ -60,7 +62,7 @@ function byMnemonic(rules, call: Call): string[][] {
 test("rule 15: a conversion allows nothing that sudo refuses, and asks for a password wherever sudo does", {
   timeout: 10_000 * (LAST - FIRST + 1),
 }, async () => {
-  for (const path of PROGRAMS) writeFile(path, `#!/bin/sh\necho ${basename(path)} $#\n`, 0o755);
+  for (const path of PROGRAMS) writeFile(path, `#!/bin/sh\necho ${basename(path)} $# $USER\n`, 0o755);
   symlinkSync("bin", "/srv/link");
   const host = thisHost();
   const count = { sudo: 0, both: 0, mnemonics: 0, refused: 0 };

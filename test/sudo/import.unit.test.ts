@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { convert } from "../../daemon/admin/sudoers/convert.ts";
 import { statementsOf } from "../../daemon/admin/sudoers/read/includes.ts";
+import { commandIndex } from "../../daemon/admin/sudoers/weigh/command-index.ts";
+import { commandsMeet, partsOf } from "../../daemon/admin/sudoers/weigh/commands.ts";
 import { parseAccessFile } from "../../policy/op/access/parse.ts";
 import { commandLine } from "../../policy/op/arguments.ts";
 import { combine } from "../../policy/op/policy.ts";
@@ -37,6 +39,10 @@ test.each([
     "Defaults runas_default=postgres, timestamp_timeout=0\nann ALL = /bin/id",
     "id /bin/id $*; users=ann uid=postgres password",
   ],
+  ["Defaults runas_default=bob\nann ALL = (ALL) NOPASSWD: /bin/id", "id /bin/id $*; users=ann as=.*,!root"],
+  ["Defaults:ann runas_default=bob\nann, bob ALL = (root) NOPASSWD: /bin/id", "id /bin/id $*; users=bob"],
+  ["Defaults runas_default=bob, runas_default=root\nann ALL = NOPASSWD: /bin/id", "id /bin/id $*; users=ann"],
+  ["bob ALL = (ann : adm) NOPASSWD: /bin/id", "id /bin/id $*; users=bob uid=ann as=ann asgroups=adm"],
   ["Defaults rootpw\nann ALL = NOPASSWD: /bin/id", "id /bin/id $*; users=ann"],
   ["Defaults:bob noexec\n%web ALL = NOPASSWD: /bin/id", "id /bin/id $*; users=!bob groups=web"],
   ["ann ALL = (ALL) NOPASSWD: /bin/id, (root) !/usr/bin/id", "id /bin/id $*; users=ann as=.*,!root"],
@@ -76,6 +82,8 @@ test.each([
   ["ann ALL = ALL, !/bin/su", "sudoers:1 refuses it"],
   ["ann ALL = /bin/x a *\n+ops ALL = !/bin/x * b", "sudoers:2 refuses it"],
   ["ann ALL = /bin/id\n%nosuch ALL = !/bin/id", "sudoers:2 refuses it"],
+  ["ann ALL = /bin/passwd [A-Za-z]*, !/bin/passwd root", "refuses it with !/bin/passwd root"],
+  ["Defaults runas_default=bob\nbob ALL = (root) /bin/id", "sudoers:1 has runas_default"],
   ["ann ALL = NOEXEC: /bin/vi, /bin/less", "noexec"],
   ["ann ALL = ALL\nDefaults!/bin/less noexec", "noexec"],
   ["Defaults targetpw\nann ALL = /bin/id", "targetpw"],
@@ -99,6 +107,50 @@ test("a rule for other hosts gives nothing", () => {
   expect(lines("ann db*, 10.0.0.0/8, web1.example.com = ALL\nbob ALL, !web1 = ALL")).toEqual([]);
 });
 
+test("a call that a later () ran as the caller does not become root's", () => {
+  expect(
+    lines("ann ALL = (ALL) NOPASSWD: /bin/id, () /bin/id")
+      .slice(1)
+      .map((line) => line.split("; ")[1]),
+  ).toEqual(["users=ann as=.*,!root", "users=ann uid="]);
+});
+
+test.each([
+  ["bob ALL = () /bin/id", "sudoers:1: narrowed: /bin/id: callers must give opd-sudo their own name with -u"],
+  ["bob ALL = (:adm) /bin/id", "sudoers:1: narrowed: /bin/id: -g takes only the listed groups"],
+  ["Defaults runas_default=bob", "sudoers:1: narrowed: runas_default: callers must give opd-sudo that user with -u"],
+  ["bob db1 = ALL", "other hosts, and this is web1.example.org"],
+  ["Defaults !fqdn\nbob db1 = ALL", "other hosts, and this is web1\n"],
+])("the report on %j says what changes", (text, said) => {
+  expect(converted(text).report.join("\n")).toContain(said);
+});
+
+test("commands that fare alike share a line of the report", () => {
+  const text = "%web ALL = NOPASSWD: /bin/a, /bin/b, /bin/c, /bin/d x*\n%adm ALL = ALL\n%sudo ALL = ALL";
+  expect(converted(text).report.slice(0, -1)).toEqual([
+    "sudoers:1: narrowed: all 4 commands: anyone in %adm gets it only with a password, because of sudoers:2; " +
+      "anyone in %sudo gets it only with a password, because of sudoers:3",
+    'sudoers:1: narrowed: /bin/d x*: a * covers one argument, and no ".."',
+  ]);
+});
+
+test("the index finds every command that meets another, and passes over plain ones that differ", () => {
+  const paths = ["/bin/a", "/usr/bin/a", "/bin/ab", "/bin/a*", "/*/a", "/bin/", "^/bin/.$"];
+  const lists = [undefined, [], ["x"], ["x", "y"], ["x y"], ["xy"], ["x*"], ["?"], ["\\x"], ["^x$"]];
+  const commands = [
+    ...paths.flatMap((path) => lists.map((words) => ({ kind: "program", path, words }))),
+    ...lists.map((words) => ({ kind: "edit", path: "sudoedit", words })),
+    ...partsOf({ kind: "all", path: "ALL" }),
+  ];
+  const near = commandIndex(commands);
+  for (const one of commands) {
+    const meets = (at: number) => commandsMeet(one, commands[at], PAPER_HOST);
+    expect(near(one).filter(meets)).toEqual([...commands.keys()].filter(meets));
+  }
+  const plain = ["s1", "s10", "s2"].map((word) => ({ kind: "program", path: "/bin/a", words: [word] }));
+  expect(commandIndex(plain)(plain[0])).toEqual([0]);
+});
+
 test("text stays text", () => {
   const rule = String.raw`ann ALL = /bin/echo $1 $\* a;b c\,d "e' f\ g \#h uid=0 é`;
   expect(argvOf(rule)).toEqual(["/bin/echo", "$1", "$*", "a;b", "c,d", "\"e'", "f g", "#h", "uid=0", "\xc3\xa9"]);
@@ -107,6 +159,7 @@ test("text stays text", () => {
 test.each([
   ["/srv/*.log", "/srv/a/b.log", "/srv/../b.log"],
   ["*.log", "a/b.log", "../b.log"],
+  ["a+(b|c){1}*", "a+(b|c){1}/d", "a+(b|c){1}/../d"],
   ["--in=logs/*", "--in=logs/a", "--in=logs/../a"],
 ])("the wildcard in %s takes no ..", (glob, plain, climbing) => {
   expect(argvOf(`ann ALL = /bin/cat ${glob}`, plain)).toEqual(["/bin/cat", plain]);

@@ -12,6 +12,7 @@ export const PAPER_HOST = {
   isDebian: true,
   users: finder(USERS),
   groups: finder(GROUPS),
+  hasMoreGroups: (user: string) => user === "ann",
   membersOf: (group: string) => (group === "sudo" ? ["ann"] : []),
   fileId: (path: string) => path.replace(/^\/usr/, ""),
 };

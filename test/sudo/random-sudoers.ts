@@ -24,6 +24,8 @@ const SETTINGS = [
   "!setenv",
   "env_keep+=X",
   "env_keep-=X",
+  "runas_default=backup7",
+  "runas_default=backup7",
 ];
 const WORDS = [[], [], ["a"], ["a"], ["b"], ["a", "b"], ["a", "b"], ["a.b"], ["axb"], ["a,b"], ["$1"], ["a b"], [""]];
 
@@ -64,7 +66,7 @@ export function randomSudoers(random: Random) {
   ];
   const call = (): Call => ({
     user: pick(CALLERS),
-    target: pick(["root", "root", "root", "#0", "backup7", "backup7", "mallory", "self"]),
+    target: pick(["root", "root", "unnamed", "unnamed", "#0", "backup7", "backup7", "mallory", "self"]),
     group: pick([...Array(6).fill(undefined), "tapes", "daemon"]),
     setsVariable: random(6) === 0,
     argv: [pick([...PROGRAMS, ...PROGRAMS.slice(0, 2), "/srv/bin/one"]), ...pick(WORDS)],

@@ -1,14 +1,20 @@
 import { hostname } from "node:os";
+import { resolve } from "node:path";
+import { checksOnlySudoMakes } from "../install/pam-file.ts";
 import { convert } from "../sudoers/convert.ts";
 import { readSudoers } from "../sudoers/read/includes.ts";
 import { type Note, UnreadableSudoers } from "../sudoers/read/syntax.ts";
 import { thisHost } from "../sudoers/this-host.ts";
 
+const HOSTS_OWN = /^\/etc\/sudoers(?:$|\.d\/)/;
+
 export function importSudoersCommand(file: string): void {
   try {
     const notes: Note[] = [];
     const statements = readSudoers(file, hostname().replace(/\..*/, ""), notes);
-    const { policy, report } = convert(statements, thisHost(), notes);
+    const lost = HOSTS_OWN.test(resolve(file)) ? checksOnlySudoMakes() : [];
+    const warnings = lost.map(({ message, mend }) => `${message}; ${mend}`);
+    const { policy, report } = convert(statements, thisHost(statements), notes, warnings);
     process.stdout.write(policy);
     console.error(report.join("\n"));
   } catch (error) {

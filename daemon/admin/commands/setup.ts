@@ -9,6 +9,7 @@ import { directoryAccount, prepareStateFolder } from "../../system/state-folder.
 import { VERSION } from "../../system/version.ts";
 import { askStatus } from "../../wire/call.ts";
 import { editNsswitch, placedModule } from "../install/name-service.ts";
+import { checksOnlySudoMakes } from "../install/pam-file.ts";
 import { PACKAGED, placedFiles, UNIT_FOLDER } from "../install/placed-files.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "../install/program-files.ts";
 import { makeSudoLinks, refuseForeignLinks, removeSudoLinks } from "../install/sudo-links.ts";
@@ -72,7 +73,9 @@ export async function setupCommand({ sudo, nameService }: SetupOptions): Promise
   if (edit) did(edit);
   if (sudo) makeSudoLinks(did);
   if (done.length === 0) console.log("everything was in place already");
-  if (sudo) console.log(WAY_IN);
+  if (!sudo) return;
+  console.log(WAY_IN);
+  for (const { message, mend } of checksOnlySudoMakes()) console.error(`WARNING: ${message}; ${mend}`);
 }
 
 async function createAccounts(did: (step: string) => void): Promise<void> {

@@ -1,9 +1,13 @@
 // The PAM service `op`: which file suits this host, and what is wrong with the one that it has.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import type { Bytes } from "../../../policy/text/bytes.ts";
+import { printable } from "../../../policy/text/printable.ts";
+import { messageOf } from "../../system/errors.ts";
 import { linesOf, placesOf } from "../../system/pam-config.ts";
 import type { Finding } from "./examinations.ts";
 import { PACKAGE } from "./program-files.ts";
+import { SUDO_LINKS, stateOf } from "./sudo-links.ts";
 
 export const PAM_FILE = "/etc/pam.d/op";
 
@@ -28,6 +32,9 @@ interface Line {
   readonly isInclude: boolean;
   /** A module, or the file that is included. */
   readonly name: string;
+  /** The whole line, with single blanks. */
+  readonly text: string;
+  readonly path: string;
 }
 
 /** The first of the package's files whose shared stacks this host has. None if a vendor has supplied the service. */
@@ -60,7 +67,27 @@ export function examinePam(): Finding[] {
       mend,
     })),
     ...lateAccountLines(path),
+    ...(SUDO_LINKS.some((link) => stateOf(link) === "ours") ? checksOnlySudoMakes() : []),
   ];
+}
+
+/** The auth and account lines, such as a second factor, that are lost when opd takes sudo's place. */
+export function checksOnlySudoMakes(): Finding[] {
+  const checksOf = (service: string): Line[] =>
+    ["auth", "account"].flatMap((kind) => reach(service, kind)).filter(({ isInclude }) => !isInclude);
+  try {
+    const layout = pathOf("op") ? undefined : fittingLayout();
+    const ours = new Set(checksOf(layout ? join(PACKAGE, layout) : "op").map(({ text }) => text));
+    const lost = ["sudo", "sudo-i"].flatMap(checksOf).filter(({ text }) => !ours.has(text));
+    return [...new Set(lost.map(({ path, text }) => `${path} has "${text}"`))].map((line) => ({
+      severity: "warning",
+      message: `${printable(line as Bytes)}, but the PAM service op does not, so opd skips that check`,
+      mend: `add the line to ${PAM_FILE}`,
+    }));
+  } catch (error) {
+    const message = `sudo's PAM checks cannot be compared with op's: ${messageOf(error)}`;
+    return [{ severity: "warning", message, mend: `compare /etc/pam.d/sudo with ${PAM_FILE} yourself` }];
+  }
 }
 
 /** Debian's shared stack ends at a password that is due for a change, and Fedora's may end at any local user. */
@@ -110,12 +137,14 @@ function reach(service: string, kind?: string): Line[] {
 
 function read(service: string): Line[] {
   const path = pathOf(service);
-  const text = path ? linesOf(readFileSync(path)) : "";
-  const lines = text.matchAll(/^[ \t]*(?:@include|-?(\w+)[ \t]+(\[.*?\]|\S+))[ \t]+(\S+)/gim);
-  return [...lines].map(([, kind, control = "include", name = ""]) => ({
+  if (!path) return [];
+  const lines = linesOf(readFileSync(path)).matchAll(/^[ \t]*(?:@include|-?(\w+)[ \t]+(\[.*?\]|\S+))[ \t]+(\S+).*/gim);
+  return [...lines].map(([whole, kind, control = "include", name = ""]) => ({
     kind: kind?.toLowerCase(),
     isInclude: /^(include|substack)$/i.test(control),
     name,
+    text: whole.trim().replace(/\s+/g, " "),
+    path,
   }));
 }
 

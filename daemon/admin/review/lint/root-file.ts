@@ -1,4 +1,4 @@
-import type { Rule } from "../../../../policy/op/rule.ts";
+import type { NamePattern, Rule } from "../../../../policy/op/rule.ts";
 import type { Finding } from "./finding.ts";
 import { accepts, type Slot, slotsOf } from "./slots.ts";
 
@@ -26,12 +26,27 @@ const FOLDERS = new Map([
 
 /** For an EDIT entry. */
 export function rootFiles(rule: Rule): Finding[] {
+  if (!mayRunAsRoot(rule)) return [];
   const [reached] = slotsOf(rule)
     .slice(1)
     .flatMap((slot) => reachedBy(slot) ?? []);
   if (reached === undefined) return [];
   const message = `EDIT reaches ${reached}, and whoever writes that can become root`;
   return [{ code: "root-file", message, mend: "narrow the path, or give the entry only to those who may be root" }];
+}
+
+/** EDIT has only the target's rights to a file. */
+function mayRunAsRoot({ uid, checksUsualTarget, targets, bannedTargets }: Rule): boolean {
+  const isUsuallyRoot = uid.kind === "id" ? uid.id === 0 : uid.kind === "name" && uid.name === "root";
+  if (isUsuallyRoot && !checksUsualTarget) return true;
+  if (!targets || bannedTargets.users.some((ban) => ban.until === undefined && namesRoot(ban))) return false;
+  return (
+    targets.groups.length > 0 || targets.users.some((user) => user.pattern.literal === undefined || namesRoot(user))
+  );
+}
+
+function namesRoot({ pattern: { literal } }: NamePattern): boolean {
+  return /^(?:root|#?0+)$/.test(literal ?? "");
 }
 
 function reachedBy({ parts, start }: Slot): string | undefined {

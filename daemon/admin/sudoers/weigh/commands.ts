@@ -3,6 +3,10 @@ import type { Command } from "../read/syntax.ts";
 import { globsMeet, hasWildcard } from "./glob.ts";
 import type { Host } from "./host.ts";
 
+export function commandName({ kind, path, words }: Command): string {
+  return [kind === "edit" ? "sudoedit" : path, ...(words?.length === 0 ? ['""'] : (words ?? []))].join(" ");
+}
+
 export function isRegular({ path, words }: Command): boolean {
   return path.startsWith("^") || words?.[0]?.startsWith("^") === true;
 }

@@ -19,6 +19,8 @@ export interface Host {
   /** Those of this name in any case, as sudo compares names, or of this number. */
   users(key: string | number): readonly Account[];
   groups(key: string | number): readonly Account[];
+  /** Whether the user is in a group besides their primary one. */
+  hasMoreGroups(user: string): boolean;
   membersOf(group: string): readonly string[];
   /** Equal for two paths of one file. Undefined if there is none. */
   fileId(path: string): string | undefined;

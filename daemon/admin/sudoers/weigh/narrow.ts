@@ -2,10 +2,12 @@
 // give up here whatever a later rule, or a Defaults line, may refuse or make harder.
 import { bytesOf } from "../../../../policy/text/bytes.ts";
 import type { Name, Note, Source } from "../read/syntax.ts";
+import { commandIndex } from "./command-index.ts";
+import { commandName } from "./commands.ts";
 import type { Host } from "./host.ts";
 import { isRoot, meetToday, nameText, type People, sharedNames, without } from "./people.ts";
-import type { Defaults, SudoRule } from "./rules.ts";
-import { coversCalls, groupsMeet, type Scope, scopeCovers, scopesMeet } from "./scope.ts";
+import { type Defaults, defaultsAwayFromRoot, NOBODY, type SudoRule } from "./rules.ts";
+import { coversCalls, groupsMeet, type Scope, scopeCovers, scopesMeet, type Targets } from "./scope.ts";
 import { changesBetween, stricter, type Terms, termsOf } from "./terms.ts";
 
 export interface Grant extends SudoRule {
@@ -17,11 +19,19 @@ interface Rival {
   readonly scope: Scope;
   readonly source: Source;
   readonly terms: Terms | undefined;
+  /** What it does to them, if it has no terms. */
+  readonly refusal?: string;
   /** Whether it is a rule, which gets entries of its own. */
   readonly grants: boolean;
 }
 
 type Say = (kind: Note["kind"], text: string) => void;
+
+const AS_ROOT: Targets = {
+  users: { ...NOBODY, listed: [{ kind: "name", name: "root" }] },
+  groups: NOBODY,
+  isSelf: false,
+};
 
 const CHANGES: Partial<Record<keyof Terms, string>> = {
   password: "a password",
@@ -43,15 +53,37 @@ export function grantsOf(
   sayOf: (rule: SudoRule) => Say,
 ): Grant[] {
   const tagKeys = rules.map(({ tags, isNegated }) => (isNegated ? "!" : JSON.stringify(tags)));
+  const near = commandIndex(rules.map(({ command }) => command));
+  const otherDefaults = defaultsAwayFromRoot(defaults, host).map((line) =>
+    keepingFromRoot({ ...line, commands: undefined }, "runas_default"),
+  );
   return rules.flatMap((rule, index) => {
     if (rule.isNegated || rule.users.listed.length === 0) return [];
     if (rule.doubt) return leaveOut(sayOf(rule), rule.doubt);
-    const later = rules.filter(
-      (other, at) => at > index && tagKeys[at] !== tagKeys[index] && scopesMeet(rule, other, host),
-    );
+    const following = near(rule.command).filter((at) => at > index);
+    const later = following
+      .flatMap((at) => (tagKeys[at] === tagKeys[index] ? [] : (rules[at] ?? [])))
+      .filter((other) => scopesMeet(rule, other, host));
+    const asCallers = following
+      .flatMap((at) => (isAsCaller(rules[at]) ? (rules[at] ?? []) : []))
+      .filter(({ users }) => !rule.users.listed.every(isRoot) && !users.listed.every(isRoot))
+      .map((other) => keepingFromRoot(other, "()"));
+    const notRoot = rule.targets.isSelf ? [] : [...otherDefaults, ...asCallers];
     const { terms, rivals } = rivalsOf(rule, later, defaults, host);
-    return narrowed({ ...rule, terms }, rivals, host, sayOf(rule));
+    return narrowed({ ...rule, terms }, [...notRoot, ...rivals], host, sayOf(rule));
   });
+}
+
+/** Whether it is a grant under `()`, which runs a call without -u as the caller. */
+function isAsCaller(rule: SudoRule | undefined): boolean {
+  if (!rule?.targets.isSelf || rule.isNegated) return false;
+  return rule.targets.groups.listed.length + rule.targets.groups.banned.length === 0;
+}
+
+/** opd-sudo cannot tell a call without -u from one for root. Where sudo ran it as someone else, root has to go. */
+function keepingFromRoot({ users, commands, source }: Scope & { source: Source }, cause: string): Rival {
+  const refusal = `has ${cause}, and opd-sudo would run as root a call without -u that sudo did not`;
+  return { scope: { users, commands, targets: AS_ROOT }, source, terms: undefined, refusal, grants: false };
 }
 
 function rivalsOf(
@@ -78,6 +110,7 @@ function rivalsOf(
       scope: other,
       source: other.source,
       terms: other.isNegated ? undefined : worstUnder(other),
+      refusal: `refuses it with !${commandName(other.command)}`,
       grants: !other.doubt,
     })),
   ];
@@ -91,8 +124,8 @@ function narrowed(whole: Grant, rivals: readonly Rival[], host: Host, say: Say):
   const obstacle = whole.terms.obstacle ?? (whole.terms.password ? whole.terms.othersPassword : undefined);
   if (obstacle) return leaveOut(say, `opd cannot express ${obstacle}`);
   const mayAsk = whole.terms.password || rivals.some(({ terms }) => terms?.password);
-  const refusalBy = ({ terms }: Rival): string | undefined => {
-    if (!terms) return "refuses it";
+  const refusalBy = ({ terms, refusal }: Rival): string | undefined => {
+    if (!terms) return refusal;
     const both = stricter(whole.terms, terms);
     const isAsked = both.password || (mayAsk && !whole.terms.othersPassword);
     const cause = both.obstacle ?? (isAsked ? both.othersPassword : undefined);
@@ -105,7 +138,7 @@ function narrowed(whole: Grant, rivals: readonly Rival[], host: Host, say: Say):
     if (!refusal || !scopesMeet(grant, rival.scope, host)) continue;
     const why = `${placeOf(rival)} ${refusal}`;
     const rest = withoutUsers(grant, rival) ?? withoutTargets(grant, rival);
-    if (!rest) return leaveOut(say, `${why}, in whole or in part, and an entry cannot make that exception`);
+    if (!rest) return leaveOut(say, `${why}, and an entry cannot make an exception for the calls concerned`);
     say("narrowed", `not ${rest.loss}, since ${why}`);
     grant = rest.grant;
   }
@@ -120,16 +153,22 @@ function narrowed(whole: Grant, rivals: readonly Rival[], host: Host, say: Say):
     // Under ALL, `env` sets any variable anyway. That is not worth a ban on someone who may join a group some day.
     const isSlight = grant.command.kind === "all" && changes.join() === "setenv";
     if (isSlight && !meetToday(grant.users, rival.scope.users, host)) continue;
-    const why = `${placeOf(rival)} asks for ${[...new Set(changes.map((key) => CHANGES[key]))].join(" and ")}`;
+    const demands = [...new Set(changes.map((key) => CHANGES[key]))].join(" and ");
     const absent = (name: Name): boolean => name.kind === "group" && host.groups(name.name).length === 0;
     const shared = sharedNames(grant.users, rival.scope.users);
     if (
       shared.every((name) => absent(name) && !grant.users.listed.some((other) => nameText(other) === nameText(name)))
     ) {
-      say("note", `${why} for ${namesText(shared)}, which does not exist here; ban it in the entry if you create it`);
+      say(
+        "note",
+        `${placeOf(rival)} asks for ${demands} for ${namesText(shared)}, which does not exist here; ban it in the entry if you create it`,
+      );
       continue;
     }
-    say("narrowed", `${why}, so that holds for ${namesText(shared)}`);
+    say(
+      "narrowed",
+      `${shared.map(personText).join(" or ")} gets it only with ${demands}, because of ${placeOf(rival)}`,
+    );
     if (own && scopesMeet(own, rival.scope, host))
       own = (withoutUsers(own, rival) ?? withoutTargets(own, rival))?.grant;
     strictest = stricter(strictest, rival.terms);
@@ -173,6 +212,11 @@ function leaveOut(say: Say, why: string): [] {
 
 function namesText(names: readonly Name[]): string {
   return names.map(nameText).join(", ");
+}
+
+function personText(name: Name): string {
+  if (name.kind === "all") return "everyone";
+  return name.kind === "name" || name.kind === "id" ? nameText(name) : `anyone in ${nameText(name)}`;
 }
 
 function placeOf({ source: { place } }: Rival): string {

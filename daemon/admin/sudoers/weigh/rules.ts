@@ -14,7 +14,7 @@ import type {
 } from "../read/syntax.ts";
 import { partsOf } from "./commands.ts";
 import { type Answer, type Host, isThisHost } from "./host.ts";
-import { EVERYONE, type People, peopleOf, type Role } from "./people.ts";
+import { EVERYONE, isRoot, type People, peopleOf, type Role } from "./people.ts";
 import { ANY_TARGET, type Scope, type Targets } from "./scope.ts";
 import { isReported } from "./settings.ts";
 import { variablesOf } from "./variables.ts";
@@ -37,18 +37,19 @@ export interface Defaults extends Scope {
 }
 
 const EVERYWHERE: Scope = { users: EVERYONE, targets: ANY_TARGET, commands: undefined };
-const NOBODY: People = { ...EVERYONE, listed: [] };
+export const NOBODY: People = { ...EVERYONE, listed: [] };
 const IMPLIED_SETENV: Setting = { name: "setenv", operator: "=", value: true };
 
 export function rulesOf(
   statements: readonly Statement[],
   host: Host,
   notes: Note[],
-): { rules: SudoRule[]; defaults: Defaults[] } {
+): { rules: SudoRule[]; defaults: Defaults[]; hostName: string } {
   const aliases = new Aliases(statements, notes);
   const lines = statements.filter((statement) => statement.kind === "defaults");
   const global = lines.flatMap(({ binding, settings }) => (binding.kind === "global" ? settings : []));
   const usesFullName = (global.findLast(({ name }) => name === "fqdn")?.value ?? host.isDebian) === true;
+  let hostName = host.name;
   // sudo applies the Defaults for commands after all others.
   const isForCommands = ({ binding }: { binding: Binding }): number => Number(binding.kind === "Cmnd_Alias");
   const defaults = lines
@@ -64,14 +65,20 @@ export function rulesOf(
     const users = people("User_Alias", statement.users, statement.source);
     return statement.clauses.flatMap((clause) => rulesIn(clause, users, statement.source));
   });
-  return { rules, defaults };
+  for (const { source } of defaultsAwayFromRoot(defaults, host)) {
+    notes.push({ source, kind: "narrowed", text: "runas_default: callers must give opd-sudo that user with -u" });
+  }
+  return { rules, defaults, hostName };
 
   function people(kind: NameAlias, list: List<Name>, source: Source, of: Role = "users"): People {
     return peopleOf(aliases.names(kind, list, source), of, host);
   }
 
   function isHere(list: List<Name>, source: Source): Answer {
-    return isThisHost(aliases.names("Host_Alias", list, source), host, usesFullName);
+    const names = aliases.names("Host_Alias", list, source);
+    // The resolver may be slow, so it is asked only if a name is compared.
+    if (usesFullName && names.some(({ item }) => item.kind === "name")) hostName = host.fullName();
+    return isThisHost(names, host, usesFullName);
   }
 
   function boundTo(binding: Binding, source: Source): (Scope & { isCertain: boolean }) | undefined {
@@ -98,7 +105,7 @@ export function rulesOf(
   function rulesIn({ hosts, runAs, tags, command: written }: Clause, users: People, source: Source): SudoRule[] {
     const answer = isHere(hosts, source);
     if (answer === "no") {
-      notes.push({ source, kind: "note", text: "the rule is for other hosts" });
+      notes.push({ source, kind: "note", text: `the rule is for other hosts, and this is ${hostName}` });
       return [];
     }
     const targets: Targets | undefined = runAs
@@ -130,6 +137,14 @@ export function rulesOf(
       })),
     );
   }
+}
+
+/** The lines by which a call without -u may be for someone other than root. */
+export function defaultsAwayFromRoot(defaults: readonly Defaults[], host: Host): Defaults[] {
+  if (usualTarget(defaults, host)?.users.listed.some(isRoot)) return [];
+  return defaults.filter(({ settings }) =>
+    settings.some(({ name, value }) => name === "runas_default" && value !== "root"),
+  );
 }
 
 /** Whom a rule without a run-as list runs as. Undefined if that depends on the call. */

@@ -58,6 +58,10 @@ export function optionsOf({ users, targets, terms, command }: Grant, host: Host)
     ...callerOptions(callers),
     ...target,
     ...runOptions({ ...terms, password: terms.password && !isRootAlone }),
+    // Root has it all anyway.
+    ...(isRootAlone && command.path === "ALL"
+      ? [`nowarn=${command.kind === "all" ? "any-command" : "root-file"}`]
+      : []),
   ];
   return { kind: "options", own, sharable: sharableOptions(terms), dropped };
 }
@@ -79,9 +83,11 @@ function targetOptions({ users, groups, isSelf }: Targets, namesGroups: boolean,
   const [first] = users.listed;
   if (!first) return undefined;
   if (users.listed.length === 1 && users.banned.length === 0 && first.kind === "name") {
-    if (first.name === "root") return groupOption;
+    // Only as= lets -g choose among the target's own groups.
+    const ownGroups = host.hasMoreGroups(first.name) ? [`as=${namePattern(first.name)}`] : [];
+    if (first.name === "root") return [...ownGroups, ...groupOption];
     if (/^[A-Za-z_][\w.-]*$/.test(first.name) && host.users(first.name)[0])
-      return [`uid=${first.name}`, ...groupOption];
+      return [`uid=${first.name}`, ...ownGroups, ...groupOption];
   }
   return [...listOption("as", elementsOf(users, ["all", "name", "group"], "%")), ...groupOption];
 }

@@ -11,7 +11,7 @@ const INDENT = "    ";
 
 /** `sources` gives the order. Each entry stands below the lines that it was made from, and what became of them. */
 export function policyText(
-  heading: string,
+  headings: readonly string[],
   sources: readonly Source[],
   entries: readonly Entry[],
   notes: readonly Note[],
@@ -33,7 +33,7 @@ export function policyText(
   const used = new Set(entries.flatMap(sourcesOf));
   const order = new Map(sources.map((source, index) => [source, index]));
   const unused = sources.filter((source) => remarks.has(source) && !used.has(source));
-  const paragraphs = [comment(heading), ...(shared.length > 0 ? [entryLines(["DEFAULT", ...shared])] : [])];
+  const paragraphs = [...headings.map(comment), ...(shared.length > 0 ? [entryLines(["DEFAULT", ...shared])] : [])];
   const addUnused = (before: number): void => {
     const count = unused.findIndex((source) => (order.get(source) ?? 0) >= before);
     for (const source of unused.splice(0, count < 0 ? unused.length : count))

@@ -75,9 +75,9 @@ function slotOf(glob: string, reach: Reach): Slot | undefined {
     unit.kind === "star" && units[at - 1]?.kind === "star" ? "" : partOf(unit, reach, at),
   );
   if (parts.includes(undefined)) return undefined;
-  // Only a pattern that can start with a slash refuses "..". These two starts match nothing more, and make it one.
+  // Only a pattern that can start with a slash refuses "..". This start matches nothing more, and makes it one.
   const needsGuard = reach === "argument" && !glob.startsWith("/") && DOT_DOT.some((path) => globsMeet(glob, path));
-  const guard = !needsGuard ? "" : units[0]?.kind === "star" ? "/*" : "/\\{0\\}";
+  const guard = needsGuard ? "/\\{0\\}" : "";
   const pattern = guard + parts.join("");
   return readPattern(pattern as Bytes).kind === "flaw" ? undefined : { kind: "pattern", pattern };
 }

@@ -18,8 +18,11 @@ export function commandText(text: string): string {
   return text.replaceAll("$", "\\$");
 }
 
+/** The marks of an extended pattern need no brackets, but without them `opd check` would take them for a slip. */
 export function literalPattern(text: string): string {
-  return text.replace(/[.*[^$,\\]/g, (character) => (character === "\\" ? "[\\]" : `\\${character}`));
+  return text.replace(/[.*[^$,\\|(+?{]/g, (character) =>
+    "\\|(+?{".includes(character) ? `[${character}]` : `\\${character}`,
+  );
 }
 
 /** In a list of names, a slash starts a date, and a first ! or % is a mark. */

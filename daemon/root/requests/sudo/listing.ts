@@ -26,7 +26,7 @@ function targetsOf(rule: Rule, caller: Bytes): string {
     ...names("!%", bannedTargets.groups),
   ];
   const groups = [...names("", rule.targetGroups), ...names("!", rule.bannedTargetGroups)];
-  return users.join(", ") + (groups.length > 0 ? ` : ${groups.join(", ")}` : "");
+  return [...new Set(users)].join(", ") + (groups.length > 0 ? ` : ${groups.join(", ")}` : "");
 }
 
 function shown(rule: Rule, word: Word): string {

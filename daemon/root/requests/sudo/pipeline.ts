@@ -28,6 +28,7 @@ interface SudoServices extends OpServices {
 }
 
 const ROOTS_NAME = bytesOf("root");
+const NOT_FOUND = 127;
 const LONGEST_SHOWN = 200;
 
 export async function judgeSudo(
@@ -129,7 +130,10 @@ async function judgeListing(services: SudoServices, call: SudoCall): Promise<Ver
     return { kind: "print", text, status: rules.length === 0 && asker.uid === call.caller.uid ? 1 : 0 };
   }
   const found = await find(services, call, asker);
-  if ("reason" in found || found.decision.kind === "refused") return { kind: "print", text: "", status: 1 };
+  const silentNo = { kind: "print", text: "", status: 1 } as const;
+  if ("reason" in found) return silentNo;
+  if (found.decision.kind === "refused")
+    return found.decision.status === NOT_FOUND ? refusal(found.decision.reason) : silentNo;
   const { rule, argv, target, folder } = found.decision;
   const [program = NO_BYTES, ...args] = argv;
   const isEdit = rule.command[0]?.kind === "edit";
