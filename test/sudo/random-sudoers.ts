@@ -64,9 +64,15 @@ export function randomSudoers(random: Random) {
     ...some(3, () => `Defaults${pick(BINDINGS)} ${pick(SETTINGS)}`).slice(1),
     ...[...some(3, () => ""), "", ""].map(() => `${names(USERS)} ${pick(HOSTS)} = ${some(3, clause).join(", ")}`),
   ];
+  // That setting shows only in a call without -u, under a rule that also lists root.
+  const hasDefault = lines.some((line) => line.includes("runas_default"));
+  if (hasDefault) lines.push(`${pick(CALLERS)} ALL = (${pick(["ALL", "root"])}) NOPASSWD: /srv/bin/one`);
   const call = (): Call => ({
     user: pick(CALLERS),
-    target: pick(["root", "root", "unnamed", "unnamed", "#0", "backup7", "backup7", "mallory", "self"]),
+    target:
+      hasDefault && random(2) === 0
+        ? "unnamed"
+        : pick(["root", "root", "unnamed", "unnamed", "#0", "backup7", "backup7", "mallory", "self"]),
     group: pick([...Array(6).fill(undefined), "tapes", "daemon"]),
     setsVariable: random(6) === 0,
     argv: [pick([...PROGRAMS, ...PROGRAMS.slice(0, 2), "/srv/bin/one"]), ...pick(WORDS)],
