@@ -10,6 +10,7 @@ import { directoryAccount, prepareStateFolder } from "../../system/state-folder.
 import { VERSION } from "../../system/version.ts";
 import { askStatus } from "../../wire/call.ts";
 import { editNsswitch, placedModule } from "../install/name-service.ts";
+import { checksOnlySudoMakes } from "../install/pam-file.ts";
 import { PACKAGED, placedFiles, UNIT_FOLDER } from "../install/placed-files.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "../install/program-files.ts";
 import { makeSudoLinks, refuseForeignLinks, removeSudoLinks } from "../install/sudo-links.ts";
@@ -77,7 +78,9 @@ export async function setupCommand({ sudo, nameService }: SetupOptions): Promise
     if (placedModule().length > 0 && !sourcesOf(database)?.includes("opd"))
       console.log(`${NSSWITCH} has no ${database} line to add opd to; write \`${database}: files opd\` there`);
   }
-  if (sudo) console.log(WAY_IN);
+  if (!sudo) return;
+  console.log(WAY_IN);
+  for (const { message, mend } of checksOnlySudoMakes()) console.error(`WARNING: ${message}; ${mend}`);
 }
 
 async function createAccounts(did: (step: string) => void): Promise<void> {
