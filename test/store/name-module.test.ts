@@ -116,7 +116,7 @@ test("a netgroup is flattened, and the host's of the same name wins", async () =
   await asRoot("netgroup.create", { name: "outer", type: "user", members: ["@inner"] });
   await asRoot("netgroup.create", { name: "racks", type: "system", members: [] });
   edit(`insert into systems values (9001, 'a.example.org', null, null, '', '', '', null);
-    insert into netgroup_systems select id, 9001 from netgroups where name = 'racks'`);
+    insert into netgroup_systems (netgroup_id, member_id) select id, 9001 from netgroups where name = 'racks'`);
   expect(await getent("netgroup", "outer")).toMatch(new RegExp(`^outer +\\(-,${name},\\)\n$`));
   expect(await getent("netgroup", "racks")).toMatch(/^racks +\(a.example.org,-,\)\n$/);
   expect(await getent("netgroup", "outer", "*", name, "*")).toMatch(/= 1\n$/);
