@@ -166,6 +166,47 @@ test("rule 14: a delegate's inactivation does not end in a removal that lifts a 
   expect((await asRoot("site.nightly", {})).removed).toHaveLength(names.length);
 });
 
+test("rule 14: a delegate cannot free the name of a group that bans someone", async () => {
+  const [who, names] = [[await newUser()], ["omgbars", "omgdenies"]];
+  for (const name of names) await olga("group.create", { name, members: who });
+  await asRoot("exclude", { group: "omgbars", who });
+  await asRoot("setacl", { object: "%omgdenies", who, rights: "i", negative: true });
+  expect((await olga("group.modify", { name: "omgbars", members: { add: who } })).notes.join()).toContain("excluded");
+  for (const name of names) {
+    expect(await olgaCannot("group.modify", { name, rename: "omgaway" })).toMatch(/administrator's ban/);
+    await olga("group.inactivate", { name, days: 0 });
+  }
+  const { failed } = await asRoot("site.nightly", {});
+  expect(failed).toMatchObject(
+    names.map((name) => ({ name, error: expect.stringContaining("gash group inactivate") })),
+  );
+  for (const name of names) await asRoot("group.inactivate", { name, days: 0 });
+  expect((await asRoot("site.nightly", {})).removed).toHaveLength(names.length);
+});
+
+test("rule 14: a delegate cannot free the name of an account with a full administrator's expiry", async () => {
+  const [name, own] = [await newUser(), await newUser()];
+  await asRoot("user.modify", { name, expires: "2020-01-01" });
+  await olga("user.modify", { name: own, expires: "2020-01-01" });
+  expect(await olgaCannot("user.modify", { name, rename: "away" })).toMatch(/expiry/);
+  await olga("user.modify", { name: own, rename: "away" });
+  for (const one of [name, "away"]) await olga("user.inactivate", { name: one, days: 0 });
+  expect(await asRoot("site.nightly", {})).toMatchObject({ failed: [{ name }], removed: [{ name: "away" }] });
+  await asRoot("user.inactivate", { name, days: 0 });
+  expect((await asRoot("site.nightly", {})).removed).toMatchObject([{ name }]);
+});
+
+test("rule 14: a delegate cannot rename what a full administrator inactivated", async () => {
+  await olga("group.create", { name: "omgended" });
+  await olga("netgroup.create", { name: "omgended-s" });
+  const names = { user: await newUser(), group: "omgended", netgroup: "omgended-s" };
+  for (const kind of ["user", "group", "netgroup"] as const) {
+    const name = names[kind];
+    await asRoot(`${kind}.inactivate`, { name });
+    expect(await olgaCannot(`${kind}.modify`, { name, rename: "omgaway-s" })).toMatch(/administrator inactivated/);
+  }
+});
+
 test("she names the owners of her group, and still looks after their accounts", async () => {
   const name = await newUser();
   await olga("group.create", { name: "omgclass", owners: [name, "%omgall"] });

@@ -10,6 +10,7 @@ import { Refused } from "../request/refused.ts";
 import type { Editing } from "./editing.ts";
 
 export const CHANGING = RIGHT.i | RIGHT.d | RIGHT.w | RIGHT.a;
+const BANS = { user: "ban or expiry", group: "ban" };
 
 export async function refuseIfDenied(edit: Editing, group: Principal, right: "i" | "d" | "w"): Promise<void> {
   if (!edit.delegate) return;
@@ -35,17 +36,35 @@ export async function refuseIfInPolicy(
     throw new Refused(`the name ${name} is reserved, or in the op policy, so it must stay; ask a full administrator`);
 }
 
-/** Bans go with a removed account, and its name is free again. So only a full administrator's inactivation ends in that. */
-export async function refuseRemovingBan({ db, now }: Context, { id, name }: Principal): Promise<void> {
-  const query = sql`select 1 from inactive where principal_id = ${id} and firm = 0 and (
-    exists (select 1 from exclusions where member_id = ${id} and firm = 1)
-    or exists (select 1 from rights where principal_id = ${id} and negative = 1 and firm <> 0)
-    or exists (select 1 from members join groups on groups.id = group_id
-      where member_id = ${id} and mandatory = 1 and firm = 1 and (until is null or until > ${now})))`;
-  if ((await query.execute(db)).rows.length > 0)
+/** Whether a full administrator has banned this user or group, banned anyone from it, or given it an expiry. */
+async function carriesBan({ db, now }: Context, id: number): Promise<boolean> {
+  const query = sql`select 1 from exclusions where firm = 1 and (member_id = ${id} or group_id = ${id})
+    union all select 1 from rights join acls on acls.id = acl_id
+      where negative = 1 and firm <> 0 and (principal_id = ${id} or entry_id = ${id})
+    union all select 1 from members join groups on groups.id = group_id
+      where member_id = ${id} and mandatory = 1 and firm = 1 and (until is null or until > ${now})
+    union all select 1 from groups where id = ${id} and mandatory = 1
+    union all select 1 from accounts where id = ${id} and firm_expires is not null`;
+  return (await query.execute(db)).rows.length > 0;
+}
+
+/** Bans go with what is removed, and its name is free again. So only a full administrator's inactivation ends in that. */
+export async function refuseRemovingBan(
+  context: Context,
+  kind: "user" | "group",
+  { id, name }: Principal,
+): Promise<void> {
+  const row = await context.db.selectFrom("inactive").select("firm").where("principal_id", "=", id).executeTakeFirst();
+  if (!row?.firm && (await carriesBan(context, id)))
     throw new Refused(
-      `removing ${name} would lift a full administrator's ban; one of them can allow it with \`gash user inactivate ${name}\``,
+      `removing ${name} would lift a full administrator's ${BANS[kind]}; one of them can allow it with \`gash ${kind} inactivate ${name}\``,
     );
+}
+
+/** Bans follow a rename, and the old name could then be made again without them. */
+export async function refuseRenamingBan(edit: Editing, kind: "user" | "group", { id, name }: Principal): Promise<void> {
+  if (edit.delegate && (await carriesBan(edit, id)))
+    throw new Refused(`${name} carries a full administrator's ${BANS[kind]}, so only one of them can rename it`);
 }
 
 /** The groups that an access list keeps this user from changing. */

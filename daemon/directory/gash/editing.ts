@@ -64,6 +64,8 @@ export interface Edited {
   readonly next: readonly string[];
   readonly added: readonly string[];
   readonly removed: readonly string[];
+  /** Those to add that were there already. */
+  readonly repeated: readonly string[];
 }
 
 export function edited(
@@ -85,6 +87,7 @@ export function edited(
     next: [...next],
     added: [...next].filter((item) => !had.has(item)),
     removed: current.filter((item) => !next.has(item)),
+    repeated: add.filter((item) => had.has(item)),
   };
 }
 

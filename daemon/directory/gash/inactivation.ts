@@ -33,7 +33,11 @@ export async function markActive(edit: Editing, column: Column, record: Stored<R
   await edit.db.deleteFrom("inactive").where(column, "=", record.id).execute();
 }
 
-async function refuseIfFirm({ db, delegate }: Editing, column: Column, { id, name }: Stored<Retirable>): Promise<void> {
+export async function refuseIfFirm(
+  { db, delegate }: Editing,
+  column: Column,
+  { id, name }: Stored<Retirable>,
+): Promise<void> {
   const row = delegate && (await db.selectFrom("inactive").select("firm").where(column, "=", id).executeTakeFirst());
   if (row?.firm) throw new Refused(`a full administrator inactivated ${name}, so only one can change that`);
 }

@@ -4,16 +4,16 @@ import { mayEditGroup } from "../../../../policy/gash/privileges.ts";
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
 import { checkGidIsFree } from "../../groups/gids.ts";
 import { checkNameIsFree, insertGroup, ordinaryGroup, renameGroup } from "../../groups/operations/groups.ts";
-import { addMembers, removeMembers } from "../../groups/operations/members.ts";
+import { addMembers, noteExcluded, removeMembers } from "../../groups/operations/members.ts";
 import { membersNamed } from "../../groups/principals.ts";
 import { refresh } from "../../groups/refresh.ts";
 import { mayNest, mayTakeName } from "../../groups/rights.ts";
 import { Refused } from "../../request/refused.ts";
 import { allocateGroupId } from "../allocation.ts";
 import { requireOwnCode } from "../authority.ts";
-import { refuseIfDenied, refuseIfInPolicy, requireRightToRemove } from "../bans.ts";
+import { refuseIfDenied, refuseIfInPolicy, refuseRenamingBan, requireRightToRemove } from "../bans.ts";
 import { checked, type Editing, edited, find, type Rules } from "../editing.ts";
-import { markActive, markInactive } from "../inactivation.ts";
+import { markActive, markInactive, refuseIfFirm } from "../inactivation.ts";
 import type { Stored } from "../load/rows.ts";
 import { editOwners } from "../owners.ts";
 
@@ -42,6 +42,8 @@ export const GROUP: Rules<"group"> = {
     if (rename === undefined || rename === group.name) return;
     await refuseIfDenied(edit, group, "w");
     await refuseIfInPolicy(edit, "group", group.name);
+    await refuseRenamingBan(edit, "group", group);
+    await refuseIfFirm(edit, "principal_id", group);
     await checkNewName(edit, rename, group.name);
     await renameGroup(edit, await ordinaryGroup(edit, group.name), rename);
   },
@@ -73,13 +75,14 @@ async function checkNewName(edit: Editing, name: string, former?: string): Promi
 
 async function editGroup(edit: Editing, record: Stored<GroupRecord>, values: Values<"group">): Promise<void> {
   const group = await ordinaryGroup(edit, record.name);
-  const { added, removed } = edited(record.members, values.members);
+  const { added, removed, repeated } = edited(record.members, values.members);
   const newcomers = await membersNamed(edit, added);
   await mayNest(edit, newcomers);
   if (added.length > 0) await refuseIfDenied(edit, group, "i");
   if (removed.length > 0) await requireRightToRemove(edit, group);
   if (added.length > 0) await addMembers(edit, group, newcomers, { scope: GLOBAL });
   if (removed.length > 0) await removeMembers(edit, group, await membersNamed(edit, removed));
+  await noteExcluded(edit, group, await membersNamed(edit, repeated));
   await editOwners(edit, group, record.owners, values.owners);
   const details = {
     accounting: checked("text", values.accounting) ?? record.accounting,

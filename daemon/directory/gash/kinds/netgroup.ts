@@ -10,7 +10,7 @@ import { Refused } from "../../request/refused.ts";
 import { netgroupMask, requireOwnCode } from "../authority.ts";
 import { refuseIfInPolicy } from "../bans.ts";
 import { checked, type Editing, edited, find, newIds, type Rules, requireFree } from "../editing.ts";
-import { markActive, markInactive } from "../inactivation.ts";
+import { markActive, markInactive, refuseIfFirm } from "../inactivation.ts";
 import type { Stored } from "../load/rows.ts";
 import { addAlias, renameAlias } from "../mail.ts";
 import { forgetAlias } from "../mail-references.ts";
@@ -42,6 +42,7 @@ export const NETGROUP: Rules<"netgroup"> = {
     if (reactivate) await markActive(edit, "netgroup_id", netgroup);
     if (rename === undefined || rename === netgroup.name) return;
     await refuseIfInPolicy(edit, "netgroup", netgroup.name);
+    await refuseIfFirm(edit, "netgroup_id", netgroup);
     await checkNewName(edit, rename, netgroup.type, netgroup.name);
     await edit.db.updateTable("netgroups").set({ name: rename }).where("id", "=", netgroup.id).execute();
     await keepAlias(edit, netgroup.id, rename);

@@ -5,7 +5,7 @@ import type { UserRecord } from "../../../../policy/gash/model.ts";
 import { mayEditGroup } from "../../../../policy/gash/privileges.ts";
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
 import { type OrdinaryGroup, ordinaryGroup } from "../../groups/operations/groups.ts";
-import { addMembers, removeMembers } from "../../groups/operations/members.ts";
+import { addMembers, noteExcluded, removeMembers } from "../../groups/operations/members.ts";
 import { groupNamed, type Principal } from "../../groups/principals.ts";
 import { Refused } from "../../request/refused.ts";
 import { refuseIfDenied, requireRightToRemove } from "../bans.ts";
@@ -57,6 +57,7 @@ export async function editMemberships(
     await requireRightToAdd(edit, group);
     await addMembers(edit, group, [user], { scope: GLOBAL });
   }
+  for (const name of groups.repeated) await noteExcluded(edit, await groupNamed(edit, name), [user]);
   // A whole list need not repeat the default group.
   for (const name of groups.removed.filter((one) => one !== primary.name || !Array.isArray(values.groups))) {
     const group = await groupNamed(edit, name);

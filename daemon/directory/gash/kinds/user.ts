@@ -12,11 +12,11 @@ import type { ChangeContext } from "../../request/context.ts";
 import { hostGroupsListing, onHost } from "../../request/host-names.ts";
 import { listed, Refused } from "../../request/refused.ts";
 import { allocateUid, noteIfRetired, retire } from "../allocation.ts";
-import { refuseIfInPolicy, refuseRemovingBan } from "../bans.ts";
+import { refuseIfInPolicy, refuseRemovingBan, refuseRenamingBan } from "../bans.ts";
 import { checked, checkedOrNull, type Editing, find, isEmptyEdit, type Rules, requireFree } from "../editing.ts";
 import { noteIfExpired, setExpiry } from "../expiry.ts";
 import { followUser, setHome } from "../homes.ts";
-import { markActive, markInactive } from "../inactivation.ts";
+import { markActive, markInactive, refuseIfFirm } from "../inactivation.ts";
 import { loadAliases } from "../load/mail.ts";
 import type { Stored } from "../load/rows.ts";
 import { addAlias, editAlias, renameAlias, setTargets } from "../mail.ts";
@@ -172,6 +172,8 @@ async function editAccount(edit: Editing, user: User, values: Values<"user">): P
 async function renameUser(edit: Editing, user: User, name: string): Promise<void> {
   const { db } = edit;
   await refuseIfInPolicy(edit, "user", user.name);
+  await refuseRenamingBan(edit, "user", user);
+  await refuseIfFirm(edit, "principal_id", user);
   const listing = edit.delegate ? await hostGroupsListing(user.name) : [];
   const published = await idsOf(db, "group", listing);
   const left = listing.find((group) => !published.has(group));
@@ -243,7 +245,7 @@ export async function removeUser(context: ChangeContext, user: User): Promise<vo
     throw new Refused(
       `this host has ${user.name} in its own files too, who would be let in again; remove that account first`,
     );
-  await refuseRemovingBan(context, user);
+  await refuseRemovingBan(context, "user", user);
   await followUser(context, user, undefined);
   await leaveEverything(context, user.id);
   await forgetAlias(context, await find(db, "alias", user.name));

@@ -7,6 +7,7 @@ import { Refused } from "../../request/refused.ts";
 import type { Db } from "../../store/engine.ts";
 import { timeOf } from "../../store/time.ts";
 import { authorityOf } from "../authority.ts";
+import { refuseRemovingBan } from "../bans.ts";
 import { find } from "../editing.ts";
 import { removeAliasOf } from "../kinds/netgroup.ts";
 import { removeUser } from "../kinds/user.ts";
@@ -80,6 +81,7 @@ export async function remove(context: ChangeContext, { kind, name }: Removal): P
     const group = await ordinaryGroup(context, name);
     if (group.mandatory)
       throw new Refused(`${name} has become mandatory, so removing it could lift a ban; see \`grpadmin setgrp\``);
+    await refuseRemovingBan(context, "group", group);
     return deleteGroup(context, group);
   }
   const { id } = await find(db, "netgroup", name);

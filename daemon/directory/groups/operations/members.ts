@@ -100,7 +100,7 @@ export async function addMembers(
   who: readonly Named[],
   { scope, until }: Terms,
 ): Promise<Principal[]> {
-  const { db, now, revision } = context;
+  const { now, revision } = context;
   const principals = await enrol(context, who);
   const isBan = context.isFullAdministrator && group.mandatory === 1;
   await preventCycles(context, group, principals, isBan);
@@ -135,11 +135,21 @@ export async function addMembers(
     context,
     added.map(({ id }) => id),
   );
-  const barred = await db.selectFrom("exclusions").selectAll().where("group_id", "=", group.id).execute();
-  const stillOut = principals.filter(({ id }) => barred.some((row) => row.member_id === id && (row.firm || !isBan)));
+  await noteExcluded(context, group, principals, isBan);
+  return added;
+}
+
+/** A full administrator's ban overrides an owner's exclusion. */
+export async function noteExcluded(
+  context: ChangeContext,
+  group: GroupRow,
+  who: readonly Named[],
+  isBan = false,
+): Promise<void> {
+  const barred = await context.db.selectFrom("exclusions").selectAll().where("group_id", "=", group.id).execute();
+  const stillOut = who.filter(({ id }) => barred.some((row) => row.member_id === id && (row.firm || !isBan)));
   if (stillOut.length > 0)
     context.notes.push(`${listed(stillOut.map(label))} is excluded from ${group.name}, and stays out until unexclude`);
-  return added;
 }
 
 export async function removeMembers(
