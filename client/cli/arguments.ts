@@ -51,8 +51,12 @@ function sortWords(command: Command, parameters: readonly Spelled[], words: read
     }
     const option = optionsEnded ? undefined : optionIn(word);
     const one = option ? findOption(command, parameters, option.spelling) : operandAt(parameters, operands++);
-    if (!one)
-      throw new UsageError(`${shown(word)} is one word too many${mendForExtra(parameters, texts, previous, word)}`);
+    if (!one) {
+      const mend = command.extraMeant
+        ? `; did you mean \`${command.extraMeant}\`?`
+        : mendForExtra(parameters, texts, previous, word);
+      throw new UsageError(`${shown(word)} is one word too many${mend}`);
+    }
     if (!texts.has(one)) texts.set(one, []);
     texts.get(one)?.push(option ? takeValue(one, option.attached, unread) : word);
     previous = one;

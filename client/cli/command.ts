@@ -64,6 +64,8 @@ export interface Command<P extends Parameters = Parameters> {
   readonly name: string;
   readonly shortName?: string;
   readonly summary: string;
+  /** The command that someone probably wants, who gives this one a word too many. */
+  readonly extraMeant?: string;
   /** What follows the name in the usage, for a command with too many options to list there. */
   readonly synopsis?: string;
   /** Taken from the program. */

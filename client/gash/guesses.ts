@@ -3,7 +3,7 @@ import { KINDS, type Kind } from "../../policy/gash/model.ts";
 
 const VERBS = {
   create: "create add new make mk",
-  modify: "modify mod edit change set update rename move mv passwd password reactivate activate enable unlock",
+  modify: "modify mod edit change set update rename move mv passwd password reactivate activate enable unlock transfer",
   inactivate: "inactivate delete del remove rm destroy disable deactivate lock",
   list: "list ls show get view info find search",
 };
@@ -16,6 +16,7 @@ const OTHER_NOUNS: Readonly<Partial<Record<Kind, string>>> = {
 };
 const WITH_OPTION = {
   "--rename NEW": "rename move mv",
+  "--transfer DELEGATE": "transfer",
   "--password": "passwd password",
   "--reactivate": "reactivate activate enable unlock",
 };
@@ -43,6 +44,7 @@ function kindOf(word: string): Kind | undefined {
 
 /** For `user add`, `show hosts`, `useradd` and the like. */
 export function commandMeant([first = "", second = ""]: readonly string[]): string | undefined {
+  if (["history", "log"].includes(first)) return "grpadmin history";
   const glued = /^(user|group)(add|del|mod)$|^(add|del)(user|group)$/.exec(first)?.slice(1).filter(Boolean);
   const words = glued ?? [first.toLowerCase(), second.toLowerCase()];
   const kind = words.map(kindOf).find(Boolean);

@@ -1,6 +1,7 @@
 // Holds the accounts against the personnel office's list. The list stays with the caller: no id is sent, logged or shown.
 import { type Finding, findings } from "../../policy/gash/check.ts";
 import type { UserRecord } from "../../policy/gash/model.ts";
+import { groupBy } from "../../policy/multimap.ts";
 
 type Account = Pick<UserRecord, "name" | "active" | "personnelId">;
 
@@ -9,8 +10,14 @@ const SEPARATORS = ["\t", ";", ",", "|"];
 export function checkPersonnel(text: string, accounts: readonly Account[]): Finding[] {
   const known = accounts.flatMap(({ personnelId }) => personnelId?.toLowerCase() ?? []);
   const matches = (column: ReadonlySet<string>): number => known.filter((id) => column.has(id)).length;
+  const columns = columnsOf(text.toLowerCase());
+  // Where a column has kept the zeros, one of row numbers must not pass for the ids.
+  const padded = columns.filter((column) => known.some((id) => id !== unpadded(id) && column.has(id)));
+  const candidates = columns.map((column) =>
+    padded.length === 0 || padded.includes(column) ? withZeros(column, known) : column,
+  );
   // One column alone, since another may hold the id of a supervisor who has left.
-  const [ids = new Set<string>(), ...others] = columnsOf(text.toLowerCase()).sort((a, b) => matches(b) - matches(a));
+  const [ids = new Set<string>(), ...others] = candidates.sort((a, b) => matches(b) - matches(a));
   if (known.length > 0 && matches(ids) === 0)
     throw new Error("the list has no account's personnel id; give a file with one id on each line, or in one column");
   const rivals = others.filter((column) => matches(column) === matches(ids));
@@ -25,6 +32,15 @@ export function checkPersonnel(text: string, accounts: readonly Account[]): Find
         : `the user ${name} has no personnel id to look for; give them a --personnel-id`;
     }),
   );
+}
+
+const unpadded = (id: string): string => id.replace(/^0+(?=\d+$)/, "");
+
+/** A spreadsheet saves 0012 as 12. Adds the known ids that differ from a cell only so, where no two ids collide. */
+function withZeros(column: ReadonlySet<string>, known: readonly string[]): Set<string> {
+  const [cells, ids] = [groupBy(column, unpadded), groupBy(known, unpadded)];
+  const isAlone = (id: string): boolean => [cells, ids].every((alike) => alike.get(unpadded(id))?.length === 1);
+  return new Set([...column, ...known.filter(isAlone)]);
 }
 
 function columnsOf(text: string): Set<string>[] {

@@ -1,4 +1,5 @@
 // Searching a list by field.
+import { readEther } from "../../policy/gash/addresses.ts";
 import { FIELDS, type Field } from "../../policy/gash/fields.ts";
 import type { Kind } from "../../policy/gash/model.ts";
 import { fieldOf, labelOf, spellValue } from "../../policy/gash/spelling.ts";
@@ -38,7 +39,11 @@ export async function withFields(
   if (Object.keys(wanted).length === 0) return records;
   const [domain] = await listRecords("domain", {});
   const tests = Object.entries(wanted).flatMap(([key, value]) =>
-    [value].flat().map((item) => ({ key, pattern: patternFor(spellValue(item), domain?.name ?? "") })),
+    [value]
+      .flat()
+      .map(spellValue)
+      .map((text) => (key === "interfaces" && readEther(text)) || text)
+      .map((text) => ({ key, pattern: patternFor(text, domain?.name ?? "") })),
   );
   return records.filter((record) =>
     tests.every(({ key, pattern }) =>

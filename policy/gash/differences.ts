@@ -33,7 +33,9 @@ export function fieldsChanged(was: object, is: object): Difference["fields"] {
   const old = new Map<string, unknown>(Object.entries(was));
   const isBlank = (value: unknown): boolean =>
     value === null || value === "" || (Array.isArray(value) && value.length === 0);
-  return Object.entries(is).flatMap(([field, after]: [string, unknown]) => {
+  // A list may be left out of a record once it is empty.
+  const emptied = [...old].flatMap(([field, value]) => (Array.isArray(value) && !(field in is) ? [[field, []]] : []));
+  return Object.entries({ ...is, ...Object.fromEntries(emptied) }).flatMap(([field, after]: [string, unknown]) => {
     const before = old.get(field) ?? null;
     if (field === "name" || JSON.stringify(before) === JSON.stringify(after) || (isBlank(before) && isBlank(after)))
       return [];

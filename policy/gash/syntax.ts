@@ -40,10 +40,10 @@ const FORMS = {
 export type Form = keyof typeof FORMS;
 
 /** Says what is wrong and the mend. Safe to print. */
-export function whyNot(form: Form, text: string): string | undefined {
+export function whyNot(form: Form, text: string, label: string = form): string | undefined {
   const [pattern, mend] = FORMS[form];
   if (pattern.test(text)) return undefined;
-  return `${form === "password hash" || form === "personnel id" ? "that" : shown(text)} will not do as ${form === "text" ? form : `the ${form}`}; ${mend}`;
+  return `${form === "password hash" || form === "personnel id" ? "that" : shown(text)} will not do as ${form === "text" ? form : `the ${label}`}; ${mend}`;
 }
 
 /** A name with no dot is in the site's domain. */

@@ -82,6 +82,9 @@ describe("without a terminal", () => {
     ["user modify olga --password", "as a line of standard input"],
     ["user modify olga --phnoe 1", "no option --phnoe; did you mean --phone?"],
     ["user creat", "did you mean create?"],
+    ["user transfer olga pat", "`user modify NAME --transfer DELEGATE`"],
+    ["passwd olga", "`user modify NAME --password`"],
+    ["history", "`grpadmin history`"],
     ["delete hosts", "did you mean `system inactivate`?"],
     ["system modify files --mac 02:00:00:00:00:01", "did you mean --add-interfaces?"],
   ] as const)("%s is a usage error", async ([line, message]) => {
@@ -117,6 +120,7 @@ describe("without a terminal", () => {
 
   test("lists are searched by field, in whole words", async () => {
     await asRoot("user.create", { name: "finn", fullName: "Finn Omgtwo", group: "omgone", office: "B (1)" });
+    await asRoot("system.modify", { name: "files", interfaces: { add: ["192.0.2.10 02:00:00:00:00:2a"] } });
     const searches = [
       "lua --group OMGONE",
       "lua --group omgon",
@@ -126,6 +130,8 @@ describe("without a terminal", () => {
       "lvm --locations files",
       "lsy --interfaces 192.0.2.1",
       "lsy --interfaces 192.0.2.10",
+      "lsy --interfaces 02-00-00-00-00-2A",
+      "lsy 0200.0000.002a",
     ];
     const lines = (await script(...searches.map((line) => `${line} --json`))).trim().split("\n");
     const found = lines.map((line) =>
@@ -133,13 +139,15 @@ describe("without a terminal", () => {
         .map(({ name }: { name: string }) => name)
         .join(),
     );
-    expect(found).toEqual(["finn", "", "", "finn", "", "homes", "", "files.example.org"]);
+    expect(found).toEqual(["finn", "", "", "finn", "", "homes", "", ...Array(3).fill("files.example.org")]);
   });
 
   test("results and refusals use the words of the form, and name the real cause", async () => {
     const made = await asRoot("user.create", { name: "ivy", fullName: "Ivy", group: "omgall", personnelId: "7" });
     expect(made.summary).toMatch(/; full name Ivy;.*; personnel id changed/);
     await asRoot("admin.create", { name: "ivy", code: "ivy", commands: ["all"], aliasMask: "", homemapMask: "" });
+    expect(await refusal(asRoot("user.modify", { name: "ivy", fullName: "Ivy, Jr" }))).toContain("as the full name");
+    expect(await refusal(asRoot("user.modify", { name: "ivy", expires: "never" }))).toContain("--clear expires");
     const as = "ivy";
     const reasons = [
       await refusal(asRoot("user.create", { name: "jo", fullName: "Jo", group: "omgall", as })),

@@ -265,6 +265,20 @@ test("rule 12: a transfer gives one account, until it is handed on or the privil
   expect(await refusal(change(deputy, "lent"))).toMatch(/not yours/);
 });
 
+test("a transfer warns if it gives no control, and names the account that its last holder loses", async () => {
+  const [owner, plain] = [await newUser(), await newUser()];
+  await olga("group.create", { name: "omgowned", owners: [owner] });
+  const transfer = async (name: string, to: string) =>
+    (await asRoot("user.modify", { name, transfer: to })).notes.join();
+  const { notes } = await olga("user.modify", { name: owner, transfer: "pat" });
+  expect(notes.join()).toMatch(/warning: pat cannot change .*owning omgowned/);
+  expect(await transfer(plain, "pat")).not.toContain("warning");
+  await transfer(owner, "olga");
+  await asRoot("admin.create", { name: owner, code: "own", commands: ["user"] });
+  await transfer(plain, owner);
+  expect(await transfer(plain, "olga")).toContain(`the admin ${owner}: transferred -${plain}`);
+});
+
 test("deluser leaves an account its default group alone", async () => {
   const name = await newUser();
   await asRoot("group.create", { name: "seminar", members: [name], owners: [name] });

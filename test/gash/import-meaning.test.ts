@@ -70,7 +70,10 @@ test("what is expected is summed up, and the rest has its cause and a mend", asy
   expect(summed("hosts")).toHaveLength(1);
   expect(exported["auto.vol"]).toBe(`docs\tbirch.${DOMAIN}:/data/docs\nproj-docs\tcedar.${DOMAIN}:/proj/docs\n`);
   expect(about("auto.proj", 1)).toContain("auto.data:1 has the key");
-  expect(await importSite()).toMatchObject({ revision: null });
+  const again = await importSite();
+  expect(again).toMatchObject({ revision: null });
+  expect(again.notes.join("\n")).toMatch(/ghost as a target of .*no user or alias of this name came in/);
+  expect(again.notes.join("\n")).not.toMatch(/(ghost|\/dev\/null).*has it already/);
 });
 
 test("Postfix delivers each alias to the same people, but for what is reported", async () => {

@@ -26,3 +26,13 @@ test.each([
 ])("%j is refused", (text, why) => {
   expect(() => checkPersonnel(text, ACCOUNTS)).toThrow(why);
 });
+
+test.each([
+  [["0012", "77", "5"], "Name;Id\nA;12\nB;077", ["5"]],
+  [["0012", "12"], "12", ["0012"]],
+  [["0012", "7"], "12\n012\n7", ["0012"]],
+  [["001", "002", "003"], "1,001\n2,003\n3,009", ["002"]],
+])("leading zeros count only where ids would collide: %j in %j", (ids, text, missing) => {
+  const accounts = ids.map((id) => ({ name: id, active: true, personnelId: id }));
+  expect(checkPersonnel(text, accounts).map((one) => one.text.split(" ")[2])).toEqual(missing);
+});

@@ -355,6 +355,24 @@ describe("side effects", () => {
     expect(await heardBy("olga")).toMatch(/removed the inactive user hank.\nThat also changed the alias grades/);
   });
 
+  test("a user's aliases at a host go with them, and root hears once of a group with no owner", async () => {
+    await addUser("uma", "omgall", "olga");
+    await asRoot("user.modify", { name: "uma", aliases: ["u.one", "u.two", "u.three"] });
+    await asRoot("alias.create", { name: "club", targets: ["u.one@files", "u.two@files", "u.three+x@files"] });
+    await asRoot("user.modify", { name: "uma", aliases: { remove: ["u.two"] }, as: "olga" });
+    await asRoot("user.modify", { name: "uma", aliases: { remove: ["u.three"] } });
+    expect(await targetsOf("club")).toEqual(["u.one@files", "u.two@files", "uma+x@files"]);
+    expect(await refusal(asRoot("user.modify", { name: "uma", aliases: { add: ["u.two"] }, as: "olga" }))).toMatch(
+      /take the mail/,
+    );
+    await asRoot("creategrp", { group: "chess", owners: ["uma"] });
+    await asRoot("user.inactivate", { name: "uma", days: 0 });
+    const { report } = await asRoot("site.nightly", {});
+    expect(await targetsOf("club")).toEqual(["u.two@files"]);
+    expect(report.match(/.*chess.*/g)).toEqual(["also changed the group chess: owners -uma; it has no owner now"]);
+    expect(await heardBy("root")).toContain("chess: owners -uma; it has no owner now");
+  });
+
   test("a target is removed by any of its names, and addresses follow a list and the domain", async () => {
     await asRoot("user.modify", { name: "ann", aliases: ["ann.lee"] });
     await asRoot("alias.create", {
@@ -416,6 +434,8 @@ describe("side effects", () => {
       asRoot("system.create", { name, ...place, interfaces: [word], dryRun: true });
     for (const word of ["02-00-00-00-09", "02000000009", "O2000000009g", "02-00-00-00-00-zz", "eth0", "enp0s3", "mac"])
       expect(await refusal(create("pc", word))).toMatch(/in full/);
+    for (const word of ["FF-FF-FF-FF-FF-FF", "0:0:0:0:0:0"])
+      expect(await refusal(create("pc", word))).toMatch(/no card/);
     expect(await refusal(create("020000000099", "auto"))).toMatch(/Ethernet/);
     for (const word of ["eth0.example.org", "node00000001", "r1-u2-n3-b4", "db-01", "pc-10-20-30-40", "ip-10-20-30-40"])
       expect((await create("pc", word)).summary).toContain(word);

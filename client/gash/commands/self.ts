@@ -20,6 +20,7 @@ export const SELF: readonly Command[] = [
     name: "passwd",
     summary: "Change your own password",
     parameters: {},
+    extraMeant: "user modify NAME --password",
     async run(_, session) {
       const old = await readPassword(session, "old");
       const result = await callDirectory("user.password", { old, password: await readPassword(session, "new") });

@@ -7,6 +7,7 @@ import { labelOf } from "../../../policy/gash/spelling.ts";
 import { shown } from "../../../policy/groups/names.ts";
 import type { Context } from "../request/context.ts";
 import { Refused } from "../request/refused.ts";
+import type { Db } from "../store/engine.ts";
 import { loadDelegates } from "./load/people.ts";
 import type { Stored } from "./load/rows.ts";
 
@@ -29,7 +30,10 @@ export async function authorityOf(
   if (as === undefined && isFullAdministrator) return "supergash";
   const [delegate] = await loadDelegates(db, as ?? actor.name);
   if (!delegate && as !== undefined) throw new Refused(`${shown(as)} is no delegate; see \`gash admin list\``);
-  if (!delegate) return "none";
+  return delegate ? withReach(db, delegate) : "none";
+}
+
+export async function withReach(db: Db, delegate: Stored<AdminRecord>): Promise<Delegate> {
   const hosts = await db
     .selectFrom("managers")
     .innerJoin("host_names", "host_names.system_id", "managers.system_id")

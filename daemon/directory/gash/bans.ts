@@ -11,6 +11,7 @@ import type { Editing } from "./editing.ts";
 
 export const CHANGING = RIGHT.i | RIGHT.d | RIGHT.w | RIGHT.a;
 const BANS = { user: "ban or expiry", group: "ban" };
+const kindOf = (id: number): "user" | "group" => (id < 0 ? "group" : "user");
 
 export async function refuseIfDenied(edit: Editing, group: Principal, right: "i" | "d" | "w"): Promise<void> {
   if (!edit.delegate) return;
@@ -49,11 +50,8 @@ async function carriesBan({ db, now }: Context, id: number): Promise<boolean> {
 }
 
 /** Bans go with what is removed, and its name is free again. So only a full administrator's inactivation ends in that. */
-export async function refuseRemovingBan(
-  context: Context,
-  kind: "user" | "group",
-  { id, name }: Principal,
-): Promise<void> {
+export async function refuseRemovingBan(context: Context, { id, name }: Principal): Promise<void> {
+  const kind = kindOf(id);
   const row = await context.db.selectFrom("inactive").select("firm").where("principal_id", "=", id).executeTakeFirst();
   if (!row?.firm && (await carriesBan(context, id)))
     throw new Refused(
@@ -62,9 +60,9 @@ export async function refuseRemovingBan(
 }
 
 /** Bans follow a rename, and the old name could then be made again without them. */
-export async function refuseRenamingBan(edit: Editing, kind: "user" | "group", { id, name }: Principal): Promise<void> {
+export async function refuseRenamingBan(edit: Editing, { id, name }: Principal): Promise<void> {
   if (edit.delegate && (await carriesBan(edit, id)))
-    throw new Refused(`${name} carries a full administrator's ${BANS[kind]}, so only one of them can rename it`);
+    throw new Refused(`${name} carries a full administrator's ${BANS[kindOf(id)]}, so only one of them can rename it`);
 }
 
 /** The groups that an access list keeps this user from changing. */

@@ -49,8 +49,8 @@ export async function requireFree(db: Db, kind: Kind, name: string): Promise<voi
     throw new Refused(`the ${kind} name ${shown(name)} is taken; choose another`);
 }
 
-export function checked<Text extends string | undefined>(form: Form, text: Text): Text {
-  const why = text === undefined ? undefined : whyNot(form, text);
+export function checked<Text extends string | undefined>(form: Form, text: Text, label?: string): Text {
+  const why = text === undefined ? undefined : whyNot(form, text, label);
   if (why) throw new Refused(why);
   return text;
 }

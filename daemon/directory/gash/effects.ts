@@ -4,7 +4,7 @@ import { type Difference, describeFields, differences } from "../../../policy/ga
 import type { AllRecords, Kind } from "../../../policy/gash/model.ts";
 import { append } from "../../../policy/multimap.ts";
 import type { ChangeContext } from "../request/context.ts";
-import { keepersOf } from "./audience.ts";
+import { keepersOf, ROOT } from "./audience.ts";
 import type { Authority } from "./authority.ts";
 import { loadRecords } from "./load/records.ts";
 import { tell } from "./notices.ts";
@@ -68,7 +68,7 @@ export async function watch(context: ChangeContext, authority: Authority, kinds:
       if (!text) continue;
       if (difference.action === "add" || visible[kind].some((one) => one.name === name))
         shown.push({ kind, text: `also ${text}` });
-      const keepers = await keepersOf(context.db, difference);
+      const keepers = lostLastOwner(difference, after) ? [ROOT] : await keepersOf(context.db, difference);
       await tell(
         context,
         `${kind}.modify`,
@@ -81,7 +81,13 @@ export async function watch(context: ChangeContext, authority: Authority, kinds:
   };
 }
 
-function describe({ kind, name, action, fields }: Difference, after: AllRecords): string | undefined {
+function lostLastOwner({ kind, name, fields }: Difference, after: AllRecords): boolean {
+  if (kind !== "group" || !fields.some(({ field }) => field === "owners")) return false;
+  return after.group.find((one) => one.name === name)?.owners.length === 0;
+}
+
+function describe(difference: Difference, after: AllRecords): string | undefined {
+  const { kind, name, action, fields } = difference;
   if (action === "remove")
     return kind === "admin" ? `ended the gash privileges of ${name}` : `removed the ${kind} ${name}`;
   if (action === "add") return `created the ${kind} ${name}`;
@@ -90,6 +96,7 @@ function describe({ kind, name, action, fields }: Difference, after: AllRecords)
   if (alias?.type === "netgroup") return undefined;
   const all = describeFields(fields).join("; ");
   const details = all.length > MOST_CHARACTERS ? `${all.slice(0, MOST_CHARACTERS)}...` : all;
+  if (lostLastOwner(difference, after)) return `changed the group ${name}: ${details}; it has no owner now`;
   const isEmpty = alias?.targets.length === 0;
   if (alias?.type === "user")
     return `changed the forwarding of ${name}: ${details}${isEmpty ? "; their mail is no longer forwarded" : ""}`;

@@ -34,12 +34,16 @@ export async function setExpiry({ db, delegate, actorId }: Editing, { id, name }
 export async function noteIfExpired({ db, now, notes }: Editing, { id, name }: Named): Promise<void> {
   const { expires } = await db.selectFrom("accounts").select("expires").where("id", "=", id).executeTakeFirstOrThrow();
   if (expires !== null && expires <= now)
-    notes.push(`${name} expired on ${dayOf(expires)}, and cannot be used until --expires gives a later day or none`);
+    notes.push(
+      `${name} expired on ${dayOf(expires)}, and cannot be used until you give a later --expires, or --clear expires`,
+    );
 }
 
 function readDay(text: string): number {
   const time = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) / 1000 : Number.NaN;
   // Programs disagree on what day 0 means in a shadow file.
   if (time >= DAY && dayOf(time) === text) return time;
-  throw new Refused(`${shown(text)} will not do as the day of expiry; write it as 2031-06-30`);
+  throw new Refused(
+    `${shown(text)} will not do as the day of expiry; write it as 2031-06-30, or take it away with --clear expires`,
+  );
 }

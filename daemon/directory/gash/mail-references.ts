@@ -134,6 +134,8 @@ export async function followName(
   // An account is on every host of the site, while a list may share its name with something that one host has.
   const isAccount = alias.type === "user" && from === alias.name;
   const outlivesAlias = !isAccount && (await onHost("user", [old]))[0] !== undefined;
+  // A user's other name could also be a mailbox that one host has, so no delegate may point that at the user.
+  const isUsersName = alias.type === "user" && !outlivesAlias && (to === undefined || context.isFullAdministrator);
   for (const reference of await referencesWith(db, old)) {
     const { name, extension, host } = partsOf(reference.address, domain);
     const isWhole = `${name}${extension}`.toLowerCase() === old;
@@ -141,7 +143,8 @@ export async function followName(
     // A list's own name among its targets asks for delivery to a mailbox.
     if (!isAccount && reference.kind === "alias" && reference.name === alias.name && from === alias.name) continue;
     const at = /@.*/.exec(reference.address)?.[0] ?? "";
-    const isThis = host === domain ? !(outlivesAlias && at) : isAccount && (await isSiteHost(db, host));
+    const isThis =
+      host === domain ? !(outlivesAlias && at) : (isAccount || isUsersName) && (await isSiteHost(db, host));
     if (isThis) await move(context, reference, to && `${to}${isWhole ? "" : extension}${at}`);
     else if (isInDomain(host, domain)) leave(context, reference);
   }

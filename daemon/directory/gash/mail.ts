@@ -22,15 +22,21 @@ async function refuseIfHeld(db: Db, name: string): Promise<void> {
   if (holder) throw new Refused(`${shown(name)} is the mail name of ${holder.name} already; choose another`);
 }
 
-async function claimName(edit: Editing, alias: number, written: string, isAccounts = false): Promise<void> {
+async function claimName(
+  edit: Editing,
+  alias: Pick<Alias, "id" | "type">,
+  written: string,
+  isOwnName = false,
+): Promise<void> {
+  const isAccounts = isOwnName && alias.type === "user";
   const { db, delegate } = edit;
   const name = checked("alias name", written).toLowerCase();
-  if ((await loadAliases(db, name))[0]?.id === alias) return;
+  if ((await loadAliases(db, name))[0]?.id === alias.id) return;
   await refuseIfHeld(db, name);
   const references: Reference[] = [];
   for (const one of await referencesWith(db, name)) {
     const { name: start, extension, host } = partsOf(one.address, edit.domain);
-    const isHere = host === edit.domain || (isAccounts && (await isSiteHost(db, host)));
+    const isHere = host === edit.domain || (alias.type === "user" && (await isSiteHost(db, host)));
     if (isHere && [start, start + extension.toLowerCase()].includes(name)) references.push(one);
   }
   if (delegate) {
@@ -40,7 +46,7 @@ async function claimName(edit: Editing, alias: number, written: string, isAccoun
     const getsNotices = references.some(
       (one) => ["route", "domain", "admin"].includes(one.kind) && !(one.kind === "admin" && one.name === delegate.name),
     );
-    // It may be a mailbox that only that host has, and the address would follow the account's renaming.
+    // It may be a mailbox that only that host has, and the address would follow the account's renaming or removal.
     const isAtHost = references.some(
       (one) => one.kind === "alias" && partsOf(one.address, edit.domain).host !== edit.domain,
     );
@@ -49,7 +55,7 @@ async function claimName(edit: Editing, alias: number, written: string, isAccoun
   }
   for (const one of references.filter(({ kind }) => kind === "alias"))
     edit.notes.push(`the alias ${one.name} sends mail to ${one.address} already`);
-  await db.insertInto("mail_names").values({ name, alias_id: alias }).execute();
+  await db.insertInto("mail_names").values({ name, alias_id: alias.id }).execute();
 }
 
 export async function addAlias(
@@ -62,14 +68,14 @@ export async function addAlias(
     .insertInto("aliases")
     .values({ ...row, id })
     .execute();
-  await claimName(edit, id, row.name, row.type === "user");
+  await claimName(edit, { id, type: row.type }, row.name, true);
   return { id, name: row.name, type: row.type, code: row.code ?? null, aliases: [], signature: null, targets: [] };
 }
 
 /** Gives it as it then is. */
 export async function renameAlias(edit: Editing, alias: Alias, name: string, old: "keep" | "drop"): Promise<Alias> {
   const { db } = edit;
-  await claimName(edit, alias.id, name, alias.type === "user");
+  await claimName(edit, alias, name, true);
   await followName(edit, alias, alias.name, name);
   await db.updateTable("aliases").set({ name }).where("id", "=", alias.id).execute();
   if (old === "drop" && alias.name.toLowerCase() !== name.toLowerCase())
@@ -94,10 +100,10 @@ export async function editAlias(edit: Editing, alias: Alias, values: MailEdit): 
     await db.deleteFrom("mail_names").where("name", "=", name).execute();
     await followName(edit, alias, name, alias.name);
   }
-  for (const name of names.added) await claimName(edit, alias.id, name);
+  for (const name of names.added) await claimName(edit, alias, name);
   const wanted = values.signature?.toLowerCase() ?? alias.signature ?? "";
   const isNew = wanted !== (alias.signature ?? "");
-  if (wanted && isNew) await claimName(edit, alias.id, wanted);
+  if (wanted && isNew) await claimName(edit, alias, wanted);
   const signature = wanted && wanted !== own && (isNew || names.next.includes(wanted)) ? wanted : null;
   await db.updateTable("aliases").set({ signature }).where("id", "=", alias.id).execute();
 }

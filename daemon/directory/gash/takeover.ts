@@ -24,11 +24,11 @@ export async function refuseTakeover(edit: Editing, user: Principal): Promise<vo
 }
 
 /** While a policy is not fully known, anyone may hold more. */
-export async function mayHoldMore(edit: Editing, user: Principal): Promise<boolean> {
+export async function mayHoldMore(edit: Editing, user: Principal): Power {
   try {
-    return (await powerBeyond(edit, user)) !== undefined;
+    return await powerBeyond(edit, user);
   } catch (error) {
-    if (error instanceof Refused) return true;
+    if (error instanceof Refused) return "perhaps, since an op policy is not fully known";
     throw error;
   }
 }

@@ -1,4 +1,6 @@
 // What a caller is shown of the records.
+
+import { readEther } from "../../../policy/gash/addresses.ts";
 import { type AllRecords, CONTROL_KINDS, type Kind, type Records } from "../../../policy/gash/model.ts";
 import type { Listed, SiteQuery } from "../../wire/operations.ts";
 import { hiddenFromActor } from "../groups/acls.ts";
@@ -72,5 +74,5 @@ function hasWords(record: object, words: readonly string[]): boolean {
         ? ""
         : String(value);
   const text = textOf(record).toLowerCase();
-  return words.every((word) => text.includes(word));
+  return words.every((word) => text.includes(word) || text.includes(readEther(word) ?? word));
 }

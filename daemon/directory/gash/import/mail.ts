@@ -101,7 +101,7 @@ export async function importMail(
   for (const row of names.made) rows.add("aliases", row);
   for (const [row, alias] of filling) addTargets(context, row, alias, names, local);
   await rows.write();
-  await noteWhatIsLost(context, kept, names);
+  await noteWhatIsLost(context, kept, names, local);
 }
 
 /**
@@ -152,7 +152,7 @@ function withSomewhereToGo({ report }: Importing, aliases: readonly Alias[], nam
   for (const alias of valid) {
     if (names.get(alias.name)) live.add(alias);
     for (const target of alias.targets.map(withoutBackslash)) {
-      if (names.get(target) || local.has(target.toLowerCase()) || !whyNot("mail address", target)) live.add(alias);
+      if (leadsSomewhere(target, names, local)) live.add(alias);
       else append(senders, target.toLowerCase(), alias);
     }
   }
@@ -164,6 +164,10 @@ function withSomewhereToGo({ report }: Importing, aliases: readonly Alias[], nam
     const what = `the alias ${[alias.name, ...alias.aliases.map(shown)].join(", also called ")}`;
     return report.skip(alias.at, what, `it has no target left (${causes.join("; ") || "give it one"})`);
   });
+}
+
+function leadsSomewhere(target: string, names: MailNames, local: Local): boolean {
+  return names.get(target) !== undefined || local.has(target.toLowerCase()) || !whyNot("mail address", target);
 }
 
 /** A backslash asks for the mailbox itself, with no further forwarding. */
@@ -206,14 +210,22 @@ function addTargets(
 }
 
 /** For aliases that the directory has already, or keeps for a netgroup. */
-async function noteWhatIsLost({ db, report }: Importing, kept: readonly Alias[], names: MailNames): Promise<void> {
+async function noteWhatIsLost(
+  { db, report }: Importing,
+  kept: readonly Alias[],
+  names: MailNames,
+  local: Local,
+): Promise<void> {
   if (kept.length === 0) return;
   const current = new Map((await loadAliases(db)).map((alias) => [alias.id, alias]));
   for (const { at, name, targets, aliases } of kept) {
     const row = names.get(name);
     const has = new Set([row?.name, ...(current.get(row?.id ?? 0)?.targets ?? [])]);
+    const absent = targets.map(withoutBackslash).filter((target) => !has.has(names.get(target)?.name ?? target));
+    for (const target of absent.filter((one) => !leadsSomewhere(one, names, local)))
+      report.skip(at, `${shown(target)} as a target of ${name}`, whyNoTarget(target));
     const lost = [
-      ...targets.filter((target) => !has.has(names.get(target)?.name ?? target)),
+      ...absent.filter((target) => leadsSomewhere(target, names, local)),
       ...aliases.filter((other) => names.get(other) !== row),
     ];
     const why = row?.type === "netgroup" ? `it follows ${describe(row)}` : "the directory has it already";

@@ -42,7 +42,7 @@ export const GROUP: Rules<"group"> = {
     if (rename === undefined || rename === group.name) return;
     await refuseIfDenied(edit, group, "w");
     await refuseIfInPolicy(edit, "group", group.name);
-    await refuseRenamingBan(edit, "group", group);
+    await refuseRenamingBan(edit, group);
     await refuseIfFirm(edit, "principal_id", group);
     await checkNewName(edit, rename, group.name);
     await renameGroup(edit, await ordinaryGroup(edit, group.name), rename);

@@ -14,6 +14,8 @@ import { checkNames, follow, nameRows, writeNames } from "./system-names.ts";
 
 type System = Stored<SystemRecord>;
 
+const NO_CARDS = ["00:00:00:00:00:00", "ff:ff:ff:ff:ff:ff"];
+
 const BLANK = {
   aliases: [],
   interfaces: [],
@@ -86,7 +88,7 @@ async function save(edit: Editing, old: System | undefined, base: System, values
     user: values.user === undefined ? base.user : values.user || null,
   };
   await checkNames(edit, system);
-  await checkEthers(edit, system);
+  await checkEthers(edit, system, base);
   if (old && system.type && system.type !== old.type)
     await noteMisfits(edit, [system], await find(db, "type", system.type));
   if (system.type && (await find(db, "type", system.type)).dialIn && !system.user && system.managers.length === 0)
@@ -120,8 +122,10 @@ async function save(edit: Editing, old: System | undefined, base: System, values
   await settle(edit, old, system);
 }
 
-async function checkEthers({ db }: Editing, { id, interfaces }: System): Promise<void> {
+async function checkEthers({ db }: Editing, { id, interfaces }: System, old: System): Promise<void> {
   for (const { ether } of interfaces.filter((one) => one.ether)) {
+    if (NO_CARDS.includes(ether ?? "") && !old.interfaces.some((one) => one.ether === ether))
+      throw new Refused(`no card has the Ethernet address ${ether}; give the card's own, or leave it out`);
     const holder = await db
       .selectFrom("interfaces")
       .select("address")

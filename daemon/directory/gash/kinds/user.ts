@@ -12,6 +12,7 @@ import type { ChangeContext } from "../../request/context.ts";
 import { hostGroupsListing, onHost } from "../../request/host-names.ts";
 import { listed, Refused } from "../../request/refused.ts";
 import { allocateUid, noteIfRetired, retire } from "../allocation.ts";
+import { withReach } from "../authority.ts";
 import { refuseIfInPolicy, refuseRemovingBan, refuseRenamingBan } from "../bans.ts";
 import { checked, checkedOrNull, type Editing, find, isEmptyEdit, type Rules, requireFree } from "../editing.ts";
 import { noteIfExpired, setExpiry } from "../expiry.ts";
@@ -75,6 +76,7 @@ export const USER: Rules<"user"> = {
     if (rename !== undefined && rename !== user.name) await renameUser(edit, user, rename);
     user = await find(db, "user", rename ?? user.name);
     await editAccount(edit, user, values);
+    if (transfer !== undefined) await noteIfOutOfReach(edit, user, transfer);
     edit.concerned.add(user.name);
   },
 
@@ -146,10 +148,10 @@ async function editAccount(edit: Editing, user: User, values: Values<"user">): P
   if (twin && twin.id !== user.id)
     throw new Refused("another account has that personnel id, and a person gets only one");
   const columns = {
-    full_name: checked("personal detail", values.fullName),
-    office: checked("personal detail", values.office),
-    phone: checked("personal detail", values.phone),
-    home_phone: checked("personal detail", values.homePhone),
+    full_name: checked("personal detail", values.fullName, "full name"),
+    office: checked("personal detail", values.office, "office"),
+    phone: checked("personal detail", values.phone, "phone"),
+    home_phone: checked("personal detail", values.homePhone, "home phone"),
     shell: checked("path", values.shell),
     personnel_id,
   };
@@ -172,7 +174,7 @@ async function editAccount(edit: Editing, user: User, values: Values<"user">): P
 async function renameUser(edit: Editing, user: User, name: string): Promise<void> {
   const { db } = edit;
   await refuseIfInPolicy(edit, "user", user.name);
-  await refuseRenamingBan(edit, "user", user);
+  await refuseRenamingBan(edit, user);
   await refuseIfFirm(edit, "principal_id", user);
   const listing = edit.delegate ? await hostGroupsListing(user.name) : [];
   const published = await idsOf(db, "group", listing);
@@ -221,9 +223,15 @@ async function transferUser(edit: Editing, user: User, to: string): Promise<void
   // Or a delegate could hand themselves their own users, and keep them when their range is narrowed.
   if (!isInRange(user.uid, delegate.uids))
     await db.insertInto("transfers").values({ user_id: user.id, admin_id: delegate.id }).execute();
-  if (!delegate.commands.includes("user"))
-    edit.notes.push(`warning: ${delegate.name} cannot change ${user.name} until they are given the user commands`);
   edit.concerned.add(delegate.email ?? delegate.name);
+}
+
+async function noteIfOutOfReach(edit: Editing, user: User, recipient: string): Promise<void> {
+  const delegate = await withReach(edit.db, await find(edit.db, "admin", recipient));
+  const warning = `warning: ${delegate.name} cannot change ${user.name}`;
+  if (!delegate.commands.includes("user")) edit.notes.push(`${warning} until they are given the user commands`);
+  const power = await mayHoldMore({ ...edit, delegate, actorId: delegate.id, isFullAdministrator: false }, user);
+  if (power) edit.notes.push(`${warning} while ${user.name} has authority that ${delegate.name} lacks (${power})`);
 }
 
 async function reactivateUser(edit: Editing, user: User, values: Values<"user">): Promise<void> {
@@ -245,7 +253,7 @@ export async function removeUser(context: ChangeContext, user: User): Promise<vo
     throw new Refused(
       `this host has ${user.name} in its own files too, who would be let in again; remove that account first`,
     );
-  await refuseRemovingBan(context, "user", user);
+  await refuseRemovingBan(context, user);
   await followUser(context, user, undefined);
   await leaveEverything(context, user.id);
   await forgetAlias(context, await find(db, "alias", user.name));

@@ -24,7 +24,9 @@ export async function nightly(
   const { db, now } = context;
   const all = await scheduled(db);
   const due = all.filter((one) => one.due <= now);
-  const effectsOf = await watch(context, "supergash", [
+  // Whoever acts gets no mail of the side effects, but at night nobody is there to see them.
+  const unattended = { ...context, actor: { ...context.actor, name: "" } };
+  const effectsOf = await watch(unattended, "supergash", [
     ...new Set(due.flatMap(({ removal }) => REFERRERS[removal.kind])),
   ]);
   const { removed, failed, losses } = await removeDue(context, due);

@@ -59,18 +59,8 @@ export async function editableRemovals(context: Context, as: string | undefined)
 export async function lossesOf(db: Db, { kind, name }: Removal): Promise<string[]> {
   if (kind === "netgroup") return [];
   const id = db.selectFrom("principals").select("id").where("kind", "=", kind).where("name", "=", name);
-  const owned = await db
-    .selectFrom("owners")
-    .innerJoin("principals", "id", "group_id")
-    .select("name")
-    .where("owner_id", "in", id)
-    .orderBy("name")
-    .execute();
   const right = await db.selectFrom("rights").select("acl_id").where("principal_id", "in", id).executeTakeFirst();
-  return [
-    ...owned.map((group) => `also ended the ownership of the group ${group.name} by ${name}`),
-    ...(right ? [`also took the ${kind} ${name} off access lists`] : []),
-  ];
+  return right ? [`also took the ${kind} ${name} off access lists`] : [];
 }
 
 /** Its row of `inactive` goes with it, in the same transaction, so it cannot happen twice. */
@@ -81,7 +71,7 @@ export async function remove(context: ChangeContext, { kind, name }: Removal): P
     const group = await ordinaryGroup(context, name);
     if (group.mandatory)
       throw new Refused(`${name} has become mandatory, so removing it could lift a ban; see \`grpadmin setgrp\``);
-    await refuseRemovingBan(context, "group", group);
+    await refuseRemovingBan(context, group);
     return deleteGroup(context, group);
   }
   const { id } = await find(db, "netgroup", name);
