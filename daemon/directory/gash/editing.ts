@@ -49,8 +49,8 @@ export async function requireFree(db: Db, kind: Kind, name: string): Promise<voi
     throw new Refused(`the ${kind} name ${shown(name)} is taken; choose another`);
 }
 
-export function checked<Text extends string | undefined>(form: Form, text: Text): Text {
-  const why = text === undefined ? undefined : whyNot(form, text);
+export function checked<Text extends string | undefined>(form: Form, text: Text, label?: string): Text {
+  const why = text === undefined ? undefined : whyNot(form, text, label);
   if (why) throw new Refused(why);
   return text;
 }
@@ -64,6 +64,8 @@ export interface Edited {
   readonly next: readonly string[];
   readonly added: readonly string[];
   readonly removed: readonly string[];
+  /** Those to add that were there already. */
+  readonly repeated: readonly string[];
 }
 
 export function edited(
@@ -85,6 +87,7 @@ export function edited(
     next: [...next],
     added: [...next].filter((item) => !had.has(item)),
     removed: current.filter((item) => !next.has(item)),
+    repeated: add.filter((item) => had.has(item)),
   };
 }
 
