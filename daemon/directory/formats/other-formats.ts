@@ -35,7 +35,8 @@ const WRITTEN: readonly (readonly [RegExp, string])[] = [
     "Samba's smbpasswd, whose hashes Unix cannot use; give the passwd file",
   ],
   [/^[^:\n]+:[^:\n]*:\d+::[^:\n]*::(\n|$)/, `Coda's list of users; ${CODA}`],
-  [/^[^\s:]+:[^\s:]+[ \t]+-\d+(\s|$)/, `Coda's list of groups; ${CODA}`],
+  // A .pdb file can start in the same way, but goes on with lists in brackets.
+  [/^[^\s:]+:[^\s:]+[ \t]+-\d+(\s[^(]*)?$/, `Coda's list of groups; ${CODA}`],
   [/^(\$(ORIGIN|TTL)\s|\S+\s+(\d+\s+)?IN\s+SOA\s)/, "a DNS zone; give a hosts file"],
   [/^(<\?xml|<!DOCTYPE|[[{]\s*["{])/i, `XML, HTML or JSON; ${FROM_GETENT}`],
 ];
