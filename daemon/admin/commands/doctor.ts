@@ -1,6 +1,7 @@
 import { bytesOf } from "../../../policy/text/bytes.ts";
 import { printable } from "../../../policy/text/printable.ts";
-import { EXAMINATIONS, error, type Finding, failed } from "../install/examinations.ts";
+import { EXAMINATIONS, error, failed } from "../install/examinations.ts";
+import type { Finding } from "../install/finding.ts";
 import { type JsonOption, printJson, requireRoot } from "../output.ts";
 import { whyStoreIsUnsound } from "../store/backup.ts";
 

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { statusField } from "../../root/host/caller/process.ts";
 import { within } from "../../system/within.ts";
 import { askStatus } from "../../wire/call.ts";
-import type { Finding } from "./examinations.ts";
+import type { Finding } from "./finding.ts";
 
 /** Each with its number in the kernel. */
 const CAPABILITIES = [

@@ -2,7 +2,7 @@
 import { closeSync, existsSync, lstatSync, realpathSync } from "node:fs";
 import { basename, delimiter, dirname, join } from "node:path";
 import { native } from "../../../native/addon.ts";
-import { describeProblem, type Problem } from "../../../policy/text/problem.ts";
+import { describeProblem } from "../../../policy/text/problem.ts";
 import { POLICY_FILE, PolicyFiles } from "../../root/host/policy-files.ts";
 import { messageOf } from "../../system/errors.ts";
 import { STATE_FOLDER, STORE_FILE } from "../../system/paths.ts";
@@ -12,13 +12,12 @@ import { VERSION } from "../../system/version.ts";
 import { within } from "../../system/within.ts";
 import { askStatus } from "../../wire/call.ts";
 import { examineCapabilities } from "./capabilities.ts";
+import type { Finding } from "./finding.ts";
 import { whyGroupsAreHidden } from "./name-service.ts";
 import { passedEndOfLife } from "./node-support.ts";
 import { examinePam } from "./pam-file.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
 import { SUDO_CLIENT, SUDO_LINKS, stateOf } from "./sudo-links.ts";
-
-export type Finding = Pick<Problem, "severity" | "message" | "mend">;
 
 /** An examination may also throw: the error's message then holds the cause and the mend. */
 export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Finding[]>>> = {

@@ -5,7 +5,7 @@ import type { Bytes } from "../../../policy/text/bytes.ts";
 import { printable } from "../../../policy/text/printable.ts";
 import { messageOf } from "../../system/errors.ts";
 import { linesOf, placesOf } from "../../system/pam-config.ts";
-import type { Finding } from "./examinations.ts";
+import type { Finding } from "./finding.ts";
 import { PACKAGE } from "./program-files.ts";
 import { SUDO_LINKS, stateOf } from "./sudo-links.ts";
 

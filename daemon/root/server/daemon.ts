@@ -9,7 +9,7 @@ import type { AccountCheck } from "../services/auth/account-check.ts";
 import type { RememberedPasswords } from "../services/auth/remembered.ts";
 import type { DirectorySupervisor } from "../services/directory-link/supervisor.ts";
 import type { Launchers } from "../services/launch/launchers.ts";
-import type { Limit } from "../services/launch/plan.ts";
+import type { Limit } from "../services/launch/resource-limits.ts";
 import type { AuditLog } from "../services/log/log.ts";
 import type { Pags } from "../services/pags/pags.ts";
 import type { Tokens } from "../services/pags/tokens.ts";

@@ -4,10 +4,7 @@ import type { Caller } from "../../host/caller/caller.ts";
 import type { ProcessFacts } from "../../host/caller/process.ts";
 import { type CgroupMoves, cgroupMoves } from "./cgroups.ts";
 import type { PamSession } from "./pam-session.ts";
-import { niceOf } from "./resource-limits.ts";
-
-/** Soft and hard; undefined is unlimited. */
-export type Limit = readonly [soft: bigint | undefined, hard: bigint | undefined];
+import { type Limit, niceOf } from "./resource-limits.ts";
 
 export interface CommandRequest {
   readonly args: readonly Bytes[];

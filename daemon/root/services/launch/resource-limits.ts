@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
 import type { ProcessFacts } from "../../host/caller/process.ts";
-import type { Limit } from "./plan.ts";
+
+/** Soft and hard; undefined is unlimited. */
+export type Limit = readonly [soft: bigint | undefined, hard: bigint | undefined];
 
 const CAP_SYS_NICE = 1n << 23n;
 const CAP_SYS_RESOURCE = 1n << 24n;
