@@ -11,6 +11,10 @@ const ON_BOTH_STORES = "test/**/*.stores.test.ts";
 const FOR_EACH_GUIDE = "test/docs/guides.test.ts";
 const GUIDES = readdirSync(new URL("docs/guides", import.meta.url)).flatMap((name) => name.match(/.*(?=\.md$)/) ?? []);
 
+/** `npm test` has time for only these on PostgreSQL, which hold most of the SQL that decides a grant. */
+const FIRST_ON_POSTGRESQL = "test/{gash/{delegation,rules},grpadmin/{firm-bans,nesting}}.stores.test.ts";
+const ANSIBLE = "test/sudo/ansible.test.ts";
+
 const onHosts = {
   pool: hostPerFile,
   globalSetup: "test/host/postgres.ts",
@@ -19,6 +23,8 @@ const onHosts = {
   expect: { poll: { timeout: 20_000, interval: 20 } },
 };
 
+const onPostgres = { ...onHosts, env: { OPD_TEST_STORE: "postgresql" } };
+
 export default defineConfig({
   test: {
     // End-to-end tests mostly wait, so more workers than a small machine has cores still pays.
@@ -26,15 +32,10 @@ export default defineConfig({
     reporters: process.env.CI ? ["default", noSkips] : ["default"],
     projects: [
       { test: { name: "unit", include: [UNIT], testTimeout: 60_000 } },
-      { test: { ...onHosts, name: "e2e", include: ["test/**/*.test.ts"], exclude: [UNIT, FOR_EACH_GUIDE] } },
-      {
-        test: {
-          ...onHosts,
-          name: "postgresql",
-          include: [ON_BOTH_STORES],
-          env: { OPD_TEST_STORE: "postgresql" },
-        },
-      },
+      { test: { ...onHosts, name: "e2e", include: ["test/**/*.test.ts"], exclude: [UNIT, FOR_EACH_GUIDE, ANSIBLE] } },
+      { test: { ...onPostgres, name: "postgresql", include: [FIRST_ON_POSTGRESQL] } },
+      { test: { ...onPostgres, name: "slow-postgresql", include: [ON_BOTH_STORES], exclude: [FIRST_ON_POSTGRESQL] } },
+      { test: { ...onHosts, name: "slow-ansible", include: [ANSIBLE] } },
       ...GUIDES.map((name) => ({
         test: { ...onHosts, globalSetup: [], name, include: [FOR_EACH_GUIDE], env: { OPD_TEST_GUIDE: name } },
       })),
