@@ -25,7 +25,7 @@ afterAll(() => rmSync(folder, { recursive: true }));
 
 test("every command has a page", () => {
   const commands = PAGES.filter(({ section }) => section !== 5).map(({ name }) => name);
-  expect(commands.toSorted()).toEqual(readdirSync("dist/bin").sort());
+  expect(commands.toSorted()).toEqual([...readdirSync("dist/bin"), "opd-import-sudoers"].sort());
 });
 
 test.each(PAGES)("$name is clean under mandoc's lint", (page) => {
