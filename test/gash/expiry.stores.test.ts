@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { beforeEach, expect, test } from "vitest";
 import { asRoot } from "../host/directory.ts";
 import { refusal, smallSite } from "../host/gash.ts";
 import { run } from "../host/run.ts";
@@ -9,9 +9,14 @@ useDirectory({ policy: "job /usr/bin/true; users=.*\n" });
 const expire = (expires: string, as?: string) => asRoot("user.modify", { name: "zed", expires, as });
 const asZed = () => run("root", ["setpriv", "--reuid=20050", "--regid=20000", "--clear-groups", "op", "job"]);
 
+let site: Promise<unknown> | undefined;
+beforeEach(async () => {
+  site ??= smallSite().then(() => asRoot("user.create", { name: "zed", fullName: "Z", group: "omgall", uid: 20050 }));
+  await site;
+});
+
 test("rule 13: an account that has expired gets nothing, until its day is put off", async () => {
-  await smallSite();
-  await asRoot("user.create", { name: "zed", fullName: "Z", group: "omgall", uid: 20050, expires: "2090-01-01" });
+  await expire("2090-01-01");
   expect((await asRoot("site.export", { shadow: true })).files.shadow).toMatch(/^zed:.*:43830:$/m);
   expect(await asZed()).toMatchObject({ status: 0 });
   expect((await expire(new Date().toISOString().slice(0, 10))).notes.join()).toContain("cannot be used");

@@ -27,6 +27,8 @@ async function by(user: string, ...calls: [operation: string, input: object][]):
   return output.trim().split("\n");
 }
 
+const noting = (text: string) => ({ notes: expect.arrayContaining([expect.stringContaining(text)]) });
+
 test("rule 14: an owner makes no group mandatory, and an excluded group can be left", async () => {
   const [user, object] = [newUser(), newName()];
   const { name: course } = await newGroup({ members: [user] });
@@ -93,8 +95,10 @@ test("rule 14: an owner's step of a cycle gives way to a ban", async () => {
   const { name: club } = await newGroup({ owners, members: [user] });
   await by("olive", ["addmember", { group: club, who: [`%${lab}`] }], ["exclude", { group: club, who: [`%${jail}`] }]);
   const who = [`%${club}`];
-  expect((await asRoot("exclude", { group: lab, who })).notes.join()).toContain(`no longer a member of ${club}`);
-  expect((await asRoot("addmember", { group: jail, who })).notes.join()).toContain(`no longer excluded from ${club}`);
+  await expect(asRoot("exclude", { group: lab, who })).resolves.toMatchObject(noting(`no longer a member of ${club}`));
+  await expect(asRoot("addmember", { group: jail, who })).resolves.toMatchObject(
+    noting(`no longer excluded from ${club}`),
+  );
   expect([await isIn(user, lab), await isIn(user, jail)]).toEqual([false, true]);
 });
 
@@ -119,7 +123,7 @@ test("rule 14: a default group blocks no ban", async () => {
   expect(
     await by("olive", ["exclude", { group: "home", who: ["dora"] }], ["exclude", { group: "home", who: [`%${jail}`] }]),
   ).toEqual([expect.stringMatching(/default group/), DONE]);
-  expect((await asRoot("addmember", { group: jail, who: ["dora"] })).notes.join()).toContain("default group");
+  await expect(asRoot("addmember", { group: jail, who: ["dora"] })).resolves.toMatchObject(noting("default group"));
   expect(await isIn("dora", jail)).toBe(true);
 });
 
