@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { chownSync, copyFileSync, renameSync, rmSync, statSync, truncateSync } from "node:fs";
 import Database from "better-sqlite3";
 import { afterAll, beforeEach, expect, onTestFinished, test } from "vitest";
+import { within } from "../../daemon/system/within.ts";
 import { directoryPid, STORE } from "../host/directory.ts";
 import { writePolicy } from "../host/files.ts";
 import { newGroup } from "../host/groups.ts";
@@ -88,7 +89,8 @@ test("rule 11: a query that gives no row and does not end is stopped", async () 
     ${ENDLESS.replace("from n", "from n limit 100000")} insert into groups (id, gid) select i, i from n;
     analyze;
     update sqlite_stat1 set stat = '1' where tbl in ('groups', 'principals')`);
-  await expectUnreadable(/a read took over/);
+  const stopped = expectUnreadable(/a read took over/).then(() => true);
+  expect(await within(50, stopped, false)).toBe(true);
 });
 
 test("rule 11: a FIFO in place of the store's journal holds nobody up", async () => {
