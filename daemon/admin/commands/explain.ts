@@ -10,6 +10,7 @@ import { decide } from "../../root/requests/op/decision.ts";
 import { explain, explanationText } from "../../root/requests/op/explanation.ts";
 import { readSettings } from "../../system/settings.ts";
 import { type JsonOption, printJson, requireRoot } from "../output.ts";
+import { askerAfterLogin } from "../review/after-login.ts";
 
 interface ExplainOptions extends JsonOption {
   readonly user: string;
@@ -42,14 +43,7 @@ export async function explainCommand(
   const [user] = await accounts.users([parseId(name) ?? bytesOf(name)]);
   if (!user) throw new Error(`there is no user ${name}`);
   const policy = await new PolicyFiles().current();
-  // As after a plain login.
-  const asker = {
-    user,
-    uid: user.uid,
-    gid: user.gid,
-    groups: await accounts.loginGids(user),
-    workingFolder: user.home,
-  };
+  const asker = await askerAfterLogin(accounts, user);
   const env = [`USER=${user.name}`, `LOGNAME=${user.name}`, `HOME=${user.home}`, `SHELL=${user.shell}`] as Bytes[];
   const wishes = wishesIn(options);
   const asked = { mnemonic: bytesOf(mnemonic), args: args.map(bytesOf), env: [...env, ...standIns(wishes)], wishes };

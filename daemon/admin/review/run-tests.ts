@@ -11,6 +11,7 @@ import { chosenKey } from "../../root/requests/op/choice.ts";
 import { decide } from "../../root/requests/op/decision.ts";
 import { personFor } from "../../root/requests/op/membership.ts";
 import type { CheckAccounts } from "../people/check-accounts.ts";
+import { askerAfterLogin } from "./after-login.ts";
 import type { PolicyTest } from "./test-file.ts";
 
 export interface TestResult {
@@ -52,13 +53,7 @@ export async function runTest(accounts: CheckAccounts, policy: Policy, test: Pol
   const rule = policy.rules.get(mnemonic);
   // The decision turns a failed lookup into a refusal, which must not pass for a `deny`. Here it is thrown.
   if (rule) await personFor(accounts, user, [rule]);
-  const asker = {
-    user,
-    uid: user.uid,
-    gid: user.gid,
-    groups: await accounts.loginGids(user),
-    workingFolder: user.home,
-  };
+  const asker = await askerAfterLogin(accounts, user);
   const decision = await decide(accounts, policy, asker, { mnemonic, args, env: standIns(wishes), wishes }, FINDS_ALL);
 
   const call = `${excerpt(user.name)} ${words.map(excerpt).join(" ")}`;
