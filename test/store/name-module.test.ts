@@ -7,7 +7,7 @@ import { newUser, setGroup, uidOf } from "../host/accounts.ts";
 import { asRoot, STORE, stopWithDirectory } from "../host/directory.ts";
 import { writeFile, writePolicy } from "../host/files.ts";
 import { membersInFile, newGroup, newName } from "../host/groups.ts";
-import { MODULE, useSources } from "../host/name-module.ts";
+import { INSTALLED, MODULE, useSources } from "../host/name-module.ts";
 import { succeeds } from "../host/outcomes.ts";
 import { run, start } from "../host/run.ts";
 import { useDirectory } from "../host/use-directory.ts";
@@ -45,6 +45,19 @@ function edit(sql: string): void {
 
 test("it needs only the C library", () => {
   expect(String(execFileSync("readelf", ["-d", MODULE])).match(/(?<=NEEDED.*\[).*(?=\])/g)).toEqual(["libc.so.6"]);
+});
+
+test("a program outlives a copy of the module over itself, and the module's sealed pages stay read-only", async () => {
+  const { name, gid } = await newGroup({ members: ["bob"] });
+  const script = `
+import grp, shutil
+print(grp.getgrnam("${name}").gr_gid)
+shutil.copy("${MODULE}", "${INSTALLED}")
+print(grp.getgrnam("${name}").gr_gid)
+maps = open("/proc/self/maps").readlines()
+last = max(n for n, line in enumerate(maps) if "libnss_opd" in line)
+print(maps[last + 1].split()[1], maps[last + 2].split()[1])`;
+  expect(await succeeds("root", ["python3", "-c", script])).toBe(`${gid}\n${gid}\nr--p rw-p\n`);
 });
 
 test("a large group comes whole and once, by name, by gid and in a listing, to many threads", async () => {
