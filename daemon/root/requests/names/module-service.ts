@@ -13,6 +13,7 @@ import { ACTIVATED_NAMES_SOCKET } from "../../host/systemd.ts";
 import type { DirectorySupervisor } from "../../services/directory-link/supervisor.ts";
 import { VarlinkFraming } from "./framing.ts";
 import { answerTo, type Parts, type Sources } from "./module-answers.ts";
+import { nextPart } from "./next-part.ts";
 
 interface ModuleServices extends Sources {
   readonly settings: Settings;
@@ -59,11 +60,7 @@ function isOurOwn({ directory: { state } }: ModuleServices, pid: number): boolea
 async function relay(parts: Parts, channel: Channel, ticket: Ticket, uid: Uid): Promise<void> {
   let batch = "";
   for (let due = performance.now() + BATCH_MS; ; ) {
-    const deadline = performance.now() + PART_SECONDS * 1000;
-    const next = ticket
-      .inTurn(async () => (performance.now() < deadline ? parts.next() : undefined))
-      .catch(() => undefined);
-    const part = await within(PART_SECONDS, next, undefined);
+    const part = await nextPart(parts, ticket, PART_SECONDS);
     if (!part) return void (await send(channel, uid, FAILED));
     if (part.done) return void (await send(channel, uid, batch + (await part.value()) + WHOLE));
     batch += part.value;

@@ -14,6 +14,7 @@ import { listen } from "../../connection/listener.ts";
 import { Ticket } from "../../connection/shares.ts";
 import { VarlinkFraming } from "./framing.ts";
 import { type GroupServices, groupRecords, memberships } from "./group-records.ts";
+import { nextPart } from "./next-part.ts";
 import { type Pages, Query, unsupportedIn } from "./query.ts";
 import { type UserServices, userRecords } from "./user-records.ts";
 
@@ -94,11 +95,7 @@ async function answer(
   // Each reply but the last says that more follow, so one is always held back.
   let last: object | undefined;
   for (;;) {
-    const deadline = performance.now() + ANSWER_SECONDS * 1000;
-    const next = ticket
-      .inTurn(async () => (performance.now() < deadline ? pages.next() : undefined))
-      .catch(() => undefined);
-    const page = await within(ANSWER_SECONDS, next, undefined);
+    const page = await nextPart(pages, ticket, ANSWER_SECONDS);
     if (!page) return fail("ServiceNotAvailable");
     if (page.done) return last ? send([{ parameters: last }]) : fail("NoRecordFound");
     const replies = last ? [last, ...page.value] : [...page.value];
