@@ -1,5 +1,5 @@
 /** The number of migrations in daemon/directory/store/migrations.ts. */
-export const STORE_VERSION = 5;
+export const STORE_VERSION = 6;
 
 export function newerStore(place: string, version: number): Error {
   return new Error(

@@ -12,7 +12,8 @@ end $$;
 
 -- For the few hosts that accept changes.
 select 'create role opd_writer login' where to_regrole('opd_writer') is null \gexec
--- For all others. Root on such a host can read the directory, and report the names that its op policy trusts.
+-- For all others. Root on such a host can read the directory, report the names that its op policy trusts,
+-- and pass on requests to join a group.
 select 'create role opd_reader login' where to_regrole('opd_reader') is null \gexec
 
 -- Only a member of a role can give it a database. A superuser counts as one.

@@ -4,7 +4,7 @@ import { type Command, changed, command, flag, operand, option, optional } from 
 import { END } from "../../cli/dates.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import { wholeNumber, word, YES_OR_NO } from "../../cli/values.ts";
-import { GROUP, NAMES, SCOPE, USER, USERS } from "../values.ts";
+import { GROUP, LENGTH, NAMES, SCOPE, USER, USERS } from "../values.ts";
 
 const group = operand(GROUP);
 const who = option(
@@ -81,15 +81,16 @@ export const WHOLE_GROUPS: readonly Command[] = [
   }),
   command({
     name: "setgrp",
-    summary: "Change a group's scope, or make it mandatory",
+    summary: "Change a group's scope, make it mandatory, or limit its memberships",
     parameters: {
       group,
       scope: optional(option(SCOPE, "where it shows; global is everywhere")),
       mandatory: optional(option(YES_OR_NO, "whether members are kept from leaving or dropping it")),
+      longest: optional(option(LENGTH, "the time within which every new membership ends: 90m, 2h, 30d")),
     },
     async run(input) {
-      if (input.scope === undefined && input.mandatory === undefined) {
-        throw new UsageError("setgrp needs -scope or -mandatory");
+      if (input.scope === undefined && input.mandatory === undefined && input.longest === undefined) {
+        throw new UsageError("setgrp needs -scope, -mandatory or -longest");
       }
       return changed(await callDirectory("setgrp", input));
     },

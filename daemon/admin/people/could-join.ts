@@ -27,7 +27,7 @@ export async function couldJoin(
   }
   const gids = new Map((await directory.groups()).map(({ name, gid }) => [name, gid]));
 
-  // Each group that is worth joining, and why. Whoever owns one of them, or has rights on it, can join it.
+  // Each group that is worth joining, and why. Whoever owns one, is eligible or has rights on it can join it.
   const seen = new Set<string>();
   let level = [...managed, ADMINISTRATORS].map((group) => ({ group, why: "" }));
   while (level.length > 0) {
@@ -43,7 +43,9 @@ export async function couldJoin(
     const keys = doors.flatMap(({ group, why }) =>
       (owners.get(group) ?? []).map((holder) => ({ holder, how: `owns ${group}${why}` })),
     );
+    const eligible = await directory.eligible(doors.map(({ group }) => group));
     for (const { group, why } of doors) {
+      for (const holder of eligible.get(group) ?? []) keys.push({ holder, how: `is eligible for ${group}${why}` });
       for (const holder of await directory.delegates(group)) keys.push({ holder, how: `has rights on ${group}${why}` });
       for (const admin of adminsOf("group"))
         if (mayEditGroup(admin, { name: group, gid: gids.get(group) ?? null }))

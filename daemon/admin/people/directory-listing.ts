@@ -61,6 +61,16 @@ export class DirectoryListing {
     return this.#owners;
   }
 
+  async eligible(groups: readonly string[]): Promise<ReadonlyMap<string, readonly string[]>> {
+    const found = new Map<string, readonly string[]>();
+    for (let at = 0; at < groups.length; at += NAMES_PER_CALL) {
+      const page = { groups: groups.slice(at, at + NAMES_PER_CALL) };
+      for (const { group, eligible } of await this.#ask(() => callDirectory("showeligible", page)))
+        found.set(group, eligible);
+    }
+    return found;
+  }
+
   /** Those to whom a group's list gives the right to add members, or a way to get it. */
   async delegates(group: string): Promise<string[]> {
     const rights = await this.#ask(async () => (await callDirectory("getacl", { object: `%${group}` })).entries);

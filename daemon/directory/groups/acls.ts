@@ -108,7 +108,7 @@ export async function hiddenFromActor(context: Context, right: Right): Promise<R
   return new Set(rights.flatMap(([principal, bits]) => (bits & RIGHT[right] ? [] : principal)));
 }
 
-async function standingOf(
+export async function standingOf(
   { db, now }: Asking,
   who: number | undefined,
 ): Promise<{ within: Set<number>; owned: Set<number> }> {

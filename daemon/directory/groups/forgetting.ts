@@ -15,11 +15,16 @@ export async function takeGrantsFrom(db: Db, user: number): Promise<string[]> {
   await keepListsPrivate(db, user);
   const deletions = {
     "rights in access lists": db.deleteFrom("rights").where("principal_id", "=", user).where("negative", "=", 0),
+    eligibility: db.deleteFrom("eligible").where("member_id", "=", user),
+    requests: db.deleteFrom("requests").where("user_id", "=", user),
     "the right to create groups": db.deleteFrom("creators").where("user_id", "=", user),
     "gash privileges": db.deleteFrom("admins").where("id", "=", user),
     "systems to manage": db.deleteFrom("managers").where("user_id", "=", user),
     netgroups: db.deleteFrom("netgroup_users").where("member_id", "=", user),
   };
+  await db.updateTable("history_requests").set({ user_id: 0 }).where("user_id", "=", user).execute();
+  const name = db.selectFrom("principals").select("name").where("id", "=", user);
+  await db.updateTable("relayed").set({ collected: 1, reason: null }).where("user_name", "in", name).execute();
   const taken: string[] = [];
   for (const [what, deletion] of Object.entries(deletions))
     if ((await deletion.executeTakeFirst()).numDeletedRows > 0n) taken.push(what);

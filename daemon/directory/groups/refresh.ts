@@ -11,8 +11,10 @@ import type { Schema } from "../store/schema.ts";
 import { type Value, valuesOf } from "../store/tables.ts";
 import { refuseLeavingDefault } from "./default-groups.ts";
 import { keptGroups } from "./kept-groups.ts";
+import { endNewMemberships } from "./longest.ts";
 import { GraphAbove, withEveryoneInside } from "./nesting.ts";
 import { namesOf } from "./principals.ts";
+import { trimSelfGrants } from "./self-grants.ts";
 
 type Row = Schema["cps"];
 
@@ -40,6 +42,7 @@ export async function refresh(
   madeMandatory: ReadonlySet<number> = new Set(),
 ): Promise<void> {
   const { db, engine } = context;
+  await endNewMemberships(context);
   const ids = (await withEveryoneInside(db, changed)).sort((a, b) => a - b);
   const graph = new GraphAbove(db);
   const crowded: Crowding[] = [];
@@ -47,6 +50,7 @@ export async function refresh(
   let done = 0;
   for await (const page of pagesOf(ids, USERS_AT_ONCE)) {
     await graph.load(page);
+    await trimSelfGrants(context, page, graph);
     const stored = groupBy(
       await db.selectFrom("cps").selectAll().where("member_id", "in", page).execute(),
       (row) => row.member_id,

@@ -20,7 +20,7 @@ const ROW_BYTES = 32;
 const COUNTER_BYTES = 256;
 
 /** These are counted, but never refused. They cannot go on for long, since each takes away something that is there. */
-const REMOVALS = ["delmember", "delowner", "dellogin", "deletegrp", "delacl"];
+const REMOVALS = ["delmember", "delowner", "dellogin", "deletegrp", "delacl", "deleligible", "withdraw", "decline"];
 
 /** Counts a finished change against its actor, or refuses it. */
 export async function chargeAllowance(context: ChangeContext, operation: string): Promise<void> {

@@ -1,3 +1,4 @@
+import { addAskingTables } from "./asking-tables.ts";
 import { ADD_FIRMNESS } from "./firm-migration.ts";
 import { addGashTables } from "./gash-migration.ts";
 import type { Spelling } from "./spelling.ts";
@@ -104,4 +105,6 @@ export const MIGRATIONS: readonly ((spelling: Spelling) => readonly string[])[] 
     ...ADD_EXPIRY_AND_NIS_DOMAINS,
     ...addTransfers(spelling),
   ],
+
+  addAskingTables,
 ];

@@ -1,3 +1,4 @@
+import type { AskingSchema } from "./asking-tables.ts";
 import type { GashSchema } from "./gash-schema.ts";
 import type { TrustedNameSchema } from "./trusted-name-tables.ts";
 
@@ -5,7 +6,7 @@ import type { TrustedNameSchema } from "./trusted-name-tables.ts";
 type Flag = number;
 
 /** The tables as the latest migration leaves them. Columns are in the order of the database. */
-export interface Schema extends GashSchema, TrustedNameSchema {
+export interface Schema extends AskingSchema, GashSchema, TrustedNameSchema {
   /** One row. Updating it first makes writers take turns, so revisions have no gaps. */
   state: { revision: number };
   /** The next of each kind of number that is never reused. */

@@ -1,3 +1,4 @@
+import { ASKING_TABLES } from "./asking-tables.ts";
 import type { Schema, Table } from "./schema.ts";
 import { TRUSTED_NAME_TABLES } from "./trusted-name-tables.ts";
 
@@ -91,10 +92,11 @@ export const TABLES: { readonly [Name in Table]: Layout<Schema[Name]> } = {
   inactive: { key: 1, columns: ["id", "principal_id", "netgroup_id", "due", "remind_at", "notify", "error", "firm"] },
   outbox: { key: 1, columns: ["id", "time", "event", "kind", "content", "next_try", "tries", "error"] },
   ...TRUSTED_NAME_TABLES,
+  ...ASKING_TABLES,
 };
 
 export const TABLE_NAMES = Object.keys(TABLES) as Table[];
-export const SECRET: readonly Table[] = ["passwords", "outbox", "policy_reports"];
+export const SECRET: readonly Table[] = ["passwords", "outbox", "policy_reports", "relayed"];
 export const CACHED = TABLE_NAMES.filter((table) => table !== "journal" && !SECRET.includes(table));
 export const JOURNALED = CACHED.filter((table) => table !== "state");
 

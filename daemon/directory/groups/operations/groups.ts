@@ -1,21 +1,30 @@
 // Making, renaming, changing and deleting whole groups.
 
 import * as v from "valibot";
+import { describeLength } from "../../../../policy/groups/lengths.ts";
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
 import type { ChangeContext } from "../../request/context.ts";
 import { hostGroups } from "../../request/host-names.ts";
-import { checkName, Id, Scope, SomeNames, Text } from "../../request/inputs.ts";
+import { Count, checkName, Id, Scope, SomeNames, Text } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
 import { Refused } from "../../request/refused.ts";
+import { DAY } from "../../store/time.ts";
 import { refuseDeletingDefault } from "../default-groups.ts";
 import { deletePrincipal } from "../forgetting.ts";
 import { allocateGid, checkGidIsFree, retireName } from "../gids.ts";
+import { setLongest } from "../longest.ts";
 import { settleMandatory } from "../mandatory.ts";
 import { addPrincipals, type GroupRow, groupNamed, idsOf, label, membersNamed } from "../principals.ts";
 import { refresh } from "../refresh.ts";
 import { fullAdministrators } from "../rights.ts";
 import { mayCreate } from "./creators.ts";
 import { addOwners } from "./owners.ts";
+
+const Longest = v.pipe(
+  Count,
+  v.minValue(1, "give at least a second"),
+  v.maxValue(36_500 * DAY, "give at most 100 years"),
+);
 
 export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegrp" | "setgrp"> = {
   creategrp: {
@@ -64,8 +73,13 @@ export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegr
   },
 
   setgrp: {
-    input: v.strictObject({ group: Text, scope: v.optional(Scope), mandatory: v.optional(v.boolean()) }),
-    may: fullAdministrators("change a group's scope or make it mandatory"),
+    input: v.strictObject({
+      group: Text,
+      scope: v.optional(Scope),
+      mandatory: v.optional(v.boolean()),
+      longest: v.nullish(Longest),
+    }),
+    may: fullAdministrators("change a group's scope, make it mandatory or limit its memberships"),
     async change(context, input) {
       const group = await ordinaryGroup(context, input.group);
       const scope = input.scope ?? group.scope;
@@ -73,10 +87,15 @@ export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegr
       await context.db.updateTable("groups").set({ scope, marked }).where("id", "=", group.id).execute();
       await settleMandatory(context);
       if (scope !== group.scope) await refresh(context, [group.id]);
-      if (!marked && (await groupNamed(context, group.name)).mandatory) {
+      const { longest } = input;
+      const updated = await groupNamed(context, group.name);
+      if (longest !== undefined) await refresh(context, await setLongest(context, updated, longest));
+      if (!marked && updated.mandatory) {
         context.notes.push(`${group.name} still counts as mandatory, since it is used to keep people out`);
       }
-      return { summary: `${group.name} has scope ${scope}, and is ${marked ? "" : "not "}marked mandatory` };
+      const length = longest ? `at most ${describeLength(longest)}` : "any length of time";
+      const limit = longest === undefined ? "" : `; a new membership lasts ${length}`;
+      return { summary: `${group.name} has scope ${scope}, and is ${marked ? "" : "not "}marked mandatory${limit}` };
     },
   },
 };

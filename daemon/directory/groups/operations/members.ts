@@ -4,6 +4,7 @@ import type { ChangeContext } from "../../request/context.ts";
 import { Scope, secondsOf, Text, Time, Who } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
 import { listed, Refused, refuseIfAny } from "../../request/refused.ts";
+import { holdsAt } from "../../store/conditions.ts";
 import { inPages } from "../../store/pages.ts";
 import { deleteAll, replaceAll } from "../../store/rows.ts";
 import type { Schema } from "../../store/schema.ts";
@@ -12,6 +13,7 @@ import { timeOf } from "../../store/time.ts";
 import { preventCycles } from "../cycles.ts";
 import { defaultGroupOf } from "../default-groups.ts";
 import { takeGrantsFrom } from "../forgetting.ts";
+import { endWithinLimit } from "../longest.ts";
 import { settleMandatory } from "../mandatory.ts";
 import {
   enrol,
@@ -34,8 +36,7 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
     async change(context, { scope = GLOBAL, ...input }) {
       const group = await openGroupNamed(context, input.group);
       const until = typeof input.until === "string" ? secondsOf(input.until) : input.until;
-      if (typeof until === "number" && until <= context.now)
-        throw new Refused("that end has passed already; give a later time");
+      const end = await endWithinLimit(context, group, until);
       if (group.gid === null && scope !== GLOBAL)
         throw new Refused(`${group.name} holds on every host, so leave out the scope`);
       if (!narrower(scope, group.scope))
@@ -49,8 +50,8 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
       const added = await addMembers(context, group, who, { scope, until });
       const where = `${group.name}${scope === GLOBAL ? "" : ` in scope ${scope}`}`;
       if (added.length === 0) return { summary: `${where} already has ${who.map(label).join(", ")}` };
-      const end = until === undefined ? "" : until === null ? ", with no end" : `, lapsing at ${timeOf(until)}`;
-      return { summary: `added ${added.map(label).join(", ")} to ${where}${end}` };
+      const terms = end !== null ? `, lapsing at ${timeOf(end)}` : until === null ? ", with no end" : "";
+      return { summary: `added ${added.map(label).join(", ")} to ${where}${terms}` };
     },
   },
 
@@ -62,6 +63,7 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
       const group = await openGroupNamed(context, input.group);
       const who = await membersNamed(context, input.who);
       await removeMembers(context, group, who, input.scope);
+      if (!isOnlySelf(context, input.who)) await noteEligible(context, group, who);
       return {
         summary: `removed ${who.map(label).join(", ")} from ${group.name}${input.scope ? ` in scope ${input.scope}` : ""}`,
       };
@@ -101,16 +103,20 @@ export async function addMembers(
   { scope, until }: Terms,
 ): Promise<Principal[]> {
   const { now, revision } = context;
+  const end = await endWithinLimit(context, group, until);
   const principals = await enrol(context, who);
   const isBan = context.isFullAdministrator && group.mandatory === 1;
   await preventCycles(context, group, principals, isBan);
   const rows = await directRows(context, group, principals);
   const existing = new Map(rows.filter((row) => row.scope === scope).map((row) => [row.member_id, row]));
+  const selfGranted = await selfGrantedIn(context, group, scope);
   const added = principals.filter(({ id }) => {
     const row = existing.get(id);
     // A ban does not inherit the end that an owner gave the membership.
     if (isBan && !row?.firm) return true;
-    return !row || (until === undefined ? row.until !== null && row.until <= now : row.until !== until);
+    // From now on it does not rest on their eligibility.
+    if (selfGranted.has(id)) return true;
+    return !row || (until === undefined ? row.until !== null && row.until <= now : row.until !== end);
   });
   refuseLiftingBan(
     context,
@@ -121,9 +127,15 @@ export async function addMembers(
   const addedIds = new Set(added.map(({ id }) => id));
   const confirmed = [...existing.values()].filter((row) => row.firm < firm && !addedIds.has(row.member_id));
   await replaceAll(context, "members", [
-    ...added.map(({ id }) => [group.id, id, scope, until ?? null, revision, firm]),
+    ...added.map(({ id }) => [group.id, id, scope, end, revision, firm]),
     ...confirmed.map((row) => valuesOf("members", { ...row, firm })),
   ]);
+  if (scope === GLOBAL)
+    await deleteAll(
+      context,
+      "requests",
+      added.map(({ id }) => [group.id, id]),
+    );
   const ending = principals.filter(
     ({ id }) => until === undefined && !addedIds.has(id) && (existing.get(id)?.until ?? 0) > now,
   );
@@ -137,6 +149,15 @@ export async function addMembers(
   );
   await noteExcluded(context, group, principals, isBan);
   return added;
+}
+
+async function selfGrantedIn({ db }: ChangeContext, group: GroupRow, scope: string): Promise<Set<number>> {
+  const rows = db
+    .selectFrom("self_grants")
+    .select("member_id")
+    .where("group_id", "=", group.id)
+    .where("scope", "=", scope);
+  return new Set((await rows.execute()).map(({ member_id }) => member_id));
 }
 
 /** A full administrator's ban overrides an owner's exclusion. */
@@ -173,6 +194,15 @@ export async function removeMembers(
   context.touched.set(group.id, group.name);
   if (who.some(({ id = 0 }) => id < 0)) await settleMandatory(context);
   await refresh(context, [...members]);
+}
+
+async function noteEligible({ db, now, notes }: ChangeContext, group: GroupRow, who: readonly Named[]): Promise<void> {
+  const named = db.selectFrom("eligible").select("member_id").where("group_id", "=", group.id);
+  const inside = db.selectFrom("cps").select("member_id").where("group_id", "in", named).where(holdsAt(now));
+  const eligible = new Set((await named.union(inside).execute()).map(({ member_id }) => member_id));
+  const still = who.filter(({ id = 0 }) => eligible.has(id));
+  if (still.length > 0)
+    notes.push(`${listed(still.map(label))} is still eligible, and can rejoin at once; see deleligible and exclude`);
 }
 
 /** These rows are about to be changed or removed. */

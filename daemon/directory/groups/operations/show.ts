@@ -36,9 +36,19 @@ export const SHOW_OPERATIONS: Definitions<Shown> = {
         groups.length > 0 ? await groupsNamed(context, groups) : (await selectGroups(context.db)).sort(byName);
       if (groups.length > 0) await maySee(context, "l", rows);
       const hidden = await hiddenFromActor(context, "l");
+      const limits = await context.db.selectFrom("group_limits").selectAll().execute();
+      const longest = new Map(limits.map((row) => [row.group_id, row.longest]));
+      const eligible = await groupsOpenToActor(context);
       return rows
         .filter(({ id }) => !hidden.has(id))
-        .map(({ name, gid, scope, mandatory }) => ({ name, gid, scope, mandatory: mandatory === 1 }));
+        .map(({ id, name, gid, scope, mandatory }) => ({
+          name,
+          gid,
+          scope,
+          mandatory: mandatory === 1,
+          ...(longest.has(id) && { longest: longest.get(id) }),
+          ...(eligible.has(id) && { eligible: true }),
+        }));
     },
   },
 
@@ -136,6 +146,17 @@ export const SHOW_OPERATIONS: Definitions<Shown> = {
     },
   },
 };
+
+/** Those that the actor is eligible for, and not excluded from. */
+async function groupsOpenToActor({ db, now, actorId = 0 }: Context): Promise<Set<number>> {
+  const groups = groupsHolding(db, actorId, now);
+  const naming = (table: "eligible" | "exclusions") =>
+    db
+      .selectFrom(table)
+      .select("group_id")
+      .where((is) => is("member_id", "=", actorId).or("member_id", "in", groups));
+  return new Set((await naming("eligible").except(naming("exclusions")).execute()).map(({ group_id }) => group_id));
+}
 
 async function readers(context: Context, { groups }: { readonly groups: readonly string[] }): Promise<void> {
   await maySee(context, "r", await groupsNamed(context, groups));
