@@ -18,12 +18,15 @@ test("a store of today's format is kept", () => {
   expect(readdirSync(FOLDER)).toContain(`format-${STORE_VERSION}.db.gz`);
 });
 
-test.each(readdirSync(FOLDER))("%s opens whole", async (file) => {
+async function startOn(file: string): Promise<void> {
   await discardDirectory(daemon);
   writeFile(STORE, gunzipSync(readFileSync(new URL(file, FOLDER))), 0o600);
   for (const path of [STATE, STORE]) chownSync(path, uidOf("opd"), uidOf("opd"));
   await daemon.start();
+}
 
+test.each(readdirSync(FOLDER))("%s opens whole", async (file) => {
+  await startOn(file);
   expect((await asRoot("history", {})).slice(0, 26).at(-1)).toMatchObject({ revision: 26, operation: "deletegrp" });
   expect(await ownersOf("class")).toEqual(["olive"]);
   expect(await gidsAfter("alice", ["+class"])).toContain(9000);
@@ -42,6 +45,16 @@ test.each(readdirSync(FOLDER))("%s opens whole", async (file) => {
   expect(await asRoot("alias.list", { name: "everyone" })).toMatchObject([{ targets: ["omg", "olga"] }]);
   expect((await asRoot("site.pending", {})).removals).toMatchObject([{ name: "omgold" }]);
   await succeeds("root", ["gash", "check"]);
+  await asRoot("setgrp", { group: "class", longest: 3600 });
+  await asRoot("addeligible", { group: "class", who: ["mallory"] });
+  expect(await succeeds("mallory", ["grpadmin", "request", "class", "-reason", "exam"])).toContain("lapsing at");
   await asRoot("user.modify", { name: "zoe", rename: "zed", as: "olga" });
   expect(await asRoot("homemap.list", { name: "omglab" })).toMatchObject([{ homes: ["zed=homes"] }]);
+});
+
+test("format 6 keeps its requests, eligibility and limits", async () => {
+  await startOn("format-6.db.gz");
+  expect(await asRoot("showgrps", { groups: ["oncall"] })).toMatchObject([{ longest: 7200 }]);
+  expect(await asRoot("showeligible", { groups: ["oncall"] })).toMatchObject([{ eligible: ["%class"] }]);
+  expect((await asRoot("history", { group: "oncall" })).at(-1)?.summary).toContain("disk full");
 });

@@ -1,11 +1,13 @@
 import { callDirectory } from "../../../daemon/wire/call.ts";
 import { type Command, changed, command, operand, option, optional } from "../../cli/command.ts";
-import { END, localTime } from "../../cli/dates.ts";
+import { END, localTime, readEnd } from "../../cli/dates.ts";
 import { table } from "../../cli/table.ts";
 import { wholeNumber, word } from "../../cli/values.ts";
 import { GROUP, GROUPS, NAMES } from "../values.ts";
 
 const group = operand(GROUP);
+/** To the nearest second. Rounded up, a short loan could outlast its span by almost a second. */
+const UNTIL: typeof END = { ...END, read: (text) => END.read(text) && readEnd(text, Date.now() - 500) };
 const REASON = word("TEXT");
 const ASKER = word("USER", async () => {
   const open = await callDirectory("requests", {});
@@ -25,7 +27,7 @@ export const REQUESTS: readonly Command[] = [
     parameters: {
       group,
       reason: option(REASON, "why you need it"),
-      until: optional(option(END, "when it should end: +90m, 2027-06-30")),
+      until: optional(option(UNTIL, "when it should end: +90m, 2027-06-30")),
     },
     run: (input) => callDirectory("request", input).then(changed),
   }),
@@ -63,7 +65,7 @@ export const REQUESTS: readonly Command[] = [
   command({
     name: "approve",
     summary: "Grant someone's request",
-    parameters: { ...decision, until: optional(option(END, "when it ends, in place of what was asked for")) },
+    parameters: { ...decision, until: optional(option(UNTIL, "when it ends, in place of what was asked for")) },
     run: (input) => callDirectory("approve", input).then(changed),
   }),
   command({

@@ -15,21 +15,29 @@ export async function takeGrantsFrom(db: Db, user: number): Promise<string[]> {
   await keepListsPrivate(db, user);
   const deletions = {
     "rights in access lists": db.deleteFrom("rights").where("principal_id", "=", user).where("negative", "=", 0),
-    eligibility: db.deleteFrom("eligible").where("member_id", "=", user),
-    requests: db.deleteFrom("requests").where("user_id", "=", user),
     "the right to create groups": db.deleteFrom("creators").where("user_id", "=", user),
     "gash privileges": db.deleteFrom("admins").where("id", "=", user),
     "systems to manage": db.deleteFrom("managers").where("user_id", "=", user),
     netgroups: db.deleteFrom("netgroup_users").where("member_id", "=", user),
   };
-  await db.updateTable("history_requests").set({ user_id: 0 }).where("user_id", "=", user).execute();
-  const name = db.selectFrom("principals").select("name").where("id", "=", user);
-  await db.updateTable("relayed").set({ collected: 1, reason: null }).where("user_name", "in", name).execute();
-  const taken: string[] = [];
+  const taken = await takeAskingFrom(db, user);
   for (const [what, deletion] of Object.entries(deletions))
     if ((await deletion.executeTakeFirst()).numDeletedRows > 0n) taken.push(what);
   const used = await db.updateTable("systems").set({ user_id: null }).where("user_id", "=", user).executeTakeFirst();
   return used.numUpdatedRows > 0n ? [...taken, "systems to use"] : taken;
+}
+
+/** A user's requests, with the right to read their history, and their eligibility. Gives what there was. */
+export async function takeAskingFrom(db: Db, user: number): Promise<string[]> {
+  const name = db.selectFrom("principals").select("name").where("id", "=", user);
+  await db.updateTable("relayed").set({ collected: 1, reason: null }).where("user_name", "in", name).execute();
+  await db.updateTable("history_requests").set({ user_id: 0 }).where("user_id", "=", user).execute();
+  const requests = await db.deleteFrom("requests").where("user_id", "=", user).executeTakeFirst();
+  const eligible = await db.deleteFrom("eligible").where("member_id", "=", user).executeTakeFirst();
+  return [
+    ...(requests.numDeletedRows > 0n ? ["requests"] : []),
+    ...(eligible.numDeletedRows > 0n ? ["eligibility"] : []),
+  ];
 }
 
 /** A list hides its principal only while it names someone who may see it. The full administrators see everything anyway. */

@@ -13,6 +13,11 @@ export const LEFT_OUT: Record<string, string> = {
   "user.password": "it pauses after a wrong guess, and changes only the caller's own password",
   "site.import": "it is for full administrators, and needs a whole site's files; `import` stands for it",
   "site.discard": "it needs an id from the outbox, which differs when the steps are played again",
+  ...Object.fromEntries(
+    ["request", "withdraw", "requests", "approve", "decline", "addeligible", "deleligible", "showeligible"].map(
+      (name) => [name, "the model does not know requests and eligibility"],
+    ),
+  ),
 };
 
 function actorIn(d: Dice, role: Role): string {
