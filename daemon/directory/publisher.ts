@@ -97,7 +97,7 @@ export class Publisher {
     const folder = new ExportFolder(path);
     const local = await this.#store.local();
     const generated = await local.read(async (db) =>
-      folder.isInUse || (await usesGash(db)) ? this.#gashFiles.load(db) : undefined,
+      folder.isInUse || (await usesGash(db)) ? this.#gashFiles.load(db, this.#settings) : undefined,
     );
     if (!generated) return;
     // Without the authority the last shadow file stays, and the rest is still brought up to date.

@@ -28,7 +28,7 @@ export const FIELDS = {
     password: { type: "password", about: "the password; without one the account is locked" },
     office: { type: "text", about: "room and division" },
     phone: { type: "text", about: "the office phone" },
-    homePhone: { type: "text", about: "the home phone" },
+    homePhone: { type: "text", about: "the home phone, which all can read in passwd unless publish_home_phone is off" },
     personnelId: { type: "text", about: "an id from the personnel office, which no other account has" },
     email: { type: "list", about: "where mail is forwarded" },
     aliases: { type: "list", about: "other names for mail" },

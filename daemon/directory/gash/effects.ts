@@ -8,6 +8,7 @@ import { keepersOf, ROOT } from "./audience.ts";
 import type { Authority } from "./authority.ts";
 import { loadRecords } from "./load/records.ts";
 import { tell } from "./notices.ts";
+import { mayKnow } from "./personal.ts";
 import { veiled } from "./visible.ts";
 
 const WITH_ADDRESSES = ["alias", "admin", "route", "domain"] as const;
@@ -56,6 +57,7 @@ export async function watch(context: ChangeContext, authority: Authority, kinds:
   if (kinds.length === 0) return async () => [];
   const before = await loadRecords(context.db, kinds);
   const visible = await veiled(context, authority, before);
+  const forwardings = new Set(before.alias.flatMap(({ name, type }) => (type === "user" ? name : [])));
   return async (cause, named) => {
     const after = await loadRecords(context.db, kinds);
     const skipped = new Set(
@@ -66,7 +68,8 @@ export async function watch(context: ChangeContext, authority: Authority, kinds:
       const { kind, name } = difference;
       const text = skipped.has(`${kind} ${name}`) ? undefined : describe(difference, after);
       if (!text) continue;
-      if (difference.action === "add" || visible[kind].some((one) => one.name === name))
+      const isPrivate = kind === "alias" && forwardings.has(name) && !mayKnow(context, authority, kind, name);
+      if (!isPrivate && (difference.action === "add" || visible[kind].some((one) => one.name === name)))
         shown.push({ kind, text: `also ${text}` });
       const keepers = lostLastOwner(difference, after) ? [ROOT] : await keepersOf(context.db, difference);
       await tell(

@@ -1,5 +1,6 @@
 // What the directory holds, read for the files that gash writes.
 import { sql } from "kysely";
+import type { AllRecords } from "../../../policy/gash/model.ts";
 import type { Settings } from "../../system/settings.ts";
 import { shadowFile } from "../formats/gash-writers/accounts.ts";
 import { EXPORTED_KINDS, type GashFiles, gashFiles } from "../formats/gash-writers/files.ts";
@@ -8,10 +9,16 @@ import type { Db } from "../store/engine.ts";
 import { nowInSeconds } from "../store/time.ts";
 import { loadRecords } from "./load/records.ts";
 
-/** All but `group` and `shadow`. */
-export async function loadFiles(db: Db): Promise<GashFiles> {
+/** All but `group` and `shadow`. `veil` takes out what their reader may not see. */
+export async function loadFiles(
+  db: Db,
+  settings: Settings,
+  veil = (records: AllRecords): AllRecords => records,
+): Promise<GashFiles> {
   const zones = await db.selectFrom("zones").selectAll().execute();
-  return gashFiles(await loadRecords(db, EXPORTED_KINDS), new Map(zones.map(({ name, serial }) => [name, serial])));
+  const records = veil(await loadRecords(db, EXPORTED_KINDS));
+  const user = settings.gash.publish_home_phone ? records.user : records.user.map((one) => ({ ...one, homePhone: "" }));
+  return gashFiles({ ...records, user }, new Map(zones.map(({ name, serial }) => [name, serial])));
 }
 
 /** From the authority, since no cache has the hashes. Nothing on a host that may only read the directory. */

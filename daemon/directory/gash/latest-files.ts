@@ -1,3 +1,4 @@
+import type { Settings } from "../../system/settings.ts";
 import type { OperationName } from "../../wire/operations.ts";
 import type { GashFiles } from "../formats/gash-writers/files.ts";
 import { type Db, revisionOf } from "../store/engine.ts";
@@ -30,8 +31,8 @@ export class LatestFiles {
   #last: { readonly revision: number; readonly token: string | undefined; readonly files: GashFiles } | undefined;
 
   /** Gives the same object as before if they are the same files. */
-  async load(db: Db): Promise<GashFiles> {
-    const files = (await this.#ifCurrent(db)) ?? (await loadFiles(db));
+  async load(db: Db, settings: Settings): Promise<GashFiles> {
+    const files = (await this.#ifCurrent(db)) ?? (await loadFiles(db, settings));
     const revision = await revisionOf(db);
     this.#last = { revision, token: await tokenAt(db, revision), files };
     return files;

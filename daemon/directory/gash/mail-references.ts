@@ -11,6 +11,7 @@ import type { Editing } from "./editing.ts";
 import { loadAliases } from "./load/mail.ts";
 import { loadDomain } from "./load/records.ts";
 import { wordsOf } from "./load/rows.ts";
+import { mayKnow } from "./personal.ts";
 import { raiseAllSerials } from "./zones.ts";
 
 export interface Reference {
@@ -18,6 +19,8 @@ export interface Reference {
   /** The record that holds it. */
   readonly name: string;
   readonly address: string;
+  /** It is where a user's mail goes. */
+  readonly isForwarding?: boolean;
   /** With nothing, it is removed. */
   replace(address: string | undefined): Promise<unknown>;
 }
@@ -38,10 +41,10 @@ export async function referencesWith(db: Db, text: string): Promise<Reference[]>
   const targets = await db
     .selectFrom("alias_targets")
     .innerJoin("aliases", "aliases.id", "alias_id")
-    .select(["name", "alias_id", "position", "address"])
+    .select(["name", "type", "alias_id", "position", "address"])
     .where((row) => row(row.fn<string>("lower", ["address"]), "like", `%${text}%`))
     .execute();
-  for (const { name, alias_id, position, address } of targets) {
+  for (const { name, type, alias_id, position, address } of targets) {
     async function replace(to: string | undefined): Promise<void> {
       await db.deleteFrom("alias_targets").where("alias_id", "=", alias_id).where("position", "=", position).execute();
       const others = db.selectFrom("alias_targets").select("position").where("alias_id", "=", alias_id);
@@ -51,7 +54,7 @@ export async function referencesWith(db: Db, text: string): Promise<Reference[]>
         .values({ alias_id, position, address: to, host: hostOfAddress(to) })
         .execute();
     }
-    if (address) found.push({ kind: "alias", name, address, replace });
+    if (address) found.push({ kind: "alias", name, address, isForwarding: type === "user", replace });
   }
   for (const { event, target } of await db.selectFrom("routes").selectAll().execute()) {
     async function replace(to: string | undefined): Promise<void> {
@@ -110,11 +113,19 @@ async function move(context: ChangeContext, reference: Reference, to: string | u
   if (reference.kind === "domain") await raiseAllSerials(context, reference.name);
 }
 
-function leave({ notes }: ChangeContext, { kind, name, address }: Reference): void {
+/** Whether it is a personal detail that whoever is acting may not know. */
+export function isWithheld(context: ChangeContext & Partial<Editing>, { isForwarding, name }: Reference): boolean {
+  return isForwarding === true && !mayKnow(context, context.delegate ?? "supergash", "alias", name);
+}
+
+function leave(context: ChangeContext, reference: Reference): void {
+  const { kind, name, address } = reference;
   // Who may not see a delegate's record is not told of it.
   const holder = kind === "admin" ? "a delegate's email" : `the ${kind} ${name}`;
-  if (kind !== "reminder")
-    notes.push(`warning: ${holder} still has ${address}; change that if it should have followed`);
+  if (isWithheld(context, reference))
+    context.notes.push("warning: a user's forwarding still has the old name; a full administrator can change that");
+  else if (kind !== "reminder")
+    context.notes.push(`warning: ${holder} still has ${address}; change that if it should have followed`);
 }
 
 export async function isSiteHost(db: Db, host: string): Promise<boolean> {

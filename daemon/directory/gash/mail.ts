@@ -13,7 +13,15 @@ import type { Schema } from "../store/schema.ts";
 import { checked, type Editing, edited, find, newIds } from "./editing.ts";
 import { loadAliases } from "./load/mail.ts";
 import type { Stored } from "./load/rows.ts";
-import { asListed, followName, isSiteHost, partsOf, type Reference, referencesWith } from "./mail-references.ts";
+import {
+  asListed,
+  followName,
+  isSiteHost,
+  isWithheld,
+  partsOf,
+  type Reference,
+  referencesWith,
+} from "./mail-references.ts";
 
 type Alias = Stored<AliasRecord>;
 
@@ -54,7 +62,11 @@ async function claimName(
       throw new Refused(`only a full administrator may take the mail of ${shown(name)}; choose another name`);
   }
   for (const one of references.filter(({ kind }) => kind === "alias"))
-    edit.notes.push(`the alias ${one.name} sends mail to ${one.address} already`);
+    edit.notes.push(
+      isWithheld(edit, one)
+        ? `a user forwards mail to ${name} already`
+        : `the alias ${one.name} sends mail to ${one.address} already`,
+    );
   await db.insertInto("mail_names").values({ name, alias_id: alias.id }).execute();
 }
 

@@ -11,6 +11,7 @@ import { type Authority, authorityOf, hasCommands } from "./authority.ts";
 import { find } from "./editing.ts";
 import { RULES } from "./kinds/table.ts";
 import { LOADERS, loadDomain, loadRecords, withoutId } from "./load/records.ts";
+import { withoutOthersDetails } from "./personal.ts";
 
 const ALWAYS_LISTED: readonly Kind[] = ["volume", ...CONTROL_KINDS];
 
@@ -21,18 +22,19 @@ export function isEditable<K extends Kind>(authority: Authority, kind: K, record
   );
 }
 
-/** Without what access lists hide, others' personnel ids, and the privileges of those who are not the caller's to edit. */
+/** Without what access lists hide, others' personal details, and the privileges of those who are not the caller's to edit. */
 export async function veiled(context: Context, authority: Authority, records: AllRecords): Promise<AllRecords> {
   if (authority === "supergash") return records;
   const ids = [...(await hiddenFromActor(context, "r")), ...(await hiddenFromActor(context, "l"))];
   const hidden = new Set([...(await namesOf(context.db, ids))].map(([id, name]) => (id < 0 ? `%${name}` : name)));
   const self = authority === "none" ? context.actor.name : authority.name;
+  const { user: users, alias } = withoutOthersDetails(context, authority, records);
   return {
     ...records,
-    user: records.user.map((user) => ({
+    alias,
+    user: users.map((user) => ({
       ...user,
       groups: hidden.has(user.name) ? [] : user.groups.filter((name) => !hidden.has(`%${name}`)),
-      personnelId: user.name === self || isEditable(authority, "user", user) ? user.personnelId : null,
     })),
     group: records.group.filter((group) => !hidden.has(`%${group.name}`) || isEditable(authority, "group", group)),
     admin: records.admin.filter((delegate) => delegate.name === self || isEditable(authority, "admin", delegate)),

@@ -48,6 +48,8 @@ export interface SelfOperations {
       readonly isSupergash: boolean;
       readonly admin: AdminRecord | null;
       readonly requiresToken: boolean;
+      /** Whether this host puts home phones in passwd, where every user can read them. */
+      readonly publishesHomePhone: boolean;
     }
   >;
   /** The caller's own. */

@@ -208,13 +208,14 @@ async function transferUser(edit: Editing, user: User, to: string): Promise<void
   if (delegate.id === user.id) throw new Refused("an account cannot be transferred to itself; name another delegate");
   const theirs = await db
     .selectFrom("accounts")
-    .select(["full_name", "office", "phone", "home_phone"])
+    .select(["full_name", "office", "phone"])
     .where("id", "=", delegate.id)
     .executeTakeFirst();
-  const details = theirs ?? { full_name: delegate.name, office: "", phone: "", home_phone: "" };
+  const details = theirs ?? { full_name: delegate.name, office: "", phone: "" };
+  // Not the delegate's home phone, which whoever hands the account over could then read.
   await db
     .updateTable("accounts")
-    .set({ ...details, personnel_id: null })
+    .set({ ...details, home_phone: "", personnel_id: null })
     .where("id", "=", user.id)
     .execute();
   await forwardMail(edit, user, delegate.email ?? delegate.name);

@@ -25,6 +25,7 @@ export const SELF_OPERATIONS: Definitions<keyof SelfOperations> = {
         isSupergash,
         admin: delegate ? withoutId(delegate) : null,
         requiresToken: context.settings.gash.require_token,
+        publishesHomePhone: context.settings.gash.publish_home_phone,
       };
     },
   },

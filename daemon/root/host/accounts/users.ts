@@ -93,8 +93,9 @@ export class Users {
     return cache.read(({ accounts }) =>
       kept.flatMap((row) => {
         const standing = accounts.standing(row);
+        const home_phone = settings.gash.publish_home_phone ? row.home_phone : "";
         // It may have gone while the host was being asked.
-        return standing.isInactive === undefined ? [] : { ...row, gid: row.gid as Gid, ...standing };
+        return standing.isInactive === undefined ? [] : { ...row, home_phone, gid: row.gid as Gid, ...standing };
       }),
     );
   }
