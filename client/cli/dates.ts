@@ -17,6 +17,21 @@ export const END: Value<Time | null> = {
   read: (text) => (text.toLowerCase() === "never" ? null : readEnd(text, Date.now())),
 };
 
+/** The moment at which a period that is searched begins, and that at which it ends. */
+export const PERIOD_START: Value<Time> = {
+  placeholder: "DATE",
+  continues: END.continues,
+  read: (text) => readStart(text, Date.now()),
+};
+export const PERIOD_END: Value<Time> = { ...PERIOD_START, read: (text) => readEnd(text, Date.now()) };
+
+/** A day without a time counts from its start, in the local zone. */
+export function readStart(text: string, now: number): Time {
+  const end = readEnd(text, now);
+  if (!/^\d{4}-\d\d-\d\d$/.test(text.trim())) return end;
+  return new Date(startOfLocalDay(new Date(text.trim()))).toISOString().replace(".000", "");
+}
+
 /** A day without a time lasts to its end, in the local zone. */
 export function readEnd(text: string, now: number): Time {
   const moment = readMoment(text.trim(), now);

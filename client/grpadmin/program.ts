@@ -4,6 +4,7 @@ import { FILES } from "./commands/files.ts";
 import { ACCESS_LISTS, NESTING } from "./commands/protection.ts";
 import { QUERIES } from "./commands/queries.ts";
 import { REPORTS } from "./commands/reports.ts";
+import { REVIEW } from "./commands/review.ts";
 import { WEB } from "./commands/web.ts";
 
 /** The words that people try first. */
@@ -27,6 +28,7 @@ export const GRPADMIN: Program = {
     { title: "Access lists and foreign ids", commands: ACCESS_LISTS },
     { title: "The right to create groups", commands: CREATORS },
     { title: "The names that a site's op policies trust", commands: REPORTS },
+    { title: "Who has what, for full administrators", commands: REVIEW },
     { title: "Group files", commands: FILES },
     { title: "In a browser", commands: WEB },
   ],

@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { type FromDirectory, RELAY_BYTES, type ToDirectory } from "../wire/directory-messages.ts";
+import { type FromDirectory, type PolicyEntries, RELAY_BYTES, type ToDirectory } from "../wire/directory-messages.ts";
 import { decodeBody, encodeFrame, FrameSplitter } from "../wire/frames.ts";
 import type { Progress, Reply } from "../wire/protocol.ts";
 import type { Conversation } from "./request/context.ts";
@@ -67,6 +67,13 @@ export class Line implements Conversation {
     if (reply?.kind !== "trusted names") throw new Refused("the daemon did not answer, and nothing was changed");
     this.#trustedNames = reply.names;
     return reply.names;
+  }
+
+  async entries(user: string | null): Promise<PolicyEntries> {
+    this.send({ kind: "entries?", user });
+    const reply = await this.receive();
+    if (reply?.kind !== "entries") throw new Refused("the daemon did not say what its policy holds; try again");
+    return JSON.parse(reply.json) as PolicyEntries;
   }
 }
 

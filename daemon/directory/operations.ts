@@ -11,7 +11,6 @@ import { ACCESS_LIST_OPERATIONS } from "./groups/operations/access-lists.ts";
 import { CREATOR_OPERATIONS } from "./groups/operations/creators.ts";
 import { EXCLUSION_OPERATIONS } from "./groups/operations/exclusions.ts";
 import { GROUP_OPERATIONS } from "./groups/operations/groups.ts";
-import { HISTORY_OPERATIONS } from "./groups/operations/history.ts";
 import { LOGIN_OPERATIONS } from "./groups/operations/logins.ts";
 import { MEMBER_OPERATIONS } from "./groups/operations/members.ts";
 import { OWNER_OPERATIONS } from "./groups/operations/owners.ts";
@@ -19,6 +18,8 @@ import { SHOW_OPERATIONS } from "./groups/operations/show.ts";
 import { SUBDOMAIN_OPERATIONS } from "./groups/operations/subdomain.ts";
 import { TRANSLATION_OPERATIONS } from "./groups/operations/translations.ts";
 import type { Definitions } from "./request/operation.ts";
+import { HISTORY_OPERATIONS } from "./review/history.ts";
+import { REVIEW_OPERATIONS } from "./review/operations.ts";
 
 /** Every operation: its name, its input, who may, and its handler. */
 export const OPERATIONS: Definitions<OperationName> = {
@@ -41,4 +42,5 @@ export const OPERATIONS: Definitions<OperationName> = {
   ...UPKEEP_OPERATIONS,
   ...GASH_EXPORT_OPERATIONS,
   ...GASH_IMPORT_OPERATIONS,
+  ...REVIEW_OPERATIONS,
 };

@@ -1,6 +1,9 @@
 // What the daemon and the directory say to each other. Each request has a connection of its own.
 import * as v from "valibot";
+import type { Audience } from "../../policy/op/admission.ts";
+import type { Bytes } from "../../policy/text/bytes.ts";
 import type { Settings } from "../system/settings.ts";
+import type { OpEntry } from "./operations.ts";
 
 /** Who is asking, as the daemon has proved. */
 export interface Actor {
@@ -23,7 +26,16 @@ export type ToDirectory =
   | ({ readonly kind: "perform" } & Errand)
   | { readonly kind: "chunk"; readonly data: Uint8Array }
   /** `TrustedNames` as JSON. It answers a question, and in a site it also comes unasked on the control connection. */
-  | { readonly kind: "trusted names"; readonly names: string };
+  | { readonly kind: "trusted names"; readonly names: string }
+  /** `PolicyEntries` as JSON. */
+  | { readonly kind: "entries"; readonly json: string };
+
+/** The working entries of this host's op policy, for a full administrator's review. */
+export interface PolicyEntries {
+  readonly host: Bytes;
+  /** With a user, only those that admit them, each with the reason. Null if the host has no such account. */
+  readonly entries: readonly (OpEntry & { readonly audience: Audience })[] | null;
+}
 
 const Database = v.object({
   place: v.string(),
@@ -41,6 +53,7 @@ export const FromDirectory = v.variant("kind", [
   v.object({ kind: v.literal("relay"), bytes: v.instance(Buffer) }),
   v.object({ kind: v.literal("more") }),
   v.object({ kind: v.literal("trusted names?") }),
+  v.object({ kind: v.literal("entries?"), user: v.nullable(v.pipe(v.string(), v.maxLength(256), v.excludes("\0"))) }),
   v.object({ kind: v.literal("changed"), revision: v.number(), summary: v.string() }),
   v.object({ kind: v.literal("refused"), reason: v.string(), status: v.picklist([1, 2]) }),
   v.object({ kind: v.literal("end") }),

@@ -4,6 +4,7 @@ import type { SiteImportOperations } from "./operations/gash-import.ts";
 import type { UpkeepOperations } from "./operations/gash-upkeep.ts";
 import type { GroupOperations } from "./operations/groups.ts";
 import type { ProtectionOperations } from "./operations/protection.ts";
+import type { ReviewOperations } from "./operations/review.ts";
 import type { TrustedNameOperations } from "./operations/trusted-names.ts";
 
 export type * from "./operations/common.ts";
@@ -13,11 +14,13 @@ export type * from "./operations/gash-import.ts";
 export type * from "./operations/gash-upkeep.ts";
 export type * from "./operations/groups.ts";
 export type * from "./operations/protection.ts";
+export type * from "./operations/review.ts";
 export type * from "./operations/trusted-names.ts";
 
 /** What can be asked of the directory. Its table of handlers, the command lines and the library all follow this. */
 export type Operations = GroupOperations &
   ProtectionOperations &
+  ReviewOperations &
   TrustedNameOperations &
   KindOperations &
   SelfOperations &

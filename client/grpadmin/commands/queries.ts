@@ -1,10 +1,10 @@
 import { callDirectory } from "../../../daemon/wire/call.ts";
 import type { Membership } from "../../../daemon/wire/operations.ts";
 import { type Command, command, flag, type Output, operand, option, optional } from "../../cli/command.ts";
-import { localTime } from "../../cli/dates.ts";
+import { localTime, PERIOD_END, PERIOD_START } from "../../cli/dates.ts";
 import { table } from "../../cli/table.ts";
 import { wholeNumber } from "../../cli/values.ts";
-import { GROUP, GROUPS, USERS } from "../values.ts";
+import { GROUP, GROUPS, USER, USERS } from "../values.ts";
 
 type Row = readonly string[];
 
@@ -116,6 +116,9 @@ export const QUERIES: readonly Command[] = [
     summary: "Show who changed what, and when",
     parameters: {
       group: optional(operand(GROUP)),
+      user: optional(option(USER, "only the changes that they made, or that name them")),
+      since: optional(option(PERIOD_START, "only from this day or time on")),
+      until: optional(option(PERIOD_END, "only up to this time, or to the end of this day")),
       limit: optional(option(wholeNumber("N", 1), "only the newest N changes")),
     },
     run: async (input) =>
@@ -123,7 +126,7 @@ export const QUERIES: readonly Command[] = [
         await callDirectory("history", input),
         ["REVISION", "TIME", "WHO", "CHANGE"],
         ({ revision, time, who, summary }) => [String(revision), localTime(time), who, summary],
-        "nothing has been changed yet",
+        (input.user ?? input.since ?? input.until) ? "no change matches that" : "nothing has been changed yet",
       ),
   }),
 ];

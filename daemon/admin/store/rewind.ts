@@ -106,5 +106,6 @@ const NOBODY: Conversation = {
   isAbandoned: false,
   upload: async () => Buffer.alloc(0),
   progress: () => {},
+  entries: () => Promise.reject(new Error("a restore does not read the policy")),
   trustedNames: async () => JSON.stringify({ mentions: [], doubt: "a restore does not read it" }),
 };

@@ -1,5 +1,5 @@
 import type { Settings } from "../../system/settings.ts";
-import type { Actor } from "../../wire/directory-messages.ts";
+import type { Actor, PolicyEntries } from "../../wire/directory-messages.ts";
 import type { Progress } from "../../wire/protocol.ts";
 import type { Db, Engine } from "../store/engine.ts";
 
@@ -11,6 +11,8 @@ export interface Conversation {
   progress(progress: Progress): void;
   /** The `TrustedNames` of this host's op policy, which only root may read, as JSON. */
   trustedNames(): Promise<string>;
+  /** Only a full administrator may be shown what this gives. */
+  entries(user: string | null): Promise<PolicyEntries>;
 }
 
 /** One operation, inside its transaction. */

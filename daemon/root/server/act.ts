@@ -1,5 +1,6 @@
 import { type Refusal, refusal } from "../../../policy/refusal.ts";
 import { messageOf } from "../../system/errors.ts";
+import { whenNeeded } from "../../system/when-needed.ts";
 import type { Reply } from "../../wire/protocol.ts";
 import type { Caller } from "../host/caller/caller.ts";
 import type { Verdict } from "../requests/verdict.ts";
@@ -9,6 +10,8 @@ import { forward } from "../services/directory-link/forward.ts";
 import { UNLOGGED } from "../services/log/call-record.ts";
 import { authenticate } from "./authenticate.ts";
 import type { Daemon } from "./daemon.ts";
+
+const review = whenNeeded("reviews", () => import("../requests/op/review.ts"));
 
 /** One connection, and what is known about it so far. */
 export interface Session extends Call {
@@ -78,7 +81,9 @@ function runErrand(
     const actor = hasWaited || hasPaused ? await findActor() : errand.actor;
     if ("reason" in actor) return actor;
     record.noteActor(actor);
-    return forward(daemon, { ...errand, actor }, channel, record);
+    return forward(daemon, { ...errand, actor }, channel, record, async (user) =>
+      (await review()).entriesFor(daemon, user),
+    );
   });
 }
 

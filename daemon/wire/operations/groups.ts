@@ -23,6 +23,19 @@ export interface HistoryEntry {
   readonly summary: string;
 }
 
+/** A change has to meet all that is given. */
+export interface HistoryQuery {
+  readonly group?: string;
+  /** They made the change, or it names them. */
+  readonly user?: string;
+  readonly since?: Time;
+  /** The first moment that is left out. */
+  readonly until?: Time;
+  /** Only revisions below this one, to go on from an earlier answer. */
+  readonly below?: number;
+  readonly limit?: number;
+}
+
 export interface Creator {
   readonly user: string;
   readonly prefix: string;
@@ -84,7 +97,7 @@ export interface GroupOperations {
   >;
   showcreators: Operation<Record<string, never>, readonly Creator[]>;
   /** Oldest first; a limit keeps the newest. */
-  history: Operation<{ readonly group?: string; readonly limit?: number }, readonly HistoryEntry[]>;
+  history: Operation<HistoryQuery, readonly HistoryEntry[]>;
   /** For each name, the user's own spelling of it, or null if there is no such user. */
   findusers: Operation<{ readonly names: readonly string[] }, readonly (string | null)[]>;
   /** Names that start so, for completion. */

@@ -48,6 +48,7 @@ async function inEmptyDirectory(work: (ask: Ask) => Promise<void>): Promise<void
         isAbandoned: false,
         upload: async () => upload,
         progress() {},
+        entries: async () => JSON.parse('{"host":"fuzz","entries":[]}'),
         trustedNames: async () => '{"mentions":[]}',
       };
       const errand = { actor, operation, input };

@@ -125,5 +125,8 @@ export const GASH_RECIPES: Record<string, Recipe> = {
   "site.export": [1, "anyone", () => ({})],
   "site.pending": [1, "delegate", () => ({})],
   "site.whoami": [1, "anyone", () => ({})],
+  showperson: [1, FULL, (d) => ({ user: account(d) })],
+  showentries: [1, FULL, (d) => ({ group: d.group() })],
+  review: [1, FULL, () => ({})],
   "user.hash": [1, FULL, (d) => ({ name: account(d) })],
 };

@@ -3,12 +3,10 @@
 import { uptime } from "node:os";
 import { whyBadName } from "../../../../policy/groups/names.ts";
 import { ROOT } from "../../../../policy/ids.ts";
-import { usage } from "../../../../policy/op/arguments.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
-import { type Bytes, bytesOf, textOf } from "../../../../policy/text/bytes.ts";
-import { printable } from "../../../../policy/text/printable.ts";
+import { bytesOf, textOf } from "../../../../policy/text/bytes.ts";
 import type { Actor } from "../../../wire/directory-messages.ts";
-import type { Link, Mnemonic, SignedIn, WebRequest } from "../../../wire/web.ts";
+import type { Link, SignedIn, WebRequest } from "../../../wire/web.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
 import type { Account } from "../../host/accounts/users.ts";
 import type { Caller } from "../../host/caller/caller.ts";
@@ -17,6 +15,7 @@ import { tellAndWait } from "../../services/auth/ask-client.ts";
 import type { Call } from "../../services/call.ts";
 import { isGashOperation, needsGashLogin } from "../../services/gash-login.ts";
 import { rulesOpenTo } from "../op/list.ts";
+import { mnemonicOf } from "../op/review.ts";
 import type { Verdict } from "../verdict.ts";
 import { accountOf, holderOf, type WebServices } from "./holder.ts";
 import { checkPassword, WRONG } from "./password.ts";
@@ -70,13 +69,7 @@ export async function judgeVisit(
       const held = await holderOf(services, caller, request.token);
       if ("reason" in held) return held;
       const rules = await rulesOpenTo(services.accounts, held.user, await services.policy.current());
-      const value = rules.map(
-        (rule): Mnemonic => ({
-          usage: usage(rule),
-          help: rule.help ? printable(rule.help.replace(/[ \t\r\n]+/g, " ") as Bytes) : null,
-        }),
-      );
-      return { kind: "result", value };
+      return { kind: "result", value: rules.map(mnemonicOf) };
     }
   }
 }

@@ -26,6 +26,7 @@ export async function forward(
   errand: Errand,
   client: Channel,
   record: CallRecord,
+  entriesFor: (user: string | null) => Promise<string>,
 ): Promise<Refusal | undefined> {
   await services.directory.ensureRunning();
   const link = (await DirectoryLink.open(LIMITS.decisionSeconds)) ?? (await DirectoryLink.open(1));
@@ -48,6 +49,9 @@ export async function forward(
         }
         case "trusted names?":
           link.send({ kind: "trusted names", names: await (await services.policy.current()).trustedNames() });
+          break;
+        case "entries?":
+          link.send({ kind: "entries", json: await entriesFor(message.user) });
           break;
         case "changed":
           await record.changed({
