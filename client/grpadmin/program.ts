@@ -4,7 +4,9 @@ import { FILES } from "./commands/files.ts";
 import { ACCESS_LISTS, NESTING } from "./commands/protection.ts";
 import { QUERIES } from "./commands/queries.ts";
 import { REPORTS } from "./commands/reports.ts";
+import { REQUESTS } from "./commands/requests.ts";
 import { REVIEW } from "./commands/review.ts";
+
 import { WEB } from "./commands/web.ts";
 
 /** The words that people try first. */
@@ -23,6 +25,7 @@ export const GRPADMIN: Program = {
   sections: [
     { title: "Looking", commands: QUERIES },
     { title: "Members and owners", commands: PEOPLE },
+    { title: "Asking to join", commands: REQUESTS },
     { title: "Groups", commands: WHOLE_GROUPS },
     { title: "Nesting", commands: NESTING },
     { title: "Access lists and foreign ids", commands: ACCESS_LISTS },

@@ -1,4 +1,5 @@
 import type { OperationName } from "../wire/operations.ts";
+import { ASKING_OPERATIONS } from "./asking/operations.ts";
 import { GASH_EXPORT_OPERATIONS } from "./gash/operations/export.ts";
 import { GASH_IMPORT_OPERATIONS } from "./gash/operations/import.ts";
 import { KIND_OPERATIONS } from "./gash/operations/records.ts";
@@ -9,6 +10,7 @@ import { EXPORT_OPERATIONS } from "./groups/interchange/export.ts";
 import { IMPORT_OPERATIONS } from "./groups/interchange/import.ts";
 import { ACCESS_LIST_OPERATIONS } from "./groups/operations/access-lists.ts";
 import { CREATOR_OPERATIONS } from "./groups/operations/creators.ts";
+import { ELIGIBLE_OPERATIONS } from "./groups/operations/eligible.ts";
 import { EXCLUSION_OPERATIONS } from "./groups/operations/exclusions.ts";
 import { GROUP_OPERATIONS } from "./groups/operations/groups.ts";
 import { LOGIN_OPERATIONS } from "./groups/operations/logins.ts";
@@ -26,6 +28,8 @@ export const OPERATIONS: Definitions<OperationName> = {
   ...GROUP_OPERATIONS,
   ...MEMBER_OPERATIONS,
   ...OWNER_OPERATIONS,
+  ...ASKING_OPERATIONS,
+  ...ELIGIBLE_OPERATIONS,
   ...LOGIN_OPERATIONS,
   ...CREATOR_OPERATIONS,
   ...SHOW_OPERATIONS,

@@ -1,3 +1,4 @@
+import type { AskingOperations } from "./operations/asking.ts";
 import type { KindOperations, SelfOperations } from "./operations/gash.ts";
 import type { SiteExportOperations } from "./operations/gash-export.ts";
 import type { SiteImportOperations } from "./operations/gash-import.ts";
@@ -7,6 +8,7 @@ import type { ProtectionOperations } from "./operations/protection.ts";
 import type { ReviewOperations } from "./operations/review.ts";
 import type { TrustedNameOperations } from "./operations/trusted-names.ts";
 
+export type * from "./operations/asking.ts";
 export type * from "./operations/common.ts";
 export type * from "./operations/gash.ts";
 export type * from "./operations/gash-export.ts";
@@ -19,6 +21,7 @@ export type * from "./operations/trusted-names.ts";
 
 /** What can be asked of the directory. Its table of handlers, the command lines and the library all follow this. */
 export type Operations = GroupOperations &
+  AskingOperations &
   ProtectionOperations &
   ReviewOperations &
   TrustedNameOperations &

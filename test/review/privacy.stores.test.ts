@@ -1,7 +1,8 @@
 import { chmodSync, existsSync, mkdirSync, readFileSync } from "node:fs";
+import Database from "better-sqlite3";
 import { expect, test } from "vitest";
 import { addUser, removeUser } from "../host/accounts.ts";
-import { asRoot } from "../host/directory.ts";
+import { asRoot, STORE } from "../host/directory.ts";
 import { addPhysics, type Call, callsBy, smallSite } from "../host/gash.ts";
 import { succeeds } from "../host/outcomes.ts";
 import { useDirectory } from "../host/use-directory.ts";
@@ -82,6 +83,15 @@ test("old details follow the person through a renaming, and do not pass to the n
     expect(history).toContain("home phone 777");
   }
 });
+
+if (process.env.OPD_TEST_STORE !== "postgresql")
+  test("rows in the first release's wording are veiled too", async () => {
+    const store = new Database(STORE);
+    store.exec("update history set summary = replace(summary, 'home phone', 'homePhone')");
+    store.close();
+    expect((await seenBy("root", ["history", {}])).join()).toContain("homePhone 555-0100");
+    expect((await seenBy("bob", ["history", {}])).join()).not.toMatch(SECRETS);
+  });
 
 test("publish_home_phone = false keeps it out of the name service and of every passwd", async () => {
   const lines = async () => [

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { asRoot } from "../host/directory.ts";
-import { callsBy } from "../host/gash.ts";
+import { type Call, callsBy } from "../host/gash.ts";
 import { newGroup, secondsFromNow } from "../host/groups.ts";
 import { grpadmin, grpadminScript } from "../host/grpadmin.ts";
 import { useDirectory } from "../host/use-directory.ts";
@@ -82,4 +82,21 @@ test("the history is searched by person, group and date, and read a page at a ti
   expect(await summaries({ until: secondsFromNow(-3600) })).toEqual([]);
   const today = new Date(newest?.time ?? "").toLocaleDateString("sv");
   expect(await grpadmin("root", `history -user alice -since ${today} -until ${today}`)).toContain("alice to tapeops");
+});
+
+test("eligibility and a group's limit are in the review, and a search finds no request that is not one's own", async () => {
+  await asRoot("setgrp", { group: "oncall", longest: 7200 });
+  await asRoot("addeligible", { group: "oncall", who: ["bob"] });
+  const eligible = { who: "bob", kind: "eligible", name: "oncall", terms: "at most 2h at a time", opens: ["restart"] };
+  expect((await asRoot("showperson", { user: "bob" })).holdings).toMatchObject([eligible]);
+  expect((await asRoot("review", {})).holdings).toContainEqual(expect.objectContaining(eligible));
+  const search: Call = ["history", { user: "doctor" }];
+  const [, , own] = await callsBy(
+    "bob",
+    ["request", { group: "oncall", reason: "the doctor called" }],
+    ["request", { group: "night", reason: "the doctor called" }],
+    search,
+  );
+  expect(own?.value).toHaveLength(2);
+  expect(await callsBy("alice", search)).toEqual([{ value: [] }]);
 });

@@ -1,5 +1,6 @@
 import { callDirectory } from "../../../daemon/wire/call.ts";
 import type { Membership } from "../../../daemon/wire/operations.ts";
+import { describeLength } from "../../../policy/groups/lengths.ts";
 import { type Command, command, flag, type Output, operand, option, optional } from "../../cli/command.ts";
 import { localTime, PERIOD_END, PERIOD_START } from "../../cli/dates.ts";
 import { table } from "../../cli/table.ts";
@@ -40,8 +41,15 @@ export const QUERIES: readonly Command[] = [
     run: async (input) =>
       listed(
         await callDirectory("showgrps", input),
-        ["GROUP", "GID", "SCOPE", "MANDATORY"],
-        ({ name, gid, scope, mandatory }) => [name, String(gid ?? "-"), scope, mandatory ? "yes" : ""],
+        ["GROUP", "GID", "SCOPE", "MANDATORY", "LONGEST", "ELIGIBLE"],
+        ({ name, gid, scope, mandatory, longest, eligible }) => [
+          name,
+          String(gid ?? "-"),
+          scope,
+          mandatory ? "yes" : "",
+          longest ? describeLength(longest) : "",
+          eligible ? "you are" : "",
+        ],
         "there are no groups",
       ),
   }),

@@ -24,7 +24,7 @@ async function people(visit: Visit): Promise<Response> {
   const search = visit.text("q");
   // The directory has records of its own accounts only. The host's are known by name.
   const [records = [], names] = await Promise.all([
-    visit.ask("user.list", { search }).catch(unlessRefused),
+    search ? visit.ask("user.list", { search }).catch(unlessRefused) : [],
     search ? visit.ask("complete", { what: "user", prefix: search }) : [],
   ]);
   const accounts = new Map(records.map((record) => [record.name, record]));
@@ -33,7 +33,7 @@ async function people(visit: Visit): Promise<Response> {
     [personLink(visit, name), accounts.get(name)?.active === false && tag("inactive", "bad")],
     accounts.get(name)?.fullName,
   ]);
-  const none = search ? "Nobody matches that." : "Search for someone by their user name.";
+  const none = search ? "Nobody matches that." : "Search for someone by their user name or full name.";
   return showReview(
     visit,
     "People",

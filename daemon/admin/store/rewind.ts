@@ -4,7 +4,8 @@ import { changeWithin, type Session } from "../../directory/change.ts";
 import { raiseSerials } from "../../directory/gash/zones.ts";
 import { retireName } from "../../directory/groups/gids.ts";
 import { selectGroups } from "../../directory/groups/principals.ts";
-import type { ChangeContext, Conversation } from "../../directory/request/context.ts";
+import type { ChangeContext } from "../../directory/request/context.ts";
+import { NOBODY } from "../../directory/request/nobody.ts";
 import { copyStore } from "../../directory/store/copy.ts";
 import { type Db, type Engine, revisionOf } from "../../directory/store/engine.ts";
 import { each } from "../../directory/store/pages.ts";
@@ -100,12 +101,4 @@ const keepReports: Keeper = async (db) => {
         .execute();
     }
   };
-};
-
-const NOBODY: Conversation = {
-  isAbandoned: false,
-  upload: async () => Buffer.alloc(0),
-  progress: () => {},
-  entries: () => Promise.reject(new Error("a restore does not read the policy")),
-  trustedNames: async () => JSON.stringify({ mentions: [], doubt: "a restore does not read it" }),
 };

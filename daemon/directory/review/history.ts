@@ -4,6 +4,7 @@ import type { HistoryEntry } from "../../wire/operations.ts";
 import { historyVeil } from "../gash/personal-history.ts";
 import { hiddenFromActor } from "../groups/acls.ts";
 import { groupNamed, idsOf } from "../groups/principals.ts";
+import { summaryForActor } from "../groups/request-privacy.ts";
 import { anyone } from "../groups/rights.ts";
 import type { Context } from "../request/context.ts";
 import { Count, secondsOf, Text, Time } from "../request/inputs.ts";
@@ -31,9 +32,11 @@ export const HISTORY_OPERATIONS: Definitions<"history"> = {
       { group, user, since, until, below = Number.MAX_SAFE_INTEGER, limit = Number.POSITIVE_INFINITY },
     ) {
       const { db } = context;
+      const summary = await summaryForActor(context);
       let query = db
         .selectFrom("history")
-        .select(["revision", "time", "who", "operation", "summary"])
+        .select(["revision", "time", "who", "operation", summary.as("summary")])
+        .where(summary, "is not", null)
         .orderBy("revision", "desc");
       if (group !== undefined) {
         const ids = await groupsEverNamed(context, group);

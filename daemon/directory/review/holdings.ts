@@ -1,5 +1,6 @@
 // Who has what in the directory, as one flat list.
 
+import { describeLength } from "../../../policy/groups/lengths.ts";
 import { groupBy } from "../../../policy/multimap.ts";
 import type { Holding } from "../../wire/operations.ts";
 import { lettersOf } from "../formats/groups/right-letters.ts";
@@ -53,6 +54,9 @@ export async function holdingsIn(
   const { db, now } = context;
   const nameOf = (id: number): string => holders.get(id)?.who.replace(/^%/, "") ?? "";
   const opensOf = (group: number): string[] => openings(group).opens.map(({ mnemonic }) => mnemonic);
+  const limits = await db.selectFrom("group_limits").selectAll().execute();
+  const longest = new Map(limits.map((row) => [row.group_id, `at most ${describeLength(row.longest)} at a time`]));
+  const termsOf = (group: number): string => longest.get(group) ?? "";
   const memberships = await db
     .selectFrom("cps")
     .select(["member_id", "group_id", "scope", "until"])
@@ -88,11 +92,14 @@ export async function holdingsIn(
       through: [...new Set(inner.map((other) => nameOf(other.group_id)))].sort(),
       scope,
       until: timeOrNull(until),
+      terms: termsOf(group_id),
       opens: countsHere(context, scope) ? opensOf(group_id) : [],
     });
   }
   for (const { owner_id, group_id } of await db.selectFrom("owners").selectAll().execute())
-    addEach(owner_id, "owner", nameOf(group_id), { opens: opensOf(group_id) });
+    addEach(owner_id, "owner", nameOf(group_id), { terms: termsOf(group_id), opens: opensOf(group_id) });
+  for (const { member_id, group_id } of await db.selectFrom("eligible").selectAll().execute())
+    addEach(member_id, "eligible", nameOf(group_id), { terms: termsOf(group_id), opens: opensOf(group_id) });
   for (const { member_id, group_id } of await db.selectFrom("exclusions").selectAll().execute())
     addEach(member_id, "excluded", nameOf(group_id));
   for (const { user_id, prefix, quota } of await db.selectFrom("creators").selectAll().execute())

@@ -6,6 +6,10 @@ export interface GroupInfo {
   readonly gid: number | null;
   readonly scope: string;
   readonly mandatory: boolean;
+  /** The seconds within which every new membership ends. Absent if there is no limit. */
+  readonly longest?: number;
+  /** Present if the caller is eligible, so that their request needs no approval. */
+  readonly eligible?: true;
 }
 
 export interface Membership {
@@ -62,7 +66,11 @@ export interface GroupOperations {
   >;
   deletegrp: Operation<{ readonly group: string }, Changed>;
   renamegrp: Operation<{ readonly group: string; readonly to: string }, Changed>;
-  setgrp: Operation<{ readonly group: string; readonly scope?: string; readonly mandatory?: boolean }, Changed>;
+  /** `longest` is in seconds, and null takes the limit off. */
+  setgrp: Operation<
+    { readonly group: string; readonly scope?: string; readonly mandatory?: boolean; readonly longest?: number | null },
+    Changed
+  >;
   /** An `until` of null takes the end off an existing membership; without one, that end stays. */
   addmember: Operation<Who & { readonly until?: Time | null; readonly scope?: string }, Changed>;
   /** Without a scope, in every scope. */

@@ -196,9 +196,10 @@ async function forwardMail(edit: Editing, user: User, mailTo: string): Promise<v
   await setTargets(db, await find(db, "alias", user.name), [isKnown ? mailTo : `${mailTo}@${domain}`]);
 }
 
-/** The person who had the account loses its password and its gash privileges. */
+/** The person who had the account loses its password, its requests and its gash privileges. */
 async function takeFromHolder(edit: Editing, user: User): Promise<void> {
   await setHash(edit, user.id, LOCKED);
+  await edit.db.deleteFrom("requests").where("user_id", "=", user.id).execute();
   await edit.db.deleteFrom("admins").where("id", "=", user.id).execute();
 }
 
