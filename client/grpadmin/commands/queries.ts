@@ -1,10 +1,11 @@
 import { callDirectory } from "../../../daemon/wire/call.ts";
 import type { Membership } from "../../../daemon/wire/operations.ts";
+import { describeLength } from "../../../policy/groups/lengths.ts";
 import { type Command, command, flag, type Output, operand, option, optional } from "../../cli/command.ts";
-import { localTime } from "../../cli/dates.ts";
+import { localTime, PERIOD_END, PERIOD_START } from "../../cli/dates.ts";
 import { table } from "../../cli/table.ts";
 import { wholeNumber } from "../../cli/values.ts";
-import { GROUP, GROUPS, USERS } from "../values.ts";
+import { GROUP, GROUPS, USER, USERS } from "../values.ts";
 
 type Row = readonly string[];
 
@@ -40,8 +41,15 @@ export const QUERIES: readonly Command[] = [
     run: async (input) =>
       listed(
         await callDirectory("showgrps", input),
-        ["GROUP", "GID", "SCOPE", "MANDATORY"],
-        ({ name, gid, scope, mandatory }) => [name, String(gid ?? "-"), scope, mandatory ? "yes" : ""],
+        ["GROUP", "GID", "SCOPE", "MANDATORY", "LONGEST", "ELIGIBLE"],
+        ({ name, gid, scope, mandatory, longest, eligible }) => [
+          name,
+          String(gid ?? "-"),
+          scope,
+          mandatory ? "yes" : "",
+          longest ? describeLength(longest) : "",
+          eligible ? "you are" : "",
+        ],
         "there are no groups",
       ),
   }),
@@ -116,6 +124,9 @@ export const QUERIES: readonly Command[] = [
     summary: "Show who changed what, and when",
     parameters: {
       group: optional(operand(GROUP)),
+      user: optional(option(USER, "only the changes that they made, or that name them")),
+      since: optional(option(PERIOD_START, "only from this day or time on")),
+      until: optional(option(PERIOD_END, "only up to this time, or to the end of this day")),
       limit: optional(option(wholeNumber("N", 1), "only the newest N changes")),
     },
     run: async (input) =>
@@ -123,7 +134,7 @@ export const QUERIES: readonly Command[] = [
         await callDirectory("history", input),
         ["REVISION", "TIME", "WHO", "CHANGE"],
         ({ revision, time, who, summary }) => [String(revision), localTime(time), who, summary],
-        "nothing has been changed yet",
+        (input.user ?? input.since ?? input.until) ? "no change matches that" : "nothing has been changed yet",
       ),
   }),
 ];
