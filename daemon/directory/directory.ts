@@ -1,5 +1,6 @@
 import { databaseOf, type Settings } from "../system/settings.ts";
 import type { Errand } from "../wire/directory-messages.ts";
+import { Collector } from "./collector.ts";
 import { Courier } from "./gash/upkeep/courier.ts";
 import type { Line } from "./line.ts";
 import { perform } from "./perform.ts";
@@ -20,6 +21,7 @@ export class Directory {
   readonly #settings: Settings;
   readonly #control: Line;
   readonly #publisher: Publisher;
+  readonly #collector: Collector;
   /** One for mail and one for op, so that neither waits for the other. */
   readonly #couriers: readonly Courier[];
   #reported = "";
@@ -39,12 +41,18 @@ export class Directory {
   private constructor(settings: Settings, control: Line, openStore: (events: StoreEvents) => Store) {
     this.#store = openStore({
       note: (severity, text) => control.send({ kind: "note", severity, text }),
-      changed: (content) => void this.#observe(content),
+      changed: (content) => void this.#observe(content).then(() => this.#collector.collect()),
     });
     this.#settings = settings;
     this.#control = control;
     this.#publisher = new Publisher(this.#store, settings, (text) =>
       control.send({ kind: "note", severity: "error", text }),
+    );
+    this.#collector = new Collector(
+      this.#store,
+      settings,
+      (severity, text) => control.send({ kind: "note", severity, text }),
+      () => this.#wakeCouriers(),
     );
     const warn = (text: string): void => void control.send({ kind: "note", severity: "warning", text });
     this.#couriers = (["mail", "op"] as const).map((kind) => new Courier(kind, this.#store, settings, warn));
@@ -56,6 +64,7 @@ export class Directory {
 
   async serve(errand: Errand, line: Line): Promise<void> {
     try {
+      await this.#collector.before(errand.operation);
       const { result, change, mayHavePosted } = await perform(this.#store, this.#settings, errand, line);
       if (mayHavePosted) this.#wakeCouriers();
       if (change) {

@@ -1,5 +1,6 @@
 import type * as v from "valibot";
 import type { Changed, InputOf, OperationName, ResultOf } from "../../wire/operations.ts";
+import type { OutOfTurn } from "../store/store.ts";
 import type { ChangeContext, Context } from "./context.ts";
 
 interface Guarded<Input> {
@@ -26,6 +27,8 @@ export interface OutboxKeeping {
 export interface Changing<Input, Result> extends Guarded<Input>, OutboxKeeping {
   /** How many bytes the client is to send, once it is known to be allowed to. */
   uploadSize?(input: Input): number;
+  /** What a read-only host does in place of the change. */
+  relay?(context: Context, input: Input, site: OutOfTurn): Promise<Result>;
   change(context: ChangeContext, input: Input): Promise<Omit<Result, "revision" | "notes">>;
 }
 

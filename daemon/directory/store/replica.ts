@@ -100,6 +100,8 @@ export class Replica implements Store {
     return { revision, database };
   }
 
+  readonly outOfTurn: Store["outOfTurn"] = (work) => this.#site.outOfTurn(work);
+
   report(trustedNames: string): void {
     this.#reporter.update(trustedNames);
     this.#wakeIn(0);

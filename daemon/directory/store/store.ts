@@ -4,12 +4,17 @@ import { syncFolder } from "../../system/files/replace.ts";
 import { STATE_FOLDER, STORE_FILE } from "../../system/paths.ts";
 import { ORPHANED_CACHE } from "../../system/store-version.ts";
 import type { DatabaseState } from "../../wire/protocol.ts";
-import { type Engine, migrate, using } from "./engine.ts";
+import { type Db, type Engine, migrate, using } from "./engine.ts";
 import { isMirror } from "./mirror.ts";
 import { removeWithLog, requireStore, SqliteEngine } from "./sqlite.ts";
 
+/** A short transaction on the site's database, which takes no turn among the writers and makes no revision. */
+export type OutOfTurn = <T>(work: (db: Db) => Promise<T>) => Promise<T>;
+
 /** Where this host's directory is kept. */
 export interface Store {
+  /** Only a site has it. */
+  readonly outOfTurn?: OutOfTurn;
   /** What reads come from: always the SQLite file. */
   local(): Promise<Engine>;
   /** Where changes are made, and the journal is. */

@@ -9,6 +9,7 @@ import { JOURNALED, SECRET, TABLE_NAMES, TABLES, type Value } from "../tables.ts
 import { Unreplicated } from "../unknown-outcome.ts";
 import { Connection, Unreachable } from "./connection.ts";
 import { type News, newsAfter } from "./news.ts";
+import { createRelayFunction, RELAY_FUNCTION } from "./relay-function.ts";
 import { ReplicationWatch } from "./replication-watch.ts";
 import { createReportFunction, LARGEST_REPORT, REPORT_FUNCTION, TOO_LARGE } from "./report-function.ts";
 import { type Standby, standbyOf } from "./standby.ts";
@@ -46,10 +47,11 @@ export class PostgresEngine implements Engine {
       await sql`create table if not exists writer_hosts (name text primary key)`.execute(db);
       await sql`insert into writer_hosts values (${hostname()}) on conflict do nothing`.execute(db);
       await createReportFunction(db);
+      await createRelayFunction(db);
       if ((await sql`select from pg_roles where rolname = ${READER_ROLE}`.execute(db)).rows.length === 0) return;
       const readable = [...TABLE_NAMES.filter((table) => !SECRET.includes(table)), "format", "writer_hosts"];
       await sql.raw(`grant select on ${readable.join()} to ${READER_ROLE}`).execute(db);
-      await sql.raw(`grant execute on function ${REPORT_FUNCTION} to ${READER_ROLE}`).execute(db);
+      await sql.raw(`grant execute on function ${REPORT_FUNCTION}, ${RELAY_FUNCTION} to ${READER_ROLE}`).execute(db);
     });
     return true;
   }
@@ -82,6 +84,10 @@ export class PostgresEngine implements Engine {
     await this.#follower.transaction(REPORT, (db) =>
       sql`select report_trusted_names(${secret}, ${host}, ${names})`.execute(db),
     );
+  }
+
+  outOfTurn<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    return this.#follower.transaction(REPORT, work);
   }
 
   /** So that the next read looks for the primary. */
