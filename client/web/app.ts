@@ -15,6 +15,7 @@ import { MEMBER_ROUTES } from "./pages/members.ts";
 import { PASTE_ROUTES } from "./pages/paste.ts";
 import { RECORD_EDIT_ROUTES } from "./pages/record-edit.ts";
 import { RECORD_ROUTES } from "./pages/records.ts";
+import { REVIEW_ROUTES } from "./pages/review.ts";
 import { addSignIn, COOKIE, signInPage } from "./pages/sign-in.ts";
 import { type Handler, problemPage, type Route } from "./parts/layout.ts";
 import { STYLE } from "./parts/style.ts";
@@ -28,6 +29,7 @@ const ROUTES: readonly Route[] = [
   ...PASTE_ROUTES,
   ...GROUP_ROUTES,
   ...ACCESS_ROUTES,
+  ...REVIEW_ROUTES,
   ...RECORD_ROUTES,
   ...RECORD_EDIT_ROUTES,
 ];

@@ -111,6 +111,7 @@ const Settings = section({
       removal_days: v.optional(between(0, 3650), 90),
       fixed_names: v.optional(v.boolean("write true or false"), false),
       require_token: v.optional(v.boolean("write true or false"), false),
+      publish_home_phone: v.optional(v.boolean("write true or false"), true),
       smtp: v.optional(
         v.pipe(v.string(SMTP), v.regex(/^smtps?:\/\/[^/@?#]+$/, SMTP), v.url(SMTP)),
         "smtp://localhost:25",

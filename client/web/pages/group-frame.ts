@@ -31,6 +31,7 @@ export function showGroup(
     ["Owners", "/owners"],
     ["Nesting", "/nesting"],
     ["History", "/history"],
+    ...(visit.me.isSupergash ? [["What it opens", "/entries"]] : []),
     ...(group.may("a") ? [["Settings", "/settings"]] : []),
   ];
   const lead = [

@@ -4,6 +4,7 @@ import { type Field, fieldsOf } from "../../../policy/gash/fields.ts";
 import type { Kind } from "../../../policy/gash/model.ts";
 import { fieldOf, itemsIn, spellValue } from "../../../policy/gash/spelling.ts";
 import { UsageError } from "../../cli/usage-error.ts";
+import { audienceOf } from "../parts/audience.ts";
 import type { Content } from "../parts/layout.ts";
 import { checkbox, field, unlessRefused } from "../parts/widgets.ts";
 import type { Visit } from "../visit.ts";
@@ -107,7 +108,7 @@ export async function controls(
   for (const [key, spec] of fieldsOf(kind, verb)) {
     const [label, about] = [
       key === "rename" ? "Name" : labelOf(key),
-      spec.about.charAt(0).toUpperCase() + spec.about.slice(1),
+      audienceOf(visit, kind, key) ?? spec.about.charAt(0).toUpperCase() + spec.about.slice(1),
     ];
     const value = texts[key];
     if ((key === "reactivate" && isActive) || (/^[ug]id$/.test(key) && !visit.me.isSupergash)) continue;

@@ -50,6 +50,7 @@ function navigation(visit: Visit, current: string | undefined): Html {
     ["Mine", "/"],
     ["Groups", "/groups"],
     ...(me.isSupergash ? [["Access lists", "/access"]] : []),
+    ...(me.isSupergash ? [["Review", "/review"]] : []),
     ...(administers
       ? [
           ["Records", "/site"],
