@@ -1,5 +1,5 @@
 import type { MarkedToken, Token, Tokens } from "marked";
-import { PAGES, type Page } from "./pages.ts";
+import { type Page, pageAt } from "./pages.ts";
 
 type Font = "R" | "B" | "I";
 
@@ -66,10 +66,10 @@ function span(token: MarkedToken, font: Font): string {
 
 function link({ href, text, tokens }: Tokens.Link, font: Font): string {
   const words = inline(tokens, font);
-  const file = href.replace(/#.*/, "");
-  if (file === "" || href === text) return words;
-  const page = PAGES.find(({ source }) => source === file);
-  if (!page) return `${words} (\\fI${escaped(/^\w+:/.test(href) ? href : file)}\\f${font})`;
+  if (href.startsWith("#") || href === text) return words;
+  if (/^\w+:/.test(href)) return `${words} (\\fI${escaped(href)}\\f${font})`;
+  const page = pageAt(href);
+  if (!page) return `${words} (in the package\\(aqs documentation)`;
   const reference = referenceTo(page) + (font === "R" ? "" : `\\f${font}`);
   return text.replaceAll("`", "") === page.name ? reference : `${words} (see ${reference})`;
 }

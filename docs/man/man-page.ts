@@ -1,7 +1,9 @@
 import { Lexer, type MarkedToken } from "marked";
 import { blocks } from "./blocks.ts";
 import { escaped, referenceTo, textLines } from "./inline.ts";
-import { PAGES, type Page } from "./pages.ts";
+import { PAGES, type Page, pageAt } from "./pages.ts";
+
+const ALWAYS_SEE = ["opd.md", "glossary.md"];
 
 export interface Edition {
   readonly version: string;
@@ -10,25 +12,22 @@ export interface Edition {
 
 /** One page of the manual in man(7). */
 export function manPage(page: Page, markdown: string, { version, date }: Edition): string {
-  const all = Lexer.lex(markdown) as MarkedToken[];
+  const all = (Lexer.lex(markdown) as MarkedToken[]).filter((token) => !isPicture(token));
   const body = all.filter((token) => token.type !== "space" && !(token.type === "heading" && token.depth === 1));
-  const synopsis = page.files ?? takeUsage(page, body);
+  const synopsis = page.section === 1 || page.section === 8 ? takeUsage(page, body) : page.files;
   const lines = [
-    `.\\" Made from docs/${page.source}; edit that.`,
+    '.\\" Made from the manual in docs/; edit that.',
     `.TH ${page.name.toUpperCase()} ${page.section} ${date} "opd ${version}"`,
     // A hyphen that groff adds to a path or an option would be copied with it.
     ".nh",
     ".ad l",
     ".SH NAME",
     `${page.name} \\- ${escaped(page.summary)}`,
-    ".SH SYNOPSIS",
-    ".nf",
-    ...synopsis.map(synopsisLine),
-    ".fi",
+    ...(synopsis ? [".SH SYNOPSIS", ".nf", ...synopsis.map(synopsisLine), ".fi"] : []),
     ".SH DESCRIPTION",
     ...blocks(body),
     ".SH SEE ALSO",
-    ...seeAlso(page),
+    ...seeAlso(page, markdown),
   ];
   // A heading starts a paragraph itself.
   const needed = lines.filter((line, at) => line !== ".PP" || !/^\.S[HS] /.test(lines[at - 1] ?? ""));
@@ -50,9 +49,15 @@ function synopsisLine(line: string): string {
   return `\\&${marked}`;
 }
 
-function seeAlso(page: Page): string[] {
-  const others = PAGES.filter((other) => other !== page);
+/** A terminal cannot show one, and the text around it stands without it. */
+function isPicture(token: MarkedToken): boolean {
+  return token.type === "paragraph" && token.tokens.every(({ type }) => type === "image");
+}
+
+function seeAlso(page: Page, markdown: string): string[] {
+  const links = markdown.match(/(?<=\]\()[^)]+/g) ?? [];
+  const linked = new Set([...links, ...ALWAYS_SEE].map(pageAt));
+  const others = PAGES.filter((other) => other !== page && linked.has(other));
   others.sort((a, b) => a.section - b.section || (a.name < b.name ? -1 : 1));
-  const manual = "Pages that end in \\fI.md\\fR are in the \\fIdocs\\fR folder of the opd package.";
-  return [...textLines(others.map(referenceTo).join(", ")), ".PP", manual];
+  return textLines(others.map(referenceTo).join(", "));
 }

@@ -21,6 +21,7 @@ export const WARNING_CODES = [
   "shell-syntax",
   "name-kind",
   "no-path",
+  "dot-dot",
   "other-format",
   "any-command",
   "setenv",

@@ -228,6 +228,29 @@ test.each([
   expect(await hintsOf(`x /bin/echo ${entry}`)).toEqual([]);
 });
 
+test.each([
+  ["/srv/$1/motd; $1=.*", true],
+  ["/srv/$1/motd;", true],
+  ["/srv/$1/motd; $1=[a-z.]*", true],
+  ["/srv/$1.log; $1=.*", true],
+  ["/srv/$1; $1=[a-z].*\\.log", true],
+  ["/srv/.$1; $1=[a-z.]", true],
+  ["$1/motd; $1=www,[^/]*", true],
+  ["--file=/srv/$2 $1; $1=\\(.*\\) $2=\\1", true],
+  ["/srv/$1/motd; $1=[^/.][^/]*", false],
+  ["/srv/$1/motd; $1=[a-z.]\\{3,8\\}", false],
+  ["/srv/$1.log; $1=[a-z.]*", false],
+  ["/srv/../$1/../motd; $1=[a-z]*", false],
+  ["$1/motd; $1=/srv/.*", false],
+  ["'see /srv and $1'; $1=.*", false],
+  ["/srv/$1/motd; $1=.* dotdot=allow", false],
+  ["/srv/$1/motd; $1=.* nowarn=dot-dot", false],
+])("whether .. can climb out of the path in %s: %s", async (entry, can) => {
+  const text = `x /bin/cat ${entry}`;
+  expect(draftPolicy(ACCESS, Buffer.from(text)).problems).toEqual([]);
+  expect((await hintsOf(text)).filter(({ code }) => code === "dot-dot")).toHaveLength(can ? 1 : 0);
+});
+
 test("nor do the examples", async () => {
   expect(await hintsOf(readFileSync("systemd/examples/op.access", "utf8"))).toEqual([]);
   for (const [page, file] of [

@@ -4,37 +4,53 @@ import { stripVTControlCharacters } from "node:util";
 import { expect, test } from "vitest";
 import { addUser, setPassword } from "../host/accounts.ts";
 import { accepted } from "../host/consumers.ts";
-import { Daemon } from "../host/daemon.ts";
 import { Syslog } from "../host/syslog.ts";
 import { Terminal } from "../host/terminal.ts";
+import { GuideHost } from "./guide-host.ts";
 import { fits, type Step, stepsOf } from "./transcript.ts";
 
 const PAGE = `docs/guides/${process.env.OPD_TEST_GUIDE}.md`;
 const USERS = ["ann", "bob"];
 const PASSWORD = "the same for everyone";
-const PASSWORD_OR_PROMPT = /<status (\d+)>$|password[^\n]*: $/i;
+const PASSWORD_OR_PROMPT = /<status (\d+)>$|(?:password|again)[^\n]*: $/i;
+const SILENT_SUCCESS = { printed: "", status: 0 };
 /** A login's, after the places of opd and of the Node that built it. */
 const PATH = "/run/project/dist/bin:/run/host/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
 
+const hosts = new Map<string | undefined, GuideHost>();
 const terminals = new Map<string, Terminal>();
 
-async function terminalOf(user: string): Promise<Terminal> {
-  const open = terminals.get(user);
-  if (open) return open;
-  const terminal = await Terminal.open(user, { env: { PATH, TERM: "dumb", PAGER: "cat" } });
+async function hostOf(name: string | undefined): Promise<GuideHost> {
+  const known = hosts.get(name);
+  if (known) return known;
+  const host = new GuideHost(name);
+  await host.startDaemon();
+  hosts.set(name, host);
+  return host;
+}
+
+async function logIn(user: string, { through }: GuideHost): Promise<Terminal> {
+  const terminal = await Terminal.open(user, { through, env: { PATH, TERM: "dumb", PAGER: "cat" } });
   await terminal.enter("cd; stty -echo cols 120; PS1='<status $?>' PS2=");
   await terminal.shows(PASSWORD_OR_PROMPT);
-  terminals.set(user, terminal);
   return terminal;
 }
 
-async function perform({ user, command }: Step): Promise<{ printed: string; status: number }> {
+async function perform({ user, host: name, command }: Step): Promise<{ printed: string; status: number }> {
+  const host = await hostOf(name);
+  const prompt = `${user}@${name}`;
   if (command === "exit") {
-    terminals.get(user)?.hangUp();
-    terminals.delete(user);
-    return { printed: "", status: 0 };
+    terminals.get(prompt)?.hangUp();
+    terminals.delete(prompt);
+    return SILENT_SUCCESS;
   }
-  const terminal = await terminalOf(user);
+  // The throwaway host has no systemd.
+  if (command === "systemctl restart opd") {
+    await host.startDaemon();
+    return SILENT_SUCCESS;
+  }
+  const terminal = terminals.get(prompt) ?? (await logIn(user, host));
+  terminals.set(prompt, terminal);
   terminal.type(`${command}\n`);
   let screen = "";
   for (;;) {
@@ -52,7 +68,6 @@ test(`the commands in ${PAGE} print what it shows`, async () => {
   }
   await accepted("opd", "setup");
   await new Syslog().start();
-  await new Daemon().start();
 
   const steps = stepsOf(readFileSync(PAGE, "utf8"));
   expect(steps).not.toEqual([]);

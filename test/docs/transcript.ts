@@ -3,11 +3,13 @@
 export interface Step {
   line: number;
   user: string;
+  /** Only where the prompt names one, as in `root@www1# `. */
+  host?: string;
   command: string;
   output: string[];
 }
 
-const PROMPT = /^(?:(root)#|([a-z][a-z0-9]*)\$) (.*)/;
+const PROMPT = /^(root(?=\S*#)|[a-z][a-z0-9]*(?=\S*\$))(?:@([a-z][a-z0-9]*))?[#$] (.*)/;
 const HERE_DOCUMENT = /(?<!<)<<\s*['"]?(\w+)/;
 
 export function stepsOf(page: string): Step[] {
@@ -29,8 +31,8 @@ export function stepsOf(page: string): Step[] {
     if (take().trim() !== "```console") continue;
     if (!PROMPT.test(lines[at])) throw new Error(`line ${at + 1}: a console block starts with a prompt, unindented`);
     for (let text = take(); text !== "```"; text = take()) {
-      const [, root, user = root, first] = PROMPT.exec(text) ?? [];
-      if (user) steps.push({ line: at, user, command: readCommand(first), output: [] });
+      const [, user, host, first] = PROMPT.exec(text) ?? [];
+      if (user) steps.push({ line: at, user, host, command: readCommand(first), output: [] });
       else steps.at(-1)?.output.push(text);
     }
   }

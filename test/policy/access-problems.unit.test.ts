@@ -61,6 +61,12 @@ test.each([
   ["x /p;\nuid = web", "so x is off"],
   ["x /p; users=ann,\nbob uid=web", "so x is off"],
   ["x /p;\n  y /q; users=eve", "a new entry starts in the first column"],
+  ["x /p; ann", "an option looks like users=ann"],
+  ["x /p; users=ann bob", "join it with a comma"],
+  ["x /p; users:ann", "write users= in place of users:"],
+  ["x /p; runas=bob", "uid= names the user"],
+  ["x /p; NOPASSWD:", "leave it out"],
+  ["x /p;\n/q; users=ann", "an entry starts with its name"],
   ["x /p;\n#y /q;\n  users=.*", "follows the commented-out y"],
 ])("%j is off, and its neighbours work", (entry, said) => {
   expect(outcome(`before /p;\n${entry}\nafter /p;`)).toEqual({

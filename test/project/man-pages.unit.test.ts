@@ -24,8 +24,19 @@ beforeAll(() => {
 afterAll(() => rmSync(folder, { recursive: true }));
 
 test("every command has a page", () => {
-  const commands = PAGES.filter(({ section }) => section !== 5).map(({ name }) => name);
-  expect(commands.toSorted()).toEqual([...readdirSync("dist/bin"), "opd-import-sudoers"].sort());
+  const commands = PAGES.filter(({ section }) => section === 1 || section === 8).map(({ name }) => name);
+  expect(commands.toSorted()).toEqual([...readdirSync("dist/bin"), "opd-check", "opd-import-sudoers"].sort());
+});
+
+test("every page of the reference is a man page, so that each format has one and no link is lost", () => {
+  const sources = PAGES.map(({ source }) => source);
+  expect(readdirSync("docs/reference").filter((file) => !sources.includes(file))).toEqual([]);
+});
+
+test.each(PAGES)("$name points to other man pages, and to no Markdown file", (page) => {
+  const roff = readFileSync(pathOf(page), "utf8");
+  expect(roff).not.toMatch(/\.md\b/);
+  expect(roff.split(".SH SEE ALSO")[1]).toMatch(/\\fR\(\d\)/);
 });
 
 test.each(PAGES)("$name is clean under mandoc's lint", (page) => {
@@ -35,7 +46,8 @@ test.each(PAGES)("$name is clean under mandoc's lint", (page) => {
 
 test.each(PAGES)("$name has the usual sections, and all the code of its source", (page) => {
   const text = shown(readFileSync(pathOf(page), "utf8"));
-  expect(text).toMatch(new RegExp(`NAME ${page.name} . .+ SYNOPSIS .+ DESCRIPTION .+ SEE ALSO .+ 2023-11-14`));
+  const synopsis = page.files || page.section === 1 || page.section === 8 ? "SYNOPSIS .+ " : "";
+  expect(text).toMatch(new RegExp(`NAME ${page.name} . .+ ${synopsis}DESCRIPTION .+ SEE ALSO .+ 2023-11-14`));
   const prose = readFileSync(`docs/reference/${page.source}`, "utf8").replace(/^```[\s\S]*?^```|^#.*/gm, "");
   for (const [, code = ""] of prose.matchAll(/`([^`]+)`/g)) {
     expect(text.replaceAll("\\|", "|")).toContain(code.replaceAll("\\|", "|").replace(/\s+/g, " "));
@@ -48,12 +60,14 @@ test("text that roff would obey is shown as it is", () => {
 });
 
 test("links become references, and tables tagged paragraphs", () => {
-  const roff = roffOf("[op](op.md), [rules](policy.md#files), [log](audit.md)\n\n|A|B|\n|-|-|\n|tag|body|");
-  expect(shown(roff)).toContain("op(1), rules (see op.access(5)), log (audit.md)");
+  const roff = roffOf(
+    "[op](op.md), [rules](policy.md#files), [why](../design/security.md)\n\n|A|B|\n|-|-|\n|tag|body|",
+  );
+  expect(shown(roff)).toContain("op(1), rules (see op.access(5)), why (in the package's documentation)");
   expect(roff).toContain(".TP\n\\&tag\nbody\n");
 });
 
 test("what cannot be translated fails the build", () => {
-  expect(() => roffOf("![a picture](x.png)")).toThrow("cannot show this image");
-  expect(() => roffOf("# x\n\n## Options", { ...SAMPLE, files: undefined })).toThrow("needs a code block");
+  expect(() => roffOf("See ![a picture](x.png)")).toThrow("cannot show this image");
+  expect(() => roffOf("# x\n\n## Options", { ...SAMPLE, section: 1 })).toThrow("needs a code block");
 });

@@ -6,7 +6,7 @@ import { bytesOf } from "../../policy/text/bytes.ts";
 import { policyOf } from "../policy/access-sample.ts";
 import { argvOf, confOf, said } from "../policy/conf-sample.ts";
 
-const PAGES = [".", "docs/guides", "docs/reference", "docs/design"].flatMap((folder) =>
+const PAGES = [".", "docs", "docs/guides", "docs/reference", "docs/design"].flatMap((folder) =>
   readdirSync(folder).flatMap((name) => (name.endsWith(".md") ? join(folder, name) : [])),
 );
 const CODE = /^```\w*\n(.*?)^```/gms;
@@ -35,6 +35,12 @@ test("every link leads to a file, and to a heading if it names one", () => {
     ({ target, anchor }) => !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor)),
   );
   expect(broken).toEqual([]);
+});
+
+test("the index names every page", () => {
+  const index = proseOf("docs/README.md");
+  const pages = PAGES.filter((page) => page.startsWith("docs/") && page !== "docs/README.md");
+  expect(pages.filter((page) => !index.includes(`](${page.replace("docs/", "")})`))).toEqual([]);
 });
 
 test.each([

@@ -36,7 +36,7 @@ export function placedFiles(): Placed[] {
     file("systemd/opd.tmpfiles", "/usr/local/lib/tmpfiles.d/opd.conf"),
     ...(pamFile ? [file(pamFile, PAM_FILE, { isSites: true })] : []),
     ...folder("systemd", UNIT_FOLDER, /\.(service|socket|timer)$/).map(forThisInstallation),
-    ...[1, 5, 8].flatMap((section) => folder(`dist/man/man${section}`, `/usr/local/share/man/man${section}`)),
+    ...[1, 5, 7, 8].flatMap((section) => folder(`dist/man/man${section}`, `/usr/local/share/man/man${section}`)),
     ...folder("systemd/completion/bash", "/usr/local/share/bash-completion/completions"),
     ...folder("systemd/completion/zsh", "/usr/local/share/zsh/site-functions"),
   ];

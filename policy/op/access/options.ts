@@ -55,6 +55,11 @@ const FLAGS: ReadonlyMap<string, Options["attributes"]> = new Map<string, Option
   ["nolog", { isLogged: false }],
   ["xauth", { xauth: { user: undefined } }],
 ]);
+const SUDO_HABITS: ReadonlyMap<string, string> = new Map([
+  ["runas", "uid= names the user that the command runs as"],
+  ["nopasswd", "leave it out: an entry asks for a password only if it says password"],
+]);
+const LIST_KEY = /^(?:users|groups|netgroups|\$\d+)=/;
 const SET_BY_OP = ["OP_USER", "OP_UID", "OP_GID"];
 const ARGUMENT_KEY = /^\$(?:\*|\d+)$/;
 
@@ -196,9 +201,18 @@ function mendUnknown(token: Token, key: Bytes, previous: Token | undefined): str
   const hasValue = key !== token.text;
   if (key === "") return "leave no blank around the =";
   if (!hasValue && /[,=]$/.test(previous?.text ?? "")) return "leave no blank or line break inside a value";
+  if (token.place.column === 1 && key.startsWith("/"))
+    return "an entry starts with its name, as in: NAME /path; users=ann";
+  const [beforeColon = ""] = key.split(":");
+  if (isKeyword(beforeColon)) return `write ${beforeColon}= in place of ${beforeColon}:`;
+  const habit = SUDO_HABITS.get(beforeColon.toLowerCase());
+  if (habit) return habit;
   const near = closest(key, KEYWORDS);
   if (near) return `did you mean ${near}?`;
   if (hasValue && /^(?:[A-Z_][A-Z\d_]*|\d+|\*)$/.test(key)) return `did you mean $${key}?`;
-  if (!hasValue && previous?.place.line !== token.place.line) return "a new entry starts in the first column";
+  if (!hasValue && previous?.place.line !== token.place.line)
+    return "an option looks like users=ann, and a new entry starts in the first column";
+  if (!hasValue && LIST_KEY.test(previous?.text ?? ""))
+    return "if it belongs to the list before it, join it with a comma";
   return `the options are ${KEYWORDS.join(", ")}, $1, $* and $NAME`;
 }

@@ -6,6 +6,7 @@ import type { Accounts } from "../../../root/host/accounts/accounts.ts";
 import { hideHashesInLine } from "../hide-hashes.ts";
 import type { Finding } from "../lint/finding.ts";
 import { confSyntaxHints, macroHints } from "./conf-syntax.ts";
+import { dotDotHints } from "./dot-dot.ts";
 import { type Known, knownAmong, nameHints, namesIn } from "./names.ts";
 import { noPathHints } from "./no-path.ts";
 import { patternHints } from "./patterns.ts";
@@ -35,6 +36,7 @@ export async function habitHints(
   const findings = [
     ...files.flatMap((file) => inFile(file, files, broken.has(file.path), known)),
     ...noPathHints(policy.rules.values()),
+    ...[...policy.rules.values()].flatMap(dotDotHints),
   ];
   const order = new Map(paths.map((path, index) => [path, index]));
   return findings.flatMap(asHint).sort((a, b) => (order.get(a.file) ?? 0) - (order.get(b.file) ?? 0) || byPlace(a, b));

@@ -17,6 +17,11 @@ export function setOf(text: string): bigint {
   return [...text].reduce((set, byte) => set | (1n << BigInt(byte.charCodeAt(0))), 0n);
 }
 
+export function bytesOfSet({ ranges, negated }: Extract<Tree, { kind: "set" }>): bigint {
+  const set = ranges.reduce((sum, [low, high]) => sum | ((2n << BigInt(high)) - (1n << BigInt(low))), 0n);
+  return negated ? ALL & ~set : set;
+}
+
 /** `earlier` are the arguments before this one, from which back-references take their text. */
 export function reachOf(choices: Choices, earlier: readonly Choices[]): Reach {
   if (choices.length === 0) return { bytes: ALL, first: ALL, canBeEmpty: true };
@@ -32,10 +37,8 @@ function walk(tree: Tree, captured: bigint): Reach {
       return { bytes: setOf(tree.text), first: setOf(tree.text.slice(0, 1)), canBeEmpty: tree.text === "" };
     case "any":
       return oneOf(ALL);
-    case "set": {
-      const set = tree.ranges.reduce((sum, [low, high]) => sum | ((2n << BigInt(high)) - (1n << BigInt(low))), 0n);
-      return oneOf(tree.negated ? ALL & ~set : set);
-    }
+    case "set":
+      return oneOf(bytesOfSet(tree));
     case "start":
     case "end":
       return EMPTY;
