@@ -6,6 +6,10 @@ export interface GroupInfo {
   readonly gid: number | null;
   readonly scope: string;
   readonly mandatory: boolean;
+  /** The seconds within which every new membership ends. Absent if there is no limit. */
+  readonly longest?: number;
+  /** Present if the caller is eligible, so that their request needs no approval. */
+  readonly eligible?: true;
 }
 
 export interface Membership {
@@ -21,6 +25,19 @@ export interface HistoryEntry {
   readonly who: string;
   readonly operation: string;
   readonly summary: string;
+}
+
+/** A change has to meet all that is given. */
+export interface HistoryQuery {
+  readonly group?: string;
+  /** They made the change, or it names them. */
+  readonly user?: string;
+  readonly since?: Time;
+  /** The first moment that is left out. */
+  readonly until?: Time;
+  /** Only revisions below this one, to go on from an earlier answer. */
+  readonly below?: number;
+  readonly limit?: number;
 }
 
 export interface Creator {
@@ -49,7 +66,11 @@ export interface GroupOperations {
   >;
   deletegrp: Operation<{ readonly group: string }, Changed>;
   renamegrp: Operation<{ readonly group: string; readonly to: string }, Changed>;
-  setgrp: Operation<{ readonly group: string; readonly scope?: string; readonly mandatory?: boolean }, Changed>;
+  /** `longest` is in seconds, and null takes the limit off. */
+  setgrp: Operation<
+    { readonly group: string; readonly scope?: string; readonly mandatory?: boolean; readonly longest?: number | null },
+    Changed
+  >;
   /** An `until` of null takes the end off an existing membership; without one, that end stays. */
   addmember: Operation<Who & { readonly until?: Time | null; readonly scope?: string }, Changed>;
   /** Without a scope, in every scope. */
@@ -84,7 +105,7 @@ export interface GroupOperations {
   >;
   showcreators: Operation<Record<string, never>, readonly Creator[]>;
   /** Oldest first; a limit keeps the newest. */
-  history: Operation<{ readonly group?: string; readonly limit?: number }, readonly HistoryEntry[]>;
+  history: Operation<HistoryQuery, readonly HistoryEntry[]>;
   /** For each name, the user's own spelling of it, or null if there is no such user. */
   findusers: Operation<{ readonly names: readonly string[] }, readonly (string | null)[]>;
   /** Names that start so, for completion. */
