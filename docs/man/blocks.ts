@@ -26,7 +26,7 @@ function block(token: MarkedToken): string[] {
       return token.items.flatMap((one, at) => item(one, token.ordered ? `${Number(token.start) + at}. 4` : "\\(bu 2"));
     case "table":
       if (LISTS_SIDE_BY_SIDE.includes(token.header[0]?.text ?? "")) return columns(token);
-      return token.rows.flatMap((cells) => row(token.header, cells));
+      return [...caption(token), ...token.rows.flatMap((cells) => row(token.header, cells))];
     default:
       throw new Error(`a man page cannot show this ${token.type}: ${token.raw}`);
   }
@@ -41,6 +41,12 @@ function item({ tokens }: Tokens.ListItem, markAndIndent: string): string[] {
   const lead = blocks(tokens.slice(0, 1)).slice(1);
   const more = blocks(tokens.slice(1));
   return [`.IP ${markAndIndent}`, ...lead, ...(more.length > 0 ? [".RS", ...more, ".RE"] : [])];
+}
+
+/** The rows do not repeat the first column's heading, so one that names something in code stands above them. */
+function caption({ header: [first] }: Tokens.Table): string[] {
+  const isName = first?.tokens.some(({ type }) => type === "codespan");
+  return first && isName ? [".PP", ...textLines(`${inline(first.tokens)}:`)] : [];
 }
 
 /** A tagged paragraph, since columns of prose do not fit a terminal. With several cells, each names its column. */

@@ -38,6 +38,8 @@ export const PAGES: readonly Page[] = [
   { name: "opd-name-service", section: 7, source: "name-service.md", summary: "the directory's names in id, getent and logins" },
   { name: "opd-protection", section: 7, source: "protection.md", summary: "nested groups, exclusions and access lists" },
   { name: "opd-protocol", section: 7, source: "protocol.md", summary: "what goes over opd's socket" },
+  { name: "opd-requests", section: 7, source: "requests.md", summary: "ask to join a group for a time, and approve that" },
+  { name: "opd-review", section: 7, source: "review.md", summary: "find out who has what access" },
   { name: "opd-site", section: 7, source: "site.md", summary: "one directory for many hosts" },
   { name: "opd-web", section: 7, source: "web.md", summary: "manage groups and records in a browser" },
   { name: "opd-check", section: 8, source: "checking.md", summary: "find mistakes in a policy, and test it" },

@@ -11,6 +11,13 @@ test("a block is read as commands and their output", () => {
   ]);
 });
 
+test("a prompt may name a host", () => {
+  expect(stepsOf(block("root@db# id", "ann@www1$ id", "ann@example.org# mail"))).toEqual([
+    { line: 2, user: "root", host: "db", command: "id", output: [] },
+    { line: 3, user: "ann", host: "www1", command: "id", output: ["ann@example.org# mail"] },
+  ]);
+});
+
 test("a block that could not be run is an error", () => {
   expect(() => stepsOf(block("$ id"))).toThrow("line 2: a console block starts with a prompt");
   expect(() => stepsOf(block("ann$ cat <<E"))).toThrow("does not end");
