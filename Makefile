@@ -97,7 +97,7 @@ dist/.compiled: $(TYPESCRIPT) tsconfig.json
 	node_modules/.bin/tsc
 	touch $@
 
-dist/.manuals: $(wildcard docs/reference/*.md docs/man/*) package.json
+dist/.manuals: $(wildcard docs/glossary.md docs/reference/*.md docs/man/*) package.json
 	node_modules/.bin/tsx docs/man/build.ts dist/man
 	touch $@
 
