@@ -1,11 +1,13 @@
 import { databaseOf, type Settings } from "../system/settings.ts";
 import type { Errand } from "../wire/directory-messages.ts";
+import { isHoldingAlertsBack } from "./gash/upkeep/alerts.ts";
 import { Courier } from "./gash/upkeep/courier.ts";
 import type { Line } from "./line.ts";
 import { perform } from "./perform.ts";
 import { Publisher } from "./publisher.ts";
 import { Refused } from "./request/refused.ts";
 import { Alone } from "./store/alone.ts";
+import { revisionOf } from "./store/engine.ts";
 import { describeStoreError, type Store, type StoreEvents } from "./store/store.ts";
 import { UnknownOutcome, Unreplicated } from "./store/unknown-outcome.ts";
 
@@ -13,6 +15,13 @@ const LOOK_AGAIN_MS = 2000;
 
 /** Only a site has other hosts to report to. */
 type ReportingStore = Store & { report?(trustedNames: string): void };
+
+/** What the daemon needs in order to start the next process in time. */
+export interface Duties {
+  readonly revision: number;
+  /** In milliseconds since 1970, or infinite. */
+  readonly next: number;
+}
 
 /** The running directory, once the daemon has given it the settings. */
 export class Directory {
@@ -22,6 +31,7 @@ export class Directory {
   readonly #publisher: Publisher;
   /** One for mail and one for op, so that neither waits for the other. */
   readonly #couriers: readonly Courier[];
+  readonly #looking: NodeJS.Timeout;
   #reported = "";
   #revision: number | undefined;
 
@@ -51,7 +61,7 @@ export class Directory {
     this.#wakeCouriers();
     void this.#observe();
     // A restore changes the store from another process.
-    setInterval(() => this.#observe(), LOOK_AGAIN_MS);
+    this.#looking = setInterval(() => this.#observe(), LOOK_AGAIN_MS);
   }
 
   async serve(errand: Errand, line: Line): Promise<void> {
@@ -77,7 +87,23 @@ export class Directory {
     this.#store.report?.(trustedNames);
   }
 
+  /** Following a site and keeping published files current never end. */
+  get isBusy(): boolean {
+    const { directory, publish } = this.#settings;
+    if (directory.database || publish.folder) return true;
+    return this.#couriers.some((courier) => courier.isBusy) || isHoldingAlertsBack();
+  }
+
+  /** All that is done at a set time must be counted here. It is read from the store, which a restore may have changed. */
+  async duties(): Promise<Duties> {
+    return (await this.#store.local()).read(async (db) => ({
+      revision: await revisionOf(db),
+      next: Math.min(...(await Promise.all(this.#couriers.map((courier) => courier.nextDuty(db))))),
+    }));
+  }
+
   async stop(): Promise<void> {
+    clearInterval(this.#looking);
     await Promise.all(this.#couriers.map((courier) => courier.stop()));
     await this.#store.close();
   }

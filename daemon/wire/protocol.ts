@@ -68,7 +68,15 @@ export interface DatabaseState {
 }
 
 export type DirectoryState =
-  { readonly revision: number; readonly pid: number; readonly database?: DatabaseState } | { readonly error: string };
+  | {
+      readonly revision: number;
+      /** Null while it rests. */
+      readonly pid: number | null;
+      /** It is healthy, and has no process until it is next needed. */
+      readonly isResting?: true;
+      readonly database?: DatabaseState;
+    }
+  | { readonly error: string };
 
 export interface Status {
   readonly version: string;

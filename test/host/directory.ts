@@ -14,10 +14,19 @@ const wire: typeof Wire = await import(BUILT);
 /** Asks the directory as root, from this process: starting grpadmin takes a hundred times as long. */
 export const asRoot = wire.callDirectory;
 
+export const directoryState = async () => (await wire.askStatus()).directory;
+
+/** One that rests is woken first. */
 export async function directoryPid(): Promise<number> {
-  const status = (await wire.call({ kind: "status" })) as { directory?: { pid?: number } };
-  if (!status.directory?.pid) throw new Error(`the directory is not running: ${JSON.stringify(status)}`);
-  return status.directory.pid;
+  let state = await directoryState();
+  if (state && "isResting" in state) {
+    await asRoot("site.whoami", {});
+    await until("the directory's state", async () => !("isResting" in ((await directoryState()) ?? {})));
+    state = await directoryState();
+  }
+  if (!state || "error" in state || !state.pid)
+    throw new Error(`the directory is not running: ${JSON.stringify(state)}`);
+  return state.pid;
 }
 
 /** Stops the daemon, and waits until its directory has let go of the store. */

@@ -1,12 +1,17 @@
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { describeStoreError } from "../../directory/store/store.ts";
 import { AuditLog, Severity } from "../../root/services/log/log.ts";
+import { STORE_FILE } from "../../system/paths.ts";
 import { readSettings } from "../../system/settings.ts";
+import { callDirectory } from "../../wire/call.ts";
 import { requireRoot } from "../output.ts";
 import { backUp, restore } from "../store/backup.ts";
 
 export async function backupCommand(file: string): Promise<void> {
   requireRoot("back up the directory");
+  // The first request makes the store. With no daemon to take it, `backUp` says that there is none.
+  if (!existsSync(STORE_FILE)) await callDirectory("site.whoami", {}).catch(() => {});
   console.log(`saved revision ${await backUp(resolve(file), await readSettings()).catch(explain)} in ${file}`);
 }
 

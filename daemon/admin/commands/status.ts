@@ -1,7 +1,7 @@
 import { bytesOf } from "../../../policy/text/bytes.ts";
 import { printable } from "../../../policy/text/printable.ts";
 import { askStatus, OpdError } from "../../wire/call.ts";
-import type { DatabaseState, Status } from "../../wire/protocol.ts";
+import type { DatabaseState, DirectoryState, Status } from "../../wire/protocol.ts";
 import { counted, type JsonOption, printJson } from "../output.ts";
 
 export async function statusCommand({ json }: JsonOption): Promise<void> {
@@ -23,15 +23,17 @@ function describe({ version, pid, uptimeSeconds, policy, directory, log, running
       errors + warnings > 0 ? `; ${counted(errors, "error")}, ${counted(warnings, "warning")} (see opd check)` : "";
     lines.push(`policy:    ${counted(rules, "entry", "entries")} in ${counted(files.length, "file")}${problems}`);
   }
-  if (directory)
-    lines.push(
-      `directory: ${"error" in directory ? printable(bytesOf(directory.error)) : `revision ${directory.revision}`}`,
-    );
+  if (directory) lines.push(`directory: ${describeDirectory(directory)}`);
   if (directory && "revision" in directory && directory.database) lines.push(...describeDatabase(directory.database));
   if (log)
     lines.push(`log:       ${log === "syslog" ? "syslog" : "standard error, since /dev/log is missing or stuck"}`);
   if (runningCommands !== undefined) lines.push(`commands:  ${runningCommands} running`);
   return lines;
+}
+
+function describeDirectory(state: DirectoryState): string {
+  if ("error" in state) return printable(bytesOf(state.error));
+  return `revision ${state.revision}${state.isResting ? " (resting until it is needed)" : ""}`;
 }
 
 function describeDatabase({ place, lag, lastContact, isStale, mayWrite, error }: DatabaseState): string[] {

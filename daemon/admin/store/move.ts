@@ -5,7 +5,7 @@ import { type Engine, revisionOf, using } from "../../directory/store/engine.ts"
 import { isMirror } from "../../directory/store/mirror.ts";
 import { PostgresEngine } from "../../directory/store/postgres/engine.ts";
 import { orRemove } from "../../directory/store/sqlite.ts";
-import { keptName, openOwnStore, openSqlite, putInPlace, sealing } from "../../directory/store/store.ts";
+import { createStoreIfMissing, keptName, openOwnStore, openSqlite, putInPlace, sealing } from "../../directory/store/store.ts";
 import { verifyCopy } from "../../directory/store/verify.ts";
 import type { DatabaseAddress } from "../../system/database-address.ts";
 import { STORE_FILE } from "../../system/paths.ts";
@@ -50,6 +50,7 @@ export function copyToFile(from: Source, path: string): Promise<Moved> {
 
 export function moveToPostgres(address: DatabaseAddress, path: string): Promise<Moved> {
   return asDirectory(async () => {
+    if (path === STORE_FILE) await createStoreIfMissing(); // on a host that has never used its directory
     if (!existsSync(path)) throw new Error(`there is no ${path} that the account opd can read`);
     return using(await openOwnStore(path), async (from) =>
       using(await openSite(address), (to) => copyVerified(from, to)),

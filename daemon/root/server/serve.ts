@@ -91,9 +91,9 @@ async function assemble(stopping: AbortSignal): Promise<Daemon> {
   closeSync(folder);
   const launchers = new Launchers();
   launchers.prepare();
-  const directory = new DirectorySupervisor(settings, log);
-  await directory.start();
   const groups = new Groups(settings);
+  const directory = new DirectorySupervisor(settings, log, groups.cache);
+  await directory.start();
   const users = new Users(groups);
   const accounts = liveAccounts(groups);
   const policy = new PolicyFiles((changed) => logPolicy(log, accounts, changed));

@@ -2,7 +2,7 @@
 import { bytesOf } from "../../../../policy/text/bytes.ts";
 import { printable } from "../../../../policy/text/printable.ts";
 import type { ChangeContext } from "../../request/context.ts";
-import { timeOf } from "../../store/time.ts";
+import { nowInSeconds, timeOf } from "../../store/time.ts";
 import { type Mail, post, recipientsOf } from "../notices.ts";
 import { isClaimed } from "./outbox.ts";
 
@@ -15,6 +15,11 @@ const MOST_LINES = 100;
 
 /** By event. The outbox forgets what it has sent. */
 const lastMailed = new Map<string, number>();
+
+/** Whether a new process would mail an alert at once that this one would hold back. */
+export function isHoldingAlertsBack(): boolean {
+  return [...lastMailed.values()].some((time) => time + GAP_SECONDS > nowInSeconds());
+}
 
 /** Gives whether anyone will be told. */
 export async function alert(context: ChangeContext, event: string, text: string): Promise<boolean> {

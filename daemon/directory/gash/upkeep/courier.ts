@@ -33,6 +33,15 @@ export class Courier {
     this.#warn = warn;
   }
 
+  get isBusy(): boolean {
+    return this.#round !== undefined;
+  }
+
+  /** When its next row is due, in milliseconds since 1970. */
+  async nextDuty(db: Db): Promise<number> {
+    return ((await nextInLine(db, this.#kind))?.next_try ?? Number.POSITIVE_INFINITY) * 1000;
+  }
+
   wake(): void {
     this.#isDue = true;
     if (!this.#isStopped) this.#round ??= this.#run();

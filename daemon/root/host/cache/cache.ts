@@ -70,6 +70,12 @@ export class Snapshot {
     this.#here = { scope, now: Math.floor(Date.now() / 1000) };
   }
 
+  /** Undefined with no store. */
+  revision(): unknown {
+    const [row] = this.#rows("select revision from state limit 1", {}) as { revision: unknown }[];
+    return row?.revision;
+  }
+
   find(key: Bytes | number): CachedGroup | undefined {
     return typeof key === "number"
       ? this.#groups(`${GROUPS} where g.gid = :key`, { key })[0]

@@ -5,6 +5,7 @@ import { DIRECTORY_SOCKET } from "../../../system/paths.ts";
 import { FromDirectory, RELAY_BYTES, type ToDirectory } from "../../../wire/directory-messages.ts";
 import { decodeBody } from "../../../wire/frames.ts";
 import { Channel } from "../../connection/channel.ts";
+import { demanding } from "./demand.ts";
 
 /** One connection to the directory, whose messages are checked like any caller's. */
 export class DirectoryLink {
@@ -14,8 +15,12 @@ export class DirectoryLink {
     this.#channel = new Channel(fd);
   }
 
-  /** Undefined unless the directory greets it in time. While that restarts, the connection waits in its socket. */
-  static async open(seconds?: number): Promise<DirectoryLink | undefined> {
+  /** Undefined unless the directory greets it in time. While that starts, the connection waits in its socket. */
+  static open(seconds?: number): Promise<DirectoryLink | undefined> {
+    return demanding(DirectoryLink.#greeted(seconds));
+  }
+
+  static async #greeted(seconds?: number): Promise<DirectoryLink | undefined> {
     const fd = native.connect(DIRECTORY_SOCKET);
     if (fd < 0) return undefined;
     const link = new DirectoryLink(fd);
