@@ -107,7 +107,7 @@ define script
 	ln -sf ../$(1) $@
 endef
 
-dist/bin/opd: dist/daemon/directory/bundle.js
+dist/bin/opd: dist/daemon/bundle/serve.js dist/daemon/directory/bundle.js
 	$(call script,daemon/main.js)
 
 # Loading a tool's modules one by one takes longer than starting Node does.
@@ -121,6 +121,12 @@ dist/daemon/directory/bundle.js: dist/.compiled
 	node_modules/.bin/esbuild $(@D)/main.js --bundle --splitting --platform=node --format=esm --log-level=warning \
 		$(addprefix --external:,./dist/native/addon.js better-sqlite3 pg nodemailer ipaddr.js) \
 		--outdir=$(@D) --entry-names=bundle --chunk-names=part-[hash]
+
+# And the daemon's. Its limits stay a module of their own, which tests load first and lower.
+dist/daemon/bundle/serve.js: dist/.compiled
+	rm -rf $(@D)
+	node_modules/.bin/esbuild dist/daemon/root/server/serve.js --bundle --splitting --platform=node --format=esm \
+		--log-level=warning $(addprefix --external:./dist/,native/addon.js daemon/system/limits.js) --outdir=$(@D)
 
 $(TOOLS): dist/bin/%: dist/client/%/bundle.js
 	$(call script,client/$*/bundle.js)

@@ -2,8 +2,14 @@
 import type { Servers } from "./admin/program.ts";
 import { messageOf } from "./system/errors.ts";
 
+/** The Makefile joins the daemon's modules, since loading them one by one takes a third of its start. */
+const DAEMON = new URL("./bundle/serve.js", import.meta.url);
+
 const servers: Servers = {
-  daemon: async () => (await import("./root/server/serve.ts")).serve(),
+  daemon: async () => {
+    const { serve }: typeof import("./root/server/serve.ts") = await import(DAEMON.href);
+    await serve();
+  },
   web: async (options) => (await import("../client/web/serve.ts")).serveWeb(options),
 };
 

@@ -5,8 +5,8 @@ import { messageOf } from "./errors.ts";
 import { examine } from "./files/trust.ts";
 import { builtFile } from "./programs.ts";
 
-/** All that a part can import. */
-const FOLDERS = ["daemon/root", "daemon/wire", "daemon/system", "policy"];
+/** It holds all that a part can import and the daemon has not loaded at its start. */
+const BUNDLE = builtFile("daemon/bundle");
 
 const parts: (() => Promise<unknown>)[] = [];
 /** Of the code that the daemon started with. A one-shot tool has none, and just imports. */
@@ -45,12 +45,10 @@ function demandSameVersion(): void {
 }
 
 function programFiles(): string[] {
-  return FOLDERS.map(builtFile).flatMap((folder) =>
-    readdirSync(folder, { recursive: true, encoding: "utf8" })
-      .filter((name) => name.endsWith(".js"))
-      .sort()
-      .map((name) => `${folder}/${name}`),
-  );
+  return readdirSync(BUNDLE)
+    .filter((name) => name.endsWith(".js"))
+    .sort()
+    .map((name) => `${BUNDLE}/${name}`);
 }
 
 function areRootsAlone(files: readonly string[]): boolean {

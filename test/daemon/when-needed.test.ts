@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { appendFileSync, chmodSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { appendFileSync, chmodSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { writeFile, writePolicy } from "../host/files.ts";
 import { newName } from "../host/groups.ts";
@@ -12,9 +12,10 @@ const { daemon, syslog } = useDirectory();
 
 const POLICY = "x /usr/bin/true; users=alice\n";
 const CONF = "later /usr/bin/true; users=alice\nwindow /usr/bin/printenv DISPLAY; users=alice uid=bob xauth\n";
-const PARTS = ["conf/parse", "op/xauth", "auth/kerberos", "web/visits", "trusted/written", "op/explanation"];
+const PARTS = ["parse", "xauth", "kerberos", "visits", "written", "explanation"];
 const LIST = "/run/loaded";
-const A_PART = "/run/project/dist/daemon/root/requests/op/xauthority.js";
+const BUNDLE = "/run/project/dist/daemon/bundle";
+const A_PART = `${BUNDLE}/${readdirSync(BUNDLE).find((name) => name.startsWith("xauth-"))}`;
 
 const HOOK = `
   import { appendFileSync } from "node:fs";
@@ -35,7 +36,7 @@ async function startWatched() {
   await daemon.start({ env: { NODE_OPTIONS: `--import=${writeFile("/run/watch.mjs", preload)}` } });
 }
 
-const loaded = () => PARTS.filter((part) => readFileSync(LIST, "utf8").includes(`/${part}.js\n`));
+const loaded = () => PARTS.filter((part) => readFileSync(LIST, "utf8").includes(`/bundle/${part}-`));
 
 function letOthersWrite() {
   const { mode } = statSync(A_PART);

@@ -3,6 +3,10 @@ import { type CommandLine, commandLine } from "../../../../policy/op/arguments.t
 import type { Rule } from "../../../../policy/op/rule.ts";
 import { refusal } from "../../../../policy/refusal.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
+import { builtFile } from "../../../system/programs.ts";
+
+/** As it is outside the daemon's bundle. */
+const THIS_MODULE = builtFile("daemon/root/requests/op/match.js");
 
 // Matching is linear, but in the size of the pattern as well, and a back-reference makes an argument into a pattern.
 const LIGHT_BYTES = 4096;
@@ -16,7 +20,7 @@ export async function checkArguments(rule: Rule, args: readonly Bytes[], shell: 
   const bytes = args.reduce((sum, argument) => sum + argument.length + 1, 0);
   if (patterns.length === 0 || bytes <= light) return commandLine(rule, args, { shell });
 
-  const worker = new Worker(new URL(import.meta.url), { workerData: { rule, args, shell } });
+  const worker = new Worker(THIS_MODULE, { workerData: { rule, args, shell } });
   try {
     return await new Promise((resolve, reject) => {
       const tooLong = refusal(`the arguments took over ${MOST_SECONDS} seconds to check; pass fewer`);

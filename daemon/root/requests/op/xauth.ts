@@ -1,20 +1,20 @@
 // The `xauth` option. Root opens nobody's files for it: the client reads the caller's, and a child with no more than the
 // recipient's rights writes theirs.
 import { execFile } from "node:child_process";
-import { fileURLToPath } from "node:url";
 import { native } from "../../../../native/addon.ts";
 import type { User } from "../../../../policy/identity.ts";
 import { variableIn } from "../../../../policy/op/environment.ts";
 import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
 import { quoted } from "../../../../policy/text/printable.ts";
 import { LIMITS } from "../../../system/limits.ts";
+import { builtFile } from "../../../system/programs.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
 import { askClient } from "../../services/auth/ask-client.ts";
 import type { Call } from "../../services/call.ts";
 import type { Grant } from "./decision.ts";
 import { cookiesFor } from "./xauthority.ts";
 
-const MERGER = fileURLToPath(new URL("./xauth-merge.js", import.meta.url));
+const MERGER = builtFile("daemon/root/requests/op/xauth-merge.js");
 
 interface Route {
   readonly display: string;
