@@ -1,7 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { closeSync, openSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { setFlagsFromString } from "node:v8";
 import { native } from "../../../native/addon.ts";
 import { describeProblem, type Problem } from "../../../policy/text/problem.ts";
 import { messageOf } from "../../system/errors.ts";
@@ -31,6 +30,7 @@ import { isStderrBusy } from "../services/log/stderr.ts";
 import { Pags } from "../services/pags/pags.ts";
 import { Tokens } from "../services/pags/tokens.ts";
 import type { Daemon } from "./daemon.ts";
+import { keepMemorySmall } from "./memory.ts";
 import { serveConnection } from "./session.ts";
 
 const MOST_PROBLEMS_LOGGED = 200;
@@ -43,9 +43,7 @@ export async function serve(): Promise<void> {
   if (process.getuid?.() !== 0) throw new Error("the daemon must run as root");
   // Without a listener, SIGUSR1 opens Node's debugger on a port that every local user can reach.
   process.on("SIGUSR1", () => {}).on("SIGHUP", () => {});
-  // A call leaves almost nothing alive, so a larger heap would only be resident memory.
-  setFlagsFromString("--semi-space-growth-factor=1");
-  setFlagsFromString("--optimize-for-size");
+  keepMemorySmall();
   native.forbidCoreDumps();
   process.umask(0o022);
   process.chdir("/");
