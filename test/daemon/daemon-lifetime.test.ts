@@ -3,7 +3,7 @@ import { rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { addUser, removeUser } from "../host/accounts.ts";
-import { directoryPid } from "../host/directory.ts";
+import { directoryPid, directoryState, stopWithDirectory } from "../host/directory.ts";
 import { writeSettings } from "../host/files.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { frame } from "../host/raw-client.ts";
@@ -106,17 +106,31 @@ describe("as systemd starts it", () => {
     await syslog.record("READY=1");
   });
 
-  test("opd status does not go on showing a directory that has stopped", async () => {
+  test("a directory that rests is left alone until a request comes, and one that has stopped is not shown", async () => {
     await daemon.stop();
+    await daemon.start();
+    await directoryPid(); // which makes a store
+    await stopWithDirectory(daemon);
     rmSync("/run/opd/directory.sock", { force: true });
     const directory = createServer().listen("/run/opd/directory.sock");
     const connected = once(directory, "connection");
     await startWith("OPD_DIRECTORY=systemd");
     const [link] = await connected;
-    link.write(Buffer.concat([{ kind: "hello" }, { kind: "state", state: { revision: 1, pid: 4242 } }].map(frame)));
-    await expect.poll(directoryPid).toBe(4242);
+    link.write(Buffer.concat([{ kind: "hello" }, { kind: "resting", pid: 4241, revision: 0 }].map(frame)));
+    const later = [];
+    directory.on("connection", (socket) => later.push(socket));
+    await expect.poll(directoryState).toMatchObject({ isResting: true });
+    expect(later).toEqual([]);
+
+    const request = run("root", ["grpadmin", "showgrps"]);
+    // One is the request's, and the other brings the settings.
+    await expect.poll(() => later.length).toBe(2);
+    const greeting = [{ kind: "hello" }, { kind: "state", state: { revision: 1, pid: 4242 } }];
+    for (const socket of later) socket.write(Buffer.concat(greeting.map(frame)));
+    await expect.poll(directoryState).toEqual({ revision: 1, pid: 4242 });
     directory.close();
-    link.destroy();
+    for (const socket of [link, ...later]) socket.destroy();
+    await request;
     await expect.poll(() => directoryPid().catch(String)).toContain("has stopped");
   });
 });

@@ -4,7 +4,7 @@ import { megabytesOf } from "../bench/usage.ts";
 import { resetAccounts } from "../host/accounts.ts";
 import { Daemon } from "../host/daemon.ts";
 import { directoryPid, discardDirectory } from "../host/directory.ts";
-import { writeFile, writePolicy } from "../host/files.ts";
+import { writeFile, writePolicy, writeSettings } from "../host/files.ts";
 import { revision } from "../host/groups.ts";
 import { isAlive, killAll } from "../host/processes.ts";
 import { Syslog } from "../host/syslog.ts";
@@ -39,6 +39,7 @@ export async function startAfresh(): Promise<void> {
     "DEFAULT users=.*\ntrue /usr/bin/true $*;\ncat /usr/bin/cat;\nsecret /usr/bin/true; password\n",
     "/etc/op.access.d/open.access",
   );
+  writeSettings("[directory]\nidle_seconds = 0\n"); // so that one directory process is measured throughout
   await daemon.start({ env: { NODE_OPTIONS: "--import /run/project/test/limits/clock.js", CLOCK_FILE } });
   await revision();
   servers.push(daemon.pid, await directoryPid());

@@ -5,7 +5,14 @@ import { type Engine, revisionOf, using } from "../../directory/store/engine.ts"
 import { isMirror } from "../../directory/store/mirror.ts";
 import { PostgresEngine } from "../../directory/store/postgres/engine.ts";
 import { orRemove } from "../../directory/store/sqlite.ts";
-import { createStoreIfMissing, keptName, openOwnStore, openSqlite, putInPlace, sealing } from "../../directory/store/store.ts";
+import {
+  createStoreIfMissing,
+  keptName,
+  openOwnStore,
+  openSqlite,
+  putInPlace,
+  sealing,
+} from "../../directory/store/store.ts";
 import { verifyCopy } from "../../directory/store/verify.ts";
 import type { DatabaseAddress } from "../../system/database-address.ts";
 import { STORE_FILE } from "../../system/paths.ts";
