@@ -87,6 +87,7 @@ const Settings = section({
         ),
       ),
       max_stale_seconds: v.optional(between(3, 10 * 365 * 86400)),
+      idle_seconds: v.optional(between(0, 86400), 30),
       userdb: v.optional(v.boolean("write true or false"), true),
     }),
     {},

@@ -22,7 +22,7 @@ export interface Errand {
 
 export type ToDirectory =
   /** Opens the control connection. The directory ends when that closes. */
-  | { readonly kind: "configure"; readonly settings: Settings }
+  | { readonly kind: "configure"; readonly settings: Settings; readonly storeVersion?: number }
   | ({ readonly kind: "perform" } & Errand)
   | { readonly kind: "chunk"; readonly data: Uint8Array }
   /** `TrustedNames` as JSON. It answers a question, and in a site it also comes unasked on the control connection. */
@@ -57,7 +57,8 @@ export const FromDirectory = v.variant("kind", [
   v.object({ kind: v.literal("changed"), revision: v.number(), summary: v.string() }),
   v.object({ kind: v.literal("refused"), reason: v.string(), status: v.picklist([1, 2]) }),
   v.object({ kind: v.literal("end") }),
-  /** These two come on the control connection. */
+  /** These three come on the control connection. After this one, the daemon starts the next process when it is needed. */
+  v.object({ kind: v.literal("resting"), pid: v.number(), revision: v.number(), until: v.optional(v.number()) }),
   v.object({ kind: v.literal("note"), severity: v.picklist(["error", "warning", "info"]), text: v.string() }),
   v.object({
     kind: v.literal("state"),
