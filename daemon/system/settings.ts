@@ -87,6 +87,8 @@ const Settings = section({
         ),
       ),
       max_stale_seconds: v.optional(between(3, 10 * 365 * 86400)),
+      journal_revisions: v.optional(between(1, 1_000_000_000)),
+      snapshots_at_once: v.optional(between(1, 10_000)),
       userdb: v.optional(v.boolean("write true or false"), true),
     }),
     {},

@@ -14,6 +14,7 @@ import { gash } from "./sections/gash.ts";
 import { memory } from "./sections/memory.ts";
 import { names } from "./sections/names.ts";
 import { nesting } from "./sections/nesting.ts";
+import { pooler } from "./sections/pooler.ts";
 import { rules } from "./sections/rules.ts";
 import { scale } from "./sections/scale.ts";
 import { site } from "./sections/site.ts";
@@ -32,6 +33,7 @@ const SECTIONS: Record<string, Section> = {
   scale,
   nesting,
   site,
+  pooler,
   gash,
   web,
   names,

@@ -1,3 +1,4 @@
+import { sql } from "kysely";
 import type { Db } from "./engine.ts";
 import type { Schema, Table } from "./schema.ts";
 import { keyOf, rowOf, type Value, valuesOf } from "./tables.ts";
@@ -29,6 +30,13 @@ export async function* changesAfter(db: Db, revision: number): AsyncGenerator<Ro
     }));
     from = rows.length === PAGE ? (rows.at(-1)?.id ?? 0) + 1 : undefined;
   }
+}
+
+/** Whether any revision after this one has been pruned. Every revision journals its own row of the history. */
+export async function lacksRevisions(db: Db, revision: number): Promise<boolean> {
+  const query = sql`select 1 where (select count(*) from history where revision > ${revision})
+    <> (select count(*) from journal where revision > ${revision} and table_name = 'history')`;
+  return (await query.execute(db)).rows.length > 0;
 }
 
 /** How some tables stood at an earlier revision, as their differences from now. */

@@ -2,14 +2,19 @@
 import { sql } from "kysely";
 import { copyStore } from "./copy.ts";
 import { type Db, type Engine, revisionOf } from "./engine.ts";
-import { changesAfter, type RowChange } from "./journal.ts";
+import { changesAfter, lacksRevisions, type RowChange } from "./journal.ts";
 import type { Table } from "./schema.ts";
 import { CACHED, keyOf, type Value } from "./tables.ts";
 
 export type Outcome = "current" | "followed" | "reloaded";
 
+export type LongRead = "take a snapshot" | "read a long journal";
+/** Throws if the read may not begin now. */
+export type TakeTurn = (read: LongRead) => Promise<void>;
+
 /** With more changed rows than this to catch up on, a fresh snapshot is quicker. */
 const FAR_BEHIND = 500_000;
+const LONG_JOURNAL = 10_000;
 
 export async function isMirror(cache: Db): Promise<boolean> {
   return (await sql`select 1 from sqlite_schema where name = 'mirror'`.execute(cache)).rows.length > 0;
@@ -36,16 +41,18 @@ export async function makeMirror(engine: Engine, cache: Db, contact: number): Pr
 }
 
 /** Makes the cache equal to the site's database, inside one transaction on each. */
-export async function catchUp(site: Db, engine: Engine, cache: Db): Promise<Outcome> {
+export async function catchUp(site: Db, engine: Engine, cache: Db, takeTurn?: TakeTurn): Promise<Outcome> {
   const [have, want] = [await revisionOf(cache), await revisionOf(site)];
   // After a restore the same numbers can stand for other changes.
   const isSameHistory =
     have <= want && (await contactOf(cache)) > 0 && (await tokenAt(cache, have)) === (await tokenAt(site, have));
   if (isSameHistory && have === want) return "current";
-  if (!isSameHistory || (await isFarBehind(site, have)) || (await lacksRevisions(site, have))) {
+  if (!isSameHistory || (await isBehindBy(site, have, FAR_BEHIND)) || (await lacksRevisions(site, have))) {
+    await takeTurn?.("take a snapshot");
     await copyStore(site, engine, cache, CACHED);
     return "reloaded";
   }
+  if (await isBehindBy(site, have, LONG_JOURNAL)) await takeTurn?.("read a long journal");
   for await (const page of changesAfter(site, have)) await applyChanges(engine, cache, page);
   await cache.updateTable("state").set({ revision: want }).execute();
   return "followed";
@@ -78,14 +85,7 @@ export async function tokenAt(db: Db, revision: number): Promise<string | undefi
   return (await db.selectFrom("history").select("token").where("revision", "=", revision).executeTakeFirst())?.token;
 }
 
-async function isFarBehind(site: Db, have: number): Promise<boolean> {
-  const beyond = site.selectFrom("journal").select("id").where("revision", ">", have).limit(1).offset(FAR_BEHIND);
+async function isBehindBy(site: Db, have: number, rows: number): Promise<boolean> {
+  const beyond = site.selectFrom("journal").select("id").where("revision", ">", have).limit(1).offset(rows);
   return (await beyond.executeTakeFirst()) !== undefined;
-}
-
-/** As when someone has pruned the journal. Every revision journals its own row of the history. */
-async function lacksRevisions(site: Db, have: number): Promise<boolean> {
-  const query = sql`select 1 where (select count(*) from history where revision > ${have})
-    <> (select count(*) from journal where revision > ${have} and table_name = 'history')`;
-  return (await query.execute(site)).rows.length > 0;
 }

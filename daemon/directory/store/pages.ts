@@ -29,8 +29,8 @@ export async function* scan(db: Db, table: Table): AsyncGenerator<Value[][]> {
     const after = last ? sql`where (${order}) > (${sql.join(last.slice(0, key))})` : sql``;
     const query = sql<Schema[Table]>`select * from ${sql.table(table)} ${after} order by ${order} limit ${PAGE}`;
     const page: Value[][] = (await query.execute(db)).rows.map((row) => valuesOf(table, row));
-    if (page.length === 0) return;
-    yield page;
+    if (page.length > 0) yield page;
+    if (page.length < PAGE) return;
     last = page.at(-1);
   }
 }

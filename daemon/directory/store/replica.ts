@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import type { DatabaseAddress } from "../../system/database-address.ts";
 import { messageOf } from "../../system/errors.ts";
 import { isStale, LOST, NEVER_LOADED } from "../../system/freshness.ts";
@@ -16,8 +17,10 @@ import {
   setContact,
   tokenAt,
 } from "./mirror.ts";
+import { Pace } from "./pace.ts";
 import { PostgresEngine } from "./postgres/engine.ts";
 import type { Standby } from "./postgres/standby.ts";
+import { NoTurn, Turns } from "./postgres/turns.ts";
 import { Reporter } from "./reporter.ts";
 import { withReserve } from "./reserve.ts";
 import { removeWithLog, type SqliteEngine } from "./sqlite.ts";
@@ -25,35 +28,50 @@ import { SqliteFile } from "./sqlite-file.ts";
 import { isDamage, keptName, openSqlite, putInPlace, type Store, type StoreEvents, sealing } from "./store.ts";
 import { nowInSeconds, timeOf } from "./time.ts";
 
-const POLL_SECONDS = 5;
-const RETRY_MS = 500;
 const LEAST_PAUSE_MS = 10;
+
+interface Options {
+  readonly snapshotsAtOnce?: number | undefined;
+  /** Of the cache. */
+  readonly path?: string;
+}
 
 /** PostgreSQL is the authority, and this host reads its own SQLite copy, which follows the journal. */
 export class Replica implements Store {
   readonly #site: PostgresEngine;
   readonly #place: string;
-  readonly #file = new SqliteFile(() => this.#openCache());
+  readonly #path: string;
+  readonly #file: SqliteFile;
   readonly #maxStale: number | undefined;
   readonly #events: StoreEvents;
   readonly #reporter: Reporter;
+  readonly #pace: Pace;
+  readonly #turns: Turns;
   #syncing: Promise<void> = Promise.resolve();
   #next: Promise<void> | undefined;
   #replacing: Promise<void> | undefined;
   #timer: NodeJS.Timeout | undefined;
+  #glanceTimer: NodeJS.Timeout | undefined;
   #mayWrite: boolean | undefined;
   #wasIdle = false;
   #wasOnStandby = false;
   #siteRevision = 0;
+  #siteToken: string | undefined;
   #error: string | undefined;
   #loggedComplaint: string | undefined;
 
-  constructor(address: DatabaseAddress, maxStale: number | undefined, events: StoreEvents) {
-    this.#site = new PostgresEngine(address, () => this.#wakeIn(0));
+  constructor(address: DatabaseAddress, maxStale: number | undefined, events: StoreEvents, options: Options = {}) {
+    this.#site = new PostgresEngine(address, (prompt) =>
+      this.#wakeIn(prompt === "lost" ? this.#pace.untilReconnect(this.#site.line.isPooled) : 0),
+    );
+    this.#path = options.path ?? STORE_FILE;
+    this.#file = new SqliteFile(() => this.#openCache(), this.#path);
+    this.#pace = new Pace(maxStale);
+    this.#turns = new Turns(options.snapshotsAtOnce);
     this.#place = address.place;
     this.#maxStale = maxStale;
     this.#events = events;
-    this.#reporter = new Reporter(this.#site, (text) => events.note("warning", text));
+    this.#reporter = new Reporter(this.#site, dirname(this.#path), (text) => events.note("warning", text));
     this.#wakeIn(0);
   }
 
@@ -123,6 +141,20 @@ export class Replica implements Store {
     this.#timer = setTimeout(() => this.#sync().catch(() => {}), milliseconds);
   }
 
+  /** A pooler passes on no announcement, so the host asks often, in a way that costs little and leaves the cache alone. */
+  #glanceLater(): void {
+    clearTimeout(this.#glanceTimer);
+    this.#glanceTimer = setTimeout(async () => {
+      if (await this.#site.isStillAt({ revision: this.#siteRevision, token: this.#siteToken })) this.#glanceLater();
+      // Losing the connection has set a time of its own.
+      else if (this.#site.line.isOpen) this.#wakeIn(0);
+    }, this.#pace.untilGlance());
+  }
+
+  get #isGlancing(): boolean {
+    return this.#site.line.isPooled && !this.#wasOnStandby;
+  }
+
   /** Settles after a pass that began after this call. Calls that arrive meanwhile share the next pass. */
   #sync(): Promise<void> {
     this.#next ??= this.#syncing.then(() => {
@@ -138,7 +170,9 @@ export class Replica implements Store {
   }
 
   async #pass(): Promise<void> {
-    this.#wakeIn(1000 * Math.min(POLL_SECONDS, (this.#maxStale ?? Number.POSITIVE_INFINITY) / 3));
+    const wasGlancing = this.#isGlancing;
+    clearTimeout(this.#glanceTimer);
+    this.#wakeIn(this.#pace.untilPoll(wasGlancing));
     try {
       const cache = await this.#file.engine();
       if (this.#mayWrite === undefined) {
@@ -156,24 +190,28 @@ export class Replica implements Store {
           (await this.#followQuickly(cache, began)) ??
           this.#site.follow((site, standby) => cache.write((db) => this.#follow(site, cache, db, standby, began))),
       );
+      this.#pace.noteSuccess();
+      if (this.#isGlancing) this.#glanceLater();
       this.#wasIdle = outcome === "current";
       if (this.#wasIdle) cache.probe();
       if (outcome === "reloaded") this.#events.note("info", `took a fresh snapshot of revision ${this.#siteRevision}`);
       if (outcome === "reloaded" || this.#error) this.#reporter.forget();
       if (this.#error) this.#events.note("info", "in touch with the database again");
       this.#error = undefined;
+      if (this.#isGlancing && !wasGlancing)
+        this.#events.note("info", "the database is behind a pooler, so this host asks for changes every second");
       if (this.#mayWrite) await this.#watchReplication();
       this.#events.changed(!this.#wasIdle);
       await this.#reporter.sendIfDue(this.#wasOnStandby);
     } catch (error) {
       if (messageOf(error) !== this.#error) this.#events.note("warning", messageOf(error));
       this.#error = messageOf(error);
+      clearTimeout(this.#glanceTimer);
       // What is there may be a restored or another database by the time it answers.
-      this.#mayWrite = undefined;
+      if (!(error instanceof NoTurn)) this.#mayWrite = undefined;
       this.#wasIdle = true;
       if (isDamage(error)) await this.#replaceDamaged();
-      // At random, so that a site's hosts do not all come back at once.
-      this.#wakeIn(RETRY_MS * (1 + 3 * Math.random()));
+      this.#wakeIn(this.#pace.untilRetry(error instanceof NoTurn || this.#site.line.isPooled));
       this.#events.changed(false);
       throw error;
     }
@@ -200,15 +238,19 @@ export class Replica implements Store {
       const news = token && (await this.#site.newsAfter(have, token));
       if (!news) return undefined;
       this.#siteRevision = news.revision;
+      this.#siteToken = token;
       await setContact(db, began);
       if (news.revision === have) return "current";
       await applyChanges(cache, db, news.changes);
       await db.updateTable("state").set({ revision: news.revision }).execute();
+      this.#siteToken = await tokenAt(db, news.revision);
       return "followed";
     });
   }
 
   async #follow(site: Db, cache: Engine, db: Db, standby: Standby | undefined, began: number): Promise<Outcome> {
+    // Writing hosts are few, and a change is not acknowledged until it is in its own host's cache.
+    const takeTurn = this.#mayWrite ? undefined : await this.#turns.within(site, this.#site.line.isPooled);
     const version = await this.#site.version(site);
     if (version > STORE_VERSION) throw newerStore(this.#site.place, version);
     if (version < STORE_VERSION)
@@ -225,7 +267,8 @@ export class Replica implements Store {
     // A standby may be behind the cache, and going back would return rights that were taken away.
     if (standby && this.#siteRevision < (await revisionOf(db)))
       throw new Error("only a standby answers, and it is behind this host");
-    const outcome = await catchUp(site, cache, db);
+    const outcome = await catchUp(site, cache, db, takeTurn);
+    this.#siteToken = await tokenAt(db, this.#siteRevision);
     const age = standby ? (standby.age ?? Number.POSITIVE_INFINITY) : 0;
     await setContact(db, age === 0 ? began : Math.max(1, await contactOf(db), began - age));
     return outcome;
@@ -234,19 +277,19 @@ export class Replica implements Store {
   /** More likely a mistake than a wish for every group on every host to vanish. */
   #emptied(): Error {
     return new Error(
-      `${this.#site.place} is empty, so this host keeps its cache; restore the database, or to start afresh stop opd and remove ${STORE_FILE}*`,
+      `${this.#site.place} is empty, so this host keeps its cache; restore the database, or to start afresh stop opd and remove ${this.#path}*`,
     );
   }
 
   async #openCache(): Promise<SqliteEngine> {
-    const cache = await openSqlite(STORE_FILE, "cache").catch(async (error) => {
+    const cache = await openSqlite(this.#path, "cache").catch(async (error) => {
       if (!isDamage(error)) throw error;
       await this.#putEmptyCache();
-      return openSqlite(STORE_FILE, "cache");
+      return openSqlite(this.#path, "cache");
     });
     if (await cache.read(isMirror)) return cache;
     if ((await cache.read(revisionOf)) > 0) {
-      const kept = keptName("before-postgresql");
+      const kept = keptName("before-postgresql", this.#path);
       await cache.copyTo(kept);
       this.#events.note(
         "warning",
@@ -265,7 +308,7 @@ export class Replica implements Store {
   /** All who meet the damage at once share one replacement, or one would put another's unfinished draft in place. */
   #putEmptyCache(): Promise<void> {
     if (!this.#replacing) this.#events.note("warning", "the cache is damaged, and is being loaded afresh");
-    this.#replacing ??= putLostCache().finally(() => {
+    this.#replacing ??= putLostCache(this.#path).finally(() => {
       this.#replacing = undefined;
     });
     return this.#replacing;
@@ -273,9 +316,9 @@ export class Replica implements Store {
 }
 
 /** Marked as lost, so that the daemon refuses until it is loaded, and does not take it for a site with no bans. */
-async function putLostCache(): Promise<void> {
-  const draft = `${STORE_FILE}.new`;
+async function putLostCache(path: string): Promise<void> {
+  const draft = `${path}.new`;
   removeWithLog(draft);
   await sealing(await openSqlite(draft, "cache"), (empty) => empty.write((db) => makeMirror(empty, db, LOST)));
-  putInPlace(draft);
+  putInPlace(draft, undefined, path);
 }

@@ -4,27 +4,29 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { STATE_FOLDER } from "../../system/paths.ts";
 
-const KEY_FILE = `${STATE_FOLDER}/report.key`;
 const KEY_BYTES = 32;
 
-function existingSecret(): string | undefined {
+const keyFileIn = (folder: string): string => `${folder}/report.key`;
+
+function existingSecret(file: string): string | undefined {
   try {
-    const key = readFileSync(KEY_FILE);
+    const key = readFileSync(file);
     return key.length === KEY_BYTES ? `${key.toString("hex")} ${hostname()}` : undefined;
   } catch {
     return undefined;
   }
 }
 
-export function reportSecret(): string {
-  if (!existingSecret()) writeFileSync(KEY_FILE, randomBytes(KEY_BYTES), { mode: 0o600, flush: true });
-  const secret = existingSecret();
-  if (!secret) throw new Error(`${KEY_FILE} cannot be read; remove it`);
+export function reportSecret(folder: string): string {
+  const file = keyFileIn(folder);
+  if (!existingSecret(file)) writeFileSync(file, randomBytes(KEY_BYTES), { mode: 0o600, flush: true });
+  const secret = existingSecret(file);
+  if (!secret) throw new Error(`${file} cannot be read; remove it`);
   return secret;
 }
 
 /** Empty on a host that has never reported. */
 export function ownReportId(): string {
-  const secret = existingSecret();
+  const secret = existingSecret(keyFileIn(STATE_FOLDER));
   return secret ? createHash("sha256").update(secret).digest("hex") : "";
 }

@@ -9,13 +9,15 @@ const REPEAT_MS = 300_000;
 /** Tells the site's database which names this host's policy trusts. */
 export class Reporter {
   readonly #site: PostgresEngine;
+  readonly #folder: string;
   readonly #warn: (text: string) => void;
   #names: string | undefined;
   #sent: { readonly names: string; readonly at: number } | undefined;
   #complaint = "";
 
-  constructor(site: PostgresEngine, warn: (text: string) => void) {
+  constructor(site: PostgresEngine, folder: string, warn: (text: string) => void) {
     this.#site = site;
+    this.#folder = folder;
     this.#warn = warn;
   }
 
@@ -34,7 +36,7 @@ export class Reporter {
     if (names === undefined || (names === this.#sent?.names && performance.now() - this.#sent.at < REPEAT_MS)) return;
     try {
       if (isOnStandby) throw new Error("only a standby answers");
-      await this.#site.report(reportSecret(), hostname(), names);
+      await this.#site.report(reportSecret(this.#folder), hostname(), names);
       this.#sent = { names, at: performance.now() };
       this.#complaint = "";
     } catch (error) {

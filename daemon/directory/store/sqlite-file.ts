@@ -13,19 +13,23 @@ interface Open {
 /** The host's file. It is opened again after a failure, or when it has been cut off or replaced. */
 export class SqliteFile {
   readonly #opener: () => Promise<SqliteEngine>;
+  readonly #path: string;
   #open: Open | undefined;
 
-  constructor(opener: () => Promise<SqliteEngine>) {
+  constructor(opener: () => Promise<SqliteEngine>, path = STORE_FILE) {
+    this.#path = path;
     this.#opener = opener;
   }
 
   engine(): Promise<SqliteEngine> {
     const closed = this.#isStillTheFile() ? Promise.resolve() : this.close();
     if (!this.#open) {
-      const open: Open = { engine: closed.then(createStoreIfMissing).then(() => withReserve(this.#opener)) };
+      const open: Open = {
+        engine: closed.then(() => createStoreIfMissing(this.#path)).then(() => withReserve(this.#opener)),
+      };
       this.#open = open;
       open.engine.then(
-        () => Object.assign(open, { file: statSync(STORE_FILE, { throwIfNoEntry: false }) }),
+        () => Object.assign(open, { file: statSync(this.#path, { throwIfNoEntry: false }) }),
         () => this.close(),
       );
     }
@@ -36,7 +40,7 @@ export class SqliteFile {
   #isStillTheFile(): boolean {
     if (!this.#open?.file) return true;
     const before = this.#open.file;
-    const file = statSync(STORE_FILE, { throwIfNoEntry: false });
+    const file = statSync(this.#path, { throwIfNoEntry: false });
     this.#open.file = file;
     return file?.ino === before.ino && file.size >= before.size;
   }

@@ -69,8 +69,9 @@ export class SqliteEngine implements Engine {
     await sql.raw(`pragma user_version = ${version}`).execute(db);
   }
 
-  async setJournaling(db: Db, wanted: boolean): Promise<void> {
-    const on = wanted && !(await isMirror(db));
+  async setJournaling(db: Db, on: boolean): Promise<void> {
+    // A cache lost its triggers when it became one.
+    if (await isMirror(db)) return;
     for (const table of JOURNALED) {
       const row = (which: string): string => `json_array(${TABLES[table].columns.map((name) => `${which}."${name}"`)})`;
       const events = { insert: ["null", row("new")], update: [row("old"), row("new")], delete: [row("old"), "null"] };

@@ -1,7 +1,8 @@
 import { existsSync, renameSync, rmSync } from "node:fs";
+import { dirname } from "node:path";
 import { codeOf, messageOf } from "../../system/errors.ts";
 import { syncFolder } from "../../system/files/replace.ts";
-import { STATE_FOLDER, STORE_FILE } from "../../system/paths.ts";
+import { STORE_FILE } from "../../system/paths.ts";
 import { ORPHANED_CACHE } from "../../system/store-version.ts";
 import type { DatabaseState } from "../../wire/protocol.ts";
 import { type Engine, migrate, using } from "./engine.ts";
@@ -48,14 +49,14 @@ export async function openSqlite(path: string, role?: "cache"): Promise<SqliteEn
 }
 
 /** For a host's first start. The store gets its name only when it is whole, so a crash leaves none. */
-export async function createStoreIfMissing(): Promise<void> {
-  if (existsSync(STORE_FILE)) return;
-  const draft = `${STORE_FILE}.first`;
+export async function createStoreIfMissing(store = STORE_FILE): Promise<void> {
+  if (existsSync(store)) return;
+  const draft = `${store}.first`;
   removeWithLog(draft);
   await sealing(await openSqlite(draft), async () => {});
   // A restore may have been quicker.
-  if (existsSync(STORE_FILE)) removeWithLog(draft);
-  else putInPlace(draft);
+  if (existsSync(store)) removeWithLog(draft);
+  else putInPlace(draft, undefined, store);
 }
 
 /** A file that is a whole directory, and not a cache of one. */
@@ -76,18 +77,18 @@ export function sealing<T>(file: SqliteEngine, work: (file: SqliteEngine) => Pro
 }
 
 /** A name beside the store, for a copy that is kept in case it is wanted. */
-export function keptName(why: string): string {
-  return `${STORE_FILE}.${why}-${new Date().toISOString().replace(/[-:.]/g, "")}`;
+export function keptName(why: string, store = STORE_FILE): string {
+  return `${store}.${why}-${new Date().toISOString().replace(/[-:.]/g, "")}`;
 }
 
 /** Makes a sealed file the host's store. The old one's log must not be applied to it. */
-export function putInPlace(path: string, keepLogAs?: string): void {
-  for (const suffix of ["-wal", "-shm"].filter((each) => existsSync(STORE_FILE + each))) {
-    if (keepLogAs) renameSync(STORE_FILE + suffix, keepLogAs + suffix);
-    else rmSync(STORE_FILE + suffix);
+export function putInPlace(path: string, keepLogAs?: string, store = STORE_FILE): void {
+  for (const suffix of ["-wal", "-shm"].filter((each) => existsSync(store + each))) {
+    if (keepLogAs) renameSync(store + suffix, keepLogAs + suffix);
+    else rmSync(store + suffix);
   }
-  renameSync(path, STORE_FILE);
-  syncFolder(STATE_FOLDER);
+  renameSync(path, store);
+  syncFolder(dirname(store));
 }
 
 export function isDamage(error: unknown): boolean {

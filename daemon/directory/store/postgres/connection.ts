@@ -5,26 +5,22 @@ import type { DatabaseAddress, Server } from "../../../system/database-address.t
 import { codeOf, messageOf } from "../../../system/errors.ts";
 import type { Db } from "../engine.ts";
 import { UnknownOutcome, Unreplicated } from "../unknown-outcome.ts";
-import { clientFor, destroy, KEEP_ALIVE_SECONDS, logIn } from "./client.ts";
+import { clientFor, destroy, logIn } from "./client.ts";
+import { beginPooled, isOfKind, type Session, startSession } from "./session.ts";
 
 const CONNECT_MS = 3000;
 const SUSPECT_MS = 1500;
+/** A busy pooler keeps statements waiting, and a second connection from each of its hosts would only add to that. */
+const POOLED_SUSPECT_MS = 10_000;
 /** A commit waits this long for a synchronous standby, and as long again as its transaction took. */
 const STANDBY_MS = 4000;
 /** If the wait cannot be called off, the connection is given up this much later. */
 const LAST_RESORT_MS = 10_000;
-// A writer that vanishes must not keep its lock: between statements the first timeout ends it, and within one TCP's do.
-// The planner's statistics know nothing of rows added in this transaction.
-const SESSION = `set idle_in_transaction_session_timeout = '60s'; set lock_timeout = '15s'; set synchronous_commit = on;
-  set tcp_keepalives_idle = ${KEEP_ALIVE_SECONDS}; set tcp_keepalives_interval = 10; set tcp_keepalives_count = 3;
-  set tcp_user_timeout = '60s'; set jit = off; set enable_seqscan = off; set client_min_messages = warning`;
 // With track_activities off, the state is never "active".
 const AT_WORK = `select from pg_stat_activity
   where pid = $1 and (state = 'active' or wait_event is distinct from 'ClientRead')`;
 // No timeout of PostgreSQL's ends this wait, and a session that is left in it keeps the site's lock.
 const CALL_OFF = `select pg_cancel_backend(pid) from pg_stat_activity where pid = $1 and wait_event = 'SyncRep'`;
-const ABOUT_SESSION = `select pg_backend_pid() as backend, pg_is_in_recovery() as "isStandby",
-  current_setting('transaction_read_only')::boolean as "isReadOnly"`;
 
 /** The database cannot be reached. The message has no credentials. */
 export class Unreachable extends Error {}
@@ -32,11 +28,12 @@ export class Unreachable extends Error {}
 interface Open {
   readonly client: pg.Client;
   readonly server: Server;
-  readonly backend: number;
-  readonly isStandby: boolean;
-  readonly isReadOnly: boolean;
   readonly since: number;
+  session: Session;
 }
+
+/** Why a host should ask the database what is new. */
+export type Prompt = "announced" | "lost";
 
 interface Waiting {
   isOver: boolean;
@@ -47,20 +44,30 @@ interface Waiting {
 /** One connection, made when it is needed, to the server that the address prefers: by default the primary, or else a standby. */
 export class Connection {
   readonly #address: DatabaseAddress;
-  readonly #onNews: (() => void) | undefined;
+  readonly #onNews: ((prompt: Prompt) => void) | undefined;
   #open: Open | undefined;
+  #isPooled = false;
   #outages = 0;
   #failure: Unreachable | undefined;
   #turn: Promise<unknown> = Promise.resolve();
 
-  /** `onNews` is called when a change is announced, and when the connection is lost. */
-  constructor(address: DatabaseAddress, onNews?: () => void) {
+  /** Neither a standby nor a pooler announces changes. */
+  constructor(address: DatabaseAddress, onNews?: (prompt: Prompt) => void) {
     this.#address = address;
     this.#onNews = onNews;
   }
 
   get isStandby(): boolean {
-    return this.#open?.isStandby ?? false;
+    return this.#open?.session.isStandby ?? false;
+  }
+
+  /** While there is no connection, this is about the last one. */
+  get isPooled(): boolean {
+    return this.#isPooled;
+  }
+
+  get isOpen(): boolean {
+    return this.#open !== undefined;
   }
 
   get openMs(): number {
@@ -87,17 +94,21 @@ export class Connection {
       } catch (error) {
         if (this.#open === open) await query("rollback").catch(() => this.drop());
         throw error;
+      } finally {
+        if (open.session.isPooled) open.session = { ...open.session, backend: undefined };
       }
     });
     this.#turn = outcome.catch(() => {});
     return outcome;
   }
 
-  /** One prepared statement, with no transaction around it. It gives no rows unless a primary is connected and answers. */
-  askPrimary<Row>(statement: pg.QueryConfig): Promise<Row[]> {
-    const outcome = this.#turn.then(async () =>
-      this.#open && !this.#open.isStandby ? (await this.#query(this.#open, statement)).rows : [],
-    );
+  /** One statement, with no transaction around it. It gives no rows unless a server is connected and answers. */
+  ask<Row>(statement: pg.QueryConfig): Promise<Row[]> {
+    const outcome = this.#turn.then(async () => {
+      // A name prepares the statement for the whole session.
+      const name = this.#isPooled ? undefined : statement.name;
+      return this.#open ? (await this.#query(this.#open, { ...statement, name })).rows : [];
+    });
     this.#turn = outcome.catch(() => {});
     return outcome.catch(() => []);
   }
@@ -141,7 +152,9 @@ export class Connection {
     for (let wasKept = this.#open !== undefined; ; wasKept = false) {
       try {
         const open = this.#open ?? (await this.#connect());
-        await this.#query(open, statement);
+        if (open.session.isPooled) open.session = await beginPooled((text) => this.#query(open, text), statement);
+        else await this.#query(open, statement);
+        this.#requireFit(open);
         this.#failure = undefined;
         return open;
       } catch (error) {
@@ -155,25 +168,31 @@ export class Connection {
     }
   }
 
-  async #connect(): Promise<Open> {
+  #requireFit({ client, server, session }: Open): void {
     const target = this.#address.options.target_session_attrs ?? "any";
+    if (isOfKind(session, target)) return;
+    destroy(client);
+    throw this.#unreachable(new Error(`${server.host}:${server.port} does not fit target_session_attrs=${target}`));
+  }
+
+  async #connect(): Promise<Open> {
     const attempts = this.#address.servers.map((server) => this.#connectTo(server));
     const fitting = attempts.map(async (attempt) => {
       const open = await attempt;
-      if (isOfKind(open, target)) return open;
-      destroy(open.client);
-      throw new Error(`${open.server.host}:${open.server.port} does not fit target_session_attrs=${target}`);
+      this.#requireFit(open);
+      return open;
     });
-    const wantsStandby = target === "prefer-standby";
+    const wantsStandby = this.#address.options.target_session_attrs === "prefer-standby";
     const preferred = Promise.any(
-      fitting.map(async (attempt) => ((await attempt).isStandby === wantsStandby ? attempt : Promise.reject())),
+      fitting.map(async (attempt) => ((await attempt).session.isStandby === wantsStandby ? attempt : Promise.reject())),
     );
     try {
       const open = await preferred.catch(() => Promise.any(fitting));
       for (const attempt of attempts) attempt.then((other) => other === open || destroy(other.client)).catch(() => {});
       this.#open = open;
-      open.client.on("notification", () => this.#onNews?.()).on("error", () => this.#lose(open));
-      if (this.#onNews && !open.isStandby) await this.#query(open, "listen opd");
+      this.#isPooled = open.session.isPooled;
+      open.client.on("notification", () => this.#onNews?.("announced")).on("error", () => this.#lose(open));
+      if (this.#onNews && !open.session.isStandby && !open.session.isPooled) await this.#query(open, "listen opd");
       return open;
     } catch (error) {
       throw error instanceof AggregateError ? this.#unreachable(error.errors[0]) : error;
@@ -186,9 +205,7 @@ export class Connection {
     const timer = setTimeout(() => destroy(client, new Error("it does not answer")), limit);
     try {
       await logIn(client, this.#address);
-      await client.query(SESSION);
-      const { rows } = await client.query(ABOUT_SESSION);
-      return { client, server, since: performance.now(), ...rows[0] };
+      return { client, server, session: await startSession(client), since: performance.now() };
     } catch (error) {
       destroy(client);
       throw error;
@@ -204,7 +221,8 @@ export class Connection {
     callOffAt = Number.POSITIVE_INFINITY,
   ): Promise<pg.QueryResult> {
     const waiting: Waiting = { isOver: false, callOffAt };
-    const timer = setTimeout(() => this.#watch(open, waiting), SUSPECT_MS);
+    const mayQueue = open.session.isPooled && callOffAt === Number.POSITIVE_INFINITY;
+    const timer = setTimeout(() => this.#watch(open, waiting), mayQueue ? POOLED_SUSPECT_MS : SUSPECT_MS);
     try {
       return await open.client.query(text, values?.length ? [...values] : undefined);
     } catch (error) {
@@ -220,13 +238,15 @@ export class Connection {
 
   /** A long statement and a cut line look alike, so a second connection asks whether the server is still at work. */
   async #watch(open: Open, waiting: Readonly<Waiting>): Promise<void> {
+    const { backend } = open.session;
+    if (backend === undefined) return destroy(open.client, new Error("its pooler has not answered"));
     for (let idleLooks = 0; !waiting.isOver; await sleep(SUSPECT_MS)) {
       try {
         const { client } = await this.#connectTo(open.server);
         const timer = setTimeout(() => destroy(client), CONNECT_MS);
         const look = async (): Promise<pg.QueryResult> => {
-          if (!waiting.isOver && performance.now() >= waiting.callOffAt) await client.query(CALL_OFF, [open.backend]);
-          return client.query(AT_WORK, [open.backend]);
+          if (!waiting.isOver && performance.now() >= waiting.callOffAt) await client.query(CALL_OFF, [backend]);
+          return client.query(AT_WORK, [backend]);
         };
         const { rows } = await look().finally(() => {
           clearTimeout(timer);
@@ -244,18 +264,13 @@ export class Connection {
   #lose(open: Open): void {
     if (this.#open !== open) return;
     this.drop();
-    this.#onNews?.();
+    this.#onNews?.("lost");
   }
 
   #unreachable(cause: unknown): Unreachable {
+    if (cause instanceof Unreachable) return cause;
     const why = messageOf(cause) || (codeOf(cause) ?? "no connection");
     const mend = /SSL|certificate/i.test(why) ? " (TLS is verified unless the address says sslmode=disable)" : "";
     return new Unreachable(`the database ${this.#address.place} cannot be reached: ${why}${mend}`);
   }
-}
-
-function isOfKind({ isStandby, isReadOnly }: Open, target: string): boolean {
-  if (target === "primary" || target === "standby") return isStandby === (target === "standby");
-  if (target === "read-write" || target === "read-only") return isReadOnly === (target === "read-only");
-  return true;
 }

@@ -7,8 +7,8 @@ import { type Db, type Engine, migrate, type WriteOptions } from "../engine.ts";
 import type { Table } from "../schema.ts";
 import { JOURNALED, SECRET, TABLE_NAMES, TABLES, type Value } from "../tables.ts";
 import { Unreplicated } from "../unknown-outcome.ts";
-import { Connection, Unreachable } from "./connection.ts";
-import { type News, newsAfter } from "./news.ts";
+import { Connection, type Prompt, Unreachable } from "./connection.ts";
+import { isStillAt, type Mark, type News, newsAfter } from "./news.ts";
 import { ReplicationWatch } from "./replication-watch.ts";
 import { createReportFunction, LARGEST_REPORT, REPORT_FUNCTION, TOO_LARGE } from "./report-function.ts";
 import { type Standby, standbyOf } from "./standby.ts";
@@ -28,7 +28,7 @@ export class PostgresEngine implements Engine {
   #idle: NodeJS.Timeout | undefined;
   #working = 0;
 
-  constructor(address: DatabaseAddress, onNews?: () => void) {
+  constructor(address: DatabaseAddress, onNews?: (prompt: Prompt) => void) {
     this.place = `the database ${address.place}`;
     this.replication = new ReplicationWatch(address);
     this.#follower = new Connection(address, onNews);
@@ -87,6 +87,15 @@ export class PostgresEngine implements Engine {
   /** So that the next read looks for the primary. */
   leaveStandby(): void {
     if (this.#follower.isStandby) this.#follower.drop();
+  }
+
+  /** The state of the connection that follows. */
+  get line(): Pick<Connection, "isOpen" | "isPooled"> {
+    return this.#follower;
+  }
+
+  isStillAt(mark: Mark): Promise<boolean> {
+    return isStillAt(this.#follower, mark);
   }
 
   newsAfter(revision: number, token: string): Promise<News | undefined> {
