@@ -1,5 +1,6 @@
 // Many hosts of a site in one process. Each is the directory's own Replica, with its own connection and cache.
 import { copyFileSync, mkdirSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import type * as ReplicaModule from "../../daemon/directory/store/replica.ts";
 import { readDatabaseAddress } from "../../daemon/system/database-address.ts";
 import type { Orders, Question, Seen } from "./crowd.ts";
@@ -8,6 +9,7 @@ const { Replica }: typeof ReplicaModule = await import(
   new URL("../../dist/daemon/directory/store/replica.js", import.meta.url).href
 );
 const orders: Orders = JSON.parse(process.argv[2] ?? "");
+const BETWEEN_STARTS_MS = 20;
 const TRUSTED_NAMES = JSON.stringify({ mentions: [{ kind: "group", name: "wheel" }] });
 
 function follow(folder: string) {
@@ -33,7 +35,11 @@ function follow(folder: string) {
   return { replica, seen };
 }
 
-const hosts = orders.folders.map(follow);
+const hosts: ReturnType<typeof follow>[] = [];
+for (const folder of orders.folders) {
+  hosts.push(follow(folder));
+  await sleep(BETWEEN_STARTS_MS);
+}
 
 async function countMembers({ replica }: (typeof hosts)[number]): Promise<number> {
   return (await (await replica.local()).read((db) => db.selectFrom("cps").select("member_id").execute())).length;

@@ -26,8 +26,8 @@ test("hosts follow, report and write through a pooler, and leave nothing in its 
   await expect.poll(() => admits(desk, "alice")).toBe(true);
   await expect.poll(async () => (await admin.call("showreports", {})).map(({ host }) => host)).toContain("desk");
   await admin.call("delmember", { group: "crew", who: ["alice"] });
-  // The regular poll comes after 7.5 seconds at the soonest.
-  await expect.poll(() => admits(desk, "alice"), { timeout: 6000 }).toBe(false);
+  // The regular poll comes after 15 seconds at the soonest.
+  await expect.poll(() => admits(desk, "alice"), { timeout: 10_000 }).toBe(false);
   await expect(desk.call("creategrp", { group: "mine" })).rejects.toThrow("may only read");
 
   const { rows } = await (await connected(pooler.port)).query(`select name from pg_prepared_statements
@@ -77,5 +77,5 @@ test("rule 12: a standby that takes the primary's place behind a pooler is no co
   await pooler.pointAt(standby);
   await admin.call("delmember", { group: "crew", who: ["alice"] });
   await expect.poll(() => admits(desk, "alice")).toBe(false);
-  expect((await desk.status()).directory).toMatchObject({ revision: 5, database: { isStale: true } });
+  await expect.poll(() => desk.status()).toMatchObject({ directory: { revision: 5, database: { isStale: true } } });
 });

@@ -2,11 +2,12 @@
 
 const POLL_MS = 5000;
 /** It need not be prompt, since the glances between two polls show any change. */
-const POOLED_POLL_MS = 15_000;
+const POOLED_POLL_MS = 30_000;
 const GLANCE_MS = 1000;
+const RECONNECT_MS = 5000;
 const LEAST_RETRY_MS = 500;
 const FIRST_RETRY_MS = 2000;
-const LONGEST_RETRY_MS = 10_000;
+const LONGEST_RETRY_MS = 15_000;
 
 const between = (least: number, most: number): number => least + (most - least) * Math.random();
 
@@ -29,7 +30,7 @@ export class Pace {
 
   /** All of a pooler's hosts lose it together, and it logs them in one by one. */
   untilReconnect(isPooled: boolean): number {
-    return isPooled ? between(0, Math.min(FIRST_RETRY_MS, this.#longestMs)) : 0;
+    return isPooled ? between(0, Math.min(RECONNECT_MS, this.#longestMs)) : 0;
   }
 
   /** In a crowd, each failure in a row doubles the wait. */

@@ -56,7 +56,6 @@ export class Replica implements Store {
   #wasIdle = false;
   #wasOnStandby = false;
   #siteRevision = 0;
-  #siteToken: string | undefined;
   #error: string | undefined;
   #loggedComplaint: string | undefined;
 
@@ -141,11 +140,14 @@ export class Replica implements Store {
     this.#timer = setTimeout(() => this.#sync().catch(() => {}), milliseconds);
   }
 
-  /** A pooler passes on no announcement, so the host asks often, in a way that costs little and leaves the cache alone. */
+  /**
+   * A pooler passes on no announcement, so the host often asks for the revision alone. That is no contact: only a pass
+   * finds out whether the server is still a primary, with the same history.
+   */
   #glanceLater(): void {
     clearTimeout(this.#glanceTimer);
     this.#glanceTimer = setTimeout(async () => {
-      if (await this.#site.isStillAt({ revision: this.#siteRevision, token: this.#siteToken })) this.#glanceLater();
+      if ((await this.#site.glance()) === this.#siteRevision) this.#glanceLater();
       // Losing the connection has set a time of its own.
       else if (this.#site.line.isOpen) this.#wakeIn(0);
     }, this.#pace.untilGlance());
@@ -238,12 +240,10 @@ export class Replica implements Store {
       const news = token && (await this.#site.newsAfter(have, token));
       if (!news) return undefined;
       this.#siteRevision = news.revision;
-      this.#siteToken = token;
       await setContact(db, began);
       if (news.revision === have) return "current";
       await applyChanges(cache, db, news.changes);
       await db.updateTable("state").set({ revision: news.revision }).execute();
-      this.#siteToken = await tokenAt(db, news.revision);
       return "followed";
     });
   }
@@ -268,7 +268,6 @@ export class Replica implements Store {
     if (standby && this.#siteRevision < (await revisionOf(db)))
       throw new Error("only a standby answers, and it is behind this host");
     const outcome = await catchUp(site, cache, db, takeTurn);
-    this.#siteToken = await tokenAt(db, this.#siteRevision);
     const age = standby ? (standby.age ?? Number.POSITIVE_INFINITY) : 0;
     await setContact(db, age === 0 ? began : Math.max(1, await contactOf(db), began - age));
     return outcome;

@@ -18,7 +18,7 @@ const HOSTS = Number(process.env.OPD_BENCH_HOSTS ?? 1000);
 const [GROUPS, MEMBERS] = [4, 250];
 const WARM_UP = 2;
 const ROUNDS = 10;
-const IDLE_SECONDS = 15;
+const IDLE_SECONDS = 20;
 const PAUSE_IN_HERD_MS = 4000;
 
 const postgres = new Postgres();

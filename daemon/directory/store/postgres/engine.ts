@@ -8,7 +8,7 @@ import type { Table } from "../schema.ts";
 import { JOURNALED, SECRET, TABLE_NAMES, TABLES, type Value } from "../tables.ts";
 import { Unreplicated } from "../unknown-outcome.ts";
 import { Connection, type Prompt, Unreachable } from "./connection.ts";
-import { isStillAt, type Mark, type News, newsAfter } from "./news.ts";
+import { glance, type News, newsAfter } from "./news.ts";
 import { ReplicationWatch } from "./replication-watch.ts";
 import { createReportFunction, LARGEST_REPORT, REPORT_FUNCTION, TOO_LARGE } from "./report-function.ts";
 import { type Standby, standbyOf } from "./standby.ts";
@@ -94,8 +94,8 @@ export class PostgresEngine implements Engine {
     return this.#follower;
   }
 
-  isStillAt(mark: Mark): Promise<boolean> {
-    return isStillAt(this.#follower, mark);
+  glance(): Promise<number | undefined> {
+    return glance(this.#follower);
   }
 
   newsAfter(revision: number, token: string): Promise<News | undefined> {

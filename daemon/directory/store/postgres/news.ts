@@ -14,25 +14,14 @@ const QUERY = `select revision,
     and (select token from history where revision = $1) = $2
     and (select count(*) from pg_trigger where tgname = 'journal_update') >= ${JOURNALED.length}`;
 
-// Every host behind a pooler asks this every second, and the server plans it each time.
-const GLANCE = `select revision, (select token from history where revision = state.revision) as token
-  from state where not pg_is_in_recovery()`;
-
 export interface News {
   readonly revision: number;
   readonly changes: readonly RowChange[];
 }
 
-/** A revision, and what tells it from one with the same number in another history. Revision 0 has no token. */
-export interface Mark {
-  readonly revision: number;
-  readonly token: string | undefined;
-}
-
-/** Whether a primary answers, and is still at that very revision. */
-export async function isStillAt(connection: Connection, { revision, token }: Mark): Promise<boolean> {
-  const [latest] = await connection.ask<{ revision: number; token: string | null }>({ text: GLANCE });
-  return latest?.revision === revision && latest.token === (token ?? null);
+/** Every host behind a pooler asks this every second, and the server plans it each time. Undefined if it does not answer. */
+export async function glance(connection: Connection): Promise<number | undefined> {
+  return (await connection.ask<{ revision: number }>({ text: "select revision from state" }))[0]?.revision;
 }
 
 /** Undefined unless the primary has the same history, and few changes or none after it, all in the journal. */
