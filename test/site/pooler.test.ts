@@ -1,6 +1,9 @@
 // Nothing in a host's settings says that its address leads to a pooler.
+import { sql } from "kysely";
 import pg from "pg";
 import { afterEach, expect, onTestFinished, test } from "vitest";
+import { Connection } from "../../daemon/directory/store/postgres/connection.ts";
+import { readDatabaseAddress } from "../../daemon/system/database-address.ts";
 import { Pooler } from "../host/pooler.ts";
 import { addressOf, Postgres } from "../host/postgres.ts";
 import { admits, converged, makeCrew, useSite } from "../host/use-site.ts";
@@ -60,6 +63,21 @@ test("hosts follow, report and write through a pooler, and leave nothing in its 
     if (directory && "pid" in directory) return directory.pid;
     throw new Error("the host has no directory process");
   }
+});
+
+test("a transaction through a pooler has opd's settings, and its temporary tables end with it", async () => {
+  await pooler.start(postgres, 1);
+  const address = readDatabaseAddress(addressOf([pooler.port]));
+  if (typeof address === "string") throw new Error(address);
+  const connection = new Connection(address);
+  onTestFinished(() => connection.drop());
+  await connection.transaction("begin", (db) => sql`create temporary table scratch ()`.execute(db));
+  const about = sql`select to_regclass('scratch') as scratch, current_setting('jit') as jit,
+    current_setting('lock_timeout') as lock, current_setting('transaction_isolation') as isolation`;
+  const begin = "begin isolation level repeatable read; set local lock_timeout = '1s'";
+  expect((await connection.transaction(begin, (db) => about.execute(db))).rows).toEqual([
+    { scratch: null, jit: "off", lock: "1s", isolation: "repeatable read" },
+  ]);
 });
 
 test("rule 12: a standby that takes the primary's place behind a pooler is no contact unless it keeps up", async () => {

@@ -20,8 +20,8 @@ export class Pace {
     this.#longestMs = (1000 * (maxStaleSeconds ?? Number.POSITIVE_INFINITY)) / 3;
   }
 
-  untilPoll(isGlancing: boolean): number {
-    return Math.min(isGlancing ? between(0.5, 1) * POOLED_POLL_MS : POLL_MS, this.#longestMs);
+  untilPoll(isPooled: boolean): number {
+    return Math.min(isPooled ? between(0.5, 1) * POOLED_POLL_MS : POLL_MS, this.#longestMs);
   }
 
   untilGlance(): number {

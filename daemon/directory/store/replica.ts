@@ -148,13 +148,8 @@ export class Replica implements Store {
     clearTimeout(this.#glanceTimer);
     this.#glanceTimer = setTimeout(async () => {
       if ((await this.#site.glance()) === this.#siteRevision) this.#glanceLater();
-      // Losing the connection has set a time of its own.
-      else if (this.#site.line.isOpen) this.#wakeIn(0);
+      else this.#wakeIn(this.#site.line.isOpen ? 0 : this.#pace.untilReconnect(true));
     }, this.#pace.untilGlance());
-  }
-
-  get #isGlancing(): boolean {
-    return this.#site.line.isPooled && !this.#wasOnStandby;
   }
 
   /** Settles after a pass that began after this call. Calls that arrive meanwhile share the next pass. */
@@ -172,9 +167,10 @@ export class Replica implements Store {
   }
 
   async #pass(): Promise<void> {
-    const wasGlancing = this.#isGlancing;
+    const { line } = this.#site;
+    const wasPooled = line.isPooled;
     clearTimeout(this.#glanceTimer);
-    this.#wakeIn(this.#pace.untilPoll(wasGlancing));
+    this.#wakeIn(this.#pace.untilPoll(wasPooled));
     try {
       const cache = await this.#file.engine();
       if (this.#mayWrite === undefined) {
@@ -193,14 +189,14 @@ export class Replica implements Store {
           this.#site.follow((site, standby) => cache.write((db) => this.#follow(site, cache, db, standby, began))),
       );
       this.#pace.noteSuccess();
-      if (this.#isGlancing) this.#glanceLater();
+      if (line.isPooled) this.#glanceLater();
       this.#wasIdle = outcome === "current";
       if (this.#wasIdle) cache.probe();
       if (outcome === "reloaded") this.#events.note("info", `took a fresh snapshot of revision ${this.#siteRevision}`);
       if (outcome === "reloaded" || this.#error) this.#reporter.forget();
       if (this.#error) this.#events.note("info", "in touch with the database again");
       this.#error = undefined;
-      if (this.#isGlancing && !wasGlancing)
+      if (line.isPooled && !wasPooled)
         this.#events.note("info", "the database is behind a pooler, so this host asks for changes every second");
       if (this.#mayWrite) await this.#watchReplication();
       this.#events.changed(!this.#wasIdle);
@@ -213,7 +209,7 @@ export class Replica implements Store {
       if (!(error instanceof NoTurn)) this.#mayWrite = undefined;
       this.#wasIdle = true;
       if (isDamage(error)) await this.#replaceDamaged();
-      this.#wakeIn(this.#pace.untilRetry(error instanceof NoTurn || this.#site.line.isPooled));
+      this.#wakeIn(this.#pace.untilRetry(error instanceof NoTurn || line.isPooled));
       this.#events.changed(false);
       throw error;
     }

@@ -6,7 +6,7 @@ import { codeOf, messageOf } from "../../../system/errors.ts";
 import type { Db } from "../engine.ts";
 import { UnknownOutcome, Unreplicated } from "../unknown-outcome.ts";
 import { clientFor, destroy, logIn } from "./client.ts";
-import { beginPooled, isOfKind, type Session, startSession } from "./session.ts";
+import { beginPooled, committing, isOfKind, type Session, startSession } from "./session.ts";
 
 const CONNECT_MS = 3000;
 const SUSPECT_MS = 1500;
@@ -128,7 +128,7 @@ export class Connection {
     const timer = setTimeout(giveUp, patienceMs + LAST_RESORT_MS);
     open.client.on("notice", onNotice);
     try {
-      await this.#query(open, statement, undefined, performance.now() + patienceMs);
+      await this.#query(open, committing(open.session, statement), undefined, performance.now() + patienceMs);
     } catch (error) {
       if (statement === "commit" || !(error instanceof Unreachable)) throw error;
       throw new UnknownOutcome(

@@ -48,6 +48,11 @@ export async function beginPooled(query: (text: string) => Promise<pg.QueryResul
   return { ...results.at(-1)?.rows[0], isPooled: true };
 }
 
+/** A temporary table that stayed behind would hide the real one of its name from the next host. */
+export function committing({ isPooled }: Session, commit: string): string {
+  return isPooled ? `discard temp; ${commit}` : commit;
+}
+
 export function isOfKind({ isStandby, isReadOnly }: Session, target: string): boolean {
   if (target === "primary" || target === "standby") return isStandby === (target === "standby");
   if (target === "read-write" || target === "read-only") return isReadOnly === (target === "read-only");
