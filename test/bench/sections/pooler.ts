@@ -153,8 +153,10 @@ export const pooler: Section = async ({ daemon }) => {
   const rest = await costOf(() => sleep(1000 * IDLE_SECONDS));
   const megabytes = megabytesOf(bouncer.pid, "VmRSS");
   const reconnecting = await costOf(async () => {
+    await bouncer.stop();
+    const stopped = Date.now();
     await bouncer.start(postgres);
-    await crowd.untilReached(0, Date.now());
+    await crowd.untilReached(0, stopped);
   });
   const herd = await timeSnapshots();
   const connections = await stopWatching();
