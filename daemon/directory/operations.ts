@@ -1,4 +1,5 @@
 import type { OperationName } from "../wire/operations.ts";
+import { ASKING_OPERATIONS } from "./asking/operations.ts";
 import { GASH_EXPORT_OPERATIONS } from "./gash/operations/export.ts";
 import { GASH_IMPORT_OPERATIONS } from "./gash/operations/import.ts";
 import { KIND_OPERATIONS } from "./gash/operations/records.ts";
@@ -9,9 +10,9 @@ import { EXPORT_OPERATIONS } from "./groups/interchange/export.ts";
 import { IMPORT_OPERATIONS } from "./groups/interchange/import.ts";
 import { ACCESS_LIST_OPERATIONS } from "./groups/operations/access-lists.ts";
 import { CREATOR_OPERATIONS } from "./groups/operations/creators.ts";
+import { ELIGIBLE_OPERATIONS } from "./groups/operations/eligible.ts";
 import { EXCLUSION_OPERATIONS } from "./groups/operations/exclusions.ts";
 import { GROUP_OPERATIONS } from "./groups/operations/groups.ts";
-import { HISTORY_OPERATIONS } from "./groups/operations/history.ts";
 import { LOGIN_OPERATIONS } from "./groups/operations/logins.ts";
 import { MEMBER_OPERATIONS } from "./groups/operations/members.ts";
 import { OWNER_OPERATIONS } from "./groups/operations/owners.ts";
@@ -19,12 +20,16 @@ import { SHOW_OPERATIONS } from "./groups/operations/show.ts";
 import { SUBDOMAIN_OPERATIONS } from "./groups/operations/subdomain.ts";
 import { TRANSLATION_OPERATIONS } from "./groups/operations/translations.ts";
 import type { Definitions } from "./request/operation.ts";
+import { HISTORY_OPERATIONS } from "./review/history.ts";
+import { REVIEW_OPERATIONS } from "./review/operations.ts";
 
 /** Every operation: its name, its input, who may, and its handler. */
 export const OPERATIONS: Definitions<OperationName> = {
   ...GROUP_OPERATIONS,
   ...MEMBER_OPERATIONS,
   ...OWNER_OPERATIONS,
+  ...ASKING_OPERATIONS,
+  ...ELIGIBLE_OPERATIONS,
   ...LOGIN_OPERATIONS,
   ...CREATOR_OPERATIONS,
   ...SHOW_OPERATIONS,
@@ -41,4 +46,5 @@ export const OPERATIONS: Definitions<OperationName> = {
   ...UPKEEP_OPERATIONS,
   ...GASH_EXPORT_OPERATIONS,
   ...GASH_IMPORT_OPERATIONS,
+  ...REVIEW_OPERATIONS,
 };
