@@ -9,7 +9,7 @@ const { Replica }: typeof ReplicaModule = await import(
   new URL("../../dist/daemon/directory/store/replica.js", import.meta.url).href
 );
 const orders: Orders = JSON.parse(process.argv[2] ?? "");
-const BETWEEN_STARTS_MS = 20;
+const BETWEEN_STARTS_MS = 40;
 const TRUSTED_NAMES = JSON.stringify({ mentions: [{ kind: "group", name: "wheel" }] });
 
 function follow(folder: string) {

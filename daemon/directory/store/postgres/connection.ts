@@ -10,7 +10,7 @@ import { beginPooled, committing, isOfKind, type Session, startSession } from ".
 
 const CONNECT_MS = 3000;
 const SUSPECT_MS = 1500;
-/** A busy pooler keeps statements waiting, and a second connection from each of its hosts would only add to that. */
+/** A busy pooler keeps logins and statements waiting, and a new connection from each host would only add to that. */
 const POOLED_SUSPECT_MS = 10_000;
 /** A commit waits this long for a synchronous standby, and as long again as its transaction took. */
 const STANDBY_MS = 4000;
@@ -201,7 +201,8 @@ export class Connection {
 
   async #connectTo(server: Server): Promise<Open> {
     const client = clientFor(this.#address, server);
-    const limit = 1000 * Number(this.#address.options.connect_timeout ?? 0) || CONNECT_MS;
+    const usual = this.#isPooled ? POOLED_SUSPECT_MS : CONNECT_MS;
+    const limit = 1000 * Number(this.#address.options.connect_timeout ?? 0) || usual;
     const timer = setTimeout(() => destroy(client, new Error("it does not answer")), limit);
     try {
       await logIn(client, this.#address);
