@@ -88,6 +88,8 @@ const Settings = section({
       ),
       max_stale_seconds: v.optional(between(3, 10 * 365 * 86400)),
       idle_seconds: v.optional(between(0, 86400), 30),
+      journal_revisions: v.optional(between(1, 1_000_000_000)),
+      snapshots_at_once: v.optional(between(1, 10_000)),
       userdb: v.optional(v.boolean("write true or false"), true),
     }),
     {},

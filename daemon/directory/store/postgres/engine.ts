@@ -7,8 +7,8 @@ import { type Db, type Engine, migrate, type WriteOptions } from "../engine.ts";
 import type { Table } from "../schema.ts";
 import { JOURNALED, SECRET, TABLE_NAMES, TABLES, type Value } from "../tables.ts";
 import { Unreplicated } from "../unknown-outcome.ts";
-import { Connection, Unreachable } from "./connection.ts";
-import { type News, newsAfter } from "./news.ts";
+import { Connection, type Prompt, Unreachable } from "./connection.ts";
+import { glance, type News, newsAfter } from "./news.ts";
 import { createRelayFunction, RELAY_FUNCTION } from "./relay-function.ts";
 import { ReplicationWatch } from "./replication-watch.ts";
 import { createReportFunction, LARGEST_REPORT, REPORT_FUNCTION, TOO_LARGE } from "./report-function.ts";
@@ -29,7 +29,7 @@ export class PostgresEngine implements Engine {
   #idle: NodeJS.Timeout | undefined;
   #working = 0;
 
-  constructor(address: DatabaseAddress, onNews?: () => void) {
+  constructor(address: DatabaseAddress, onNews?: (prompt: Prompt) => void) {
     this.place = `the database ${address.place}`;
     this.replication = new ReplicationWatch(address);
     this.#follower = new Connection(address, onNews);
@@ -93,6 +93,15 @@ export class PostgresEngine implements Engine {
   /** So that the next read looks for the primary. */
   leaveStandby(): void {
     if (this.#follower.isStandby) this.#follower.drop();
+  }
+
+  /** The state of the connection that follows. */
+  get line(): Pick<Connection, "isOpen" | "isPooled"> {
+    return this.#follower;
+  }
+
+  glance(): Promise<number | undefined> {
+    return glance(this.#follower);
   }
 
   newsAfter(revision: number, token: string): Promise<News | undefined> {

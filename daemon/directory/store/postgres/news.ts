@@ -10,7 +10,7 @@ const FEW = 1000;
 const QUERY = `select revision,
     (select coalesce(json_agg(json_build_object('table', table_name, 'before', old_row::json, 'after', new_row::json) order by id), '[]')
       from (select * from journal where revision > $1 order by revision, id limit ${FEW}) few) as changes
-  from state where revision >= $1 and (select version from format) = ${STORE_VERSION}
+  from state where revision >= $1 and not pg_is_in_recovery() and (select version from format) = ${STORE_VERSION}
     and (select token from history where revision = $1) = $2
     and (select count(*) from pg_trigger where tgname = 'journal_update') >= ${JOURNALED.length}`;
 
@@ -19,9 +19,14 @@ export interface News {
   readonly changes: readonly RowChange[];
 }
 
+/** Every host behind a pooler asks this every second, and the server plans it each time. Undefined if it does not answer. */
+export async function glance(connection: Connection): Promise<number | undefined> {
+  return (await connection.ask<{ revision: number }>({ text: "select revision from state" }))[0]?.revision;
+}
+
 /** Undefined unless the primary has the same history, and few changes or none after it, all in the journal. */
 export async function newsAfter(connection: Connection, revision: number, token: string): Promise<News | undefined> {
-  const [news] = await connection.askPrimary<News>({ name: "news", text: QUERY, values: [revision, token] });
+  const [news] = await connection.ask<News>({ name: "news", text: QUERY, values: [revision, token] });
   if (!news || news.changes.length >= FEW) return undefined;
   return news.changes.filter(({ table }) => table === "history").length === news.revision - revision ? news : undefined;
 }
