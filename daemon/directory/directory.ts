@@ -9,6 +9,7 @@ import { Publisher } from "./publisher.ts";
 import { Refused } from "./request/refused.ts";
 import { Alone } from "./store/alone.ts";
 import { revisionOf } from "./store/engine.ts";
+import { pruneJournal } from "./store/prune.ts";
 import { describeStoreError, type Store, type StoreEvents } from "./store/store.ts";
 import { UnknownOutcome, Unreplicated } from "./store/unknown-outcome.ts";
 
@@ -41,10 +42,11 @@ export class Directory {
     const address = databaseOf(settings);
     if (!address) return new Directory(settings, control, () => new Alone());
     const { Replica } = await import("./store/replica.ts");
+    const { max_stale_seconds, snapshots_at_once } = settings.directory;
     return new Directory(
       settings,
       control,
-      (events) => new Replica(address, settings.directory.max_stale_seconds, events),
+      (events) => new Replica(address, max_stale_seconds, events, { snapshotsAtOnce: snapshots_at_once }),
     );
   }
 
@@ -84,6 +86,7 @@ export class Directory {
       }
       line.tellClient({ kind: "result", value: result });
       line.send({ kind: "end" });
+      if (change) await this.#prune();
     } catch (error) {
       this.#store.noteFailure(error);
       if (error instanceof UnknownOutcome) await this.#noteUnknown(errand, error);
@@ -125,6 +128,17 @@ export class Directory {
     // It may be a removal, which has to hold here by the time that the caller is answered.
     if (outcome instanceof Unreplicated) await this.#store.catchUp(change?.revision ?? 0).catch(() => {});
     await this.#observe();
+  }
+
+  /** After the caller has been answered, so that it can neither delay a change nor make one fail. */
+  async #prune(): Promise<void> {
+    const kept = this.#settings.directory.journal_revisions;
+    try {
+      if (kept) await pruneJournal(await this.#store.authority(), kept);
+    } catch (error) {
+      const text = `the journal could not be cut back to journal_revisions: ${describeStoreError(error)}`;
+      this.#control.send({ kind: "note", severity: "warning", text });
+    }
   }
 
   #wakeCouriers(): void {
