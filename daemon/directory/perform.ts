@@ -5,8 +5,9 @@ import type { Settings } from "../system/settings.ts";
 import type { Errand } from "../wire/directory-messages.ts";
 import type { Changed } from "../wire/operations.ts";
 import { applyChange, contextFor, type Session } from "./change.ts";
+import { changeAside, LARGE_UPLOAD } from "./change-aside.ts";
 import { OPERATIONS } from "./operations.ts";
-import type { Context, Conversation } from "./request/context.ts";
+import type { ChangeContext, Context, Conversation } from "./request/context.ts";
 import { describeIssue } from "./request/inputs.ts";
 import type { Changing, Reading } from "./request/operation.ts";
 import { Refused } from "./request/refused.ts";
@@ -63,11 +64,16 @@ export async function perform(
   const upload =
     size === undefined ? undefined : await conversation.upload(await readAllowed(session.engine, async () => size));
   const dryRun = v.is(v.object({ dryRun: v.literal(true) }), input);
-  const { keepsOutbox } = definition;
-  const result = await applyChange(session, { operation, dryRun, upload, keepsOutbox }, async (context) => {
-    await definition.may(context, input);
-    return definition.change(context, input);
-  });
+  const { keepsOutbox, meanwhile } = definition;
+  const apply = (on: Session, settle?: (context: ChangeContext) => Promise<void>): Promise<Changed> =>
+    applyChange(on, { operation, dryRun, upload, keepsOutbox }, async (context) => {
+      await definition.may(context, input);
+      const outcome = await definition.change(context, input);
+      if (!dryRun) await settle?.(context);
+      return outcome;
+    });
+  const isLong = meanwhile && (size ?? 0) >= LARGE_UPLOAD && (await store.state()).database?.mayWrite;
+  const result = await (isLong ? changeAside(session, meanwhile, apply) : apply(session));
   return {
     result,
     mayHavePosted: result.revision !== null || keepsOutbox !== undefined,

@@ -1,5 +1,6 @@
 import type * as v from "valibot";
 import type { Changed, InputOf, OperationName, ResultOf } from "../../wire/operations.ts";
+import type { RowChange } from "../store/journal.ts";
 import type { ChangeContext, Context } from "./context.ts";
 
 interface Guarded<Input> {
@@ -23,9 +24,22 @@ export interface OutboxKeeping {
   readonly keepsOutbox?: "with history" | "without history";
 }
 
+/** What a change that was made out of turn has to do once it has its turn. */
+export interface Footprint {
+  /** Refuses if it puts back what another change has taken away since this revision. */
+  refuseUndoing(since: number): Promise<void>;
+  /** Takes in the changes that others made while it ran, or throws `GaveWay`. */
+  follow(changes: readonly RowChange[]): Promise<void>;
+}
+
+/** Called after the change, while other writers still run. */
+export type Meanwhile = (context: ChangeContext) => Promise<Footprint>;
+
 export interface Changing<Input, Result> extends Guarded<Input>, OutboxKeeping {
   /** How many bytes the client is to send, once it is known to be allowed to. */
   uploadSize?(input: Input): number;
+  /** With this, a large upload to a site's database does not hold up other writers. */
+  readonly meanwhile?: Meanwhile;
   change(context: ChangeContext, input: Input): Promise<Omit<Result, "revision" | "notes">>;
 }
 

@@ -18,6 +18,7 @@ import { Files, totalSize, uploadedFiles } from "../../request/uploads.ts";
 import { fullAdministrators } from "../rights.ts";
 import { type CellCounts, importCell } from "./import-cell.ts";
 import { importGroupFiles } from "./import-group-files.ts";
+import { footprintOfImport } from "./meanwhile.ts";
 
 const MOST_WARNINGS_SHOWN = 1000;
 
@@ -31,6 +32,7 @@ export const IMPORT_OPERATIONS: Definitions<"import"> = {
     }),
     may: fullAdministrators("import groups"),
     uploadSize: totalSize,
+    meanwhile: footprintOfImport,
     async change(context, { scope = GLOBAL, cell = DEFAULT_CELL, dryRun, ...input }) {
       const { groups, memberships, ids } = await importFiles(context, uploadedFiles(context, input), scope, cell);
       if (!appearsIn(scope, context.settings.directory.scope)) {
