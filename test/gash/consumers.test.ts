@@ -129,11 +129,10 @@ async function reversed(type: "user" | "system", netgroups: Record<string, strin
   const names = [...new Set(Object.values(netgroups).flat())].filter((name) => !name.startsWith("@"));
   const records = {
     ...Object.fromEntries(KINDS.map((kind) => [kind, []])),
-    [type]: names.map((name) => ({ name, active: true })),
     netgroup: Object.entries(netgroups).map(([name, members]) => ({ name, type, members, active: true })),
   } as unknown as AllRecords;
   const notes: string[] = [];
-  writeFile("/srv/netgroup", netgroupFile(records, "", notes));
+  writeFile("/srv/netgroup", netgroupFile(records, { user: new Set(names), system: new Set(names) }, "", notes));
   const { stdout } = await run("root", [
     "sh",
     "-ec",

@@ -36,20 +36,21 @@ test("publishing starts with gash's first object, and spares a file that was the
   expect(statSync(`${PUBLISHED}/shadow`).mode & 0o777).toBe(0o600);
 });
 
-test("gash's files are made anew after a change to them, and not after one to a group", async () => {
+test("only the records that a change reaches are read again", async () => {
   async function publishMember(name: string): Promise<void> {
     await asRoot("addmember", { group: "plain", who: [name] });
     await expect.poll(() => read("/tmp/sent")).toMatch(new RegExp(`^plain:.*${name}`, "m"));
   }
   await publishMember("bob");
-  // Behind the directory's back, so that it shows only when the site is read again.
+  // Behind the directory's back, so that it shows only when the volume is read again.
   new Database(STORE).exec("update volumes set options = 'soft'").close();
   await publishMember("olive");
   expect(read(`${PUBLISHED}/auto.vol`)).not.toContain("soft");
   await asRoot("user.modify", { name: "olga", password: "long enough" });
   await expect.poll(() => read(`${PUBLISHED}/shadow`)).toMatch(/^olga:\$/);
-  expect(read(`${PUBLISHED}/auto.vol`)).toContain("soft");
-  new Database(STORE).exec("update volumes set options = ''").close();
+  expect(read(`${PUBLISHED}/auto.vol`)).not.toContain("soft");
+  await asRoot("volume.modify", { name: "homes", options: "hard" });
+  await expect.poll(() => read(`${PUBLISHED}/auto.vol`)).toContain("hard");
 });
 
 test("a second export writes only what changed, and removes only its own files", async () => {

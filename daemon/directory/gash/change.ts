@@ -14,6 +14,7 @@ import { kindsReached, tellStakes, watch } from "./effects.ts";
 import { RULES } from "./kinds/table.ts";
 import { LOADERS, loadDomain, withoutId } from "./load/records.ts";
 import { announce } from "./notices.ts";
+import { rehearse } from "./rehearsal.ts";
 import { isEditable, visibleRecords } from "./visible.ts";
 
 export type Verb = "create" | "modify" | "inactivate";
@@ -50,12 +51,14 @@ export async function changeRecord<K extends Kind>(
   if (old && !isEditable(authority, kind, old))
     throw new Refused(`the ${kind} ${name} is not yours to change; \`gash ${kind} list\` shows those that are`);
   const before = dryRun ? await visibleRecords(context, authority) : undefined;
-  const effectsOf = await watch(context, authority, kindsReached(kind, verb, values));
+  function apply(editing: Editing): Promise<void> {
+    if (!old) return rules.create(editing, name, values, request.name);
+    return verb === "modify" ? rules.modify(editing, old, values) : rules.inactivate(editing, old, days);
+  }
+  const kinds = kindsReached(kind, verb, values);
+  const effectsOf = await watch(context, authority, kinds, await rehearse(edit, kinds, apply));
   const stakes = await stakesIn(db, kind, name);
-
-  if (!old) await rules.create(edit, name, values, request.name);
-  else if (verb === "modify") await rules.modify(edit, old, values);
-  else await rules.inactivate(edit, old, days);
+  await apply(edit);
 
   const newName = "rename" in values && typeof values.rename === "string" ? spell(values.rename) : name;
   const [record] = await LOADERS[kind](db, newName);

@@ -5,7 +5,7 @@ import { mayEditGroup } from "../../../policy/gash/privileges.ts";
 import { applying } from "../groups/acls.ts";
 import { keptGroups } from "../groups/kept-groups.ts";
 import { addOwners, removeOwners } from "../groups/operations/owners.ts";
-import { type GroupRow, membersNamed, selectGroups } from "../groups/principals.ts";
+import { type GroupRow, groupWithId, membersNamed } from "../groups/principals.ts";
 import { isPowerfulName } from "../groups/rights.ts";
 import type { Context } from "../request/context.ts";
 import { Refused } from "../request/refused.ts";
@@ -41,11 +41,10 @@ export async function whyOwningIsMore(
   if (!delegate.commands.includes("group")) return "you have no right to the group commands";
   if (await db.selectFrom("exclusions").select("member_id").where("group_id", "=", group.id).executeTakeFirst())
     return "it excludes someone, and an owner could lift that";
-  const groups = new Map((await selectGroups(db)).map((row) => [row.id, row]));
   // A set is walked to its end as it grows. Lapsed memberships and inactive groups count, since both can come back.
   const reached = new Set([group.id]);
   for (const id of reached) {
-    const one = groups.get(id);
+    const one = await groupWithId(db, id);
     if (!one || !mayEditGroup(delegate, one)) return `it gives a part in ${one?.name}, which is not one of your groups`;
     const why = await whyGuarded(context, delegate, one);
     if (why) return why;

@@ -3,8 +3,9 @@ import { appearsIn } from "../../../policy/groups/scope.ts";
 import { groupBy } from "../../../policy/multimap.ts";
 import type { Db } from "../store/engine.ts";
 import type { Past } from "../store/journal.ts";
-import { pagesOf } from "../store/pages.ts";
+import { inPages, pagesOf } from "../store/pages.ts";
 import type { Schema } from "../store/schema.ts";
+import { namesOf } from "./principals.ts";
 
 export interface GroupFiles {
   /** With login groups only. */
@@ -14,49 +15,68 @@ export interface GroupFiles {
   readonly elsewhere: number;
 }
 
-/** The group files of one scope at one time, in the order of the gids. */
+/** One group's line in each file. */
+export interface GroupLines {
+  readonly id: number;
+  readonly gid: number;
+  readonly login: string;
+  readonly every: string;
+  /** When one of its memberships next begins or ends. */
+  readonly until: number;
+}
+
+/** The group files of one scope at one time. */
 export async function groupFiles(db: Db, scope: string, now: number, past?: Past): Promise<GroupFiles> {
+  const { lines, elsewhere } = await groupLines(db, scope, now, { past });
+  return { ...joinedLines(lines), elsewhere };
+}
+
+/** In the order of the gids. */
+export function joinedLines(lines: readonly GroupLines[]): Omit<GroupFiles, "elsewhere"> {
+  const sorted = lines.toSorted((a, b) => a.gid - b.gid);
+  return { group: sorted.map(({ login }) => login).join(""), "group.all": sorted.map(({ every }) => every).join("") };
+}
+
+/** Of all groups, of all as they once were, or of only some. */
+export async function groupLines(
+  db: Db,
+  scope: string,
+  now: number,
+  { past, only }: { readonly past?: Past; readonly only?: readonly number[] },
+): Promise<{ lines: GroupLines[]; elsewhere: number }> {
   const then = <Name extends "principals" | "groups">(table: Name, rows: Schema[Name][]): Schema[Name][] =>
     past ? [...past.unchanged(table, rows), ...past.replaced(table)] : rows;
-  const names = new Map(
-    then("principals", await db.selectFrom("principals").selectAll().execute()).map(({ id, name }) => [id, name]),
-  );
-  const all = then("groups", await db.selectFrom("groups").selectAll().execute()).flatMap(({ gid, ...group }) =>
-    gid === null ? [] : { ...group, gid },
-  );
-  const groups = all.filter((group) => appearsIn(group.scope, scope)).sort((a, b) => a.gid - b.gid);
+  const everyone = only ? [] : then("principals", await db.selectFrom("principals").selectAll().execute());
+  const allNames = new Map(everyone.map(({ id, name }) => [id, name]));
+  const table = db.selectFrom("groups").selectAll();
+  const stored = await (only ? inPages(only, (page) => table.where("id", "in", page).execute()) : table.execute());
+  const all = then("groups", stored).flatMap(({ gid, ...group }) => (gid === null ? [] : { ...group, gid }));
+  const groups = all.filter((group) => appearsIn(group.scope, scope));
   const replaced = groupBy(past?.replaced("cps") ?? [], (row) => row.group_id);
 
-  const login: string[] = [];
-  const every: string[] = [];
+  const lines: GroupLines[] = [];
   for await (const page of pagesOf(groups, 200)) {
-    const rows = await db
-      .selectFrom("cps")
-      .selectAll()
-      .where(
-        "group_id",
-        "in",
-        page.map(({ id }) => id),
-      )
-      .execute();
+    const ids = page.map(({ id }) => id);
+    const rows = await db.selectFrom("cps").selectAll().where("group_id", "in", ids).execute();
+    const names = only ? await namesOf(db, [...ids, ...rows.map((row) => row.member_id)]) : allNames;
     const current = groupBy(past?.unchanged("cps", rows) ?? rows, (row) => row.group_id);
     for (const { id, gid } of page) {
-      const held = [...(current.get(id) ?? []), ...(replaced.get(id) ?? [])].filter(
-        (row) =>
-          row.member_id > 0 &&
-          appearsIn(row.scope, scope) &&
-          row.since <= now &&
-          (row.until === null || row.until > now),
+      const live = [...(current.get(id) ?? []), ...(replaced.get(id) ?? [])].filter(
+        (row) => row.member_id > 0 && appearsIn(row.scope, scope) && (row.until === null || row.until > now),
       );
+      const held = live.filter((row) => row.since <= now);
       const line = (members: readonly Schema["cps"][]): string =>
         groupFileLine(
           names.get(id) ?? "",
           gid,
           [...new Set(members.map((row) => names.get(row.member_id) ?? ""))].sort(),
         );
-      login.push(line(held.filter((row) => row.login)));
-      every.push(line(held));
+      const until = live.reduce(
+        (first, row) => Math.min(first, row.since > now ? row.since : (row.until ?? first)),
+        Infinity,
+      );
+      lines.push({ id, gid, login: line(held.filter((row) => row.login)), every: line(held), until });
     }
   }
-  return { group: login.join(""), "group.all": every.join(""), elsewhere: all.length - groups.length };
+  return { lines, elsewhere: all.length - groups.length };
 }

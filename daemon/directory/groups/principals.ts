@@ -46,12 +46,15 @@ export function label({ id, name }: Named): string {
   return id !== undefined && id < 0 ? `%${name}` : name;
 }
 
+const allGroups = (db: Db) =>
+  db.selectFrom("groups").innerJoin("principals", "principals.id", "groups.id").selectAll("groups").select("name");
+
+export function groupWithId(db: Db, id: number): Promise<GroupRow | undefined> {
+  return allGroups(db).where("groups.id", "=", id).executeTakeFirst();
+}
+
 export function selectGroups(db: Db, names?: readonly string[]): Promise<GroupRow[]> {
-  const all = db
-    .selectFrom("groups")
-    .innerJoin("principals", "principals.id", "groups.id")
-    .selectAll("groups")
-    .select("name");
+  const all = allGroups(db);
   if (!names) return all.execute();
   return inPages(names, (page) => all.where("kind", "=", "group").where("name", "in", page).execute());
 }

@@ -1,8 +1,11 @@
-import { appendFileSync, mkdirSync, readFileSync, rmSync } from "node:fs";
-import { asRoot, discardDirectory } from "../../host/directory.ts";
-import { writeFile } from "../../host/files.ts";
+import { appendFileSync, chownSync, mkdirSync, readFileSync, rmSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Daemon } from "../../host/daemon.ts";
+import { asRoot, directoryPid, discardDirectory, stopWithDirectory } from "../../host/directory.ts";
+import { writeFile, writeSettings } from "../../host/files.ts";
 import type { Section } from "../section.ts";
 import { median, timeOnce } from "../timing.ts";
+import { cpuMilliseconds, sum } from "../usage.ts";
 
 /** Ten times the site in GASH's paper. */
 const SITE = { users: 6140, groups: 1660, systems: 9840 };
@@ -80,6 +83,75 @@ async function measure(factor: number) {
   return { load, rename, command, usermod, whole, getent };
 }
 
+const PUBLISHED = "/srv/published";
+const OPD = 900;
+const MOST_CPU_MS = 100;
+const CHANGES_OF_EACH_KIND = 12;
+
+/** Each gives a text that a published file has once the change is in it. */
+const CHANGES: Record<string, (n: number) => Promise<[file: string, text: string]>> = {
+  async "a user's shell"(n) {
+    await asRoot("user.modify", { name: `person${300 + n}`, shell: `/bin/sh${n}` });
+    return ["passwd", `:/bin/sh${n}\n`];
+  },
+  async "a new user"(n) {
+    await asRoot("user.create", { name: `newcomer${n}`, fullName: "New", group: "team1", volume: "homes1" });
+    return ["auto.home.default", `newcomer${n}\t`];
+  },
+  async "renaming a user"(n) {
+    await asRoot("user.modify", { name: `person${400 + n}`, rename: `married${n}` });
+    return ["netgroup", `(-,married${n},`];
+  },
+  async "a membership"(n) {
+    await asRoot("user.modify", { name: `newcomer${n}`, groups: { add: ["team2"] } });
+    return ["group", `newcomer${n},`];
+  },
+  async "a new system"(n) {
+    await asRoot("system.create", { name: `box${n}`, interfaces: [`10.0.0.${201 + n}`] });
+    return ["db.example.org", `box${n}.example.org.`];
+  },
+  async "renaming a system"(n) {
+    await asRoot("system.modify", { name: `host${500 + n}`, rename: `moved${n}` });
+    return ["hosts", `moved${n}.example.org`];
+  },
+  async "an alias"(n) {
+    await asRoot("alias.modify", { name: `list${n}`, targets: { add: [`friend${n}@example.net`] } });
+    return ["aliases", `friend${n}@example.net`];
+  },
+};
+
+/** The mean processor time of the daemon and the directory for each kind, until they are at rest again. */
+async function measurePublishing(daemon: Daemon): Promise<[string, number][]> {
+  await stopWithDirectory(daemon);
+  mkdirSync(PUBLISHED);
+  chownSync(PUBLISHED, OPD, OPD);
+  writeSettings(`[directory]\nuserdb = false\n[publish]\nfolder = "${PUBLISHED}"\n`);
+  await daemon.start();
+  await asRoot("history", { limit: 1 });
+  const pids = [daemon.pid, await directoryPid()];
+  async function cpuAtRest(): Promise<number> {
+    for (let last = -Infinity; ; await sleep(200)) {
+      const used = cpuMilliseconds(pids);
+      if (used - last < 2) return used;
+      last = used;
+    }
+  }
+  const means: [string, number][] = [];
+  for (const [kind, change] of Object.entries(CHANGES)) {
+    const costs = [];
+    for (let n = 0; n < CHANGES_OF_EACH_KIND; n++) {
+      const before = await cpuAtRest();
+      const [file, text] = await change(n);
+      costs.push((await cpuAtRest()) - before);
+      if (!readFileSync(`${PUBLISHED}/${file}`, "utf8").includes(text)) throw new Error(`${kind} was not published`);
+    }
+    means.push([kind, sum(costs) / costs.length]);
+  }
+  await stopWithDirectory(daemon);
+  writeSettings("[directory]\nuserdb = false\n");
+  return means;
+}
+
 const ROWS = {
   load: "gash import",
   rename: "renaming a user, asked of the daemon",
@@ -89,13 +161,15 @@ const ROWS = {
   getent: "getent passwd, on that one file",
 } as const;
 
-/** What a rename and an export cost, and how that grows. */
+/** What a rename and an export cost, how that grows, and what publishing adds to a change. */
 export const gash: Section = async ({ daemon }) => {
   const sizes: Awaited<ReturnType<typeof measure>>[] = [];
+  let published: [string, number][] = [];
   for (const factor of FACTORS) {
     await discardDirectory(daemon);
     await daemon.start();
     sizes.push(await measure(factor));
+    if (factor === 1) published = await measurePublishing(daemon);
   }
   const [small, large] = sizes;
   if (!small) throw new Error("nothing was measured");
@@ -117,10 +191,19 @@ export const gash: Section = async ({ daemon }) => {
         text,
         ...sizes.map((size) => `${size[key as keyof typeof ROWS].toFixed(0)} ms`),
       ]),
+      ...published.map(([kind, ms]) => [
+        `processor time with publishing on: ${kind}`,
+        `${ms.toFixed(0)} ms`,
+        ...FACTORS.slice(1).map(() => ""),
+      ]),
     ],
     goals: [
       { text: "a rename takes under 100 ms", met: small.rename < 100 },
       { text: "a full export takes under 2 s", met: small.whole < 2000 },
+      {
+        text: `with publishing on, each kind of change takes at most ${MOST_CPU_MS} ms of processor time`,
+        met: published.every(([, ms]) => ms <= MOST_CPU_MS),
+      },
       ...(large ? growth : []),
     ],
   };

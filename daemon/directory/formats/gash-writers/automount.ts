@@ -6,7 +6,16 @@ function mapLine(key: string, options: string, locations: readonly string[]): st
   return locations.length === 0 ? [] : `${key}\t${options && `-${options} `}${locations.join(" ")}`;
 }
 
-export function volumeMap({ volume }: AllRecords): string {
+/** What follows a user's name in a home map. */
+function homeOn({ options, locations }: VolumeRecord): string | [] {
+  return mapLine(
+    "",
+    options,
+    locations.map((location) => `${location.replace(/\/+$/, "")}/&`),
+  );
+}
+
+export function volumeMap({ volume }: Pick<AllRecords, "volume">): string {
   return fileOf(volume.flatMap(({ name, options, locations }) => mapLine(name, options, locations)));
 }
 
@@ -14,9 +23,12 @@ export function volumeMap({ volume }: AllRecords): string {
  * By file name. The automounter follows `+map` only in a file, and not over NIS, so the lines of an included home map
  * are written in its place. A user gets the home that a search would find first.
  */
-export function homeMaps(records: AllRecords, notes: string[]): [string, string][] {
-  const volumes = new Map<string, VolumeRecord>(records.volume.map((one) => [one.name, one]));
-  const users = new Set(records.user.map(({ name }) => name));
+export function homeMaps(
+  records: Pick<AllRecords, "volume" | "homemap">,
+  users: ReadonlySet<string>,
+  notes: string[],
+): [string, string][] {
+  const volumes = new Map(records.volume.map((one) => [one.name, homeOn(one)]));
   const maps = new Map(records.homemap.map((map) => [`auto.home.${map.name}`, map]));
   const includes = new Map([...maps].map(([file, map]) => [file, map.includes]));
 
@@ -35,13 +47,10 @@ export function homeMaps(records: AllRecords, notes: string[]): [string, string]
       }
       for (const home of map.homes) {
         const [user = "", on = ""] = home.split("=");
-        const volume = volumes.get(on);
-        if (!volume || !users.has(user) || housed.has(user)) continue;
-        const places = volume.locations.map((location) => `${location.replace(/\/+$/, "")}/&`);
-        const line = mapLine(user, volume.options, places);
-        if (typeof line !== "string") continue;
+        const rest = volumes.get(on);
+        if (typeof rest !== "string" || !users.has(user) || housed.has(user)) continue;
         housed.add(user);
-        run.push(line);
+        run.push(user + rest);
       }
     }
     return runs.flatMap((lines) => lines.sort());

@@ -4,6 +4,7 @@ import { homeMaps, volumeMap } from "./automount.ts";
 import { dialInFile, ethersFile, hostsFile } from "./hosts.ts";
 import { aliasesFile, signaturesFile } from "./mail.ts";
 import { netgroupFile } from "./netgroups.ts";
+import { Remembered } from "./remembering.ts";
 import { soundPart } from "./sound.ts";
 import { zoneFiles } from "./zones.ts";
 
@@ -26,22 +27,52 @@ export interface GashFiles {
   readonly notes: readonly string[];
 }
 
-/** Every file but `group` and `shadow`, which need more than the records. */
-export function gashFiles(whole: AllRecords, serials: ReadonlyMap<string, number>): GashFiles {
+const namesOf = (records: readonly { readonly name: string }[]): string[] => records.map(({ name }) => name);
+
+/**
+ * Every file but `group` and `shadow`, which need more than the records. With the `earlier` of the last call, a file is
+ * made anew only if what it is made from has changed.
+ */
+export function gashFiles(
+  whole: AllRecords,
+  serials: ReadonlyMap<string, number>,
+  earlier = new Remembered(),
+): GashFiles {
   const { records, notes } = soundPart(whole);
+  const { user, netgroup, system, alias, volume, homemap, type } = records;
   const [domain] = records.domain;
   if (!domain) throw new Error(`no file can be written without a domain: ${notes.at(-1)}`);
-  const files = {
-    passwd: passwdFile(records),
-    netgroup: netgroupFile(records, domain.nisDomain, notes),
-    aliases: aliasesFile(records),
-    signatures: signaturesFile(records, domain.name),
-    people: peopleFile(records, domain.name),
-    hosts: hostsFile(records, domain.name),
-    ethers: ethersFile(records),
-    dialin: dialInFile(records),
-    "auto.vol": volumeMap(records),
-    ...Object.fromEntries([...homeMaps(records, notes), ...zoneFiles(records, domain, serials)]),
-  };
+  const setOf = (key: string, names: string[]): ReadonlySet<string> => earlier.of(key, { names }, () => new Set(names));
+  const users = setOf("users", namesOf(user));
+  const active = setOf("active", namesOf(user.filter((one) => one.active)));
+  const systems = setOf("systems", namesOf(system));
+
+  const files: Record<string, string> = {};
+  /** `write` is given only `from`, so it cannot come to depend on more. */
+  function add<From extends object>(
+    key: string,
+    from: From,
+    write: (from: From, notes: string[]) => string | [string, string][],
+  ): void {
+    const made = earlier.of(key, from, () => {
+      const own: string[] = [];
+      return { texts: write(from, own), notes: own };
+    });
+    Object.assign(files, typeof made.texts === "string" ? { [key]: made.texts } : Object.fromEntries(made.texts));
+    for (const note of made.notes) notes.push(note);
+  }
+  add("passwd", { user }, passwdFile);
+  add("netgroup", { netgroup, active, systems, domain }, (from, own) =>
+    netgroupFile(from, { user: from.active, system: from.systems }, from.domain.nisDomain, own),
+  );
+  add("aliases", { alias }, aliasesFile);
+  add("signatures", { alias, domain }, (from) => signaturesFile(from, from.domain.name));
+  add("people", { user, domain }, (from) => peopleFile(from, from.domain.name));
+  add("hosts", { system, domain }, (from) => hostsFile(from, from.domain.name));
+  add("ethers", { system }, ethersFile);
+  add("dialin", { type, user, system }, dialInFile);
+  add("auto.vol", { volume }, volumeMap);
+  add("home maps", { volume, homemap, users }, (from, own) => homeMaps(from, from.users, own));
+  add("zones", { system, domain, serials }, (from) => zoneFiles(from, from.domain, from.serials));
   return { files, notes };
 }

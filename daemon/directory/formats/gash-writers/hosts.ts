@@ -1,37 +1,41 @@
-import type { AllRecords } from "../../../../policy/gash/model.ts";
+import type { AllRecords, SystemRecord } from "../../../../policy/gash/model.ts";
 import { fileOf, NIS_RECORD, runsOf } from "./lines.ts";
+import { perRecord } from "./remembering.ts";
 
 /** Names that every host has for itself, and those that a resolver would read as an address. */
 const NO_SHORT_NAME = /^(localhost|ip6-.*|\d+|0x[\da-f]*)$|\./;
 
 /** The system's name comes first on each line, since that is what netgroups hold. */
-export function hostsFile({ system }: AllRecords, domain: string): string {
-  const shortOf = (name: string): string | [] => {
-    const short = name.slice(0, -domain.length - 1);
-    return name.endsWith(`.${domain}`) && !NO_SHORT_NAME.test(short) ? short : [];
+const hostsLines = perRecord(({ name, aliases, interfaces }: SystemRecord, domain: string) => {
+  const shortOf = (full: string): string | [] => {
+    const short = full.slice(0, -domain.length - 1);
+    return full.endsWith(`.${domain}`) && !NO_SHORT_NAME.test(short) ? short : [];
   };
   return fileOf(
-    system.flatMap(({ name, aliases, interfaces }) =>
-      interfaces.flatMap((one) => {
-        const others = [...(one.name ? [one.name] : []), ...one.aliases, ...aliases];
-        const words = new Set([...others, ...[name, ...others].flatMap(shortOf)]);
-        const start = `${one.address}\t${name}`;
-        const longestKey = Math.max(one.address.length, name.length, ...others.map(({ length }) => length));
-        return runsOf(words, NIS_RECORD - start.length - longestKey).map((run) => [start, ...run].join(" "));
-      }),
-    ),
+    interfaces.flatMap((one) => {
+      const others = [...(one.name ? [one.name] : []), ...one.aliases, ...aliases];
+      const words = new Set([...others, ...[name, ...others].flatMap(shortOf)]);
+      const start = `${one.address}\t${name}`;
+      const longestKey = Math.max(one.address.length, name.length, ...others.map(({ length }) => length));
+      return runsOf(words, NIS_RECORD - start.length - longestKey).map((run) => [start, ...run].join(" "));
+    }),
   );
+});
+
+export function hostsFile({ system }: Pick<AllRecords, "system">, domain: string): string {
+  return system.map((one) => hostsLines(one, domain)).join("");
 }
 
-export function ethersFile({ system }: AllRecords): string {
+export function ethersFile({ system }: Pick<AllRecords, "system">): string {
   const names = new Map<string, string>();
   for (const { name, interfaces } of system)
     for (const one of interfaces) if (one.ether && !names.has(one.ether)) names.set(one.ether, one.name ?? name);
   return fileOf([...names].map(([ether, name]) => `${ether}\t${name}`));
 }
 
-export function dialInFile(records: AllRecords): string {
+export function dialInFile(records: Pick<AllRecords, "type" | "user" | "system">): string {
   const types = new Set(records.type.filter(({ dialIn }) => dialIn).map(({ name }) => name));
+  if (types.size === 0) return "";
   const users = new Set(records.user.filter(({ active }) => active).map(({ name }) => name));
   const lines = records.system.flatMap(({ name, type, user, managers, interfaces }) => {
     const caller = user ?? managers[0] ?? "";

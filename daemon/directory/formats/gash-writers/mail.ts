@@ -1,20 +1,23 @@
-import type { AllRecords } from "../../../../policy/gash/model.ts";
+import type { AliasRecord, AllRecords } from "../../../../policy/gash/model.ts";
 import { fileOf } from "./lines.ts";
+import { perRecord } from "./remembering.ts";
 
 /**
  * The targets stand under the main name, not the signature: a mail server ends an expansion at `ann: ann@itself`, but
  * loops if another name lies between.
  */
-export function aliasesFile({ alias }: AllRecords): string {
-  return fileOf(
-    alias.flatMap(({ name, type, aliases, targets }) => {
-      const others = aliases.map((other) => `${other}: ${name}`);
-      if (targets.length > 0) return [`${name}: ${targets.join(", ")}`, ...others];
-      return type === "user" ? others : [];
-    }),
-  );
+const aliasLines = perRecord(({ name, type, aliases, targets }: AliasRecord) => {
+  const others = aliases.map((other) => `${other}: ${name}`);
+  if (targets.length > 0) return fileOf([`${name}: ${targets.join(", ")}`, ...others]);
+  return type === "user" ? fileOf(others) : "";
+});
+
+export function aliasesFile({ alias }: Pick<AllRecords, "alias">): string {
+  return alias.map((one) => aliasLines(one)).join("");
 }
 
-export function signaturesFile({ alias }: AllRecords, domain: string): string {
-  return fileOf(alias.flatMap(({ name, signature }) => (signature ? `${name}\t${signature}@${domain}` : [])));
+export function signaturesFile({ alias }: Pick<AllRecords, "alias">, domain: string): string {
+  return fileOf(
+    alias.filter(({ signature }) => signature).map(({ name, signature }) => `${name}\t${signature}@${domain}`),
+  );
 }

@@ -1,29 +1,44 @@
 import type { AllRecords, NetgroupRecord } from "../../../../policy/gash/model.ts";
 import { append } from "../../../../policy/multimap.ts";
 import { fileOf, NIS_RECORD, runsOf } from "./lines.ts";
+import { perRecord } from "./remembering.ts";
 
 const LONGEST_SUFFIX = "-ext999999".length;
 
 /** A name and its members. */
 type Line = readonly [string, readonly string[]];
 
-export function netgroupFile(records: AllRecords, nisDomain: string, notes: string[]): string {
+/** The names of those who may stand in a netgroup. */
+export type Eligible = Readonly<Record<NetgroupRecord["type"], ReadonlySet<string>>>;
+
+/** `absent` lists the members to leave out, as JSON. */
+const wordsOf = perRecord(
+  ({ type, members, active, nisDomains }: NetgroupRecord, nisDomain: string, absent: string) => {
+    const [own, left] = [new Set(nisDomains), new Set<string>(JSON.parse(absent))];
+    return (active ? members : [])
+      .filter((member) => !left.has(member))
+      .map((member) => {
+        if (member.startsWith("@")) return member.slice(1);
+        const domain = ["", "-"].find((one) => own.has(`${member}=${one}`)) ?? nisDomain;
+        // An empty field would match everyone.
+        return type === "user" ? `(-,${member},${domain})` : `(${member},-,${domain})`;
+      });
+  },
+);
+
+export function netgroupFile(
+  records: Pick<AllRecords, "netgroup">,
+  eligible: Eligible,
+  nisDomain: string,
+  notes: string[],
+): string {
   const netgroups = new Set(records.netgroup.map(({ name }) => name));
-  const users = new Set(records.user.filter(({ active }) => active).map(({ name }) => name));
-  const systems = new Set(records.system.map(({ name }) => name));
-
-  function wordsOf({ type, members, active, nisDomains }: NetgroupRecord): string[] {
-    const own = new Set(nisDomains);
-    return (active ? members : []).flatMap((member) => {
-      if (member.startsWith("@")) return netgroups.has(member.slice(1)) ? member.slice(1) : [];
-      if (!(type === "user" ? users : systems).has(member)) return [];
-      const domain = ["", "-"].find((one) => own.has(`${member}=${one}`)) ?? nisDomain;
-      // An empty field would match everyone.
-      return type === "user" ? `(-,${member},${domain})` : `(${member},-,${domain})`;
-    });
-  }
-
-  const lines = records.netgroup.flatMap((netgroup) => linesOf(netgroup.name, wordsOf(netgroup), netgroups));
+  const lines = records.netgroup.flatMap((netgroup) => {
+    const absent = netgroup.members.filter((member) =>
+      member.startsWith("@") ? !netgroups.has(member.slice(1)) : !eligible[netgroup.type].has(member),
+    );
+    return linesOf(netgroup.name, wordsOf(netgroup, nisDomain, JSON.stringify(absent)), netgroups);
+  });
   notes.push(...overfullReverseRecords(lines));
   return fileOf(lines.map(([name, words]) => [name, ...words].join(" ")));
 }
@@ -58,15 +73,27 @@ function* partNames(name: string, taken: ReadonlySet<string>): Generator<string,
 
 /** revnetgroup makes one record of all the netgroups that hold a member, and no layout can shorten that. */
 function overfullReverseRecords(lines: readonly Line[]): string[] {
+  const inside = new Map<string, string[]>();
+  for (const [name, words] of lines) for (const word of words) if (!word.startsWith("(")) append(inside, word, name);
+  const withAllAbove = (names: readonly string[]): string => {
+    const above = new Set(names);
+    for (const name of above) for (const outer of inside.get(name) ?? []) above.add(outer);
+    return [...above].join();
+  };
+  // This counts a netgroup once for each way to it, so it is quick, and only those who seem too long need a closer look.
+  const atMost = new Map<string, number>();
+  for (const [name, words] of lines) {
+    const length = withAllAbove([name]).length + 1;
+    for (const word of words) atMost.set(word, (atMost.get(word) ?? word.length) + length);
+  }
   const holders = new Map<string, string[]>();
-  for (const [name, words] of lines) for (const word of words) append(holders, word, name);
+  for (const [name, words] of lines)
+    for (const word of words) if ((atMost.get(word) ?? 0) > NIS_RECORD) append(holders, word, name);
   return [...holders].flatMap(([word, direct]) => {
     const [, host, user, domain] = /^\((.*),(.*),(.*)\)$/.exec(word) ?? [];
     if (!host) return [];
-    const above = new Set(direct);
-    for (const name of above) for (const outer of holders.get(name) ?? []) above.add(outer);
     const [member, map] = host === "-" ? [user, "netgroup.byuser"] : [host, "netgroup.byhost"];
-    if (`${member}.${domain || "*"}${[...above].join()}`.length <= NIS_RECORD) return [];
+    if (`${member}.${domain || "*"}${withAllAbove(direct)}`.length <= NIS_RECORD) return [];
     return `${member} is in too many netgroups for NIS's ${NIS_RECORD} bytes, so makedbm may leave it out of ${map}; take it out of some, or use makedbm --no-limit-check`;
   });
 }

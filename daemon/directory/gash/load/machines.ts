@@ -1,37 +1,25 @@
+import { sql } from "kysely";
 import type { HomeMapRecord, SystemRecord, VolumeRecord } from "../../../../policy/gash/model.ts";
 import { groupBy } from "../../../../policy/multimap.ts";
 import type { Db } from "../../store/engine.ts";
-import { lists, onlyId, type Stored, wordsOf } from "./rows.ts";
+import { among, lists, onlyIds, picked, type Stored, type Which, wordsOf } from "./rows.ts";
 
 /** A name may be any of a system's, in full. */
-export async function loadSystems(db: Db, name?: string): Promise<Stored<SystemRecord>[]> {
-  const named = db
-    .selectFrom("host_names")
-    .select("system_id")
-    .where("host_names.name", "=", name ?? "");
+export async function loadSystems(db: Db, which?: Which): Promise<Stored<SystemRecord>[]> {
   const rows = await db
     .selectFrom("systems as s")
     .leftJoin("principals as p", "p.id", "s.user_id")
     .selectAll("s")
     .select("p.name as user")
-    .$if(name !== undefined, (query) => query.where("s.id", "in", named))
+    .where(picked(which, "s.id", (name) => sql`s.id in (select system_id from host_names where name = ${name})`))
     .execute();
-  const id = onlyId(name, rows);
+  const ids = onlyIds(which, rows);
   const interfaces = groupBy(
-    await db
-      .selectFrom("interfaces")
-      .selectAll()
-      .$if(id !== undefined, (query) => query.where("system_id", "=", id ?? 0))
-      .orderBy("position")
-      .execute(),
+    await db.selectFrom("interfaces").selectAll().where(among("system_id", ids)).orderBy("position").execute(),
     (row) => row.system_id,
   );
   const names = groupBy(
-    await db
-      .selectFrom("host_names")
-      .selectAll()
-      .$if(id !== undefined, (query) => query.where("system_id", "=", id ?? 0))
-      .execute(),
+    await db.selectFrom("host_names").selectAll().where(among("system_id", ids)).execute(),
     (row) => row.system_id,
   );
   const managers = await lists(
@@ -42,7 +30,7 @@ export async function loadSystems(db: Db, name?: string): Promise<Stored<SystemR
       item: "p.name",
       order: "m.position",
     },
-    id,
+    ids,
   );
   return rows.map(({ id, name, room, type, maker, model, os, user }) => {
     const namesAt = (address: string | null, isAlias: number): string[] =>
@@ -71,27 +59,27 @@ export async function loadSystems(db: Db, name?: string): Promise<Stored<SystemR
   });
 }
 
-export async function loadVolumes(db: Db, name?: string): Promise<Stored<VolumeRecord>[]> {
+export async function loadVolumes(db: Db, which?: Which): Promise<Stored<VolumeRecord>[]> {
   const rows = await db
     .selectFrom("volumes")
     .selectAll()
-    .$if(name !== undefined, (query) => query.where("name", "=", name ?? ""))
+    .where(picked(which, "id", (name) => sql`name = ${name}`))
     .execute();
   const locations = await lists(
     db,
     { from: "locations", owner: "volume_id", item: "host || ':' || path", order: "position" },
-    onlyId(name, rows),
+    onlyIds(which, rows),
   );
   return rows.map((row) => ({ ...row, locations: locations(row.id) }));
 }
 
-export async function loadHomeMaps(db: Db, name?: string): Promise<Stored<HomeMapRecord>[]> {
+export async function loadHomeMaps(db: Db, which?: Which): Promise<Stored<HomeMapRecord>[]> {
   const rows = await db
     .selectFrom("homemaps")
     .selectAll()
-    .$if(name !== undefined, (query) => query.where("name", "=", name ?? ""))
+    .where(picked(which, "id", (name) => sql`name = ${name}`))
     .execute();
   const from = "homes h join principals p on p.id = h.user_id join volumes v on v.id = h.volume_id";
-  const homes = await lists(db, { from, owner: "h.map_id", item: "p.name || '=' || v.name" }, onlyId(name, rows));
+  const homes = await lists(db, { from, owner: "h.map_id", item: "p.name || '=' || v.name" }, onlyIds(which, rows));
   return rows.map(({ id, name, includes }) => ({ id, name, homes: homes(id), includes: wordsOf(includes) }));
 }

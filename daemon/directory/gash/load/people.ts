@@ -1,3 +1,4 @@
+import { sql } from "kysely";
 import type {
   AdminRecord,
   CommandSet,
@@ -9,11 +10,11 @@ import type { Db } from "../../store/engine.ts";
 import { DEFAULT_MAP_ID } from "../../store/gash-schema.ts";
 import { dayOf, nowInSeconds } from "../../store/time.ts";
 import { mailLists } from "./mail.ts";
-import { lists, onlyId, type Stored, standings, wordsOf } from "./rows.ts";
+import { lists, onlyIds, picked, type Stored, standings, type Which, wordsOf } from "./rows.ts";
 
 const unlapsed = (): string => `(m.until is null or m.until > ${nowInSeconds()})`;
 
-export async function loadUsers(db: Db, name?: string): Promise<Stored<UserRecord>[]> {
+export async function loadUsers(db: Db, which?: Which): Promise<Stored<UserRecord>[]> {
   const rows = await db
     .selectFrom("accounts as a")
     .innerJoin("principals as p", "p.id", "a.id")
@@ -24,10 +25,10 @@ export async function loadUsers(db: Db, name?: string): Promise<Stored<UserRecor
     .leftJoin("volumes as v", "v.id", "h.volume_id")
     .selectAll("a")
     .select(["p.name", "gp.name as group", "g.gid", "m.id as alias_id", "m.signature", "v.name as volume"])
-    .$if(name !== undefined, (query) => query.where("p.kind", "=", "user").where("p.name", "=", name ?? ""))
+    .where(picked(which, "p.id", (name) => sql`p.kind = 'user' and p.name = ${name}`))
     .execute();
   if (rows.length === 0) return [];
-  const id = onlyId(name, rows);
+  const ids = onlyIds(which, rows);
   const groups = await lists(
     db,
     {
@@ -35,15 +36,15 @@ export async function loadUsers(db: Db, name?: string): Promise<Stored<UserRecor
       owner: "m.member_id",
       item: "p.name",
     },
-    id,
+    ids,
   );
   const netgroups = await lists(
     db,
     { from: "netgroup_users m join netgroups n on n.id = m.netgroup_id", owner: "m.member_id", item: "n.name" },
-    id,
+    ids,
   );
-  const mail = await mailLists(db, id && (rows[0]?.alias_id ?? 0));
-  const standing = await standings(db, "principal_id", id);
+  const mail = await mailLists(db, ids && rows.flatMap((row) => row.alias_id ?? []));
+  const standing = await standings(db, "principal_id", ids);
   return rows.map((row) => ({
     id: row.id,
     name: row.name,
@@ -68,28 +69,28 @@ export async function loadUsers(db: Db, name?: string): Promise<Stored<UserRecor
   }));
 }
 
-export async function loadGroups(db: Db, name?: string): Promise<Stored<GroupRecord>[]> {
+export async function loadGroups(db: Db, which?: Which): Promise<Stored<GroupRecord>[]> {
   const rows = await db
     .selectFrom("groups as g")
     .innerJoin("principals as p", "p.id", "g.id")
     .leftJoin("group_details as d", "d.id", "g.id")
     .select(["g.id", "p.name", "g.gid", "d.accounting", "d.description"])
     .where("g.gid", "is not", null)
-    .$if(name !== undefined, (query) => query.where("p.kind", "=", "group").where("p.name", "=", name ?? ""))
+    .where(picked(which, "p.id", (name) => sql`p.kind = 'group' and p.name = ${name}`))
     .execute();
-  const id = onlyId(name, rows);
+  const ids = onlyIds(which, rows);
   const item = "case when p.id < 0 then '%' || p.name else p.name end";
   const members = await lists(
     db,
     { from: `members m join principals p on p.id = m.member_id and ${unlapsed()}`, owner: "m.group_id", item },
-    id,
+    ids,
   );
   const owners = await lists(
     db,
     { from: "owners o join principals p on p.id = o.owner_id", owner: "o.group_id", item },
-    id,
+    ids,
   );
-  const standing = await standings(db, "principal_id", id);
+  const standing = await standings(db, "principal_id", ids);
   return rows.map((row) => ({
     id: row.id,
     name: row.name,
@@ -102,15 +103,15 @@ export async function loadGroups(db: Db, name?: string): Promise<Stored<GroupRec
   }));
 }
 
-export async function loadNetgroups(db: Db, name?: string): Promise<Stored<NetgroupRecord>[]> {
+export async function loadNetgroups(db: Db, which?: Which): Promise<Stored<NetgroupRecord>[]> {
   const rows = await db
     .selectFrom("netgroups")
     .selectAll()
-    .$if(name !== undefined, (query) => query.where("name", "=", name ?? ""))
+    .where(picked(which, "id", (name) => sql`name = ${name}`))
     .execute();
-  const id = onlyId(name, rows);
+  const ids = onlyIds(which, rows);
   const inside = (table: string, named: string, item = "o.name"): ReturnType<typeof lists> =>
-    lists(db, { from: `${table} m join ${named} o on o.id = m.member_id`, owner: "m.netgroup_id", item }, id);
+    lists(db, { from: `${table} m join ${named} o on o.id = m.member_id`, owner: "m.netgroup_id", item }, ids);
   const members = [
     await inside("netgroup_netgroups", "netgroups", "'@' || o.name"),
     await inside("netgroup_users", "principals"),
@@ -119,7 +120,7 @@ export async function loadNetgroups(db: Db, name?: string): Promise<Stored<Netgr
   const withDomain = (table: string, named: string): ReturnType<typeof lists> =>
     inside(`(select * from ${table} where nis_domain is not null)`, named, "o.name || '=' || m.nis_domain");
   const domains = [await withDomain("netgroup_users", "principals"), await withDomain("netgroup_systems", "systems")];
-  const standing = await standings(db, "netgroup_id", id);
+  const standing = await standings(db, "netgroup_id", ids);
   return rows.map((row) => {
     const nisDomains = domains.flatMap((of) => of(row.id));
     const record = { ...row, members: members.flatMap((of) => of(row.id)), ...standing(row.id) };
@@ -127,19 +128,19 @@ export async function loadNetgroups(db: Db, name?: string): Promise<Stored<Netgr
   });
 }
 
-export async function loadDelegates(db: Db, name?: string): Promise<Stored<AdminRecord>[]> {
+export async function loadDelegates(db: Db, which?: Which): Promise<Stored<AdminRecord>[]> {
   const rows = await db
     .selectFrom("admins as a")
     .innerJoin("principals as p", "p.id", "a.id")
     .selectAll("a")
     .select("p.name")
-    .$if(name !== undefined, (query) => query.where("p.kind", "=", "user").where("p.name", "=", name ?? ""))
+    .where(picked(which, "p.id", (name) => sql`p.kind = 'user' and p.name = ${name}`))
     .execute();
   if (rows.length === 0) return [];
   const transferred = await lists(
     db,
     { from: "transfers t join principals p on p.id = t.user_id", owner: "t.admin_id", item: "p.name" },
-    onlyId(name, rows),
+    onlyIds(which, rows),
   );
   return rows.map((row) => ({
     id: row.id,

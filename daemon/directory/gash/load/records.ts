@@ -5,16 +5,18 @@ import type { Db } from "../../store/engine.ts";
 import { loadHomeMaps, loadSystems, loadVolumes } from "./machines.ts";
 import { loadAliases } from "./mail.ts";
 import { loadDelegates, loadGroups, loadNetgroups, loadUsers } from "./people.ts";
-import { type Stored, wordsOf } from "./rows.ts";
+import { type Stored, type Which, wordsOf } from "./rows.ts";
 
-export type Loader<K extends Kind> = (db: Db, name?: string) => Promise<Stored<Records[K]>[]>;
+export type Loader<K extends Kind> = (db: Db, which?: Which) => Promise<Stored<Records[K]>[]>;
 
-/** For the control tables, which are short and have no ids. */
+/** For the control tables, which are short and have no ids, and so are narrowed only by a name. */
 function whole<Record extends { readonly name: string }>(
   load: (db: Db) => Promise<Record[]>,
-): (db: Db, name?: string) => Promise<Stored<Record>[]> {
-  return async (db, name) =>
-    (await load(db)).filter((one) => one.name === (name ?? one.name)).map((one) => ({ ...one, id: 0 }));
+): (db: Db, which?: Which) => Promise<Stored<Record>[]> {
+  return async (db, which) =>
+    (await load(db))
+      .filter(({ name }) => typeof which !== "string" || name === which)
+      .map((one) => ({ ...one, id: 0 }));
 }
 
 export async function loadDomain(db: Db): Promise<DomainRecord> {
@@ -66,11 +68,14 @@ export function withoutId<Record>({ id: _, ...record }: Stored<Record>): Record 
   return record as Record;
 }
 
+/** The ids of some records. A kind that is not mentioned is meant whole. */
+export type Narrowing = { readonly [K in Kind]?: readonly number[] };
+
 /** The kinds that are not asked for are left empty. */
-export async function loadRecords(db: Db, kinds: readonly Kind[] = KINDS): Promise<AllRecords> {
+export async function loadRecords(db: Db, kinds: readonly Kind[] = KINDS, only: Narrowing = {}): Promise<AllRecords> {
   const records: Partial<Record<Kind, readonly object[]>> = {};
   for (const kind of KINDS) {
-    const stored: Stored<Records[Kind]>[] = kinds.includes(kind) ? await LOADERS[kind](db) : [];
+    const stored: Stored<Records[Kind]>[] = kinds.includes(kind) ? await LOADERS[kind](db, only[kind]) : [];
     records[kind] = stored.sort(byName).map(withoutId);
   }
   return records as AllRecords;
