@@ -196,9 +196,10 @@ async function forwardMail(edit: Editing, user: User, mailTo: string): Promise<v
   await setTargets(db, await find(db, "alias", user.name), [isKnown ? mailTo : `${mailTo}@${domain}`]);
 }
 
-/** The person who had the account loses its password and its gash privileges. */
+/** The person who had the account loses its password, its requests and its gash privileges. */
 async function takeFromHolder(edit: Editing, user: User): Promise<void> {
   await setHash(edit, user.id, LOCKED);
+  await edit.db.deleteFrom("requests").where("user_id", "=", user.id).execute();
   await edit.db.deleteFrom("admins").where("id", "=", user.id).execute();
 }
 
@@ -208,13 +209,14 @@ async function transferUser(edit: Editing, user: User, to: string): Promise<void
   if (delegate.id === user.id) throw new Refused("an account cannot be transferred to itself; name another delegate");
   const theirs = await db
     .selectFrom("accounts")
-    .select(["full_name", "office", "phone", "home_phone"])
+    .select(["full_name", "office", "phone"])
     .where("id", "=", delegate.id)
     .executeTakeFirst();
-  const details = theirs ?? { full_name: delegate.name, office: "", phone: "", home_phone: "" };
+  const details = theirs ?? { full_name: delegate.name, office: "", phone: "" };
+  // Not the delegate's home phone, which whoever hands the account over could then read.
   await db
     .updateTable("accounts")
-    .set({ ...details, personnel_id: null })
+    .set({ ...details, home_phone: "", personnel_id: null })
     .where("id", "=", user.id)
     .execute();
   await forwardMail(edit, user, delegate.email ?? delegate.name);
