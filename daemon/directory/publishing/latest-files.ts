@@ -3,7 +3,7 @@ import type { GashFiles } from "../formats/gash-writers/files.ts";
 import type { Narrowing } from "../gash/load/records.ts";
 import { recordsShowing } from "../gash/load/showing.ts";
 import type { GroupFiles } from "../groups/group-files.ts";
-import type { Db, Engine } from "../store/engine.ts";
+import type { Db } from "../store/engine.ts";
 import type { RowChange } from "../store/journal.ts";
 import { changesSince, type Mark, markOf } from "../store/recent.ts";
 import type { Store } from "../store/store.ts";
@@ -43,7 +43,7 @@ export class LatestFiles {
   async gash(): Promise<GashFiles & { readonly shadow: PromiseSettledResult<{ shadow?: string }> }> {
     const { stale, generated } = await this.#patch(this.#records, async (db, changes) => {
       const stale: Narrowing = changes ? await recordsShowing(db, changes) : {};
-      return { stale, generated: await this.#records.load(db, stale) };
+      return { stale, generated: await this.#records.load(db, this.#settings, stale) };
     });
     this.#shadowTime = nowInSeconds();
     const [shadow] = await Promise.allSettled([
@@ -53,7 +53,7 @@ export class LatestFiles {
   }
 
   async #patch<T>(part: object, work: (db: Db, changes: readonly RowChange[] | undefined) => Promise<T>): Promise<T> {
-    const local: Engine = await this.#store.local();
+    const local = await this.#store.local();
     const last = this.#marks.get(part);
     // After a failure it starts afresh.
     this.#marks.delete(part);

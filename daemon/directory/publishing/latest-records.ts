@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { type AllRecords, KINDS, type Kind, type Records } from "../../../policy/gash/model.ts";
+import type { Settings } from "../../system/settings.ts";
 import { EXPORTED_KINDS, type GashFiles, gashFiles } from "../formats/gash-writers/files.ts";
 import { Remembered } from "../formats/gash-writers/remembering.ts";
+import { asExported } from "../gash/files.ts";
 import { LOADERS, type Narrowing } from "../gash/load/records.ts";
 import type { Stored } from "../gash/load/rows.ts";
 import type { Db } from "../store/engine.ts";
@@ -14,14 +16,13 @@ export class LatestRecords {
   #serials: ReadonlyMap<string, number> = new Map();
 
   /** `stale` holds all that can have changed since the last call. */
-  async load(db: Db, stale: Narrowing): Promise<GashFiles> {
+  async load(db: Db, settings: Settings, stale: Narrowing): Promise<GashFiles> {
     for (const kind of EXPORTED_KINDS) {
       const old = this.#records.get(kind);
       const ids = old && stale[kind];
       if (ids?.length === 0) continue;
       const fresh: Stored<Records[Kind]>[] = await LOADERS[kind](db, ids);
-      // No file shows a user's own lists, so a change to them should not make any anew.
-      const shown = kind === "user" ? fresh.map((one) => ({ ...one, groups: [], netgroups: [] })) : fresh;
+      const shown = fresh.map((one) => ("uid" in one ? asExported(one, settings) : one));
       this.#records.set(kind, patched(old ?? [], ids, shown));
     }
     const zones = await db.selectFrom("zones").selectAll().execute();

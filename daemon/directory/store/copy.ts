@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Db, type Engine, revisionOf } from "./engine.ts";
 import { scan } from "./pages.ts";
 import type { Table } from "./schema.ts";
@@ -19,7 +20,27 @@ export async function copyStore(
   const isReplaced = (table: Table): boolean => table !== "state";
   for (const table of TABLE_NAMES.filter(isReplaced).reverse()) await to.deleteFrom(table).execute();
   for (const table of tables.filter(isReplaced)) {
-    for await (const page of scan(from, table)) await engine.insertMany(to, table, page);
+    const copy = (): Promise<void> => copyTable(from, engine, to, table);
+    await (engine.withoutIndexes?.(to, table, copy) ?? copy());
   }
   await engine.setJournaling(to, true);
+}
+
+/** The next page is asked for before this one is written, so that both databases work at once. */
+async function copyTable(from: Db, engine: Engine, to: Db, table: Table): Promise<void> {
+  const pages = scan(from, table);
+  for (let page = await pages.next(); !page.done; ) {
+    const rows = page.value;
+    const write = async (): Promise<void> => {
+      // The scan asks after one turn of the event loop, and SQLite would not let go of it.
+      await nextTurn();
+      await nextTurn();
+      await engine.insertMany(to, table, rows);
+    };
+    // Both have to end before a failure undoes their transactions.
+    const [next, written] = await Promise.allSettled([pages.next(), write()]);
+    if (written.status === "rejected") throw written.reason;
+    if (next.status === "rejected") throw next.reason;
+    page = next.value;
+  }
 }

@@ -28,6 +28,8 @@ export interface Engine {
   /** Many times quicker than a statement with a parameter for each value. */
   insertMany(db: Db, table: Table, rows: readonly (readonly Value[])[]): Promise<void>;
   deleteMany(db: Db, table: Table, keys: readonly (readonly Value[])[]): Promise<void>;
+  /** For filling an empty table, where an index is quicker to make afterwards. */
+  withoutIndexes?(db: Db, table: Table, fill: () => Promise<void>): Promise<void>;
   close(): Promise<void>;
 }
 

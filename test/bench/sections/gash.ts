@@ -1,8 +1,9 @@
-import { appendFileSync, chownSync, mkdirSync, readFileSync, rmSync } from "node:fs";
+import { appendFileSync, chownSync, existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Daemon } from "../../host/daemon.ts";
 import { asRoot, directoryPid, discardDirectory, stopWithDirectory } from "../../host/directory.ts";
 import { writeFile, writeSettings } from "../../host/files.ts";
+import { until } from "../../host/until.ts";
 import type { Section } from "../section.ts";
 import { median, timeOnce } from "../timing.ts";
 import { cpuMilliseconds, sum } from "../usage.ts";
@@ -130,20 +131,24 @@ async function measurePublishing(daemon: Daemon): Promise<[string, number][]> {
   await asRoot("history", { limit: 1 });
   const pids = [daemon.pid, await directoryPid()];
   async function cpuAtRest(): Promise<number> {
-    for (let last = -Infinity; ; await sleep(200)) {
+    for (let last = -Infinity; ; await sleep(100)) {
       const used = cpuMilliseconds(pids);
       if (used - last < 2) return used;
       last = used;
     }
   }
+  const holds = (file: string, text: string) =>
+    existsSync(`${PUBLISHED}/${file}`) && readFileSync(`${PUBLISHED}/${file}`, "utf8").includes(text);
+  // The first time, everything is loaded.
+  await until("the first publishing", () => holds("signatures", ""));
   const means: [string, number][] = [];
   for (const [kind, change] of Object.entries(CHANGES)) {
     const costs = [];
     for (let n = 0; n < CHANGES_OF_EACH_KIND; n++) {
       const before = await cpuAtRest();
       const [file, text] = await change(n);
+      await until(`${kind} to be published`, () => holds(file, text));
       costs.push((await cpuAtRest()) - before);
-      if (!readFileSync(`${PUBLISHED}/${file}`, "utf8").includes(text)) throw new Error(`${kind} was not published`);
     }
     means.push([kind, sum(costs) / costs.length]);
   }

@@ -19,7 +19,16 @@ import { refresh } from "../refresh.ts";
 const OF_CELLS: readonly Table[] = ["owners", "acls", "rights", "translations"];
 
 /** A row of any other table that names a group is taken to be a rule about who may join it, or for how long. */
-const NO_RULES: readonly Table[] = ["members", "exclusions", "cps", "owners", "accounts", "history_groups"];
+const NO_RULES: readonly Table[] = [
+  "members",
+  "exclusions",
+  "cps",
+  "owners",
+  "accounts",
+  "requests",
+  "history_requests",
+  "history_groups",
+];
 
 function groupIn({ table, before, after }: RowChange): number {
   const row = rowOf(table, after ?? before ?? []);
