@@ -59,6 +59,11 @@ export async function perform(
   }
 
   const session = sessionOn(await store.authority());
+  const { relay } = definition;
+  const site = store.outOfTurn;
+  const database = relay && (await store.state()).database;
+  if (relay && site && database && !database.mayWrite && !database.error)
+    return { result: await readAllowed(await store.local(), (context) => relay(context, input, site)) };
   // Before the transaction, so that a slow client holds up no other writer.
   const size = definition.uploadSize?.(input);
   const upload =

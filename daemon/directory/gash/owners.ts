@@ -54,6 +54,7 @@ export async function whyOwningIsMore(
       .selectFrom("members")
       .select("group_id")
       .where("member_id", "=", id)
+      .union(db.selectFrom("eligible").select("group_id").where("member_id", "=", id))
       .union(db.selectFrom("owners").select("group_id").where("owner_id", "=", id))
       .execute();
     for (const { group_id } of above) reached.add(group_id);

@@ -97,13 +97,15 @@ async function inName(context: Context, _: Delegate, { name }: Principal): Power
 }
 
 /**
- * The user, and every group that they are listed in at any depth. Exclusions and inactive groups are ignored, since
- * whoever can put the user into an excluded group could hide a power, take the account, and bring the power back.
+ * The user, and every group that they are listed in or eligible for, at any depth. Exclusions and inactive groups are
+ * ignored, since whoever can put the user into an excluded group could hide a power, take the account, and undo that.
  */
 function reachOf({ now }: Context, user: number): ReturnType<typeof sql> {
   return sql`(with recursive above (id) as (
       select id from principals where id = ${user}
-      union select group_id from members join above on member_id = above.id where until is null or until > ${now})
+      union select group_id from above join (
+        select group_id, member_id from members where until is null or until > ${now}
+        union all select group_id, member_id from eligible) ways on member_id = above.id)
     select id from above)`;
 }
 

@@ -1,6 +1,7 @@
 import type * as v from "valibot";
 import type { Changed, InputOf, OperationName, ResultOf } from "../../wire/operations.ts";
 import type { RowChange } from "../store/journal.ts";
+import type { OutOfTurn } from "../store/store.ts";
 import type { ChangeContext, Context } from "./context.ts";
 
 interface Guarded<Input> {
@@ -40,6 +41,8 @@ export interface Changing<Input, Result> extends Guarded<Input>, OutboxKeeping {
   uploadSize?(input: Input): number;
   /** With this, a large upload to a site's database does not hold up other writers. */
   readonly meanwhile?: Meanwhile;
+  /** What a read-only host does in place of the change. */
+  relay?(context: Context, input: Input, site: OutOfTurn): Promise<Result>;
   change(context: ChangeContext, input: Input): Promise<Omit<Result, "revision" | "notes">>;
 }
 
