@@ -8,6 +8,7 @@ import { rowOf } from "../store/tables.ts";
 export class LatestGroups {
   readonly #scope: string;
   #lines: readonly GroupLines[] = [];
+  #files = joinedLines([]);
   #madeAt = Number.POSITIVE_INFINITY;
 
   constructor(scope: string) {
@@ -24,10 +25,12 @@ export class LatestGroups {
     // The clock may have been set back.
     const stale = changes && now >= this.#madeAt ? await groupsShowing(db, changes) : undefined;
     for (const { id, until } of this.#lines) if (until <= now) stale?.add(id);
+    if (stale?.size === 0) return this.#files;
     const { lines } = await groupLines(db, this.#scope, now, { only: stale && [...stale] });
     this.#lines = stale ? [...this.#lines.filter(({ id }) => !stale.has(id)), ...lines] : lines;
     this.#madeAt = now;
-    return joinedLines(this.#lines);
+    this.#files = joinedLines(this.#lines);
+    return this.#files;
   }
 }
 

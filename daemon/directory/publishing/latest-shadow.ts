@@ -1,5 +1,6 @@
 import type { Settings } from "../../system/settings.ts";
 import { type Password, shadowFile } from "../formats/gash-writers/accounts.ts";
+import { Remembered } from "../formats/gash-writers/remembering.ts";
 import { loadPasswords } from "../gash/files.ts";
 import type { Ids, Stored } from "../gash/load/rows.ts";
 import { revisionOf } from "../store/engine.ts";
@@ -13,6 +14,7 @@ const MOST_STALE = 5000;
 export class LatestShadow {
   /** Undefined on a host that may not read them. */
   #passwords: readonly Stored<Password>[] | undefined;
+  readonly #earlier = new Remembered();
   /** Undefined stands for all. */
   #stale: Ids;
 
@@ -36,6 +38,10 @@ export class LatestShadow {
       this.#passwords = fresh && patched(this.#passwords ?? [], ids, fresh);
       this.#stale = [];
     }
-    return this.#passwords ? { shadow: shadowFile(this.#passwords, now) } : {};
+    const passwords = this.#passwords;
+    if (!passwords) return {};
+    return {
+      shadow: this.#earlier.of("shadow", { passwords, until: this.until(now) }, () => shadowFile(passwords, now)),
+    };
   }
 }

@@ -27,8 +27,6 @@ export interface GashFiles {
   readonly notes: readonly string[];
 }
 
-const namesOf = (records: readonly { readonly name: string }[]): string[] => records.map(({ name }) => name);
-
 /**
  * Every file but `group` and `shadow`, which need more than the records. With the `earlier` of the last call, a file is
  * made anew only if what it is made from has changed.
@@ -42,10 +40,18 @@ export function gashFiles(
   const { user, netgroup, system, alias, volume, homemap, type } = records;
   const [domain] = records.domain;
   if (!domain) throw new Error(`no file can be written without a domain: ${notes.at(-1)}`);
-  const setOf = (key: string, names: string[]): ReadonlySet<string> => earlier.of(key, { names }, () => new Set(names));
-  const users = setOf("users", namesOf(user));
-  const active = setOf("active", namesOf(user.filter((one) => one.active)));
-  const systems = setOf("systems", namesOf(system));
+  /** It stays the same set while only other fields change. */
+  function namesOf<Item extends { readonly name: string }>(
+    key: string,
+    items: readonly Item[],
+    counts = (_: Item) => true,
+  ): ReadonlySet<string> {
+    const names = earlier.of(`names of ${key}`, { items }, () => items.filter(counts).map(({ name }) => name));
+    return earlier.of(key, { names }, () => new Set(names));
+  }
+  const users = namesOf("users", user);
+  const active = namesOf("active users", user, (one) => one.active);
+  const systems = namesOf("systems", system);
 
   const files: Record<string, string> = {};
   /** `write` is given only `from`, so it cannot come to depend on more. */

@@ -74,7 +74,7 @@ function* partNames(name: string, taken: ReadonlySet<string>): Generator<string,
 /** revnetgroup makes one record of all the netgroups that hold a member, and no layout can shorten that. */
 function overfullReverseRecords(lines: readonly Line[]): string[] {
   const inside = new Map<string, string[]>();
-  for (const [name, words] of lines) for (const word of words) if (!word.startsWith("(")) append(inside, word, name);
+  for (const [name, words] of lines) for (const word of words) if (word[0] !== "(") append(inside, word, name);
   const withAllAbove = (names: readonly string[]): string => {
     const above = new Set(names);
     for (const name of above) for (const outer of inside.get(name) ?? []) above.add(outer);
@@ -82,10 +82,16 @@ function overfullReverseRecords(lines: readonly Line[]): string[] {
   };
   // This counts a netgroup once for each way to it, so it is quick, and only those who seem too long need a closer look.
   const atMost = new Map<string, number>();
+  let longest = 0;
   for (const [name, words] of lines) {
     const length = withAllAbove([name]).length + 1;
-    for (const word of words) atMost.set(word, (atMost.get(word) ?? word.length) + length);
+    for (const word of words) {
+      const sum = (atMost.get(word) ?? word.length) + length;
+      atMost.set(word, sum);
+      longest = Math.max(longest, sum);
+    }
   }
+  if (longest <= NIS_RECORD) return [];
   const holders = new Map<string, string[]>();
   for (const [name, words] of lines)
     for (const word of words) if ((atMost.get(word) ?? 0) > NIS_RECORD) append(holders, word, name);

@@ -29,21 +29,25 @@ function whyNotLocation(text: string): Why {
   return whyNot("host name", host) ?? whyNot("path", path);
 }
 
-/** Records never change, so one that has passed need not be checked again. */
+/** Records and their lists never change, so one that has passed need not be checked again. */
 const passed = new WeakSet<object>();
 
 /** The records without those that could break a file, and a note for each of those. */
 export function soundPart(records: AllRecords): { readonly records: AllRecords; readonly notes: string[] } {
   const notes: string[] = [];
-  function sound<K extends Kind>(kind: K, whyBad: (record: Records[K]) => Why): Records[K][] {
+  function sound<K extends Kind>(kind: K, whyBad: (record: Records[K]) => Why): readonly Records[K][] {
     const ofKind: readonly Records[K][] = records[kind];
-    return ofKind.filter((record) => {
+    if (passed.has(ofKind)) return ofKind;
+    const kept = ofKind.filter((record) => {
       if (passed.has(record)) return true;
       const why = whyBad(record);
       if (why) notes.push(`the ${kind} ${shown(record.name)} is left out: ${why}`);
       else passed.add(record);
       return !why;
     });
+    if (kept.length < ofKind.length) return kept;
+    passed.add(ofKind);
+    return ofKind;
   }
   const kept = {
     user: sound(

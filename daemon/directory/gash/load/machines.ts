@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import type { HomeMapRecord, SystemRecord, VolumeRecord } from "../../../../policy/gash/model.ts";
 import { groupBy } from "../../../../policy/multimap.ts";
 import type { Db } from "../../store/engine.ts";
-import { among, lists, onlyIds, picked, type Stored, type Which, wordsOf } from "./rows.ts";
+import { among, type Ids, lists, onlyIds, picked, type Stored, type Which, wordsOf } from "./rows.ts";
 
 /** A name may be any of a system's, in full. */
 export async function loadSystems(db: Db, which?: Which): Promise<Stored<SystemRecord>[]> {
@@ -73,13 +73,15 @@ export async function loadVolumes(db: Db, which?: Which): Promise<Stored<VolumeR
   return rows.map((row) => ({ ...row, locations: locations(row.id) }));
 }
 
-export async function loadHomeMaps(db: Db, which?: Which): Promise<Stored<HomeMapRecord>[]> {
+/** With `users`, they have only those users' homes. */
+export async function loadHomeMaps(db: Db, which?: Which, users?: Ids): Promise<Stored<HomeMapRecord>[]> {
   const rows = await db
     .selectFrom("homemaps")
     .selectAll()
     .where(picked(which, "id", (name) => sql`name = ${name}`))
     .execute();
-  const from = "homes h join principals p on p.id = h.user_id join volumes v on v.id = h.volume_id";
+  const table = users ? `(select * from homes where user_id in (${[0, ...users].join()}))` : "homes";
+  const from = `${table} h join principals p on p.id = h.user_id join volumes v on v.id = h.volume_id`;
   const homes = await lists(db, { from, owner: "h.map_id", item: "p.name || '=' || v.name" }, onlyIds(which, rows));
   return rows.map(({ id, name, includes }) => ({ id, name, homes: homes(id), includes: wordsOf(includes) }));
 }

@@ -71,11 +71,13 @@ export function withoutId<Record>({ id: _, ...record }: Stored<Record>): Record 
 /** The ids of some records. A kind that is not mentioned is meant whole. */
 export type Narrowing = { readonly [K in Kind]?: readonly number[] };
 
-/** The kinds that are not asked for are left empty. */
+/** The kinds that are not asked for are left empty. A home map has the homes of only the users that are meant. */
 export async function loadRecords(db: Db, kinds: readonly Kind[] = KINDS, only: Narrowing = {}): Promise<AllRecords> {
   const records: Partial<Record<Kind, readonly object[]>> = {};
+  const load = (kind: Kind): Promise<Stored<Records[Kind]>[]> =>
+    kind === "homemap" ? loadHomeMaps(db, only.homemap, only.user) : LOADERS[kind](db, only[kind]);
   for (const kind of KINDS) {
-    const stored: Stored<Records[Kind]>[] = kinds.includes(kind) ? await LOADERS[kind](db, only[kind]) : [];
+    const stored = kinds.includes(kind) ? await load(kind) : [];
     records[kind] = stored.sort(byName).map(withoutId);
   }
   return records as AllRecords;

@@ -41,6 +41,7 @@ const PART_OF: { readonly [Name in Table]?: { readonly [K in Numerous]?: keyof S
   volumes: { volume: "id" },
   locations: { volume: "volume_id" },
   homemaps: { homemap: "id" },
+  // Of a home map, only these users' homes are compared.
   homes: { homemap: "map_id", user: "user_id" },
 };
 
