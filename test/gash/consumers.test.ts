@@ -1,7 +1,6 @@
 import { copyFileSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
-import { netgroupFile } from "../../daemon/directory/formats/gash-writers/netgroups.ts";
-import { type AllRecords, KINDS } from "../../policy/gash/model.ts";
+import { netgroupFile, netgroupLines } from "../../daemon/directory/formats/gash-writers/netgroups.ts";
 import { accepted, installConsumers, serve } from "../host/consumers.ts";
 import { asRoot } from "../host/directory.ts";
 import { writeFile } from "../host/files.ts";
@@ -127,12 +126,16 @@ test("makedbm takes the maps, and ypserv answers from them", async () => {
 /** The reverse map as ypserv's tools make it, and what gash has to say of it. */
 async function reversed(type: "user" | "system", netgroups: Record<string, string[]>) {
   const names = [...new Set(Object.values(netgroups).flat())].filter((name) => !name.startsWith("@"));
-  const records = {
-    ...Object.fromEntries(KINDS.map((kind) => [kind, []])),
-    netgroup: Object.entries(netgroups).map(([name, members]) => ({ name, type, members, active: true })),
-  } as unknown as AllRecords;
+  const records = Object.entries(netgroups).map(([name, members]) => ({
+    name,
+    type,
+    members,
+    active: true,
+    removal: null,
+  }));
+  const present = { netgroups: new Set(Object.keys(netgroups)), members: new Set(names) };
   const notes: string[] = [];
-  writeFile("/srv/netgroup", netgroupFile(records, { user: new Set(names), system: new Set(names) }, "", notes));
+  writeFile("/srv/netgroup", netgroupFile(netgroupLines(records, present, ""), notes));
   const { stdout } = await run("root", [
     "sh",
     "-ec",

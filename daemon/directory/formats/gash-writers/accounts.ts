@@ -31,8 +31,8 @@ const shadowLine = perRecord(({ name, hash, changed, expires, active }: Password
   // Day 0 would demand a new password.
   const day = Math.floor(changed / 86400) || "";
   const end = expires === null ? "" : Math.floor(expires / 86400);
-  if (active) return `${name}:${usable}:${day}:::::${end}:`;
-  return `${name}:${usable.replace(/^!?/, "!")}:${day}:::::${hasExpired ? end : 1}:`;
+  const [secret, last] = active ? [usable, end] : [usable.replace(/^!?/, "!"), hasExpired ? end : 1];
+  return [name, secret, day, "", "", "", "", last, ""].join(":");
 });
 
 export function shadowFile(passwords: readonly Password[], now: number): string {

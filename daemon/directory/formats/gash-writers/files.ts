@@ -1,9 +1,9 @@
-import type { AllRecords, Kind } from "../../../../policy/gash/model.ts";
+import type { AllRecords, Kind, NetgroupRecord } from "../../../../policy/gash/model.ts";
 import { passwdFile, peopleFile } from "./accounts.ts";
 import { homeMaps, volumeMap } from "./automount.ts";
 import { dialInFile, ethersFile, hostsFile } from "./hosts.ts";
 import { aliasesFile, signaturesFile } from "./mail.ts";
-import { netgroupFile } from "./netgroups.ts";
+import { type Line, netgroupFile, netgroupLines } from "./netgroups.ts";
 import { Remembered } from "./remembering.ts";
 import { soundPart } from "./sound.ts";
 import { zoneFiles } from "./zones.ts";
@@ -52,6 +52,11 @@ export function gashFiles(
   const users = namesOf("users", user);
   const active = namesOf("active users", user, (one) => one.active);
   const systems = namesOf("systems", system);
+  const netgroups = namesOf("netgroups", netgroup);
+  const linesOf = (of: NetgroupRecord["type"], members: ReadonlySet<string>): Line[] => {
+    const from = { list: netgroup.filter((one) => one.type === of), netgroups, members, domain };
+    return earlier.of(`${of} netgroups`, from, () => netgroupLines(from.list, from, domain.nisDomain));
+  };
 
   const files: Record<string, string> = {};
   /** `write` is given only `from`, so it cannot come to depend on more. */
@@ -68,8 +73,8 @@ export function gashFiles(
     for (const note of made.notes) notes.push(note);
   }
   add("passwd", { user }, passwdFile);
-  add("netgroup", { netgroup, active, systems, domain }, (from, own) =>
-    netgroupFile(from, { user: from.active, system: from.systems }, from.domain.nisDomain, own),
+  add("netgroup", { lines: [...linesOf("user", active), ...linesOf("system", systems)] }, (from, own) =>
+    netgroupFile(from.lines, own),
   );
   add("aliases", { alias }, aliasesFile);
   add("signatures", { alias, domain }, (from) => signaturesFile(from, from.domain.name));

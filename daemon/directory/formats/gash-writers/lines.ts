@@ -2,7 +2,8 @@
 export const NIS_RECORD = 1024;
 
 export function fileOf(lines: readonly string[]): string {
-  return lines.length === 0 ? "" : `${lines.join("\n")}\n`;
+  // Adding the last line end afterwards would copy the text once more.
+  return lines.concat("").join("\n");
 }
 
 /** ASCII words in runs that each fit the room, with a blank before each word. There is always one run. */

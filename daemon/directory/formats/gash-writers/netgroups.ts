@@ -1,4 +1,4 @@
-import type { AllRecords, NetgroupRecord } from "../../../../policy/gash/model.ts";
+import type { NetgroupRecord } from "../../../../policy/gash/model.ts";
 import { append } from "../../../../policy/multimap.ts";
 import { fileOf, NIS_RECORD, runsOf } from "./lines.ts";
 import { perRecord } from "./remembering.ts";
@@ -6,16 +6,13 @@ import { perRecord } from "./remembering.ts";
 const LONGEST_SUFFIX = "-ext999999".length;
 
 /** A name and its members. */
-type Line = readonly [string, readonly string[]];
-
-/** The names of those who may stand in a netgroup. */
-export type Eligible = Readonly<Record<NetgroupRecord["type"], ReadonlySet<string>>>;
+export type Line = readonly [string, readonly string[]];
 
 /** `absent` lists the members to leave out, as JSON. */
-const wordsOf = perRecord(
-  ({ type, members, active, nisDomains }: NetgroupRecord, nisDomain: string, absent: string) => {
+const lineOf = perRecord(
+  ({ name, type, members, active, nisDomains }: NetgroupRecord, nisDomain: string, absent: string): Line => {
     const [own, left] = [new Set(nisDomains), new Set<string>(JSON.parse(absent))];
-    return (active ? members : [])
+    const words = (active ? members : [])
       .filter((member) => !left.has(member))
       .map((member) => {
         if (member.startsWith("@")) return member.slice(1);
@@ -23,32 +20,40 @@ const wordsOf = perRecord(
         // An empty field would match everyone.
         return type === "user" ? `(-,${member},${domain})` : `(${member},-,${domain})`;
       });
+    return [name, words];
   },
 );
 
-export function netgroupFile(
-  records: Pick<AllRecords, "netgroup">,
-  eligible: Eligible,
+/** One line of any length for each netgroup. It holds only the netgroups, and the users or systems, that are given. */
+export function netgroupLines(
+  records: readonly NetgroupRecord[],
+  present: { readonly netgroups: ReadonlySet<string>; readonly members: ReadonlySet<string> },
   nisDomain: string,
-  notes: string[],
-): string {
-  const netgroups = new Set(records.netgroup.map(({ name }) => name));
-  const lines = records.netgroup.flatMap((netgroup) => {
-    const absent = netgroup.members.filter((member) =>
-      member.startsWith("@") ? !netgroups.has(member.slice(1)) : !eligible[netgroup.type].has(member),
-    );
-    return linesOf(netgroup.name, wordsOf(netgroup, nisDomain, JSON.stringify(absent)), netgroups);
-  });
-  notes.push(...overfullReverseRecords(lines));
-  return fileOf(lines.map(([name, words]) => [name, ...words].join(" ")));
+): Line[] {
+  const isAbsent = (member: string): boolean =>
+    member[0] === "@" ? !present.netgroups.has(member.slice(1)) : !present.members.has(member);
+  return records.map((one) => lineOf(one, nisDomain, JSON.stringify(one.members.filter(isAbsent))));
 }
+
+const textOf = perRecord(([name, words]: Line) => [name, ...words].join(" "));
+const fitsNis = perRecord(([name, words]: Line) => runsOf(words, roomIn(name)).length === 1);
+
+export function netgroupFile(whole: readonly Line[], notes: string[]): string {
+  const taken = new Set(whole.map(([name]) => name));
+  const sorted = whole.toSorted(([one], [other]) => (one < other ? -1 : 1));
+  const lines = sorted.flatMap((line) => (fitsNis(line) ? [line] : linesOf(...line, taken)));
+  notes.push(...overfullReverseRecords(lines));
+  return fileOf(lines.map((line) => textOf(line)));
+}
+
+const roomIn = (name: string): number => NIS_RECORD - 2 * (name.length + LONGEST_SUFFIX + 1);
 
 /**
  * A long netgroup is a shallow tree of parts. In netgroup.byuser a user's record lists every part above them, so a
  * chain would make that too long.
  */
 function linesOf(name: string, members: readonly string[], taken: ReadonlySet<string>): Line[] {
-  const room = NIS_RECORD - 2 * (name.length + LONGEST_SUFFIX + 1);
+  const room = roomIn(name);
   const names = partNames(name, taken);
   const parts: Line[] = [];
   let runs = runsOf(members, room);
