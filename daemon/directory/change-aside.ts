@@ -8,8 +8,6 @@ import { changesSince } from "./store/recent.ts";
 /** A smaller upload holds up other writers for about two seconds at most. */
 export const LARGE_UPLOAD = 256 * 1024;
 const MOST_TRIES = 3;
-/** With more changed rows than this to look through, other writers would wait too long. */
-const MOST_MEANWHILE = 50_000;
 
 /** Applies the change, and calls `settle` after it in the same transaction. */
 type Apply<Result> = (session: Session, settle: (context: ChangeContext) => Promise<void>) => Promise<Result>;
@@ -25,7 +23,7 @@ export async function changeAside<Result>(
 ): Promise<Result> {
   const address = databaseOf(session.settings);
   if (!address) return apply(session, async () => {});
-  const { AsideEngine } = await import("./store/postgres/aside.ts");
+  const { AsideEngine, MOST_MEANWHILE } = await import("./store/postgres/aside.ts");
   let began: number | undefined;
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     const engine = new AsideEngine(address);

@@ -30,7 +30,7 @@ function published() {
 async function expectFreshExport(story: string): Promise<void> {
   const { files } = await asRoot("site.export", { shadow: true });
   const { text } = await asRoot("export", { format: "group.all" });
-  await expect.poll(published, { interval: 3, message: story }).toEqual({ ...files, "group.all": text });
+  await expect.poll(published, { interval: 5, message: story }).toEqual({ ...files, "group.all": text });
 }
 
 /** What no delegate's command does. */
@@ -103,8 +103,12 @@ test("a membership that lapses, and one that begins then, are published with no 
   for (const group of ["inner", "outer"]) await asRoot("creategrp", { group });
   await asRoot("addmember", { group: "outer", who: ["alice"] });
   await asRoot("exclude", { group: "outer", who: ["%inner"] });
-  await asRoot("addmember", { group: "inner", who: ["alice"], until: new Date(Date.now() + 2500).toISOString().replace(/\.\d+/, "") });
+  await asRoot("addmember", {
+    group: "inner",
+    who: ["alice"],
+    until: new Date(Date.now() + 2500).toISOString().replace(/\.\d+/, ""),
+  });
   await expect.poll(() => published()["group.all"]).toMatch(/^inner:.*alice$/m);
-  await expect.poll(() => published()["group.all"], { timeout: 5000 }).toMatch(/^outer:.*alice$/m);
+  await expect.poll(() => published()["group.all"]).toMatch(/^outer:.*alice$/m);
   await expectFreshExport("after the lapse");
 });

@@ -38,7 +38,7 @@ async function groupsShowing(db: Db, changes: readonly RowChange[]): Promise<Set
   const groups = new Set<number>();
   const renamed: number[] = [];
   for (const { table, before, after } of changes) {
-    for (const values of [before, after].filter((one) => one !== undefined)) {
+    for (const values of [before ?? [], after ?? []].filter(({ length }) => length > 0)) {
       if (table === "cps") groups.add(rowOf(table, values).group_id);
       if (table === "groups" || table === "principals") groups.add(rowOf(table, values).id);
       if (table === "principals") renamed.push(rowOf(table, values).id);

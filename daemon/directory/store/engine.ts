@@ -30,6 +30,8 @@ export interface Engine {
   deleteMany(db: Db, table: Table, keys: readonly (readonly Value[])[]): Promise<void>;
   /** For filling an empty table, where an index is quicker to make afterwards. */
   withoutIndexes?(db: Db, table: Table, fill: () => Promise<void>): Promise<void>;
+  /** For a change that does not have its turn yet: whose groups other writers have changed since it began. */
+  changedMeanwhile?(db: Db): Promise<ReadonlySet<number>>;
   close(): Promise<void>;
 }
 

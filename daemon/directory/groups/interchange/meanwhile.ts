@@ -206,5 +206,9 @@ async function follow(context: ChangeContext, own: Own, changes: readonly RowCha
   // Both gave away the same login slot.
   if ((await inPages(reached, (page) => crowded.where("member_id", "in", page).execute())).length > 0)
     throw new GaveWay();
+  const administrators = db.selectFrom("cps").select("member_id").where("group_id", "=", ADMINISTRATORS.id);
+  const known = new Set((await administrators.execute()).map((row) => row.member_id));
   await refresh(context, reached);
+  // The import has to name everyone whom it makes a full administrator.
+  if ((await administrators.execute()).some((row) => !known.has(row.member_id))) throw new GaveWay();
 }

@@ -9,12 +9,15 @@ import { codeOf } from "../../../system/errors.ts";
 import { STORE_VERSION } from "../../../system/store-version.ts";
 import type { Db } from "../engine.ts";
 import { GaveWay } from "../gave-way.ts";
-import { type Mark, markOf } from "../recent.ts";
+import { changesIn, type Mark, markOf } from "../recent.ts";
+import { rowOf } from "../tables.ts";
 import { Connection, Unreachable } from "./connection.ts";
 import { PostgresEngine } from "./engine.ts";
 
 /** How many revisions, and how many ids of each kind, are left to others. */
 const HEADROOM = 20_000;
+/** With more changed rows than this to look through, other writers would wait too long. */
+export const MOST_MEANWHILE = 50_000;
 const JOURNAL_HEADROOM = 1_000_000_000;
 /** Ids may have gaps. Gids are seen, so they are not taken ahead. */
 const ID_COUNTERS = "'user', 'group', 'acl'";
@@ -62,6 +65,18 @@ export class AsideEngine extends PostgresEngine {
       // With it go the temporary tables.
       this.#connection.drop();
     }
+  }
+
+  async changedMeanwhile(db: Db): Promise<ReadonlySet<number>> {
+    if (this.#hasTurn || !this.#start) return new Set();
+    const { revision } = this.#start;
+    const changes = await changesIn(db, revision + 1, revision + HEADROOM, MOST_MEANWHILE);
+    if (!changes) throw new GaveWay();
+    return new Set(
+      changes.flatMap(({ table, before, after }) =>
+        table === "cps" ? rowOf(table, after ?? before ?? []).member_id : [],
+      ),
+    );
   }
 
   /** From here on no other writer runs. Gives the revision that they have reached. */
