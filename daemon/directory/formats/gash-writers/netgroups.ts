@@ -1,39 +1,59 @@
-import type { AllRecords, NetgroupRecord } from "../../../../policy/gash/model.ts";
+import type { NetgroupRecord } from "../../../../policy/gash/model.ts";
 import { append } from "../../../../policy/multimap.ts";
 import { fileOf, NIS_RECORD, runsOf } from "./lines.ts";
+import { perRecord } from "./remembering.ts";
 
 const LONGEST_SUFFIX = "-ext999999".length;
 
 /** A name and its members. */
-type Line = readonly [string, readonly string[]];
+export type Line = readonly [string, readonly string[]];
 
-export function netgroupFile(records: AllRecords, nisDomain: string, notes: string[]): string {
-  const netgroups = new Set(records.netgroup.map(({ name }) => name));
-  const users = new Set(records.user.filter(({ active }) => active).map(({ name }) => name));
-  const systems = new Set(records.system.map(({ name }) => name));
+/** `absent` lists the members to leave out, as JSON. */
+const lineOf = perRecord(
+  ({ name, type, members, active, nisDomains }: NetgroupRecord, nisDomain: string, absent: string): Line => {
+    const [own, left] = [new Set(nisDomains), new Set<string>(JSON.parse(absent))];
+    const words = (active ? members : [])
+      .filter((member) => !left.has(member))
+      .map((member) => {
+        if (member.startsWith("@")) return member.slice(1);
+        const domain = ["", "-"].find((one) => own.has(`${member}=${one}`)) ?? nisDomain;
+        // An empty field would match everyone.
+        return type === "user" ? `(-,${member},${domain})` : `(${member},-,${domain})`;
+      });
+    return [name, words];
+  },
+);
 
-  function wordsOf({ type, members, active, nisDomains }: NetgroupRecord): string[] {
-    const own = new Set(nisDomains);
-    return (active ? members : []).flatMap((member) => {
-      if (member.startsWith("@")) return netgroups.has(member.slice(1)) ? member.slice(1) : [];
-      if (!(type === "user" ? users : systems).has(member)) return [];
-      const domain = ["", "-"].find((one) => own.has(`${member}=${one}`)) ?? nisDomain;
-      // An empty field would match everyone.
-      return type === "user" ? `(-,${member},${domain})` : `(${member},-,${domain})`;
-    });
-  }
-
-  const lines = records.netgroup.flatMap((netgroup) => linesOf(netgroup.name, wordsOf(netgroup), netgroups));
-  notes.push(...overfullReverseRecords(lines));
-  return fileOf(lines.map(([name, words]) => [name, ...words].join(" ")));
+/** One line of any length for each netgroup. It holds only the netgroups, and the users or systems, that are given. */
+export function netgroupLines(
+  records: readonly NetgroupRecord[],
+  present: { readonly netgroups: ReadonlySet<string>; readonly members: ReadonlySet<string> },
+  nisDomain: string,
+): Line[] {
+  const isAbsent = (member: string): boolean =>
+    member[0] === "@" ? !present.netgroups.has(member.slice(1)) : !present.members.has(member);
+  return records.map((one) => lineOf(one, nisDomain, JSON.stringify(one.members.filter(isAbsent))));
 }
+
+const textOf = perRecord(([name, words]: Line) => [name, ...words].join(" "));
+const fitsNis = perRecord(([name, words]: Line) => runsOf(words, roomIn(name)).length === 1);
+
+export function netgroupFile(whole: readonly Line[], notes: string[]): string {
+  const taken = new Set(whole.map(([name]) => name));
+  const sorted = whole.toSorted(([one], [other]) => (one < other ? -1 : 1));
+  const lines = sorted.flatMap((line) => (fitsNis(line) ? [line] : linesOf(...line, taken)));
+  notes.push(...overfullReverseRecords(lines));
+  return fileOf(lines.map((line) => textOf(line)));
+}
+
+const roomIn = (name: string): number => NIS_RECORD - 2 * (name.length + LONGEST_SUFFIX + 1);
 
 /**
  * A long netgroup is a shallow tree of parts. In netgroup.byuser a user's record lists every part above them, so a
  * chain would make that too long.
  */
 function linesOf(name: string, members: readonly string[], taken: ReadonlySet<string>): Line[] {
-  const room = NIS_RECORD - 2 * (name.length + LONGEST_SUFFIX + 1);
+  const room = roomIn(name);
   const names = partNames(name, taken);
   const parts: Line[] = [];
   let runs = runsOf(members, room);
@@ -58,15 +78,33 @@ function* partNames(name: string, taken: ReadonlySet<string>): Generator<string,
 
 /** revnetgroup makes one record of all the netgroups that hold a member, and no layout can shorten that. */
 function overfullReverseRecords(lines: readonly Line[]): string[] {
+  const inside = new Map<string, string[]>();
+  for (const [name, words] of lines) for (const word of words) if (word[0] !== "(") append(inside, word, name);
+  const withAllAbove = (names: readonly string[]): string => {
+    const above = new Set(names);
+    for (const name of above) for (const outer of inside.get(name) ?? []) above.add(outer);
+    return [...above].join();
+  };
+  // This counts a netgroup once for each way to it, so it is quick, and only those who seem too long need a closer look.
+  const atMost = new Map<string, number>();
+  let longest = 0;
+  for (const [name, words] of lines) {
+    const length = withAllAbove([name]).length + 1;
+    for (const word of words) {
+      const sum = (atMost.get(word) ?? word.length) + length;
+      atMost.set(word, sum);
+      longest = Math.max(longest, sum);
+    }
+  }
+  if (longest <= NIS_RECORD) return [];
   const holders = new Map<string, string[]>();
-  for (const [name, words] of lines) for (const word of words) append(holders, word, name);
+  for (const [name, words] of lines)
+    for (const word of words) if ((atMost.get(word) ?? 0) > NIS_RECORD) append(holders, word, name);
   return [...holders].flatMap(([word, direct]) => {
     const [, host, user, domain] = /^\((.*),(.*),(.*)\)$/.exec(word) ?? [];
     if (!host) return [];
-    const above = new Set(direct);
-    for (const name of above) for (const outer of holders.get(name) ?? []) above.add(outer);
     const [member, map] = host === "-" ? [user, "netgroup.byuser"] : [host, "netgroup.byhost"];
-    if (`${member}.${domain || "*"}${[...above].join()}`.length <= NIS_RECORD) return [];
+    if (`${member}.${domain || "*"}${withAllAbove(direct)}`.length <= NIS_RECORD) return [];
     return `${member} is in too many netgroups for NIS's ${NIS_RECORD} bytes, so makedbm may leave it out of ${map}; take it out of some, or use makedbm --no-limit-check`;
   });
 }
