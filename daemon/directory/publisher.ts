@@ -6,13 +6,10 @@ import { codeOf, messageOf } from "../system/errors.ts";
 import { replaceFile } from "../system/files/replace.ts";
 import type { Settings } from "../system/settings.ts";
 import { ExportFolder } from "../wire/export-folder.ts";
-import type { GashFiles } from "./formats/gash-writers/files.ts";
-import { loadShadow, usesGash } from "./gash/files.ts";
-import { LatestFiles } from "./gash/latest-files.ts";
-import { groupFiles } from "./groups/group-files.ts";
-import { type Db, revisionOf } from "./store/engine.ts";
+import { usesGash } from "./gash/files.ts";
+import { InPlace } from "./publishing/in-place.ts";
+import { LatestFiles } from "./publishing/latest-files.ts";
 import type { Store } from "./store/store.ts";
-import { nowInSeconds } from "./store/time.ts";
 
 const RETRY_MS = 30_000;
 const COMMAND_MS = 600_000;
@@ -24,8 +21,8 @@ export class Publisher {
   readonly #store: Store;
   readonly #settings: Settings;
   readonly #complain: (text: string) => void;
-  readonly #gashFiles = new LatestFiles();
-  #lastShadow: { readonly generated: GashFiles; readonly files: { shadow?: string } } | undefined;
+  readonly #latest: LatestFiles;
+  readonly #inPlace = new InPlace();
   #isRunning = false;
   #isDue = false;
   /** True at first, since the last process may have died between the files and the command. */
@@ -38,6 +35,7 @@ export class Publisher {
     this.#store = store;
     this.#settings = settings;
     this.#complain = complain;
+    this.#latest = new LatestFiles(store, settings);
   }
 
   wake(): void {
@@ -53,9 +51,10 @@ export class Publisher {
     while (this.#isDue) {
       this.#isDue = false;
       try {
-        wakeAt = await (await this.#store.local()).read((db) => this.#write(db, folder));
+        await this.#writeGroupFiles(folder);
         // The group files go out even if gash's cannot be written.
         await this.#writeGashFiles(folder).finally(() => this.#distribute(folder));
+        wakeAt = this.#latest.until * 1000;
       } catch (error) {
         const mend = codeOf(error) === "EACCES" || codeOf(error) === "EROFS" ? "; let the account opd write there" : "";
         this.#complain(
@@ -68,9 +67,7 @@ export class Publisher {
     this.#timer = setTimeout(() => this.wake(), Math.min(LONGEST_SLEEP_MS, wakeAt - Date.now()));
   }
 
-  /** Gives the time at which the files will be out of date with no change made. */
-  async #write(db: Db, folder: string): Promise<number> {
-    const now = nowInSeconds();
+  async #writeGroupFiles(folder: string): Promise<void> {
     const { directory, publish } = this.#settings;
     const places = [
       [folder, directory.scope] as const,
@@ -78,30 +75,22 @@ export class Publisher {
     ];
     for (const [place, scope] of places) {
       if (mkdirSync(place, { recursive: true })) chmodSync(place, 0o755);
-      const files = await groupFiles(db, scope, now);
+      const files = await this.#latest.groups(scope);
       for (const name of ["group", "group.all"] as const) {
-        if (replaceFile(join(place, name), files[name], 0o644)) this.#owesCommand = true;
+        const path = join(place, name);
+        if (this.#inPlace.holds(path, files[name])) continue;
+        if (replaceFile(path, files[name], 0o644)) this.#owesCommand = true;
+        this.#inPlace.note(path, files[name]);
       }
     }
-    const next = await db
-      .selectFrom("cps")
-      .select("until")
-      .where("until", ">", now)
-      .orderBy("until")
-      .limit(1)
-      .executeTakeFirst();
-    return (next?.until ?? Number.POSITIVE_INFINITY) * 1000;
   }
 
   async #writeGashFiles(path: string): Promise<void> {
     const folder = new ExportFolder(path);
     const local = await this.#store.local();
-    const generated = await local.read(async (db) =>
-      folder.isInUse || (await usesGash(db)) ? this.#gashFiles.load(db, this.#settings) : undefined,
-    );
-    if (!generated) return;
+    if (!folder.isInUse && !(await local.read(usesGash))) return;
     // Without the authority the last shadow file stays, and the rest is still brought up to date.
-    const [shadow] = await Promise.allSettled([this.#shadow(generated)]);
+    const { shadow, ...generated } = await this.#latest.gash();
     const files: Record<string, string | undefined> = {
       ...generated.files,
       ...(shadow.status === "fulfilled" ? shadow.value : { shadow: undefined }),
@@ -116,25 +105,18 @@ export class Publisher {
       if (!this.#complaints.includes(text)) this.#complain(`publishing to ${path}: ${text}`);
     this.#complaints = complaints;
 
+    const due = new Map<string, string>();
+    for (const [name, text] of Object.entries(files)) {
+      if (text === undefined || this.#inPlace.holds(join(path, name), text)) files[name] = undefined;
+      else due.set(name, text);
+    }
     const owed = this.#owesCommand;
     // A failure may come after some files have changed.
     this.#owesCommand = true;
     const { written, removed } = folder.update(files);
+    for (const [name, text] of due) this.#inPlace.note(join(path, name), text);
     this.#owesCommand = owed || written.length + removed.length > 0;
     if (shadow.status === "rejected") throw shadow.reason;
-  }
-
-  /** It changes only with the other files, and asking costs a connection to the site's database. */
-  async #shadow(generated: GashFiles): Promise<{ shadow?: string }> {
-    if (this.#lastShadow?.generated !== generated) {
-      const { revision } = await this.#store.state();
-      const files = await (await this.#store.authority()).read(async (db) => {
-        if ((await revisionOf(db)) < revision) throw new Error("the server that has the hashes is behind this host");
-        return loadShadow(db, this.#settings);
-      });
-      this.#lastShadow = { generated, files };
-    }
-    return this.#lastShadow.files;
   }
 
   async #distribute(folder: string): Promise<void> {

@@ -11,6 +11,7 @@ import { ONE_RULE, type Section } from "./section.ts";
 import { call } from "./sections/call.ts";
 import { chgrpsh } from "./sections/chgrpsh.ts";
 import { gash } from "./sections/gash.ts";
+import { importing } from "./sections/importing.ts";
 import { memory } from "./sections/memory.ts";
 import { names } from "./sections/names.ts";
 import { nesting } from "./sections/nesting.ts";
@@ -34,6 +35,7 @@ const SECTIONS: Record<string, Section> = {
   nesting,
   site,
   pooler,
+  importing,
   gash,
   web,
   names,

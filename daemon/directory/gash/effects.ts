@@ -6,7 +6,7 @@ import { append } from "../../../policy/multimap.ts";
 import type { ChangeContext } from "../request/context.ts";
 import { keepersOf, ROOT } from "./audience.ts";
 import type { Authority } from "./authority.ts";
-import { loadRecords } from "./load/records.ts";
+import { loadRecords, type Narrowing } from "./load/records.ts";
 import { tell } from "./notices.ts";
 import { mayKnow } from "./personal.ts";
 import { veiled } from "./visible.ts";
@@ -53,13 +53,18 @@ type Report = (cause: string, named: readonly Named[]) => Promise<Effect[]>;
 const MOST_CHARACTERS = 1000;
 
 /** Call this before the change, and what it gives afterwards. */
-export async function watch(context: ChangeContext, authority: Authority, kinds: readonly Kind[]): Promise<Report> {
+export async function watch(
+  context: ChangeContext,
+  authority: Authority,
+  kinds: readonly Kind[],
+  only?: Narrowing,
+): Promise<Report> {
   if (kinds.length === 0) return async () => [];
-  const before = await loadRecords(context.db, kinds);
+  const before = await loadRecords(context.db, kinds, only);
   const visible = await veiled(context, authority, before);
   const forwardings = new Set(before.alias.flatMap(({ name, type }) => (type === "user" ? name : [])));
   return async (cause, named) => {
-    const after = await loadRecords(context.db, kinds);
+    const after = await loadRecords(context.db, kinds, only);
     const skipped = new Set(
       named.flatMap(({ kind, name }) => [`${kind} ${name}`, ...(kind === "user" ? [`alias ${name}`] : [])]),
     );

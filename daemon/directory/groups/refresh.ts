@@ -55,9 +55,11 @@ export async function refresh(
       await db.selectFrom("cps").selectAll().where("member_id", "in", page).execute(),
       (row) => row.member_id,
     );
+    // What was read of these may not fit together. A change that is out of turn refreshes them once it has its turn.
+    const later = await engine.changedMeanwhile?.(db);
     const stale: Value[][] = [];
     const fresh: Value[][] = [];
-    for (const member of page) {
+    for (const member of page.filter((id) => !later?.has(id))) {
       const before = stored.get(member) ?? [];
       const rows = await rowsFor(context, member, before, round);
       const old = new Map(before.map((row) => valuesOf("cps", row)).map((values) => [values.join(), values]));

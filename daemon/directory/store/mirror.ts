@@ -3,6 +3,7 @@ import { sql } from "kysely";
 import { copyStore } from "./copy.ts";
 import { type Db, type Engine, revisionOf } from "./engine.ts";
 import { changesAfter, lacksRevisions, type RowChange } from "./journal.ts";
+import { noteFollowed } from "./recent.ts";
 import type { Table } from "./schema.ts";
 import { CACHED, keyOf, type Value } from "./tables.ts";
 
@@ -59,6 +60,7 @@ export async function catchUp(site: Db, engine: Engine, cache: Db, takeTurn?: Ta
 }
 
 export async function applyChanges(engine: Engine, cache: Db, page: readonly RowChange[]): Promise<void> {
+  noteFollowed(engine, page);
   // Only the last state of each row matters, and removing first keeps unique columns from clashing.
   const rows = new Map<Table, Map<string, { readonly key: Value[]; readonly row?: Value[] }>>();
   for (const { table, before, after } of page) {

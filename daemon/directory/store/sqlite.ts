@@ -99,6 +99,14 @@ export class SqliteEngine implements Engine {
     await sql`delete from ${sql.table(table)} where (${names}) in (${fromJson(key, keys)})`.execute(db);
   }
 
+  async withoutIndexes(db: Db, table: Table, fill: () => Promise<void>): Promise<void> {
+    const { rows } = await sql<{ name: string; sql: string }>`select name, sql from sqlite_schema
+      where type = 'index' and tbl_name = ${table} and sql is not null`.execute(db);
+    for (const { name } of rows) await sql`drop index ${sql.id(name)}`.execute(db);
+    await fill();
+    for (const index of rows) await sql.raw(index.sql).execute(db);
+  }
+
   /** A whole, compact copy, taken while others write. */
   async copyTo(path: string): Promise<void> {
     await orRemove(path, () => this.#withReader((db) => sql`vacuum into ${path}`.execute(db)));
