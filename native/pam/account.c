@@ -1,6 +1,6 @@
 // Asks PAM's account stack whether an account may be used. Loading the modules takes far longer than asking them, so
 // one process loads them and forks a checker for each socket that the daemon sends it on descriptor 3. A checker
-// answers once, since a module may remember what it found. It decides nothing: it reports what PAM said.
+// answers until the daemon closes its socket. It decides nothing: it reports what PAM said.
 #include "wire/ids.h"
 #include "wire/wire.h"
 
@@ -18,7 +18,9 @@
 #define DAEMON 3
 #define SERVICE "op"
 #define LARGEST_TASK 8192
-#define LONGEST_LIFE_SECONDS 30
+#define LONGEST_CHECK_SECONDS 30
+#define NEVER 0
+#define ROOT 0
 #define LONGEST_COMPLAINT 512
 
 struct stack {
@@ -59,43 +61,29 @@ static bool end_with_daemon(void) {
 }
 
 // The caller can stop a process that has their real uid, and then no handler runs.
-static bool end_after(time_t seconds) {
+static bool create_killer(timer_t *killer) {
   struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGKILL};
+  return timer_create(CLOCK_MONOTONIC, &event, killer) == 0;
+}
+
+static bool end_after(timer_t killer, time_t seconds) {
   struct itimerspec once = {.it_value.tv_sec = seconds};
-  timer_t timer;
-  if (timer_create(CLOCK_MONOTONIC, &event, &timer) < 0) return false;
-  return timer_settime(timer, 0, &once, NULL) == 0;
+  return timer_settime(killer, 0, &once, NULL) == 0;
 }
 
 static int ask(struct stack *stack, const char *user, const char *caller, const char *terminal) {
+  stack->complaint[0] = '\0';
   if (stack->status != PAM_SUCCESS) return stack->status;
   int status = pam_set_item(stack->pam, PAM_USER, user);
   if (status != PAM_SUCCESS) return status;
   status = pam_set_item(stack->pam, PAM_RUSER, caller);
   if (status != PAM_SUCCESS) return status;
-  if (terminal) {
-    status = pam_set_item(stack->pam, PAM_TTY, terminal);
-    if (status != PAM_SUCCESS) return status;
-  }
+  status = pam_set_item(stack->pam, PAM_TTY, terminal); // NULL clears that of the last task
+  if (status != PAM_SUCCESS) return status;
   return pam_acct_mgmt(stack->pam, 0);
 }
 
-static int check(struct stack *stack) {
-  signal(SIGCHLD, SIG_DFL);
-  struct frame task;
-  if (!end_with_daemon()) return 1;
-  if (!receive_frame(DAEMON, &task, LARGEST_TASK, FOREVER)) return 1;
-  char *user = string_field(task.map, "user");
-  char *caller = string_field(task.map, "caller");
-  char *terminal = optional_string_field(task.map, "terminal");
-  uid_t caller_uid = number_field(task.map, "callerUid", HIGHEST_ID);
-  if (task.malformed) return 1;
-  if (!end_after(LONGEST_LIFE_SECONDS)) return 1;
-  // Modules such as pam_rootok take the real uid for whoever is asking, as it is in a setuid program.
-  if (setresuid(caller_uid, 0, 0) < 0) return 1;
-  if (prctl(PR_SET_DUMPABLE, 0) < 0) return 1;
-
-  int status = ask(stack, user, caller, terminal);
+static bool report(const struct stack *stack, int status) {
   // A module that denies access says nothing, so any complaint is then about something else.
   bool has_reason = stack->complaint[0] && status != PAM_PERM_DENIED;
   const char *why = has_reason ? stack->complaint : pam_strerror(stack->pam, status);
@@ -106,17 +94,50 @@ static int check(struct stack *stack) {
   put_bool(&out, status == PAM_NEW_AUTHTOK_REQD);
   put_text(&out, "why");
   put_bytes(&out, why, strlen(why));
-  if (!send_frame(DAEMON, &out, NULL, 0, FOREVER)) return 1;
-  return 0;
+  return send_frame(DAEMON, &out, NULL, 0, FOREVER);
 }
 
-// The frame carries the socket on which the child gets its task and answers.
+static bool check(struct stack *stack, struct frame *task, timer_t killer) {
+  char *user = string_field(task->map, "user");
+  char *caller = string_field(task->map, "caller");
+  char *terminal = optional_string_field(task->map, "terminal");
+  uid_t caller_uid = number_field(task->map, "callerUid", HIGHEST_ID);
+  if (task->malformed) return false;
+  if (!end_after(killer, LONGEST_CHECK_SECONDS)) return false;
+  // Modules such as pam_rootok take the real uid for whoever is asking, as it is in a setuid program.
+  if (setresuid(caller_uid, ROOT, ROOT) < 0) return false;
+  if (prctl(PR_SET_DUMPABLE, 0) < 0) return false;
+
+  int status = ask(stack, user, caller, terminal);
+  free(user);
+  free(caller);
+  free(terminal);
+  // Or userdel would find the account in use.
+  if (setresuid(ROOT, ROOT, ROOT) < 0) return false;
+  if (!end_after(killer, NEVER)) return false;
+  return report(stack, status);
+}
+
+static int serve(struct stack *stack) {
+  signal(SIGCHLD, SIG_DFL);
+  timer_t killer;
+  if (!end_with_daemon()) return EXIT_FAILURE;
+  if (!create_killer(&killer)) return EXIT_FAILURE;
+  struct frame task;
+  while (receive_frame(DAEMON, &task, LARGEST_TASK, FOREVER)) {
+    if (!check(stack, &task, killer)) return EXIT_FAILURE;
+    discard_frame(&task);
+  }
+  return EXIT_SUCCESS;
+}
+
+// The frame carries the socket on which the child gets its tasks and answers.
 static void check_in_child(struct stack *stack, struct frame *frame) {
   pid_t child = fork();
   if (child != 0) return;
   if (dup3(frame->passed[0], DAEMON, O_CLOEXEC) < 0) _exit(1);
   discard_frame(frame);
-  int status = check(stack);
+  int status = serve(stack);
   _exit(status);
 }
 

@@ -1,39 +1,59 @@
-import { WholeFile } from "../../../system/files/whole-file.ts";
+import { type Reading, WholeFile } from "../../../system/files/whole-file.ts";
 import { linesOf, placesOf } from "../../../system/pam-config.ts";
 
 /** PAM falls back on `other` for any kind of line that a service's file lacks. */
 const SERVICES = ["op", "other"];
 
-/** The names after `@include`, `include` and `substack`. One too many only costs a look at a file. */
-function includesOf(content: Buffer): string[] {
-  return [...linesOf(content).matchAll(/(?:include|substack)\]?\s+(\S+)/gi)].map(([, name = ""]) => name);
+/** These modules of Linux-PAM look everything up afresh at each question. Any other may remember what it found. */
+const FORGETFUL = /^pam_(access|deny|listfile|localuser|nologin|permit|rootok|succeed_if|time|unix|usertype)\.so$/;
+
+interface PamFile {
+  readonly includes: readonly string[];
+  readonly isForgetful: boolean;
+}
+
+/** It errs towards finding too much, which only costs time. */
+function parse(content: Buffer): PamFile {
+  const lines = linesOf(content);
+  const accountLines = [...lines.matchAll(/(?<!\S)\[?-?account\]?\s+(?=(\[[^\]]*\]|\S+)\s*(\S*))/gi)];
+  return {
+    includes: [...lines.matchAll(/(?:include|substack)\]?\s+(\S+)/gi)].map(([, name = ""]) => name),
+    isForgetful: accountLines.every(
+      ([, control = "", module = ""]) => /^(include|substack)$/.test(control) || FORGETFUL.test(module),
+    ),
+  };
 }
 
 /** PAM reads its files once, when a handle is made. This tells when a handle has to be made again. */
 export class PamFiles {
-  readonly #files = new Map<string, WholeFile<string[]>>();
-  #readings: readonly unknown[] = [];
+  readonly #files = new Map<string, WholeFile<PamFile>>();
+  #readings: readonly (Reading<PamFile> | undefined)[] = [];
+
+  /** Whether, at the last look, no module of the account stack could carry anything from one question to the next. */
+  get isForgetful(): boolean {
+    return this.#readings.every((reading) => !reading || (reading.kind === "loaded" && reading.value.isForgetful));
+  }
 
   /** Compares the files of the service `op` with what they were at the last look. */
   look(): "missing" | "changed" | "same" {
     const passed = new Set<string>();
-    const readings: unknown[] = [];
+    const readings: (Reading<PamFile> | undefined)[] = [];
     const names = new Set(SERVICES);
     for (const name of names) {
       const reading = this.#read(name, passed);
       if (!reading && name === "op") return "missing";
       // A file in any other state gives a new object each time, and so never counts as the same.
       readings.push(reading);
-      if (reading?.kind === "loaded") for (const included of reading.value) names.add(included);
+      if (reading?.kind === "loaded") for (const included of reading.value.includes) names.add(included);
     }
     const before = this.#readings;
     this.#readings = readings;
     return readings.length === before.length && readings.every((one, at) => one === before[at]) ? "same" : "changed";
   }
 
-  #read(name: string, passed: Set<string>): ReturnType<WholeFile<string[]>["read"]> | undefined {
+  #read(name: string, passed: Set<string>): Reading<PamFile> | undefined {
     for (const path of placesOf(name)) {
-      const file = this.#files.get(path) ?? new WholeFile(path, includesOf);
+      const file = this.#files.get(path) ?? new WholeFile(path, parse);
       this.#files.set(path, file);
       const reading = file.read(passed);
       if (reading.kind !== "missing") return reading;
