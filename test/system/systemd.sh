@@ -4,6 +4,7 @@
 #   own       systemd-checks, in a container of the machine's release: first with no init, then with systemd as pid 1
 #   debian13  the same on Debian 13
 #   upgrade   upgrade-checks on Debian 13: from the last release's package, and then logins through sshd
+#   bench     only if named: call-bench on Debian 13, which times op beside sudo, doas, sudo-rs and run0
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 (($# > 0)) || set -- lintian own debian13 upgrade
@@ -42,6 +43,15 @@ upgrades() { # ARGUMENTS OF systemd-root
   in_container --boot -- systemd.unit=checks.service
 }
 
+times_calls() { # ARGUMENTS OF systemd-root
+  base=$(test/system/systemd-root "$@")
+  base=$(test/system/root-with "$base" sudo sudo-rs opendoas polkitd libpam-systemd)
+  checks=test/system/call-bench
+  . test/system/container.sh
+  cc -O2 -Wall -Wextra -Werror -o "$root/test/driver" test/bench/driver.c
+  in_container --boot -- systemd.unit=checks.service
+}
+
 # Each part has a shell of its own, for container.sh's trap. Under `||`, that shell would ignore `set -e`.
 set +e
 failures=0
@@ -54,7 +64,8 @@ for part; do
       own) passes_checks ;;
       debian13) passes_checks trixie openssh-server ;;
       upgrade) upgrades trixie openssh-server ;;
-      *) echo "usage: test/system/systemd.sh [lintian|own|debian13|upgrade]..." >&2 && exit 2 ;;
+      bench) times_calls trixie openssh-server ;;
+      *) echo "usage: test/system/systemd.sh [lintian|own|debian13|upgrade|bench]..." >&2 && exit 2 ;;
     esac
   )
   (($? == 0)) || failures=$((failures + 1))

@@ -32,7 +32,7 @@ export const call: Section = async ({ daemon, syslog }) => {
       { text: "every op call is logged", met: syslog.records(" allowed user=olive ").length >= 4 * ROUNDS },
       { text: "op is faster than doas and s6-sudo", met: isFastest(on) && isFastest(off) },
       { text: "opd-sudo takes at most 1.1 times op's time", met: share(on, "opd-sudo") <= 1.1 * share(on, "op") },
-      { text: "with every feature on, op takes at most 0.4 of sudo's time", met: share(on, "op") <= 0.4 },
+      { text: "with every feature on, op takes at most 0.38 of sudo's time", met: share(on, "op") <= 0.38 },
     ],
   };
 };

@@ -39,6 +39,7 @@ export const throughput: Section = async () => {
   const pipe = await megabytesPerSecond(PIPE_MB, (line) => ["/bin/bash", "-o", "pipefail", "-c", `${line} | cat`]);
   const pty = await megabytesPerSecond(PTY_MB, (line) => ["/usr/bin/script", "-qec", line, "/dev/null"]);
   const row = (name: string, figures: number[]) => [name, ...figures.map((figure) => figure.toFixed(0))];
+  const ofSudo = ([, op = 0, sudo = Number.NaN]: number[]) => op / sudo;
   return {
     table: [
       ["Throughput", "The command alone", "op", "sudo"],
@@ -48,6 +49,8 @@ export const throughput: Section = async () => {
     ],
     goals: [
       { text: "a pipe from op is within 10% of a plain one", met: (pipe[1] ?? 0) >= 0.9 * (pipe[0] ?? Number.NaN) },
+      { text: "output through a terminal is faster than sudo's", met: ofSudo(pty) > 1 },
+      { text: `${CALLERS} callers get at least twice sudo's rate`, met: ofSudo(calls) >= 2 },
     ],
   };
 };
