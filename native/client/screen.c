@@ -7,7 +7,8 @@
 
 // More than a pty holds, so only a process that the command left behind can reach it.
 #define MOST_TO_DRAIN (256 << 10)
-#define FULL_READ 4095 // the most that one read of a pty gives
+// One read of a pty gives at most 4095 bytes. One that gives this many has probably left more behind.
+#define LARGE_READ 1024
 #define FLOOD_US 2000
 
 static bool adds_returns(int file) {
@@ -26,6 +27,12 @@ static void drop_second_echo(struct buffer *screen, struct buffer *echo) {
 }
 
 // The pty put a return before each newline, and the caller's terminal would add a second.
+static bool would_double_returns(const struct terminal *terminal) {
+  const struct buffer *screen = &terminal->screen;
+  if (!memchr(screen->data + screen->start, '\r', screen->end - screen->start)) return false;
+  return adds_returns(terminal->output) && adds_returns(terminal->master);
+}
+
 static void drop_returns(struct terminal *terminal) {
   struct buffer *screen = &terminal->screen;
   if (screen->data[screen->end - 1] == '\r' && read(terminal->master, screen->data + screen->end, 1) == 1)
@@ -37,6 +44,20 @@ static void drop_returns(struct terminal *terminal) {
   screen->end = kept;
 }
 
+// The last byte of the buffer is kept for drop_returns.
+static bool is_full(const struct buffer *screen) {
+  return screen->end == sizeof screen->data - 1;
+}
+
+// An error is left for the next read to find.
+static void read_on(int master, struct buffer *screen) {
+  while (!is_full(screen)) {
+    ssize_t got = read(master, screen->data + screen->end, sizeof screen->data - 1 - screen->end);
+    if (got <= 0) return;
+    screen->end += got;
+  }
+}
+
 static bool read_screen(struct terminal *terminal) {
   struct buffer *screen = &terminal->screen;
   ssize_t got = read(terminal->master, screen->data, sizeof screen->data - 1);
@@ -44,8 +65,9 @@ static bool read_screen(struct terminal *terminal) {
   if (got <= 0) return false;
   screen->start = 0;
   screen->end = got;
+  if (got >= LARGE_READ) read_on(terminal->master, screen);
   terminal->translated = false;
-  terminal->prompting = screen->data[got - 1] != '\n';
+  terminal->prompting = screen->data[screen->end - 1] != '\n';
   terminal->active_at = now_us();
   drop_second_echo(screen, &terminal->echo);
   return true;
@@ -54,7 +76,7 @@ static bool read_screen(struct terminal *terminal) {
 void write_screen(struct terminal *terminal) {
   struct buffer *screen = &terminal->screen;
   if (is_empty(screen)) return;
-  if (!terminal->translated && adds_returns(terminal->output) && adds_returns(terminal->master)) drop_returns(terminal);
+  if (!terminal->translated && would_double_returns(terminal)) drop_returns(terminal);
   terminal->translated = true;
   ssize_t written = write(terminal->output, screen->data + screen->start, screen->end - screen->start);
   if (written > 0) screen->start += written;
@@ -65,7 +87,7 @@ void write_screen(struct terminal *terminal) {
 void relay_screen(struct terminal *terminal) {
   int64_t began = now_us();
   for (bool is_flood = true; is_flood && is_empty(&terminal->screen) && read_screen(terminal);) {
-    is_flood = terminal->screen.end >= FULL_READ && terminal->active_at - began < FLOOD_US;
+    is_flood = is_full(&terminal->screen) && terminal->active_at - began < FLOOD_US;
     if (!is_flood) tend_keyboard(terminal); // echo must be off before a password prompt shows
     write_screen(terminal);
   }
