@@ -4,7 +4,7 @@
 import { constants } from "node:os";
 import { type Answer, Ask, native, type Question, systemError } from "../../native/addon.ts";
 import type { Group, User } from "../../policy/identity.ts";
-import { type Gid, HIGHEST_ID, parseId, type Uid } from "../../policy/ids.ts";
+import { type Gid, HIGHEST_ID, parseId, ROOT, type Uid } from "../../policy/ids.ts";
 import { type Bytes, toBuffer } from "../../policy/text/bytes.ts";
 import { USERDB_SERVICE } from "./paths.ts";
 
@@ -21,6 +21,11 @@ export interface Aging {
   readonly grace: number;
   /** Since 1970. */
   readonly expires: number;
+}
+
+export interface Login {
+  readonly user: User;
+  readonly gids: readonly Gid[];
 }
 
 export function userFrom(answer: Answer | undefined): User | undefined {
@@ -75,6 +80,13 @@ export async function lookUpGroups(
   const questions = questionsFor(keys, Ask.groupById, Ask.groupByName);
   const answers = await ask(user ? [...questions, [Ask.groupsOf, user.gid, user.name]] : questions);
   return { groups: answers.slice(0, keys.length).map(groupFrom), gids: user ? gidsFrom(answers.at(-1)) : [] };
+}
+
+/** Root's account and gids, in one trip to another thread. Undefined unless it has the usual name and ids. */
+export async function lookUpRoot(key: Bytes | number): Promise<Login | undefined> {
+  const [account, gids] = await ask([...questionsFor([key], Ask.userById, Ask.userByName), [Ask.groupsOf, 0, "root"]]);
+  const user = userFrom(account);
+  return user?.name === "root" && user.uid === ROOT && user.gid === 0 ? { user, gids: gidsFrom(gids) } : undefined;
 }
 
 /** A triple counts if its host is this one, is empty, or is `-` as in a netgroup of users. */

@@ -15,19 +15,28 @@
 
 // How long a shell may take to pass on the hangup of its terminal.
 #define HANGUP_SECONDS 1
+// Those before the real-time signals.
+#define CLASSIC_SIGNALS 32
 
 static struct terminal terminal = {.master = -1, .probe = -1, .mode_changes = -1, .launcher = -1};
 
+uint32_t find_ignored_signals(void) {
+  uint32_t ignored = 0;
+  for (int number = 1; number < CLASSIC_SIGNALS; number++) {
+    struct sigaction current;
+    if (sigaction(number, NULL, &current) < 0) continue;
+    if (current.sa_handler == SIG_IGN) ignored |= 1u << number;
+  }
+  return ignored;
+}
+
 // A signal that the caller ignores (nohup) stays ignored.
-static int catch_signals(uint32_t *ignored_signals) {
+static int catch_signals(uint32_t ignored) {
   sigset_t caught;
   sigemptyset(&caught);
-  for (int number = 1; number < 32; number++) {
-    struct sigaction current;
-    if (sigaction(number, NULL, &current) == 0 && current.sa_handler == SIG_IGN)
-      *ignored_signals |= 1u << number;
-    else if (is_relayed(number))
-      sigaddset(&caught, number);
+  for (int number = 1; number < CLASSIC_SIGNALS; number++) {
+    bool is_ignored = ignored & (1u << number);
+    if (is_relayed(number) && !is_ignored) sigaddset(&caught, number);
   }
   sigprocmask(SIG_BLOCK, &caught, NULL);
   int signals = signalfd(-1, &caught, SFD_NONBLOCK);
@@ -189,12 +198,11 @@ static struct pollfd wait_if(bool wanted, int file, short event) {
   return (struct pollfd){wanted ? file : -1, event, 0};
 }
 
-void attend_command(int launcher, struct cursor grant) {
+void attend_command(int launcher, struct cursor grant, uint32_t ignored_signals) {
   show_notice(grant, "notice");
   struct further further = find_further(grant, launcher);
   if (bool_field(grant, "linkKeyring")) hear_launcher(launcher);
-  uint32_t ignored_signals = 0;
-  int signals = catch_signals(&ignored_signals);
+  int signals = catch_signals(ignored_signals);
   send_start(launcher, ignored_signals, &further);
   enum { LAUNCHER, SIGNALS, FROM_PTY, TO_SCREEN, FROM_KEYBOARD, ON_BEHALF_OF, TO_PTY, MODES, COUNT };
   for (;;) {

@@ -24,7 +24,9 @@ _Noreturn void finish(struct cursor done);
 // Handles --help, -V and a missing mnemonic, which need no daemon. Returns if there is more to do.
 void answer_locally(char **args);
 int connect_to_daemon(void);
-_Noreturn void attend_command(int launcher, struct cursor grant);
+// A bit for each, by its number.
+uint32_t find_ignored_signals(void);
+_Noreturn void attend_command(int launcher, struct cursor grant, uint32_t ignored_signals);
 void answer_prompt(int daemon, struct cursor prompt);
 void answer_with_ticket(int daemon, struct cursor request);
 void link_session_keyring(int32_t into);

@@ -13,7 +13,7 @@
 #define DAEMON 3
 #define KIB 1024
 #define PAGE (4 * KIB)
-#define WARM_SIZE (32 * KIB)
+#define WARM_SIZE (16 * KIB)
 #define LARGEST_PLAN (64 * KIB * KIB)
 // More than the kernel's struct sigaction has on any processor.
 #define SIGACTION_WORDS 8
@@ -22,9 +22,10 @@
 extern char __executable_start[];
 extern char etext[];
 extern char __data_start[];
-extern char end[];
+extern char edata[];
 
-static void warm_stack_and_heap(void) {
+// Not inlined, or its array would lie above the frames that are to use those pages.
+__attribute__((noinline)) static void warm_stack_and_heap(void) {
   volatile char stack[WARM_SIZE];
   volatile char *heap = malloc(WARM_SIZE);
   if (!heap) return;
@@ -38,12 +39,13 @@ static void warm_stack_and_heap(void) {
 // A forked process takes a page fault at the first touch of each page. Take them now, before a caller is waiting.
 static void warm_up(void) {
   warm_stack_and_heap();
-  for (volatile char *at = __data_start; at < end; at += PAGE) {
+  for (volatile char *at = __data_start; at < edata; at += PAGE) {
     *at = *at;
   }
   for (volatile char *at = __executable_start; at < etext; at += PAGE) {
     (void)*at;
   }
+  now_ms(); // the kernel's pages for the clock
   prepare_to_spawn();
 }
 
@@ -52,12 +54,8 @@ static bool is_silent(int daemon) {
   return poll(&input, 1, 0) == 0;
 }
 
-static int serve(int daemon) {
-  signal(SIGCHLD, SIG_DFL);
-  // With a plan already waiting, warming up would only delay it.
-  if (is_silent(daemon)) warm_up();
-  if (setsid() < 0) return EXIT_FAILURE;
-
+// Not inlined, so that its variables lie in the part of the stack that has been warmed.
+__attribute__((noinline)) static int do_errand(int daemon) {
   struct frame frame;
   if (!receive_frame(daemon, &frame, LARGEST_PLAN, FOREVER)) return EXIT_FAILURE;
   if (is_kind(frame.map, "probe")) return probe(&frame, daemon);
@@ -70,6 +68,14 @@ static int serve(int daemon) {
   run(&plan, &outcome);
   report(&plan, daemon, &outcome, now_ms() - began);
   return EXIT_SUCCESS;
+}
+
+static int serve(int daemon) {
+  signal(SIGCHLD, SIG_DFL);
+  // With a plan already waiting, warming up would only delay it.
+  if (is_silent(daemon)) warm_up();
+  if (setsid() < 0) return EXIT_FAILURE;
+  return do_errand(daemon);
 }
 
 static void fork_launcher(int daemon) {

@@ -130,6 +130,40 @@ test("pam_access sees the terminal, and pam_rootok does not take the daemon for 
   expect(await terminal.prompt()).toContain("root");
 });
 
+/** The processes that ask the account stack, and the one that forks them. */
+const checkers = async () => (await succeeds("root", ["pgrep", "-x", "account"])).trim().split("\n");
+
+test("rule 13: a checker that is kept answers for this call alone", async () => {
+  const terminal = await Terminal.open("bob");
+  await terminal.enter("tty");
+  const [, name] = /\/dev\/(pts\/\d+)/.exec(await terminal.prompt()) ?? [];
+  const rules = writeFile("/etc/op-access.conf", `+:bob:${name}\n-:ALL:ALL\n`);
+  accountLines(`account required pam_access.so accessfile=${rules}\n@include common-account`);
+  await terminal.enter("op free");
+  expect(await terminal.prompt()).toContain("root");
+  await expect.poll(checkers, { message: "the parent, bob's and a spare" }).toHaveLength(3);
+  const kept = await checkers();
+
+  await refused("bob", ["op", "free"]);
+  writeFileSync(rules, "+:bob:ALL\n-:ALL:ALL\n");
+  await succeeds("bob", ["op", "free"]);
+  writeFileSync(rules, "-:bob:ALL\n+:ALL:ALL\n");
+  await refused("bob", ["op", "free"]);
+  expect(await checkers()).toEqual(kept);
+  expect((await run("root", ["pgrep", "-U", "bob", "-x", "account"])).stdout, "as userdel looks").toBe("");
+
+  await succeeds("alice", ["op", "free"]);
+  await expect.poll(checkers, { message: "alice has one of her own" }).toHaveLength(4);
+});
+
+test("rule 13: a module that might remember an answer has a new process for each question", async () => {
+  const note = writeFile("/etc/note", "#!/bin/sh\necho $PPID >>/tmp/askers\n", 0o755);
+  writeFile("/etc/pam.d/shared", `-Account [success=ok default=bad] \\\n pam_exec.so quiet seteuid ${note}\n`);
+  accountLines("account required pam_unix.so\naccount include shared");
+  for (let call = 0; call < 3; call++) await succeeds("bob", ["op", "free"]);
+  expect(new Set(readFileSync("/tmp/askers", "utf8").trim().split("\n")).size).toBe(3);
+});
+
 test("rule 13: a stuck module delays nobody else, and a check that gives no answer grants nothing", async () => {
   const script =
     '#!/bin/sh\n[ "$PAM_USER" = bob ] && exit\necho $PPID $$ >/tmp/h; /bin/mv /tmp/h /tmp/hung; exec /bin/sleep 99\n';

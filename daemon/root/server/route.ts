@@ -12,6 +12,7 @@ import { statusOf } from "../requests/status/pipeline.ts";
 import { judgeSudo } from "../requests/sudo/pipeline.ts";
 import type { Verdict } from "../requests/verdict.ts";
 import { actorByToken, judgeWeb, objectionToPage } from "../requests/web/pipeline.ts";
+import type { OwnAccountCheck } from "../services/auth/account-check.ts";
 import { failure } from "./act.ts";
 import type { Daemon } from "./daemon.ts";
 
@@ -19,25 +20,27 @@ export async function route(
   daemon: Daemon,
   caller: Caller,
   request: Exclude<Request, { kind: "login" }>,
+  begun?: OwnAccountCheck,
 ): Promise<Verdict> {
   const objection = objectionToPage(caller, request);
   if (objection) return objection;
+  const check = () => (begun ?? daemon.accountCheck.begin())(caller);
   switch (request.kind) {
     case "op":
-      return unlessDisabled(daemon, caller, judgeOp(daemon, caller, request));
+      return unlessDisabled(check(), judgeOp(daemon, caller, request));
     case "sudo":
-      return unlessDisabled(daemon, caller, judgeSudo(daemon, caller, request));
+      return unlessDisabled(check(), judgeSudo(daemon, caller, request));
     case "allowed":
       return whetherAllowed(
-        await unlessDisabled(daemon, caller, judgeTrial(daemon, caller, request.args, request.options)),
+        await unlessDisabled(check(), judgeTrial(daemon, caller, request.args, request.options)),
         request.args,
       );
     case "save":
-      return unlessDisabled(daemon, caller, judgeRun(daemon, caller, attemptToSave(request)));
+      return unlessDisabled(check(), judgeRun(daemon, caller, attemptToSave(request)));
     case "pag":
-      return (await daemon.accountCheck.objectionTo(caller, caller.user)) ?? judgePag(daemon, caller, request);
+      return (await check()) ?? judgePag(daemon, caller, request);
     case "chgrpsh":
-      return unlessDisabled(daemon, caller, judgeChgrpsh(daemon, caller, request));
+      return unlessDisabled(check(), judgeChgrpsh(daemon, caller, request));
     case "directory":
       return judgeErrand(daemon, caller, request);
     case "web":
@@ -48,8 +51,7 @@ export async function route(
 }
 
 /** Reaching a verdict has no effect, so the account is checked meanwhile. */
-async function unlessDisabled(daemon: Daemon, caller: Caller, judging: Promise<Verdict>): Promise<Verdict> {
-  const checking = daemon.accountCheck.objectionTo(caller, caller.user);
+async function unlessDisabled(checking: Promise<Refusal | undefined>, judging: Promise<Verdict>): Promise<Verdict> {
   const [objection, verdict] = await Promise.all([checking.catch(failure), judging.catch(failure)]);
   return objection ?? verdict;
 }

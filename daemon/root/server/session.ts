@@ -10,6 +10,7 @@ import { Ticket } from "../connection/shares.ts";
 import { identify } from "../host/caller/caller.ts";
 import { judgeLogin } from "../requests/pag/new-pag.ts";
 import type { Verdict } from "../requests/verdict.ts";
+import type { OwnAccountCheck } from "../services/auth/account-check.ts";
 import { CallRecord } from "../services/log/call-record.ts";
 import { act, failure, type Session } from "./act.ts";
 import type { Daemon } from "./daemon.ts";
@@ -32,11 +33,14 @@ export async function serveConnection(daemon: Daemon, fd: number): Promise<void>
     if (request.kind === "refused") return request;
     record.noteRequest(request);
     if (request.kind === "login") return judgeLogin(daemon, record.peer, request.args);
-    const caller = await identify(daemon.users, channel, record.peer);
+    let check: OwnAccountCheck | undefined;
+    const caller = await identify(daemon.users, channel, record.peer, () => {
+      if ("args" in request) check = daemon.accountCheck.begin();
+    });
     if (caller.kind === "refused") return caller;
     call.caller = caller;
     record.noteCaller(caller);
-    return route(daemon, caller, request);
+    return route(daemon, caller, request, check);
   }
 
   try {

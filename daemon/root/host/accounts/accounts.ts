@@ -2,7 +2,7 @@ import { hostname } from "node:os";
 import type { Group, User } from "../../../../policy/identity.ts";
 import { type Gid, ROOT } from "../../../../policy/ids.ts";
 import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
-import { gidsOf, netgroupsOf } from "../../../system/names.ts";
+import { gidsOf, type Login, lookUpRoot, netgroupsOf } from "../../../system/names.ts";
 import type { Groups } from "./groups.ts";
 import { inDirectoryNetgroup } from "./netgroups.ts";
 import { type Account, Users } from "./users.ts";
@@ -28,6 +28,8 @@ export interface Accounts {
   allGroupsOf(user: User): Promise<readonly Group[]>;
   /** The groups that a login would get. */
   loginGids(user: User): Promise<readonly Gid[]>;
+  /** A quicker way to what `users` and `loginGids` would say, if the key is root's. */
+  rootLogin?(key: Bytes | number): Promise<Login | undefined>;
   /** Those of these gids that nobody may shed. Files that describe another host have none. */
   keptAmong?(gids: readonly Gid[]): Promise<readonly Gid[]>;
   /** Those of these netgroups that hold the user. */
@@ -44,6 +46,7 @@ export function liveAccounts(groups: Groups, host = (): Bytes => bytesOf(hostnam
     groups: (keys, user) => groups.find(keys, { user }),
     allGroupsOf: (user) => groups.allOf(user),
     keptAmong: (gids) => groups.keptAmong(gids),
+    rootLogin: async (key) => (key === ROOT || key === "root" ? lookUpRoot(key) : undefined),
     async loginGids(user) {
       // Root's commands do not depend on the directory.
       const managed = user.uid === ROOT ? [] : await groups.loginsOf(user.name);

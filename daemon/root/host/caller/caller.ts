@@ -28,7 +28,13 @@ export function hasAccount(caller: Caller): caller is Member {
 
 const GONE = refusal("the process that connected has gone, or is not visible to the daemon");
 
-export async function identify(users: Users, channel: Channel, peer: Peer): Promise<Caller | Refusal> {
+/** `meanwhile` is run while another thread reads /proc. */
+export async function identify(
+  users: Users,
+  channel: Channel,
+  peer: Peer,
+  meanwhile: () => void,
+): Promise<Caller | Refusal> {
   const pidfd = peer.pid > 0 ? await pin(channel, peer) : undefined;
   if (pidfd === undefined) return GONE;
   let folder: number | undefined;
@@ -36,7 +42,13 @@ export async function identify(users: Users, channel: Channel, peer: Peer): Prom
   try {
     if (native.hasExited(pidfd)) return GONE;
     folder = openSync(`/proc/${peer.pid}`, constants.O_RDONLY | constants.O_DIRECTORY);
-    const [account, ...answers] = await native.ask([[Ask.userById, peer.uid, ""], ...processQuestions(folder)]);
+    const asking = native.ask([[Ask.userById, peer.uid, ""], ...processQuestions(folder)]);
+    try {
+      meanwhile();
+    } finally {
+      await asking; // the thread uses the folder
+    }
+    const [account, ...answers] = await asking;
     const user = await users.ofCaller(peer.uid, userFrom(account));
     if (native.hasExited(pidfd)) return GONE;
     const process = processFacts(answers);

@@ -35,7 +35,9 @@ export async function targetOf(
 /** The entry's usual target, or another user or group if the caller asks for one that the entry offers. */
 async function chosenBy(accounts: Accounts, rule: Rule, caller: Identity, wishes: Wishes): Promise<Target | Refusal> {
   const usualKey = rule.uid.kind === "callers" ? caller.uid : keyOf(rule.uid);
-  const [usual] = await accounts.users([usualKey]);
+  const wantsLogin = rule.gid.kind === "targets" && wishes.user === undefined;
+  const login = wantsLogin ? await accounts.rootLogin?.(usualKey) : undefined;
+  const [usual]: readonly (Account | undefined)[] = login ? [login.user] : await accounts.users([usualKey]);
   const key = wishes.user === undefined ? usualKey : chosenKey(wishes.user);
   const [user] = key === usualKey ? [usual] : key === undefined ? [] : await accounts.users([key]);
   if (key === undefined || (!user && key !== usualKey))
@@ -56,7 +58,7 @@ async function chosenBy(accounts: Accounts, rule: Rule, caller: Identity, wishes
     }
     if (user.isInactive) return refusal(`the account ${quoted(user.name)} is inactive`);
   }
-  const target = await withGroups(accounts, rule, caller, key, user);
+  const target = await withGroups(accounts, rule, caller, key, user, login?.gids);
   if (target.kind === "refused" || !group || group.gid === target.gid) return target;
 
   const isOwnGroup = rule.targets !== undefined && target.groups.includes(group.gid);
@@ -74,6 +76,7 @@ async function withGroups(
   caller: Identity,
   key: Bytes | number,
   user: Account | undefined,
+  knownGids: readonly Gid[] | undefined,
 ): Promise<Target | Refusal> {
   const uid = typeof key === "number" ? (key as Uid) : user?.uid;
   if (uid === undefined) return isOff(rule, `there is no user ${quoted(key as Bytes)}`);
@@ -85,7 +88,7 @@ async function withGroups(
       return { ...who, gid: caller.gid, groups: caller.groups };
     case "targets":
       if (!user) return isOff(rule, `uid ${uid} has no account, so the entry needs gid=`);
-      return { ...who, gid: user.gid, groups: await accounts.loginGids(user) };
+      return { ...who, gid: user.gid, groups: knownGids ?? (await accounts.loginGids(user)) };
     case "list": {
       const keys = rule.gid.groups.map(keyOf);
       const names = keys.filter((group) => typeof group === "string");

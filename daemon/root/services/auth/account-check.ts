@@ -9,6 +9,8 @@ import type { Caller } from "../../host/caller/caller.ts";
 import { AccountStack } from "./account-stack.ts";
 import { whyDisabled } from "./shadow.ts";
 
+export type OwnAccountCheck = (caller: Caller) => Promise<Refusal | undefined>;
+
 /** An account that the directory or the host has disabled gets nothing. Both are asked afresh for each request. */
 export class AccountCheck {
   readonly #stack: AccountStack | undefined;
@@ -22,11 +24,23 @@ export class AccountCheck {
   async objectionTo(caller: Caller, ...accounts: readonly (Account | undefined)[]): Promise<Refusal | undefined> {
     for (const account of new Map(accounts.map((each) => [each?.name, each])).values()) {
       if (!account || account.uid === ROOT) continue;
-      if (account.isInactive) return inactive(account);
-      const why = await this.#askHost(account, caller);
-      if (why) return refusal(`the account ${quoted(account.name)} cannot be used: ${why}`);
+      this.#stack?.lookAtFiles();
+      const objection = await this.#judge(account, caller);
+      if (objection) return objection;
     }
     return undefined;
+  }
+
+  /** The same for a caller's own account, begun once their request has come and before they are known. Use it once. */
+  begin(): OwnAccountCheck {
+    this.#stack?.lookAtFiles();
+    return async (caller) => (!caller.user || caller.uid === ROOT ? undefined : this.#judge(caller.user, caller));
+  }
+
+  async #judge(account: Account, caller: Caller): Promise<Refusal | undefined> {
+    if (account.isInactive) return inactive(account);
+    const why = await this.#askHost(account, caller);
+    return why ? refusal(`the account ${quoted(account.name)} cannot be used: ${why}`) : undefined;
   }
 
   async #askHost({ name, uid }: Account, caller: Caller): Promise<string | undefined> {

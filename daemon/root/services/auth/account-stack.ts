@@ -13,16 +13,17 @@ export class AccountStack {
   readonly #files = new PamFiles();
   #checkers: Checkers | undefined;
 
-  /** Why the stack turns this account away, if there is a stack and it does. A password's age is not held against it. */
-  async whyRefused(user: Bytes, caller: Caller): Promise<string | undefined> {
+  /** Catches up with any edit to PAM's files. */
+  lookAtFiles(): void {
     const files = this.#files.look();
-    if (files !== "same") {
-      this.#checkers?.retire();
-      this.#checkers = undefined;
-    }
-    if (files === "missing" || !hasPam()) return undefined;
+    if (files === "same" && this.#checkers) return;
+    this.#checkers?.retire();
+    this.#checkers = files !== "missing" && hasPam() ? new Checkers(this.#files.isForgetful) : undefined;
+  }
 
-    this.#checkers ??= new Checkers(this.#files.isForgetful);
+  /** Why the stack of the last look, if any, turns this account away. A password's age is not held against it. */
+  async whyRefused(user: Bytes, caller: Caller): Promise<string | undefined> {
+    if (!this.#checkers) return undefined;
     const answer = await this.#checkers.ask(caller.uid, pamItems(user, caller));
     if (!v.is(Answer, answer)) return "PAM's account check gave no answer; tell whoever runs this host";
     return answer.isAccepted || answer.needsNewPassword ? undefined : `PAM says: ${printable(fromBuffer(answer.why))}`;
