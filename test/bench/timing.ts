@@ -33,7 +33,11 @@ export async function timeCommands<Name extends string>(
     execFileSync("cc", ["-O2", "-Wall", "-Wextra", "-Werror", "-o", DRIVER, "/run/project/test/bench/driver.c"]);
   }
   const lines = Object.values<string[]>(commands).flatMap((command) => [...command, ";"]);
-  const { status, stdout, stderr } = await run(user, [DRIVER, ...(onTerminal ? ["-t"] : []), `${warmUp + rounds}`, ...lines], identity);
+  const { status, stdout, stderr } = await run(
+    user,
+    [DRIVER, ...(onTerminal ? ["-t"] : []), `${warmUp + rounds}`, ...lines],
+    identity,
+  );
   if (status !== 0) throw new Error(stderr);
   const rows = stdout.trim().split("\n").slice(warmUp);
   const columns = Object.keys(commands).map((name, column) => [
