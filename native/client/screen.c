@@ -33,10 +33,15 @@ static bool would_double_returns(const struct terminal *terminal) {
   return adds_returns(terminal->output) && adds_returns(terminal->master);
 }
 
+// A return and its newline have to be treated alike.
+static void finish_line_end(struct terminal *terminal) {
+  struct buffer *screen = &terminal->screen;
+  if (screen->data[screen->end - 1] != '\r') return;
+  if (read(terminal->master, screen->data + screen->end, 1) == 1) screen->end++;
+}
+
 static void drop_returns(struct terminal *terminal) {
   struct buffer *screen = &terminal->screen;
-  if (screen->data[screen->end - 1] == '\r' && read(terminal->master, screen->data + screen->end, 1) == 1)
-    screen->end++;
   size_t kept = screen->start;
   for (size_t i = screen->start; i < screen->end; i++)
     if (screen->data[i] != '\r' || i + 1 == screen->end || screen->data[i + 1] != '\n')
@@ -44,7 +49,7 @@ static void drop_returns(struct terminal *terminal) {
   screen->end = kept;
 }
 
-// The last byte of the buffer is kept for drop_returns.
+// The last byte of the buffer is kept for finish_line_end.
 static bool is_full(const struct buffer *screen) {
   return screen->end == sizeof screen->data - 1;
 }
@@ -73,12 +78,46 @@ static bool read_screen(struct terminal *terminal) {
   return true;
 }
 
+// Processing output is most of a terminal's work, and in a flood the pty has done it all already.
+static bool is_processed_flood(const struct terminal *terminal) {
+  if (!is_full(&terminal->screen) || !terminal->alone || !terminal->foreground) return false;
+  struct termios callers;
+  struct termios commands;
+  if (tcgetattr(terminal->output, &callers) < 0) return false;
+  if (tcgetattr(terminal->master, &commands) < 0) return false;
+  return callers.c_oflag & OPOST && callers.c_oflag == commands.c_oflag;
+}
+
+// The modes are changed only for the one write.
+static ssize_t write_verbatim(int file, const char *data, size_t length) {
+  struct termios usual;
+  if (tcgetattr(file, &usual) < 0) return -1;
+  struct termios verbatim = usual;
+  verbatim.c_oflag &= ~OPOST;
+  verbatim.c_oflag |= VERBATIM_MARK;
+  tcsetattr(file, TCSANOW, &verbatim); // if this fails, a line gets a second return, which does not show
+  ssize_t written = write(file, data, length);
+  int error = errno;
+  tcsetattr(file, TCSANOW, &usual);
+  errno = error;
+  return written;
+}
+
+static void translate(struct terminal *terminal) {
+  terminal->is_verbatim = is_processed_flood(terminal);
+  finish_line_end(terminal);
+  if (!terminal->is_verbatim && would_double_returns(terminal)) drop_returns(terminal);
+  terminal->translated = true;
+}
+
 void write_screen(struct terminal *terminal) {
   struct buffer *screen = &terminal->screen;
   if (is_empty(screen)) return;
-  if (!terminal->translated && would_double_returns(terminal)) drop_returns(terminal);
-  terminal->translated = true;
-  ssize_t written = write(terminal->output, screen->data + screen->start, screen->end - screen->start);
+  if (!terminal->translated) translate(terminal);
+  const char *data = screen->data + screen->start;
+  size_t length = screen->end - screen->start;
+  ssize_t written =
+      terminal->is_verbatim ? write_verbatim(terminal->output, data, length) : write(terminal->output, data, length);
   if (written > 0) screen->start += written;
   if (written < 0 && errno != EAGAIN && errno != EINTR) hang_up(terminal);
 }

@@ -69,6 +69,20 @@ describe("output", () => {
     expect(await terminal.run("for n in $(seq 50); do op root echo $n; done")).toBe(numbers(50, "\r\n"));
   });
 
+  test("a flood arrives as it would without op, and leaves the modes as they were", async () => {
+    const terminal = await Terminal.open("bob");
+    writeFile("/tmp/flood", numbers(40_000, "\tx\n"));
+    for (const [mode, ending] of [
+      ["onlcr", "\tx\r\n"],
+      ["-onlcr", "\tx\n"],
+    ] as const) {
+      await terminal.run(`stty ${mode}`);
+      const before = terminal.modes;
+      expect((await terminal.run("op root cat /tmp/flood")) === numbers(40_000, ending), mode).toBe(true);
+      expect(terminal.modes).toEqual(before);
+    }
+  });
+
   test("a redirect gets no CR", async () => {
     const terminal = await Terminal.open("bob");
     expect(await terminal.run("op root sh -c 'seq 2; echo aside >&2' >/tmp/lines")).toBe("aside\r\n");
