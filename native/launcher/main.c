@@ -46,7 +46,6 @@ static void warm_up(void) {
     (void)*at;
   }
   now_ms(); // the kernel's pages for the clock
-  prepare_to_spawn();
 }
 
 static bool is_silent(int daemon) {
@@ -72,6 +71,7 @@ __attribute__((noinline)) static int do_errand(int daemon) {
 
 static int serve(int daemon) {
   signal(SIGCHLD, SIG_DFL);
+  prepare_to_spawn();
   // With a plan already waiting, warming up would only delay it.
   if (is_silent(daemon)) warm_up();
   if (setsid() < 0) return EXIT_FAILURE;
