@@ -12,8 +12,6 @@
 #define LONGEST_PAUSE_US 100000
 // An output flag that Linux ignores. It tells other ops in a pipeline that echo is off for a prompt of ours.
 #define PROMPT_MARK OFDEL
-// Another. It tells an op that relays our terminal that OPOST is off for one write only.
-#define VERBATIM_MARK OFILL
 
 // output.c: what the client itself writes.
 extern const char *program;
@@ -60,7 +58,6 @@ struct terminal {
   int64_t active_at, fed_at, asked_at, line_waiting_since; // in microseconds
   struct buffer keys, screen;
   bool translated;    // the screen buffer is ready for the caller's terminal
-  bool is_verbatim;   // it is to be written with that terminal's own processing off
   struct buffer echo; // what the pty is about to echo, and the caller's terminal already has
 };
 

@@ -114,10 +114,7 @@ static bool same_modes(const struct termios *a, const struct termios *b) {
 
 bool modes_differ(int file, const struct termios *modes) {
   struct termios now = {0}; // musl fills in only the control characters that the kernel has
-  if (tcgetattr(file, &now) < 0) return false;
-  bool is_passing = (now.c_oflag & (VERBATIM_MARK | OPOST)) == VERBATIM_MARK && !(modes->c_oflag & VERBATIM_MARK);
-  if (is_passing) now.c_oflag ^= VERBATIM_MARK | OPOST;
-  return !same_modes(&now, modes);
+  return tcgetattr(file, &now) == 0 && !same_modes(&now, modes);
 }
 
 // Until the command sets modes of its own, its pty echoes only if the caller's terminal does.
