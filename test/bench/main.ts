@@ -8,6 +8,7 @@ import { writePolicy, writeSettings } from "../host/files.ts";
 import { revision } from "../host/groups.ts";
 import { Syslog } from "../host/syslog.ts";
 import { ONE_RULE, type Section } from "./section.ts";
+import { ansible } from "./sections/ansible.ts";
 import { call } from "./sections/call.ts";
 import { chgrpsh } from "./sections/chgrpsh.ts";
 import { gash } from "./sections/gash.ts";
@@ -20,13 +21,16 @@ import { rules } from "./sections/rules.ts";
 import { scale } from "./sections/scale.ts";
 import { site } from "./sections/site.ts";
 import { size } from "./sections/size.ts";
+import { terminal } from "./sections/terminal.ts";
 import { throughput } from "./sections/throughput.ts";
 import { token } from "./sections/token.ts";
 import { web } from "./sections/web.ts";
 
 const SECTIONS: Record<string, Section> = {
   call,
+  terminal,
   throughput,
+  ansible,
   rules,
   memory,
   chgrpsh,
