@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { newUser } from "../host/accounts.ts";
+import { newUser, removeUser } from "../host/accounts.ts";
 import { asRoot } from "../host/directory.ts";
 import { writeFile } from "../host/files.ts";
-import { callsBy, refusal, smallSite } from "../host/gash.ts";
+import { callsBy, DOMAIN, refusal, smallSite } from "../host/gash.ts";
 import { membershipsIn, membersOf, newGroup, newGroups, secondsFromNow } from "../host/groups.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { until } from "../host/until.ts";
@@ -206,4 +206,35 @@ test("the eligible count in opd who and against a takeover, and both sides get m
     "[request.create] bob asks to join oncall, to olive",
     "[request.approve] you have joined oncall, to bob",
   ]);
+});
+
+function importAccount(name, gid) {
+  const upload = Buffer.from(`${name}:x:25000:${gid}:Someone New:/home/${name}:/bin/sh\n`);
+  return asRoot("site.import", { files: [{ name: "passwd", size: upload.length }], domain: DOMAIN }, { upload });
+}
+
+test.each(["create", "import"])(
+  "an account that adopts a name by %s gets nothing from its eligibility",
+  async (how) => {
+    const user = newUser();
+    const [home, group] = [await newGroup({ members: [user] }), await limitedGroup()];
+    await asRoot("addeligible", { group, who: [user] });
+    await callsBy(user, asking(group));
+    expect(await membersOf(group)).toEqual([user]);
+    removeUser(user);
+    if (how === "import") await importAccount(user, home.gid);
+    else await asRoot("user.create", { name: user, fullName: "Someone New", group: home.name });
+    expect(await membersOf(group)).toEqual([]);
+    expect(await asRoot("showeligible", { groups: [group] })).toEqual([{ group, eligible: [] }]);
+  },
+);
+
+test("an export says that it leaves out limits and eligibility", async () => {
+  const group = await limitedGroup({ name: "a-limited" });
+  await asRoot("addeligible", { group, who: ["alice"] });
+  for (const format of ["group", "group.all", "pdb", "ldif"] as const) {
+    const { notes } = await asRoot("export", { format });
+    expect(notes).toContainEqual(saying(`does not hold the time limit (-longest) of ${group}`));
+    expect(notes).toContainEqual(saying(`does not hold who is eligible for ${group}`));
+  }
 });

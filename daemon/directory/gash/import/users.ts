@@ -7,6 +7,7 @@ import { enrol, type Principal } from "../../groups/principals.ts";
 import { hostClashes, manyOnHost } from "../../request/host-names.ts";
 import { ANONYMOUS } from "../../store/schema.ts";
 import { dayOf } from "../../store/time.ts";
+import { withholdAsking } from "../adopting.ts";
 import { loadUsers } from "../load/people.ts";
 import { type Importing, type KnownGroup, noteDifferences } from "./importing.ts";
 import { reservations } from "./reserved.ts";
@@ -80,6 +81,9 @@ export async function importUsers(
   const fresh = await withoutClashes(context, usable, stored, groups);
   const principals = await db.selectFrom("principals").select(["id", "name"]).where("kind", "=", "user").execute();
   const ids = new Map(principals.filter(({ id }) => id !== ANONYMOUS.id).map(({ name, id }) => [name, id]));
+  const freshNames = new Set(fresh.map(({ name }) => name));
+  const adopted = principals.filter(({ name }) => ids.has(name) && freshNames.has(name));
+  const exceptions = await withholdAsking(context, adopted);
   const made = await enrol(
     context,
     fresh.map(({ name }) => ({ name, id: ids.get(name) })),
@@ -87,8 +91,9 @@ export async function importUsers(
   for (const account of fresh) noteStanding(context, account);
   const newAccounts = fresh.map(({ at, name, uid, group, hash, active, ...account }, index) => {
     const id = made[index]?.id ?? 0;
+    const but = exceptions.get(name) ?? "";
     if (ids.has(name))
-      report.warn(at, `the directory knew the name ${name}, and the account has its groups and rights`);
+      report.warn(at, `the directory knew the name ${name}, and the account has its groups and rights${but}`);
     ids.set(name, id);
     accounts.set(name, { id, active });
     rows.add("accounts", {

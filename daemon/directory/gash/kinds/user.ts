@@ -3,7 +3,7 @@ import { NO_SHELL, type UserRecord } from "../../../../policy/gash/model.ts";
 import { isInRange, mayEditUser } from "../../../../policy/gash/privileges.ts";
 import { LOCKED } from "../../../../policy/gash/syntax.ts";
 import { reservedIds } from "../../../system/reserved-ids.ts";
-import { deletePrincipal, takeAskingFrom } from "../../groups/forgetting.ts";
+import { deletePrincipal } from "../../groups/forgetting.ts";
 import { leaveEverything } from "../../groups/operations/members.ts";
 import { enrol, idsOf } from "../../groups/principals.ts";
 import { refresh } from "../../groups/refresh.ts";
@@ -11,6 +11,7 @@ import { mayTakeName } from "../../groups/rights.ts";
 import type { ChangeContext } from "../../request/context.ts";
 import { hostGroupsListing, onHost } from "../../request/host-names.ts";
 import { listed, Refused } from "../../request/refused.ts";
+import { withholdAsking } from "../adopting.ts";
 import { allocateUid, noteIfRetired, retire } from "../allocation.ts";
 import { withReach } from "../authority.ts";
 import { refuseIfInPolicy, refuseRemovingBan, refuseRenamingBan } from "../bans.ts";
@@ -116,8 +117,7 @@ async function checkNewName(edit: Editing, name: string, uid: number | undefined
       `the directory knows a user ${name} already, whose rights would pass to this account; choose another name`,
     );
   if (known !== undefined && !hosts) {
-    const taken = await takeAskingFrom(edit.db, known);
-    const but = taken.length > 0 ? `, but not its ${taken.join(" or ")}` : "";
+    const but = (await withholdAsking(edit, [{ id: known, name }])).get(name) ?? "";
     edit.notes.push(`the directory knew the name ${name} already, and the account has its groups and rights${but}`);
   }
   return known;
