@@ -93,6 +93,8 @@ describe.each(["bash", "zsh"] as const)("%s", (shell) => {
     await completes({
       [`grpadmin addm\t${shell}f\t-w\tann`]: `grpadmin|addmember|${shell}fans|-who|ann`,
       [`grpadmin showmembers x,${shell}f\t,y`]: `grpadmin|showmembers|x,${shell}fans,y`,
+      [`grpadmin addel\t${shell}f\t-w\tann`]: `grpadmin|addeligible|${shell}fans|-who|ann`,
+      "grpadmin setgrp x -lo\tn\t": "grpadmin|setgrp|x|-longest|none",
       "grpadmin setgrp x --mandatory=y\t": "grpadmin|setgrp|x|--mandatory=yes",
     });
   });

@@ -43,6 +43,51 @@ test("opd migrate-store moves a directory there and back, with its history", asy
   expect(await admits(a, "alice")).toBe(true);
 });
 
+test("requests, limits and eligibility outlive a move, a backup and a restore on either store", async () => {
+  const a = await startHost("a", null);
+  const opd = async (...words) =>
+    expect(await a.run("root", ["opd", ...words])).toMatchObject({ status: 0, stderr: "" });
+  const grpadmin = (user, ...words) => a.run(user, ["grpadmin", ...words]);
+  const view = async () => [
+    await a.call("requests", {}),
+    await a.call("showgrps", {}),
+    await a.call("showeligible", { groups: ["crew"] }),
+    await a.call("showmembers", { groups: ["crew"] }),
+  ];
+  await a.call("creategrp", { group: "crew" });
+  await a.call("setgrp", { group: "crew", longest: 3600 });
+  await a.call("addeligible", { group: "crew", who: ["alice"] });
+  for (const user of ["alice", "bob"]) await grpadmin(user, "request", "crew", "-reason", "a secret");
+  const kept = await view();
+  expect(kept[0]).toMatchObject([{ user: "bob", reason: "a secret" }]);
+
+  async function changeAndRestore(backup: string): Promise<void> {
+    expect(await view()).toEqual(kept);
+    await opd("backup", backup);
+    expect(await admits(a, "alice")).toBe(true);
+    await a.call("deleligible", { group: "crew", who: ["alice"] });
+    expect(await admits(a, "alice"), "her membership still rests on the eligibility").toBe(false);
+    await a.call("approve", { group: "crew", who: "bob" });
+    await a.call("setgrp", { group: "crew", longest: null });
+    await opd("restore", backup);
+    await expect.poll(view).toEqual(kept);
+    await a.stop();
+  }
+
+  await a.stop();
+  a.configure(withDatabase("", addressOf([5432])));
+  await opd("migrate-store", "--to", "postgresql");
+  await a.start();
+  await changeAndRestore("/tmp/of-postgresql.db");
+  await opd("migrate-store", "--to", "sqlite");
+  a.configure("");
+  await a.start();
+  const { stdout } = await grpadmin("mallory", "history", "crew");
+  expect(stdout).toContain("added alice");
+  expect(stdout).not.toContain("secret");
+  await changeAndRestore("/tmp/of-sqlite.db");
+});
+
 test("opd restore takes every host back to a backup, and hands out no gid twice", async () => {
   const [a, b] = await Promise.all([startHost("a"), startHost("b", addressOf([5432], "reader"))]);
   await makeCrew(a);
