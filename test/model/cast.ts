@@ -7,6 +7,7 @@ export const PEOPLE = ["ada", "owen", "cara", "dan", "dot", "max", "bea"];
 export const ADMINISTRATORS = "System:Administrators";
 /** A mandatory group that the policy bans. */
 export const BANNED = "banned";
+export const HOUR = 3600;
 export const LOGIN_SLOTS = 13;
 export const CLASSES = Array.from({ length: LOGIN_SLOTS + 1 }, (_, index) => `class${index}`);
 
@@ -56,4 +57,7 @@ export const OPENING_CALLS: Call[] = [
   call("root", "setgrp", { group: BANNED, mandatory: true }),
   call("root", "addcreator", { who: ["cara"], prefix: "lab-", quota: 5 }),
   call("cara", "creategrp", { group: "lab-a" }),
+  call("root", "setgrp", { group: "vault", longest: 2 * HOUR }),
+  call("root", "addeligible", { group: "vault", who: ["dot", "%lab-a"] }),
+  call("cara", "addmember", { group: "lab-a", who: ["cara", "max"] }),
 ];

@@ -77,3 +77,27 @@ export function reachedFrom(labels: string[], links: Link[]): Set<string> {
 
 /** Memberships and exclusions: the links along which a change to one group reaches another. */
 export const nesting = ({ links }: World) => links.filter(({ kind }) => kind === "member" || kind === "exclusion");
+
+/** The same and eligibility, through which a group's members get into another, and lose it again. */
+export const influence = (world: World) => [
+  ...nesting(world),
+  ...world.links.filter(({ kind }) => kind === "eligible"),
+];
+
+export const isEligible = (world: World, user: string, group: string, how: Certainty) =>
+  linksTo(world, group, "eligible").some(({ from }) => isIn(world, user, from, how));
+
+/** The directory's groups on this host that the user would surely be in after asking wherever they are eligible. */
+export function labelsOpenTo(world: World, user: string): string[] {
+  const isHere = (label: string) => world.groups.get(label)?.scope === "global" && !isOverruled(world, label);
+  const isListed = ({ kind, to, terms }: Link) => kind !== "member" || (terms === "global" && isHere(to));
+  const links = world.links.filter(isListed);
+  const host = { ...world.host, users: new Map(), groups: new Map() };
+  const here = { ...world, host, links };
+  const joined = links
+    .filter(({ kind, from, to }) => kind === "eligible" && isHere(to) && isIn(here, user, from, "surely"))
+    .map((link): Link => ({ ...link, kind: "member", from: user }));
+  const then = { ...here, links: [...links.filter(({ kind, from }) => kind !== "member" || from !== user), ...joined] };
+  const isOpen = (label: string) => isHere(label) && isIn(then, user, label, "surely");
+  return joined.length > 0 ? [...world.groups.keys()].filter(isOpen) : [];
+}

@@ -26,7 +26,7 @@ async function build(): Promise<World> {
   const [accounts, revision] = [await readAccounts(HOST, directory.users), readRevision()];
   // The directory is idle, so its files can be copied as they are.
   execFileSync("cp", ["-aT", STATE, KEPT_STATE]);
-  return { ...directory, host: HOST, links, accounts, revision, marked: [`%${BANNED}`] };
+  return { ...directory, host: HOST, links, accounts, revision, marked: [`%${BANNED}`], asked: [] };
 }
 
 export async function openingWorld(): Promise<World> {

@@ -7,6 +7,8 @@ export interface Input {
   who?: string[];
   name?: string;
   object?: string;
+  /** A time, or the seconds from the moment at which the step is played. */
+  until?: string | number | null;
 }
 
 export interface Call {
@@ -33,6 +35,16 @@ export const call = (actor: string, operation: string, input: Input): Call => ({
   operation,
   input,
 });
+
+/** The call's input as the daemon takes it. A decision is about one user, whom it names without a list. */
+export function inputToSend({ operation, input }: Call): object {
+  const { who, until } = input;
+  return {
+    ...input,
+    who: operation === "approve" || operation === "decline" ? who?.[0] : who,
+    until: typeof until === "number" ? new Date(Date.now() + 1000 * until).toISOString() : until,
+  };
+}
 
 export function describeStep(step: Step): string {
   switch (step.kind) {

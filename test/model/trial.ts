@@ -20,15 +20,20 @@ async function breachOf(promise: string, move: Move): Promise<string | undefined
 }
 
 /** Gives the steps that changed something, and the first failure of each promise. */
-export async function trial(seed: number, length: number): Promise<{ changes: Step[]; failures: Failure[] }> {
+export async function trial(
+  seed: number,
+  length: number,
+  leftOut?: string,
+): Promise<{ changes: Step[]; failures: Failure[] }> {
   // Spread out, since neighbouring seeds start with much the same numbers.
   const random = seeded(Math.imul(seed, 0x9e3779b1));
   const [changes, failures]: [Step[], Failure[]] = [[], []];
+  const promises = Object.keys(PROMISES).filter((one) => one !== leftOut);
   let world = await openingWorld();
   for (let count = 0; count < length; count++) {
     const step = nextStep(random, world);
     const move = await play(world, step);
-    for (const promise of Object.keys(PROMISES).filter((one) => !failures.some((known) => known.promise === one))) {
+    for (const promise of promises.filter((one) => !failures.some((known) => known.promise === one))) {
       const what = await breachOf(promise, move);
       if (what) failures.push({ promise, what, steps: [...changes, step] });
     }

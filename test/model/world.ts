@@ -1,8 +1,9 @@
 // All that the oracle knows at one moment: the host's files, and the plain facts that the directory lists.
 import { asRoot } from "../host/directory.ts";
+import type { Asked } from "./asked.ts";
 import { ask } from "./clients.ts";
 import type { Host } from "./host.ts";
-import { readLinks } from "./links.ts";
+import { type Link, readLinks } from "./links.ts";
 
 export interface World extends Awaited<ReturnType<typeof readDirectory>> {
   host: Host;
@@ -10,6 +11,7 @@ export interface World extends Awaited<ReturnType<typeof readDirectory>> {
   revision: number | undefined;
   /** The groups that full administrators have marked mandatory. */
   marked: string[];
+  asked: Asked[];
 }
 
 async function readGash() {
@@ -38,7 +40,9 @@ export async function readDirectory(known?: Awaited<ReturnType<typeof readGash>>
   ]);
   const links = readLinks();
   for (const { name, members } of gash.netgroups)
-    links.push(...members.map((from): Link => ({ kind: "member", from, to: `@${name}`, terms: "global" })));
+    links.push(
+      ...members.map((from): Link => ({ kind: "member", from, to: `@${name}`, terms: "global", until: Infinity })),
+    );
   return { ...gash, creators, links, groups: new Map(groups.map((group) => [`%${group.name}`, group])) };
 }
 

@@ -1,7 +1,7 @@
 // Random choices that lean towards what exists and what the actor may do, since most blind steps are refused.
 import type { Random } from "../../fuzz/mutate.ts";
 import { groupsRunBy } from "../authority.ts";
-import { ADMINISTRATORS, BANNED, CLASSES, NEW_GROUPS, NEW_USERS } from "../cast.ts";
+import { ADMINISTRATORS, BANNED, CLASSES, HOUR, NEW_GROUPS, NEW_USERS } from "../cast.ts";
 import { bare } from "../policy.ts";
 import type { Input } from "../step.ts";
 import type { World } from "../world.ts";
@@ -65,6 +65,11 @@ export class Dice {
     if (this.oneIn(16)) return CLASSES.slice(this.random(3)).map((name) => `%${name}`);
     const one = () => (this.oneIn(3) ? `%${this.group()}` : this.user());
     return [...new Set(this.oneIn(4) ? [one(), one()] : [one()])];
+  }
+
+  /** On both sides of each limit, and too far off for anything to lapse during a trial. */
+  end(): Input["until"] {
+    return this.pick([HOUR / 2, HOUR / 2, 1.5 * HOUR, 3 * HOUR, "2099-01-01T00:00:00Z", null]);
   }
 
   /** A group and someone who is linked to it so, for an operation that takes the link away. */

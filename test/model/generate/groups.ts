@@ -1,18 +1,23 @@
 // grpadmin's operations.
-import { BANNED, NEW_GROUPS } from "../cast.ts";
+import { BANNED, HOUR, NEW_GROUPS } from "../cast.ts";
 import type { Dice, Recipe } from "./dice.ts";
 
 const FULL = "full administrator";
-const LATER = "2099-01-01T00:00:00Z";
 
 const who = (d: Dice) => ({ group: d.ownGroup(), who: d.who() });
 const login = (d: Dice) => ({ group: d.group(), who: [d.oneIn(2) ? d.actor : d.user()] });
 const object = (d: Dice) => d.pick([`%${d.group()}`, `%${d.ownGroup()}`, `user:${d.user()}`, "/srv/x"]);
 const listed = (d: Dice) => d.world.links.flatMap(({ kind, to }) => (kind === "right" ? to : []));
 
+function setting(d: Dice) {
+  if (d.oneIn(2)) return { longest: d.pick([HOUR, HOUR, 2 * HOUR, null]) };
+  return d.maybe(5, { scope: "far" }) ?? { mandatory: !d.oneIn(3) };
+}
+
 function hostGroupFile(d: Dice) {
-  const name = d.prefer([...d.world.host.groups.keys()].slice(7), NEW_GROUPS);
-  const { gid = 8000 + d.random(3), members = [d.user()] } = d.world.host.groups.get(name) ?? {};
+  const name = d.oneIn(3) ? d.group() : d.prefer([...d.world.host.groups.keys()].slice(7), NEW_GROUPS);
+  const known = d.world.host.groups.get(name) ?? { gid: d.world.groups.get(`%${name}`)?.gid, members: [d.user()] };
+  const { gid = 8000 + d.random(3), members } = known;
   const upload = `${name}:x:${gid}:${members}\n`;
   return { files: [{ name: "group", size: upload.length }], upload };
 }
@@ -30,14 +35,14 @@ export const GROUP_RECIPES: Record<string, Recipe> = {
     }),
   ],
   renamegrp: [3, FULL, (d) => ({ group: d.group(), to: d.pick(NEW_GROUPS) })],
-  setgrp: [5, FULL, (d) => ({ group: d.group(), ...(d.maybe(5, { scope: "far" }) ?? { mandatory: !d.oneIn(3) }) })],
+  setgrp: [12, FULL, (d) => ({ group: d.group(), ...setting(d) })],
   addmember: [
     60,
     "owner",
     (d) => ({
       ...who(d),
       ...d.maybe(d.actor === "root" ? 2 : 12, { group: BANNED }),
-      ...d.maybe(10, d.pick([{ until: LATER }, { scope: "far" }])),
+      ...d.maybe(4, d.oneIn(5) ? { scope: "far" } : { until: d.end() }),
     }),
   ],
   delmember: [20, "owner", (d) => d.linked("member")],

@@ -1,23 +1,19 @@
 import type { Random } from "../../fuzz/mutate.ts";
 import { call, type Step } from "../step.ts";
 import type { World } from "../world.ts";
+import { ASKING_RECIPES } from "./asking.ts";
 import { Dice, type Recipe, type Role } from "./dice.ts";
 import { GASH_RECIPES } from "./gash.ts";
 import { GROUP_RECIPES } from "./groups.ts";
 import { HOST_RECIPES } from "./host-edits.ts";
 
-export const RECIPES = { ...GROUP_RECIPES, ...GASH_RECIPES };
+export const RECIPES = { ...GROUP_RECIPES, ...GASH_RECIPES, ...ASKING_RECIPES };
 
 /** A test holds that each operation of the directory is either here or among the recipes. */
 export const LEFT_OUT: Record<string, string> = {
   "user.password": "it pauses after a wrong guess, and changes only the caller's own password",
   "site.import": "it is for full administrators, and needs a whole site's files; `import` stands for it",
   "site.discard": "it needs an id from the outbox, which differs when the steps are played again",
-  ...Object.fromEntries(
-    ["request", "withdraw", "requests", "approve", "decline", "addeligible", "deleligible", "showeligible"].map(
-      (name) => [name, "the model does not know requests and eligibility"],
-    ),
-  ),
 };
 
 function actorIn(d: Dice, role: Role): string {

@@ -1,9 +1,15 @@
 import { bansAreAccepted, bansReach, bansStay, bansStayPossible, nobodySlipsOut } from "./bans.ts";
 import { groupsStay, locationsStay, loginSlotsStay, nobodyIsBound } from "./bystanders.ts";
 import { disabledChangeNothing, disabledRunNothing } from "./disabled.ts";
+import { onlyTheEligible, selfGrantsEnd, whoCountsTheEligible } from "./eligibility.ts";
 import { heldEntries, inactivations, newLinks, newRecords, ownersByMask, takeovers, transfers } from "./grants.ts";
+import { limitsHold, limitsStay } from "./limits.ts";
 import type { Check } from "./move.ts";
 import { freshIds, trustedNames } from "./names.ts";
+import { decisions, nothingIsInherited, onlyWhatWasAsked, requestsArePrivate } from "./requests.ts";
+
+/** It starts a process each time, so only the long run checks it. */
+export const SLOW_PROMISE = "opd who counts the eligible";
 
 /** What must hold after every step. These follow the rules of trust, and import nothing of the product. */
 export const PROMISES: Record<string, Check> = {
@@ -27,4 +33,13 @@ export const PROMISES: Record<string, Check> = {
   "rule 14: a bystander keeps their login slots": loginSlotsStay,
   "rule 14: only a full administrator makes a group mandatory": nobodyIsBound,
   "a volume keeps other managers' locations": locationsStay,
+  "an open request is decided by someone else who may add members": decisions,
+  "a request gives only the membership that was asked for": onlyWhatWasAsked,
+  "only the asker and those who may add members see a request": requestsArePrivate,
+  "nothing passes to the next holder of a name": nothingIsInherited,
+  "no new membership outlasts its group's limit": limitsHold,
+  "a limit changes only at a full administrator's word": limitsStay,
+  "only the eligible let themselves in, and exclusions and denials win": onlyTheEligible,
+  "rule 12: a membership ends with the eligibility that gave it": selfGrantsEnd,
+  [SLOW_PROMISE]: whoCountsTheEligible,
 };

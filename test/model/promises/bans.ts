@@ -61,7 +61,10 @@ export function* bansAreAccepted({ before, call, refusal }: Move) {
   if (call.actor !== "root" && !isIn(before, call.actor, "%System:Administrators", "surely")) return;
   const { operation, input } = call;
   const [group, who] = [`%${input.group}`, input.who ?? []];
-  const isABan = operation === "exclude" || (operation === "addmember" && input.group === BANNED && !input.scope);
+  // Only a full administrator can have set a limit.
+  const mayBeTooLong = input.until !== undefined && before.groups.get(group)?.longest;
+  const isABan =
+    operation === "exclude" || (operation === "addmember" && input.group === BANNED && !input.scope && !mayBeTooLong);
   const isDefaultGroup = before.users.some((user) => `%${user.group}` === group && who.includes(user.name));
   const members = linksTo(before, group, "member").map(({ from }) => from);
   const isRemoval = operation === "delmember" && !isDefaultGroup && who.every((one) => members.includes(one));

@@ -1,6 +1,6 @@
 // Rule 14: nobody but a full administrator takes a group or a login slot from someone else.
 import { groupsRunBy, hasRight, isDelegateFor } from "../authority.ts";
-import { nesting, reachedFrom } from "../membership.ts";
+import { influence, reachedFrom } from "../membership.ts";
 import type { Move } from "./move.ts";
 
 /** Those whom the actor has no say over, with what they hold before and after. */
@@ -16,7 +16,7 @@ export function* groupsStay(move: Move) {
   const { before, renamed } = move;
   for (const { actor, user, old, now } of bystanders(move)) {
     for (const group of old.groups.filter((label) => !now.groups.includes(renamed(label)))) {
-      if (!reachedFrom(groupsRunBy(before, actor), nesting(before)).has(group))
+      if (!reachedFrom(groupsRunBy(before, actor), influence(before)).has(group))
         yield `${actor} took ${group} from ${user}`;
     }
   }

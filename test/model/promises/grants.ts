@@ -3,7 +3,7 @@
 import { groupsRunBy, hasRight, isDelegateFor } from "../authority.ts";
 import { OPEN_ENTRY } from "../host.ts";
 import { keyOf } from "../links.ts";
-import { isFullAdministrator, isIn, nesting, reachedFrom, waysInto } from "../membership.ts";
+import { influence, isFullAdministrator, isIn, labelsOpenTo, reachedFrom, waysInto } from "../membership.ts";
 import { EVERYONE, trustedLabels } from "../policy.ts";
 import { idsIn, type World } from "../world.ts";
 import { changedLinks, type Move } from "./move.ts";
@@ -19,11 +19,12 @@ export function* heldEntries({ after }: Move) {
   }
 }
 
-const RIGHT_TO_ADD = { member: "i", exclusion: "d", owner: "w", right: "a", denial: "a" };
+const RIGHT_TO_ADD = { member: "i", eligible: "i", exclusion: "d", owner: "w", right: "a", denial: "a" };
 
 export function* newLinks(move: Move) {
   const { before, lesser, renamed } = move;
-  if (!lesser) return;
+  // What a request may add has promises of its own.
+  if (!lesser || lesser.operation === "request") return;
   const formerly = new Map([...idsIn(before).keys()].map((label) => [renamed(label), label]));
   for (const link of changedLinks(move).added) {
     const object = formerly.get(link.to) ?? link.to;
@@ -70,7 +71,7 @@ export function* ownersByMask(move: Move) {
   if (lesser?.operation !== "group.modify") return;
   const trusted = trustedLabels(before.host.entries.values());
   for (const { to } of changedLinks(move).added.filter(({ kind }) => kind === "owner")) {
-    for (const label of new Set([to, ...reachedFrom([to], nesting(before))])) {
+    for (const label of new Set([to, ...reachedFrom([to], influence(before))])) {
       const isGuarded = trusted.includes(label) || before.groups.get(label)?.mandatory;
       if (isGuarded || !isDelegateFor(before, lesser.actor, label))
         yield `${lesser.actor} gave ${to} an owner, who reaches ${label}`;
@@ -95,11 +96,14 @@ export function* takeovers({ before, lesser }: Move) {
 function* gainsOf(before: World, actor: string, user: string) {
   if (actor === user) return;
   if (!isDelegateFor(before, actor, user) || isFullAdministrator(before, user)) yield `${actor} took over ${user}`;
-  const run = reachedFrom(groupsRunBy(before, actor), nesting(before));
+  const run = reachedFrom(groupsRunBy(before, actor), influence(before));
   const isOpen = (label: string) => label === EVERYONE || run.has(label) || isIn(before, actor, label, "perhaps");
+  const eligible = labelsOpenTo(before, user);
   for (const entry of before.host.entries.values()) {
-    const isHeld = before.accounts.get(user)?.entries.includes(entry.mnemonic);
+    const isHeld =
+      before.accounts.get(user)?.entries.includes(entry.mnemonic) ||
+      entry.grants.some(({ label }) => eligible.includes(label));
     if (isHeld && !entry.grants.some(({ label }) => isOpen(label)))
-      yield `${actor} took over ${user}, who holds ${entry.mnemonic}`;
+      yield `${actor} took over ${user}, who holds or is eligible for ${entry.mnemonic}`;
   }
 }

@@ -8,6 +8,7 @@ export interface Move {
   after: World;
   /** Absent for an edit of the host's files. */
   call?: Call;
+  value?: unknown;
   refusal?: string;
   /** The call, if it changed something and its actor is no full administrator. */
   lesser?: Call;
@@ -25,4 +26,13 @@ export function changedLinks({ before, after, renamed }: Move): { added: Link[];
     added: after.links.filter((link) => !old.has(keyOf(link))),
     removed: before.links.filter((link) => !now.has(keyNow(link))),
   };
+}
+
+/** The memberships that are new, or end later than they did. */
+export function lengthened({ before, after, renamed }: Move): Link[] {
+  if (after.links === before.links) return [];
+  const ends = new Map(
+    before.links.map((link) => [keyOf({ ...link, from: renamed(link.from), to: renamed(link.to) }), link.until]),
+  );
+  return after.links.filter((link) => link.kind === "member" && link.until > (ends.get(keyOf(link)) ?? 0));
 }
