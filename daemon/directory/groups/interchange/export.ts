@@ -9,6 +9,7 @@ import { revisionOf } from "../../store/engine.ts";
 import { lacksRevisions, Past } from "../../store/journal.ts";
 import { groupFiles } from "../group-files.ts";
 import { maySeeAll } from "../rights.ts";
+import { askingLeftOut } from "./asking-left-out.ts";
 import { exportPdb } from "./export-pdb.ts";
 
 const DEFAULT_BASE = "dc=example,dc=org";
@@ -36,7 +37,8 @@ export const EXPORT_OPERATIONS: Definitions<"export"> = {
           throw new Refused("export pdb gives what is global now; leave out -at and -scope");
         // The file has the access lists too.
         await maySeeAll(context, "l");
-        return { revision: latest, ...(await exportPdb(context, cell ?? DEFAULT_CELL)) };
+        const { text, notes } = await exportPdb(context, cell ?? DEFAULT_CELL);
+        return { revision: latest, text, notes: [...notes, ...(await askingLeftOut(db))] };
       }
       if (at !== undefined && at > latest) throw new Refused(`there is no revision ${at}; the latest is ${latest}`);
       if (at !== undefined && (await lacksRevisions(db, at)))
@@ -61,6 +63,7 @@ export const EXPORT_OPERATIONS: Definitions<"export"> = {
       if (scope !== GLOBAL && !(await isUsed("groups")) && !(await isUsed("members"))) {
         notes.push(`nothing has the scope ${scope}, so this is the global file`);
       }
+      if (at === undefined) notes.push(...(await askingLeftOut(db)));
       const text = format === "ldif" ? ldifOf(files["group.all"], base ?? DEFAULT_BASE, notes) : files[format];
       return { revision: at ?? latest, text, notes };
     },
