@@ -163,6 +163,21 @@ describe("a remote log host", () => {
     await succeeds("bob", ["op", "root", "true", "faraway"]);
     await expect.poll(() => received).toMatch(RFC_5424);
   });
+
+  test.each(["udp://[::1]", "udp://loghost6", "tcp://[::1]:514"])("gets a copy over IPv6 at %s", async (url) => {
+    writeFile("/etc/hosts", `${readFileSync("/etc/hosts", "utf8")}::1 loghost6\n`);
+    let received = "";
+    const note = (data: Buffer) => {
+      received += data;
+    };
+    const host = url.startsWith("udp:")
+      ? createSocket("udp6", note).bind(514, "::1")
+      : createServer((connection) => connection.on("error", () => {}).on("data", note)).listen(514, "::1");
+    onTestFinished(() => void host.close());
+    await once(host, "listening");
+    await logTo(url);
+    await expect.poll(() => received).toMatch(RFC_5424);
+  });
 });
 
 test("rule 11: without syslog, a huge refused call does not get another user's call refused", async () => {
