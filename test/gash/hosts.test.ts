@@ -194,7 +194,7 @@ test("require_token asks for pag login, and reports a wrong password", async () 
   const { inside } = await newPag("bob");
   const script = `const { callDirectory } = await import("${wire}");
     for (const name of ["shell.list", "site.whoami", "showgrps"])
-      console.log(await callDirectory(name, {}).then(() => "yes", ({ message }) => /pag login/.test(message) ? "login" : "yes"));`;
+      console.log(await callDirectory(name, {}).then(() => "yes", ({ message }) => /pag login/.test(message) ? "login" : message));`;
   const answers = () => succeeds("bob", [process.execPath, "--input-type=module", "-e", script], inside);
   await asRoot("shell.list", {});
   await succeeds("bob", ["op", "-S", "safe"], { ...inside, ...typed("bob") });

@@ -2,6 +2,8 @@ import { type Options, type Running, run, start } from "./run.ts";
 import { until } from "./until.ts";
 
 export const SOCKET = "/run/opd/opd.sock";
+/** A start takes more processor time than anything else that tests wait for. A daemon that fails ends the wait at once. */
+const STARTING_MS = 90_000;
 
 /** The real `opd serve`. */
 export class Daemon {
@@ -36,6 +38,7 @@ export class Daemon {
         if (hasEnded(running)) throw new Error(`opd serve ended: ${running.output.stderr}`);
         return (await run("root", ["op", "-l"], asker)).status === 0;
       },
+      STARTING_MS,
     );
   }
 

@@ -8,8 +8,9 @@ type Nothing = false | null | undefined;
 export async function until<T>(
   wanted: string | (() => string),
   probe: () => T | Nothing | Promise<T | Nothing>,
+  patienceMs = PATIENCE_MS,
 ): Promise<T> {
-  const deadline = performance.now() + PATIENCE_MS;
+  const deadline = performance.now() + patienceMs;
   for (let pause = 1; performance.now() < deadline; pause = Math.min(2 * pause, 25)) {
     const found = await probe();
     if (found !== false && found !== null && found !== undefined) return found;
