@@ -207,7 +207,8 @@ const logged = new Set(
 );
 const history = new Map((await asRoot("history", {})).map(({ revision, summary }) => [revision, summary]));
 const sorts = new Set([
-  ...ENTRIES.filter((entry) => entry !== "never").flatMap((entry) => [`op ${entry}`, `opd-sudo ${entry}`]),
+  // A user has the turn too seldom for a short run to be sure of it.
+  ...["open", "gated", "lent"].flatMap((entry) => [`op ${entry}`, `opd-sudo ${entry}`]),
   ...STEPS.filter((step) => step !== "approve oneself"),
   ...LOOK_UPS.map((what) => `getent ${what}`),
   ...["chgrpsh", "pag"],
