@@ -63,7 +63,10 @@ export class Channel {
       if (this.#closed) this.interrupt({ kind: "end" });
       else if (!this.#deliver()) this.#read();
       if (this.#reader === reader && seconds) {
-        const giveUp = (): void => this.interrupt(refusal(`no whole request came within ${seconds} seconds`));
+        const giveUp = (): void => {
+          this.#read(); // after a stall of our own, timers run before the socket is looked at
+          this.interrupt(refusal(`no whole request came within ${seconds} seconds`));
+        };
         reader.timer = setTimeout(giveUp, seconds * 1000);
       }
       this.#watch();
