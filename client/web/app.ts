@@ -8,14 +8,20 @@ import { callDirectory, OpdError } from "../../daemon/wire/call.ts";
 import { SIGNED_OUT } from "../../daemon/wire/web.ts";
 import { UsageError } from "../cli/usage-error.ts";
 import { ACCESS_ROUTES } from "./pages/access.ts";
+import { EVERYONE_ROUTES } from "./pages/everyone.ts";
 import { GROUP_ROUTES } from "./pages/group.ts";
 import { GROUPS_ROUTES } from "./pages/groups.ts";
 import { HOME_ROUTES } from "./pages/home.ts";
+import { MEMBER_CHANGE_ROUTES } from "./pages/member-changes.ts";
 import { MEMBER_ROUTES } from "./pages/members.ts";
+import { OWNER_ROUTES } from "./pages/owners.ts";
+import { PASSWORD_ROUTES } from "./pages/password.ts";
 import { PASTE_ROUTES } from "./pages/paste.ts";
 import { RECORD_EDIT_ROUTES } from "./pages/record-edit.ts";
 import { RECORD_ROUTES } from "./pages/records.ts";
-import { addSignIn, COOKIE, signInPage } from "./pages/sign-in.ts";
+import { REQUEST_ROUTES } from "./pages/requests.ts";
+import { SETTINGS_ROUTES } from "./pages/settings.ts";
+import { addSignIn, COOKIE, goalOf, signInPage } from "./pages/sign-in.ts";
 import { type Handler, problemPage, type Route } from "./parts/layout.ts";
 import { STYLE } from "./parts/style.ts";
 import type { Place } from "./place.ts";
@@ -23,8 +29,14 @@ import { derive, type Failure, Visit } from "./visit.ts";
 
 const ROUTES: readonly Route[] = [
   ...HOME_ROUTES,
+  ...PASSWORD_ROUTES,
   ...GROUPS_ROUTES,
   ...MEMBER_ROUTES,
+  ...MEMBER_CHANGE_ROUTES,
+  ...REQUEST_ROUTES,
+  ...EVERYONE_ROUTES,
+  ...OWNER_ROUTES,
+  ...SETTINGS_ROUTES,
   ...PASTE_ROUTES,
   ...GROUP_ROUTES,
   ...ACCESS_ROUTES,
@@ -85,7 +97,7 @@ export function createApp(place: Place): Hono {
 
 async function serve(context: Context, place: Place, handler: Handler, formPage?: Handler): Promise<Response> {
   const token = getCookie(context, COOKIE) ?? "";
-  const signedOut = (why: string): Promise<Response> => signInPage(context, place, 401, why);
+  const signedOut = (why: string): Promise<Response> => signInPage(context, place, 401, why, goalOf(context));
   if (!token || !isSame(context.req.param("session"), derive(token, "path")))
     return signedOut(`${SIGNED_OUT}; sign in again`);
   let visit: Visit | undefined;
@@ -96,7 +108,7 @@ async function serve(context: Context, place: Place, handler: Handler, formPage?
       return context.redirect("/", 303);
     const isPost = context.req.method === "POST";
     const form = new URLSearchParams(isPost ? await context.req.text() : "");
-    visit = new Visit(context, token, me, form);
+    visit = new Visit(context, place.url, token, me, form);
     if (isPost && !isSame(form.get("check"), derive(token, "form")))
       return await problemPage(context, visit, 403, "that form is not from this session; reload it, and try again");
     return await handler(visit);

@@ -4,6 +4,7 @@ import type { Context } from "hono";
 import { call, callDirectory } from "../../daemon/wire/call.ts";
 import type { Changed, InputOf, OperationName, ResultOf } from "../../daemon/wire/operations.ts";
 import type { WebRequest } from "../../daemon/wire/web.ts";
+import { inOwnWords } from "./wording.ts";
 
 export interface Notice {
   readonly kind: "done" | "problem";
@@ -34,14 +35,17 @@ export type Ask = <Name extends OperationName>(operation: Name, input: InputOf<N
 export class Visit {
   readonly context: Context;
   readonly token: string;
+  /** The page's own address, as people's browsers know it. */
+  readonly url: URL;
   readonly base: string;
   readonly me: ResultOf<"site.whoami">;
   /** Set when the form that was sent is being shown again. */
   refusal: Failure | undefined;
   readonly #form: URLSearchParams;
 
-  constructor(context: Context, token: string, me: ResultOf<"site.whoami">, form: URLSearchParams) {
+  constructor(context: Context, url: URL, token: string, me: ResultOf<"site.whoami">, form: URLSearchParams) {
     this.context = context;
+    this.url = url;
     this.token = token;
     this.base = `/s/${derive(token, "path")}`;
     this.me = me;
@@ -64,11 +68,10 @@ export class Visit {
     return (this.refusal && this.#form.get(name)) ?? undefined;
   }
 
-  /** From a field in which commas, blanks or lines separate them. */
+  /** From ticked boxes, or a field in which commas, blanks or lines separate them. */
   names(name: string): string[] {
-    return this.text(name)
-      .split(/[\s,;]+/)
-      .filter(Boolean);
+    const texts = this.#form.has(name) ? this.#form.getAll(name) : [this.text(name)];
+    return texts.flatMap((text) => text.split(/[\s,;]+/)).filter(Boolean);
   }
 
   param(name: string): string {
@@ -86,7 +89,7 @@ export class Visit {
   done({ summary, notes }: Pick<Changed, "summary" | "notes">, to: string): Response {
     const [oldest] = notices.keys();
     if (oldest && notices.size >= MOST_NOTICES) notices.delete(oldest);
-    notices.set(this.base, { kind: "done", lines: [summary, ...notes].map(shortened) });
+    notices.set(this.base, { kind: "done", lines: [summary, ...notes].map((line) => shortened(inOwnWords(line))) });
     return this.context.redirect(to, 303);
   }
 
@@ -97,6 +100,8 @@ export class Visit {
   }
 }
 
-export function shortened(line: string): string {
-  return line.length > LONGEST_LINE ? `${line.slice(0, LONGEST_LINE)}…` : line;
+/** The end of a change's summary says where and until when, so a long list of names loses its middle. */
+export function shortened(line: string, longest = LONGEST_LINE): string {
+  const tail = Math.floor(longest / 2);
+  return line.length > longest ? `${line.slice(0, longest - tail)} … ${line.slice(-tail)}` : line;
 }

@@ -1,7 +1,8 @@
 import { html } from "hono/html";
 import { type Route, show } from "../parts/layout.ts";
-import { card, field, form, groupLink, groupPath, matching, paged, searchBox, table, tag } from "../parts/widgets.ts";
+import { card, field, form, groupLink, groupPath, paged, searchBox, table, tag } from "../parts/widgets.ts";
 import type { Visit } from "../visit.ts";
+import { mayChange } from "./record-kinds.ts";
 
 export const GROUPS_ROUTES: readonly Route[] = [
   ["GET", "/groups", allGroups],
@@ -10,18 +11,23 @@ export const GROUPS_ROUTES: readonly Route[] = [
 
 async function allGroups(visit: Visit): Promise<Response> {
   const { ask, me } = visit;
-  const [groups, creators] = await Promise.all([ask("showgrps", {}), ask("showcreators", {})]);
-  const right = creators.find(({ user }) => user === me.name);
-  const { items, pager } = paged(
-    visit,
-    "/groups",
-    matching(visit, groups, ({ name, gid }) => `${name} ${gid ?? ""}`),
-  );
-  const rows = items.map(({ name, gid, scope, mandatory }) => [
-    [groupLink(visit, name), mandatory && tag("mandatory")],
-    gid ?? "built in",
-    scope,
+  const [groups, creators] = await Promise.all([
+    ask("searchgroups", { search: visit.text("q") }),
+    ask("showcreators", {}),
   ]);
+  const right = creators.find(({ user }) => user === me.name);
+  const { items, pager } = paged(visit, "/groups", groups);
+  const rows = items.map(({ name, description, gid, scope, mandatory, active }) => [
+    [
+      groupLink(visit, name),
+      !active && tag("inactive", "bad"),
+      mandatory && tag("mandatory"),
+      scope !== "global" && tag(scope),
+    ],
+    description,
+    gid ?? "built in",
+  ]);
+  const isDelegate = !me.isSupergash && mayChange(visit, "group");
   const fields = [
     field("group", "Name", {
       required: true,
@@ -32,9 +38,11 @@ async function allGroups(visit: Visit): Promise<Response> {
     html`<div class="buttons"><button>Create the group</button></div>`,
   ];
   return show(visit, { title: "Groups", section: "Groups" }, [
+    isDelegate &&
+      html`<p class="buttons"><a class="button" href="${visit.link("/site/group/create")}">New group</a><a class="button quiet" href="${visit.link("/site/group")}">Those that you look after</a></p>`,
     card(
       "All groups",
-      [table(["Name", "gid", "Scope"], rows, "No group matches that."), pager],
+      [table(["Name", "Description", "gid"], rows, "No group has that in its name or description."), pager],
       searchBox(visit, "/groups", "groups"),
     ),
     (me.isSupergash || right) && card("A new group", form(visit, "/groups", {}, fields)),

@@ -1,7 +1,7 @@
 // A member's own page.
 import { deleteCookie } from "hono/cookie";
 import { html } from "hono/html";
-import type { GroupInfo, Membership, Why } from "../../../daemon/wire/operations.ts";
+import type { DescribedGroup, Membership, Why } from "../../../daemon/wire/operations.ts";
 import type { Mnemonic } from "../../../daemon/wire/web.ts";
 import { MOST_LOGIN_GROUPS } from "../../../policy/groups/logins.ts";
 import { type Content, type Route, render, show } from "../parts/layout.ts";
@@ -19,7 +19,11 @@ import {
   when,
 } from "../parts/widgets.ts";
 import { askDaemon, type Visit } from "../visit.ts";
+import { ownersOf } from "./owners.ts";
+import { decidingCard, pendingCard } from "./requests.ts";
 import { COOKIE } from "./sign-in.ts";
+
+const SOON_MS = 14 * 86_400_000;
 
 export const HOME_ROUTES: readonly Route[] = [
   ["GET", "/", home],
@@ -31,31 +35,36 @@ export const HOME_ROUTES: readonly Route[] = [
 
 async function home(visit: Visit): Promise<Response> {
   const { ask, me, token } = visit;
-  const [[mine], [owned], mnemonics] = await Promise.all([
+  const [[mine], [owned], requests, [person], mnemonics] = await Promise.all([
     ask("listugrps", {}),
     ask("listowned", {}),
+    ask("requests", {}),
+    ask("showpeople", { users: [me.name] }),
     askDaemon<Mnemonic[]>({ kind: "web", action: "mnemonics", token }),
   ]);
   const memberships = [...new Map(mine?.groups.map((one) => [one.name, one])).values()];
   const logins = memberships.filter(({ login }) => login).length;
   const { items, pager } = paged(visit, "/", memberships);
-  const groups =
-    items.length > 0 ? await ask("showgrps", { groups: items.map(({ name }) => name) }).catch(unlessRefused) : [];
+  const ownedNames = owned?.groups ?? [];
+  const described = await ask("searchgroups", { groups: [...items.map(({ name }) => name), ...ownedNames] });
+  const groups = new Map(described.map((group) => [group.name, group]));
   const rows: Content[][] = [];
   for (const membership of items) {
     const why = await ask("why", { user: me.name, group: membership.name }).catch(unlessRefused);
-    rows.push(
-      row(
-        visit,
-        membership,
-        groups?.find(({ name }) => name === membership.name),
-        why,
-        logins,
-      ),
-    );
+    rows.push(row(visit, membership, groups.get(membership.name), why, logins));
   }
-  const tiles = owned?.groups.map((name) => html`<li>${groupLink(visit, name)}</li>`) ?? [];
-  return show(visit, { title: "Your groups", section: "Mine" }, [
+  const tiles = ownedNames.map((name) => {
+    const { description, active } = groups.get(name) ?? {};
+    return html`<li><a href="${visit.link(groupPath(name))}">${name}${active === false && tag("inactive", "bad")}${description && html`<small>${description}</small>`}</a></li>`;
+  });
+  const lead = [
+    person?.fullName && `${person.fullName} · `,
+    html`<a href="${visit.link("/groups")}">Find a group to join</a> · <a href="${visit.link("/password")}">Change your password</a>`,
+  ];
+  return show(visit, { title: "Your groups", section: "Mine", lead }, [
+    await decidingCard(visit, requests, "home"),
+    pendingCard(visit, requests),
+    endingSoon(visit, memberships),
     tiles.length > 0 && card("Groups that you own", html`<ul class="tiles">${tiles}</ul>`),
     card(
       "Groups that you are in",
@@ -65,7 +74,7 @@ async function home(visit: Visit): Promise<Response> {
         table(
           ["Group", "Why", "Until", "At login", ""],
           rows,
-          html`You are in no group yet. <a href="${visit.link("/groups")}">Find a group</a>, and ask its owner.`,
+          html`You are in no group yet. <a href="${visit.link("/groups")}">Find a group</a>, and ask to join it.`,
         ),
         pager,
       ],
@@ -76,7 +85,7 @@ async function home(visit: Visit): Promise<Response> {
       mnemonics.length > 0
         ? table(
             ["In a terminal", "What it does"],
-            mnemonics.map(({ usage, help }) => [html`<code>${usage}</code>`, help]),
+            mnemonics.map(({ usage, help }) => [html`<code>op ${usage}</code>`, help]),
             "",
           )
         : empty("The policy of this host gives you nothing to run."),
@@ -84,10 +93,23 @@ async function home(visit: Visit): Promise<Response> {
   ]);
 }
 
+function endingSoon(visit: Visit, memberships: readonly Membership[]): Content {
+  const soon = new Date(Date.now() + SOON_MS).toISOString();
+  const rows = memberships
+    .flatMap(({ name, until }) => (until !== null && until < soon ? { name, until } : []))
+    .toSorted((a, b) => Date.parse(a.until) - Date.parse(b.until))
+    .map(({ name, until }) => [
+      groupLink(visit, name),
+      ending(until),
+      html`<a class="button quiet" href="${visit.link(groupPath(name, "/ask"))}" aria-label="Ask for longer in ${name}">Ask for longer</a>`,
+    ]);
+  return rows.length > 0 && card("Ending within two weeks", table(["Group", "Until", ""], rows, ""));
+}
+
 function row(
   visit: Visit,
   { name, login, until, scope }: Membership,
-  group: GroupInfo | undefined,
+  group: DescribedGroup | undefined,
   why: Why | undefined,
   logins: number,
 ): Content[] {
@@ -96,7 +118,12 @@ function row(
   const isFixed = group?.mandatory === true || group?.gid === null || (!login && logins >= MOST_LOGIN_GROUPS);
   const toggle = html`<button class="switch" role="switch" aria-checked="${String(login)}" aria-label="${name} at login" ${isFixed && "disabled"}></button>`;
   return [
-    [groupLink(visit, name), group?.mandatory && tag("mandatory"), scope !== "global" && tag(scope)],
+    [
+      groupLink(visit, name),
+      group?.mandatory && tag("mandatory"),
+      scope !== "global" && tag(scope),
+      group?.description && html`<small class="below">${group.description}</small>`,
+    ],
     above.length > 0
       ? ["You are in ", through]
       : first?.by
@@ -118,10 +145,15 @@ async function switchLogin(visit: Visit): Promise<Response> {
 async function confirmLeaving(visit: Visit): Promise<Response> {
   const [group] = await visit.ask("showgrps", { groups: [visit.param("group")] });
   const name = group?.name ?? "";
+  const owners = (await ownersOf(visit, name).catch(unlessRefused)) ?? [];
+  const ownership = owners.includes(visit.me.name)
+    ? "You stay its owner."
+    : owners.includes(`%${name}`) &&
+      "Its members are its owners, so you stop being one. If you are the last, it is left to the full administrators.";
   const buttons = html`<button class="danger">Leave ${name}</button><a class="button quiet" href="${visit.link("/")}">Stay</a>`;
   return show(
     visit,
-    { title: `Leave ${name}?`, section: "Mine", lead: "Only an owner can put you back." },
+    { title: `Leave ${name}?`, section: "Mine", lead: ["Only an owner can put you back. ", ownership] },
     form(visit, groupPath(name, "/leave"), {}, buttons, "buttons"),
   );
 }

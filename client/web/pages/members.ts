@@ -1,83 +1,168 @@
+// A group's first tab: its direct members, and the ways to change them.
 import { html } from "hono/html";
-import type { Time } from "../../../daemon/wire/operations.ts";
-import { readEnd } from "../../cli/dates.ts";
+import type { Membership } from "../../../daemon/wire/operations.ts";
 import { csvOf } from "../parts/csv.ts";
-import type { Html, Route } from "../parts/layout.ts";
+import { type Content, type Route, sentence } from "../parts/layout.ts";
+import { type Looks, looksOf, matchingPeople } from "../parts/people.ts";
 import {
   action,
   card,
+  checkbox,
   ending,
   field,
   form,
-  groupLink,
   groupPath,
-  lastDayOf,
-  matching,
   paged,
   searchBox,
   table,
   tag,
+  unlessRefused,
 } from "../parts/widgets.ts";
-import type { Visit } from "../visit.ts";
-import { openGroup, showGroup } from "./group-frame.ts";
+import { shortened, type Visit } from "../visit.ts";
+import { counted, inOwnWords, lastDayOf } from "../wording.ts";
+import { type OpenGroup, openGroup, showGroup } from "./group-frame.ts";
+import { applyMembers, lastDayField, seenBy } from "./member-changes.ts";
+import { askingCard, decidingCard } from "./requests.ts";
+
+const LONGEST_UNDO = 160;
 
 export const MEMBER_ROUTES: readonly Route[] = [
   ["GET", "/groups/:group", members],
   ["GET", "/groups/:group/members.csv", download],
-  ["POST", "/groups/:group/add", add, members],
-  ["POST", "/groups/:group/remove", remove],
-  ["GET", "/groups/:group/end", askForEnd],
-  ["POST", "/groups/:group/end", setEnd, askForEnd],
+  ["GET", "/groups/:group/find", find],
+  ["POST", "/groups/:group/add", applyMembers, members],
+  ["POST", "/groups/:group/undo", undo, members],
 ];
-
-export function lastDayField(visit: Visit): Html {
-  return field("until", "Last day", { type: "date", value: visit.text("until"), hint: "Leave it empty for no end" });
-}
-
-export function lastDay(visit: Visit): Time | undefined {
-  return visit.text("until") ? readEnd(visit.text("until"), Date.now()) : undefined;
-}
 
 async function members(visit: Visit): Promise<Response> {
   const name = visit.param("group");
-  const [group, [listing]] = await Promise.all([openGroup(visit, name), visit.ask("showmembers", { groups: [name] })]);
-  const { members: all = [], excluded = [] } = listing ?? {};
-  const path = (rest = ""): string => groupPath(name, rest);
-  const { items, pager } = paged(
-    visit,
-    path(),
-    matching(visit, all, (member) => member.name),
-  );
-  const rows = items.map(({ name: who, scope, until }) => [
-    [
-      who.startsWith("%") ? [groupLink(visit, who), tag("group")] : who,
-      scope !== "global" && tag(scope),
-      excluded.includes(who) && tag("excluded", "bad"),
-    ],
-    ending(until),
-    group.may("d") && [
-      html`<a class="button quiet" href="${visit.link(path("/end"), { who, scope, until: until ? lastDayOf(until) : undefined })}" aria-label="Set end for ${who}">Set end</a> `,
-      action(visit, path("/remove"), { who, scope, q: visit.text("q"), page: visit.text("page") }, "Remove", who),
-    ],
+  // The group's revision is read first, so that it is never newer than the list that is shown.
+  const group = await openGroup(visit, name);
+  const [listings, requests, [mine]] = await Promise.all([
+    visit.ask("showmembers", { groups: [name] }).catch(unlessRefused),
+    visit.ask("requests", { group: name }),
+    visit.ask("listugrps", {}),
   ]);
-  const adding = [
-    field("who", "Names", { required: true, value: visit.typed("who"), hint: "Such as ann, bob, %group" }),
-    lastDayField(visit),
-    html`<div class="buttons"><button>Add</button><a class="button quiet" href="${visit.link(path("/paste"))}">Paste a class list</a></div>`,
-  ];
+  const membership = mine?.groups.find((one) => one.name === group.name);
+  const listing = listings?.[0];
   return showGroup(visit, group, "Members", [
-    group.may("i") && card("Add members", form(visit, path("/add"), {}, adding)),
-    card(
-      `${all.length.toLocaleString("en")} ${all.length === 1 ? "member" : "members"}`,
-      [
-        table(["Name", "Until", ""], rows, all.length > 0 ? "No member matches that." : "Nobody is in this group yet."),
-        pager,
-        excluded.length > 0 && html`<p>Kept out, by whatever way they would come in: ${excluded.join(", ")}</p>`,
-        all.length > 0 && html`<p><a href="${visit.link(path("/members.csv"))}" download>Download as CSV</a></p>`,
-      ],
-      all.length > 0 && searchBox(visit, path(), "members"),
-    ),
+    undoing(visit, group),
+    await decidingCard(visit, requests, "group"),
+    askingCard(visit, group, membership, requests),
+    (group.may("i") || group.isEditable) && adding(visit, group),
+    listing
+      ? await listOf(visit, group, listing.members)
+      : card("Members", html`<p>An access list keeps you from seeing who is in this group.</p>`),
   ]);
+}
+
+function undoing(visit: Visit, { name, undoable }: OpenGroup): Content {
+  if (!undoable) return undefined;
+  const { revision, summary } = undoable;
+  const words = html`<span><span class="soft">Your last change:</span> ${sentence(shortened(inOwnWords(summary), LONGEST_UNDO))}</span><button class="quiet">Undo</button>`;
+  return form(visit, groupPath(name, "/undo"), { revision: String(revision) }, words, "bar");
+}
+
+async function undo(visit: Visit): Promise<Response> {
+  const group = visit.param("group");
+  const undone = await visit.ask("undo", { group, revision: Number(visit.text("revision")) });
+  return visit.done(undone, visit.link(groupPath(group)));
+}
+
+function adding(visit: Visit, group: OpenGroup): Content {
+  const path = (rest: string): string => groupPath(group.name, rest);
+  return card(
+    "Add members",
+    form(visit, path("/add"), seenBy(group), [
+      field("who", "Names", {
+        required: true,
+        value: visit.typed("who"),
+        hint: "User names, such as ann, bob, %group",
+      }),
+      lastDayField(visit, group),
+      html`<div class="buttons"><button>Add</button><a class="button quiet" href="${visit.link(path("/find"))}">Find by full name</a><a class="button quiet" href="${visit.link(path("/paste"))}">Paste a list</a></div>`,
+    ]),
+  );
+}
+
+async function listOf(visit: Visit, group: OpenGroup, all: readonly Membership[]): Promise<Content> {
+  const path = (rest = ""): string => groupPath(group.name, rest);
+  const found = await matchingPeople(visit, all, ({ name }) => name);
+  const { items, pager } = paged(visit, path(), found);
+  const looks = await looksOf(
+    visit,
+    items.map(({ name }) => name),
+  );
+  const rows = items.map((member) => row(visit, group, member, looks));
+  const none = !group.active
+    ? "This group is inactive, so nobody is in it. Its members come back if it is reactivated."
+    : all.length > 0
+      ? "No member matches that."
+      : "Nobody is in this group yet.";
+  const q = visit.text("q");
+  const choices = [
+    checkbox("all", q ? `Select all ${found.length.toLocaleString("en")} that match` : "Select all"),
+    html`<button class="quiet" name="to" value="remove">Remove selected</button>`,
+    group.may("d") && html`<button class="quiet" name="to" value="end">Set end of selected</button>`,
+  ];
+  return card(
+    counted(all.length, "member"),
+    [
+      table(["Name", "Full name", "Until", ""], rows, none),
+      mayRemove(group) && rows.length > 0 && form(visit, path("/selected"), { q }, choices, "buttons", "selected"),
+      pager,
+      all.length > 0 && html`<p><a href="${visit.link(path("/members.csv"))}" download>Download as CSV</a></p>`,
+    ],
+    all.length > 0 && searchBox(visit, path(), "members"),
+  );
+}
+
+const mayRemove = (group: OpenGroup): boolean => group.may("d") || group.isEditable;
+
+function row(visit: Visit, group: OpenGroup, { name: who, scope, until }: Membership, looks: Looks): Content[] {
+  const path = (rest: string): string => groupPath(group.name, rest);
+  const place = { q: visit.text("q"), page: visit.text("page") };
+  return [
+    [
+      mayRemove(group) &&
+        html`<input type="checkbox" form="selected" name="who" value="${who}" aria-label="Select ${who}">`,
+      looks.name(who),
+      scope !== "global" && tag(scope),
+    ],
+    looks.about(who),
+    ending(until),
+    [
+      group.may("d") &&
+        html`<a class="button quiet" href="${visit.link(path("/end"), { who, scope, until: until ? lastDayOf(until) : undefined })}" aria-label="Set end for ${who}">Set end</a> `,
+      mayRemove(group) && action(visit, path("/remove"), { who, scope, ...place }, "Remove", who),
+    ],
+  ];
+}
+
+async function find(visit: Visit): Promise<Response> {
+  const group = await openGroup(visit, visit.param("group"));
+  const path = groupPath(group.name, "/find");
+  const search = visit.text("q");
+  const { items, pager } = paged(visit, path, search ? await visit.ask("searchusers", { search }) : []);
+  const [looks, ways] = await Promise.all([
+    looksOf(visit, items),
+    visit.ask("showways", { group: group.name, users: items }).catch(unlessRefused),
+  ]);
+  const rows = items.map((who, at) => [
+    looks.name(who),
+    looks.about(who),
+    ways?.[at]?.direct
+      ? tag("a member already")
+      : (group.may("i") || group.isEditable) &&
+        action(visit, groupPath(group.name, "/add"), { who, ...seenBy(group) }, "Add", who),
+  ]);
+  const none = search ? "Nobody has a name like that." : "Type any part of a full name or a user name.";
+  return showGroup(
+    visit,
+    group,
+    "Members",
+    card("Find people to add", [table(["Name", "Full name", ""], rows, none), pager], searchBox(visit, path, "people")),
+  );
 }
 
 async function download(visit: Visit): Promise<Response> {
@@ -87,45 +172,4 @@ async function download(visit: Visit): Promise<Response> {
     "Content-Type": "text/csv; charset=utf-8",
     "Content-Disposition": `attachment; filename="${listing?.group.replace(/[^\w.-]/g, "_")}.csv"`,
   });
-}
-
-async function add(visit: Visit): Promise<Response> {
-  const group = visit.param("group");
-  return visit.done(
-    await visit.ask("addmember", { group, who: visit.names("who"), until: lastDay(visit) }),
-    visit.link(groupPath(group)),
-  );
-}
-
-async function remove(visit: Visit): Promise<Response> {
-  const group = visit.param("group");
-  const removed = await visit.ask("delmember", {
-    group,
-    who: [visit.text("who")],
-    scope: visit.text("scope") || undefined,
-  });
-  return visit.done(removed, visit.link(groupPath(group), { q: visit.text("q"), page: visit.text("page") }));
-}
-
-async function askForEnd(visit: Visit): Promise<Response> {
-  const group = await openGroup(visit, visit.param("group"));
-  const hidden = { who: visit.text("who"), scope: visit.text("scope") };
-  const fields = [lastDayField(visit), html`<div class="buttons"><button>Save</button></div>`];
-  return showGroup(
-    visit,
-    group,
-    "Members",
-    card(`When does the membership of ${hidden.who} end?`, form(visit, groupPath(group.name, "/end"), hidden, fields)),
-  );
-}
-
-async function setEnd(visit: Visit): Promise<Response> {
-  const group = visit.param("group");
-  const input = {
-    group,
-    who: [visit.text("who")],
-    scope: visit.text("scope") || undefined,
-    until: lastDay(visit) ?? null,
-  };
-  return visit.done(await visit.ask("addmember", input), visit.link(groupPath(group)));
 }

@@ -1,40 +1,53 @@
 // A class list: pasted, previewed, and then applied.
 import { html } from "hono/html";
-import { type Column, namesInDoubt, readClassList } from "../../class-list.ts";
-import { UsageError } from "../../cli/usage-error.ts";
-import type { Html, Route } from "../parts/layout.ts";
-import { card, field, form, groupPath, table, tag } from "../parts/widgets.ts";
-import type { Visit } from "../visit.ts";
-import { openGroup, showGroup } from "./group-frame.ts";
-import { lastDay, lastDayField } from "./members.ts";
+import type { ClassList, Column } from "../../class-list.ts";
+import type { Content, Html, Route } from "../parts/layout.ts";
+import { isGroup, looksOf } from "../parts/people.ts";
+import { card, checkbox, field, form, groupPath, table, tag } from "../parts/widgets.ts";
+import { shortened, type Visit } from "../visit.ts";
+import { counted } from "../wording.ts";
+import { type OpenGroup, openGroup, showGroup } from "./group-frame.ts";
+import { applyMembers, lastDay, lastDayField, seenBy } from "./member-changes.ts";
+import { askable, type Match, matchPeople, readPasted } from "./pasted-people.ts";
 
-const MOST_NAMES = 20_000;
-const MOST_CELLS = 3 * MOST_NAMES;
 const MOST_ROWS = 1000;
-const LONGEST_NAME = 200;
+
+/** In the order of the preview, which puts first what needs a look. */
+const OUTCOMES = {
+  unknown: tag("unknown", "bad"),
+  ambiguous: tag("several have this name", "bad"),
+  removed: tag("will be removed", "bad"),
+  added: tag("will be added", "good"),
+  kept: tag("a member already"),
+};
+
+interface Line extends Match {
+  readonly outcome: keyof typeof OUTCOMES;
+}
 
 export const PASTE_ROUTES: readonly Route[] = [
   ["GET", "/groups/:group/paste", askForList],
   ["POST", "/groups/:group/paste", preview, askForList],
+  ["POST", "/groups/:group/apply", applyMembers, askForList],
 ];
 
 async function askForList(visit: Visit): Promise<Response> {
-  return showGroup(visit, await openGroup(visit, visit.param("group")), "Members", pasting(visit));
+  const group = await openGroup(visit, visit.param("group"));
+  return showGroup(visit, group, "Members", pasting(visit, group));
 }
 
-function pasting(visit: Visit): Html {
+const isExact = (visit: Visit): boolean => visit.text("exact") === "yes";
+
+function pasting(visit: Visit, group: OpenGroup): Html {
   const hint =
-    "From a spreadsheet or a mail: user names or addresses, with commas, semicolons, tabs or lines between them. A header row is fine.";
+    "From a spreadsheet or a mail: user names or addresses, with commas, semicolons, tabs or lines between them, or one full name on each line. A header row is fine.";
   const fields = [
     field("list", "The list", { type: "lines", required: true, value: visit.raw("list"), hint }),
-    lastDayField(visit),
+    lastDayField(visit, group),
+    checkbox("exact", "Also remove the people who are not in this list", isExact(visit)),
     html`<div class="buttons"><button>Preview</button></div>`,
   ];
-  return card("Paste a class list", form(visit, groupPath(visit.param("group"), "/paste"), {}, fields, "column"));
-}
-
-function askable(name: string): string {
-  return name.slice(0, LONGEST_NAME).replaceAll("\0", " ");
+  return card("Paste a list", form(visit, groupPath(group.name, "/paste"), {}, fields, "column"));
 }
 
 function askForColumn(visit: Visit, choices: readonly Column[]): Html {
@@ -42,7 +55,7 @@ function askForColumn(visit: Visit, choices: readonly Column[]): Html {
     ({ heading, cells }, at) =>
       html`<button class="quiet" name="column" value="${at}">${heading}: ${cells.slice(0, 3).map(askable).join(", ")}</button>`,
   );
-  const kept = { list: visit.raw("list"), until: visit.text("until") };
+  const kept = { list: visit.raw("list"), until: visit.text("until"), exact: visit.text("exact") };
   return card("Which column holds the accounts?", [
     html`<p>More than one could, or none seems to. Nothing has changed yet.</p>`,
     form(visit, groupPath(visit.param("group"), "/paste"), kept, buttons, "buttons"),
@@ -51,55 +64,85 @@ function askForColumn(visit: Visit, choices: readonly Column[]): Html {
 
 async function preview(visit: Visit): Promise<Response> {
   const group = await openGroup(visit, visit.param("group"));
-  const list = visit.raw("list") ?? "";
-  const doubtful = namesInDoubt(list);
-  if (doubtful.length > MOST_CELLS) throw new UsageError("that table is too large; paste only the column of accounts");
-  const accounts = new Set<string>();
-  for (let from = 0; from < doubtful.length; from += MOST_NAMES) {
-    const page = doubtful.slice(from, from + MOST_NAMES);
-    const users = await visit.ask("findusers", { names: page.map(askable) });
-    for (const name of page.filter((_, at) => users[at])) accounts.add(name);
-  }
-  const { names, duplicates, blanks, column, addresses, choices } = readClassList(list, {
-    isAccount: (name) => accounts.has(name),
-    chosen: visit.text("column") ? Number(visit.text("column")) : undefined,
-  });
-  if (choices) return showGroup(visit, group, "Members", [askForColumn(visit, choices), pasting(visit)]);
-  if (names.length > MOST_NAMES) throw new UsageError("that is over 20,000 names; paste it in parts");
+  const list = await readPasted(visit);
+  if (list.choices)
+    return showGroup(visit, group, "Members", [askForColumn(visit, list.choices), pasting(visit, group)]);
   lastDay(visit);
-  const asked = names.map(askable);
-  const [found, [listing]] = await Promise.all([
-    visit.ask("findusers", { names: asked }),
+  const [matches, [listing]] = await Promise.all([
+    matchPeople(visit, list.names),
     visit.ask("showmembers", { groups: [group.name] }),
   ]);
   const members = new Set(listing?.members.map(({ name }) => name));
-  const lines = asked.map((written, at) => {
-    const user = found[at];
-    return { written, user, rank: !user ? 0 : members.has(user) ? 2 : 1 };
-  });
-  const newcomers = [...new Set(lines.flatMap(({ user, rank }) => (rank === 1 && user ? user : [])))];
-  const count = (rank: number): number => lines.filter((line) => line.rank === rank).length;
-  const marks = [tag("unknown", "bad"), tag("will be added", "good"), tag("a member already")];
-  const rows = lines
-    .toSorted((a, b) => a.rank - b.rank)
-    .slice(0, MOST_ROWS)
-    .map(({ written, user, rank }) => [user ?? written, addresses.get(written), marks[rank]]);
-  const apply = html`<button>Add ${newcomers.length} ${newcomers.length === 1 ? "person" : "people"}</button>`;
+  const lines = matches.map((match): Line => ({ ...match, outcome: outcomeOf(match, members) }));
+  // Someone who may be meant stays, and a list in which nobody was recognised empties no group.
+  const meant = new Set(matches.flatMap(({ users }) => users));
+  if (isExact(visit) && meant.size > 0) {
+    for (const who of members)
+      if (!isGroup(who) && !meant.has(who)) lines.push({ written: who, users: [who], outcome: "removed" });
+  }
   return showGroup(visit, group, "Members", [
-    card("Preview", [
-      html`<p>${newcomers.length} to add, ${count(2)} in the group already, ${count(0)} unknown and left out${duplicates > 0 && `, ${duplicates} repeated`}.
-        ${column && `The names are from the column “${column}”${blanks > 0 ? `, which is empty in ${blanks} of the rows` : ""}.`} ${addresses.size > 0 && "An address is taken for the user before its @, so check those from elsewhere."} ${visit.text("until") && `The last day of those added will be ${visit.text("until")}.`} Nothing has changed yet.</p>`,
-      newcomers.length > 0 &&
-        form(
-          visit,
-          groupPath(group.name, "/add"),
-          { who: newcomers.join(), until: visit.text("until") },
-          apply,
-          "buttons",
-        ),
-      table(["Name", "From", "Outcome"], rows, "There are no names in that."),
-      lines.length > MOST_ROWS && html`<p class="soft">And ${lines.length - MOST_ROWS} more.</p>`,
-    ]),
-    pasting(visit),
+    card("Preview", [summaryOf(visit, list, lines), applying(visit, group, lines), await tableOf(visit, list, lines)]),
+    pasting(visit, group),
   ]);
+}
+
+function outcomeOf({ users: [user, another] }: Match, members: ReadonlySet<string>): Line["outcome"] {
+  if (user === undefined) return "unknown";
+  if (another !== undefined) return "ambiguous";
+  return members.has(user) ? "kept" : "added";
+}
+
+function usersWho(lines: readonly Line[], wanted: Line["outcome"]): string[] {
+  return [...new Set(lines.flatMap(({ users, outcome }) => (outcome === wanted ? users : [])))];
+}
+
+function summaryOf(visit: Visit, { duplicates, blanks, column, addresses }: ClassList, lines: readonly Line[]): Html {
+  const unclear = lines.filter(({ users }) => users.length !== 1).length;
+  const counts = [
+    `${usersWho(lines, "added").length} to add`,
+    isExact(visit) && `${usersWho(lines, "removed").length} to remove`,
+    `${usersWho(lines, "kept").length} in the group already`,
+    `${unclear} not recognised and left out`,
+    duplicates > 0 && `${duplicates} repeated`,
+  ];
+  const remarks = [
+    column &&
+      `The names are from the column “${column}”${blanks > 0 ? `, which is empty in ${blanks} of the rows` : ""}.`,
+    addresses.size > 0 && "An address is taken for the user before its @, so check those from elsewhere.",
+    isExact(visit) && unclear > 0 && "A member whose name is misspelt in the list would be removed, so check those.",
+    isExact(visit) && "Groups inside this one stay.",
+    visit.text("until") && `The last day of those added will be ${visit.text("until")}.`,
+  ];
+  return html`<p>${counts.filter(Boolean).join(", ")}. ${remarks.filter(Boolean).join(" ")} Nothing has changed yet.</p>`;
+}
+
+function applying(visit: Visit, group: OpenGroup, lines: readonly Line[]): Content {
+  const [add, remove] = [usersWho(lines, "added"), usersWho(lines, "removed")];
+  if (add.length + remove.length === 0) return undefined;
+  const people = ({ length }: readonly string[]): string => counted(length, "person", "people");
+  const button =
+    remove.length === 0
+      ? html`<button>Add ${people(add)}</button>`
+      : html`<button class="danger">${add.length > 0 ? `Add ${add.length} and remove ${remove.length}` : `Remove ${people(remove)}`}</button>`;
+  const hidden = { who: add.join(), remove: remove.join(), until: visit.text("until"), ...seenBy(group) };
+  return form(visit, groupPath(group.name, "/apply"), hidden, button, "buttons");
+}
+
+async function tableOf(visit: Visit, { addresses }: ClassList, lines: readonly Line[]): Promise<Content> {
+  const order = Object.keys(OUTCOMES);
+  const shown = lines.toSorted((a, b) => order.indexOf(a.outcome) - order.indexOf(b.outcome)).slice(0, MOST_ROWS);
+  const looks = await looksOf(
+    visit,
+    shown.flatMap(({ users }) => (users.length === 1 ? users : [])),
+  );
+  const rows = shown.map(({ written, users, outcome }) => {
+    const [user] = users.length === 1 ? users : [];
+    return user === undefined
+      ? [written, "", addresses.get(written), [OUTCOMES[outcome], " ", shortened(users.join(", "))]]
+      : [looks.name(user), looks.about(user), addresses.get(written), OUTCOMES[outcome]];
+  });
+  return [
+    table(["Name", "Full name", "From", "Outcome"], rows, "There are no names in that."),
+    lines.length > MOST_ROWS && html`<p class="soft">And ${lines.length - MOST_ROWS} more.</p>`,
+  ];
 }

@@ -14,6 +14,8 @@ const MOST_CHOICES = 300;
 const MOST_LINES = 200;
 /** Those in which the order means something. */
 const ORDERED = ["includes", "managers", "locations", "networks", "interfaces", "nameServers"];
+/** Of a group's page. */
+const ON_OTHER_TABS = ["members", "owners"];
 
 export type Verb = "create" | "modify";
 
@@ -23,6 +25,7 @@ export type FormTexts = Record<string, string | undefined>;
 export function textsOfRecord(kind: Kind, record: object): FormTexts {
   return Object.fromEntries(
     fieldsOf(kind, "modify").flatMap(([key, { type }]) => {
+      if (kind === "group" && ON_OTHER_TABS.includes(key)) return [];
       const value = fieldOf(record, key === "rename" ? "name" : key);
       if (Array.isArray(value) && value.length > MOST_LINES)
         return [
@@ -110,6 +113,7 @@ export async function controls(
       spec.about.charAt(0).toUpperCase() + spec.about.slice(1),
     ];
     const value = texts[key];
+    if (kind === "group" && verb === "modify" && ON_OTHER_TABS.includes(key)) continue;
     if ((key === "reactivate" && isActive) || (/^[ug]id$/.test(key) && !visit.me.isSupergash)) continue;
     if (spec.type === "password")
       shown.push(checkbox("set-password", "Set a password, in the next step", texts["set-password"] === "yes"));

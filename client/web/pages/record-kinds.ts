@@ -2,6 +2,7 @@ import { KINDS, type Kind, type Records } from "../../../policy/gash/model.ts";
 import { labelOf as wordsFor } from "../../../policy/gash/spelling.ts";
 import { shown } from "../../../policy/groups/names.ts";
 import { UsageError } from "../../cli/usage-error.ts";
+import { groupPath } from "../parts/widgets.ts";
 import type { Visit } from "../visit.ts";
 
 interface Look<K extends Kind> {
@@ -21,7 +22,7 @@ export const LOOKS: { readonly [K in Kind]: Look<K> } = {
   group: {
     one: "group",
     many: "Groups",
-    about: "The same groups, with their codes",
+    about: "Those that you look after",
     columns: ["gid", "description", "members"],
   },
   netgroup: { one: "netgroup", many: "Netgroups", about: "Sets of users or systems", columns: ["type", "members"] },
@@ -66,6 +67,15 @@ export function kindOf(visit: Visit): Kind {
 
 export function mayChange({ me }: Visit, kind: Kind): boolean {
   return me.isSupergash || me.admin?.commands.some((set) => set === kind) === true;
+}
+
+/** A group has one page, whoever looks after it. */
+export function pageOf(visit: Visit, kind: Kind, name: string): string {
+  return kind === "group" ? visit.link(groupPath(name)) : visit.link(`/site/${kind}/modify`, { name });
+}
+
+export function sectionOf(kind: Kind): string {
+  return kind === "group" ? "Groups" : "Records";
 }
 
 /** `Full name` for `fullName`. */

@@ -5,7 +5,7 @@ import { fieldOf, spellBriefly } from "../../../policy/gash/spelling.ts";
 import { type Html, type Route, show } from "../parts/layout.ts";
 import { card, paged, searchBox, table, tag, when } from "../parts/widgets.ts";
 import type { Visit } from "../visit.ts";
-import { kindOf, LOOKS, labelOf, mayChange } from "./record-kinds.ts";
+import { kindOf, LOOKS, labelOf, mayChange, pageOf, sectionOf } from "./record-kinds.ts";
 
 const MOST_ITEMS = 4;
 
@@ -39,9 +39,7 @@ async function browse(visit: Visit): Promise<Response> {
   const { items, pager } = paged(visit, path, records);
   const rows = items.map((record) => [
     [
-      record.editable
-        ? html`<a href="${visit.link(`${path}/modify`, { name: record.name })}">${record.name}</a>`
-        : record.name,
+      record.editable ? html`<a href="${pageOf(visit, kind, record.name)}">${record.name}</a>` : record.name,
       fieldOf(record, "active") === false && tag("inactive", "bad"),
     ],
     ...columns.map((column) => spellBriefly(fieldOf(record, column), MOST_ITEMS)),
@@ -51,7 +49,7 @@ async function browse(visit: Visit): Promise<Response> {
     kind !== "domain" &&
     html`<p><a class="button" href="${visit.link(`${path}/create`)}">New ${one}</a></p>`;
   const none = search ? `No ${one} matches that.` : `There is no ${one} for you to look after yet.`;
-  return show(visit, { title: many, section: "Records" }, [
+  return show(visit, { title: many, section: sectionOf(kind) }, [
     creating,
     card(
       `${records.length.toLocaleString("en")} listed`,
@@ -65,7 +63,7 @@ async function pending(visit: Visit): Promise<Response> {
   const { removals, outbox } = await visit.ask("site.pending", {});
   const { items, pager } = paged(visit, "/pending", removals);
   const rows = items.map(({ kind, name, due, error }) => [
-    html`<a href="${visit.link(`/site/${kind}/modify`, { name })}">${name}</a>`,
+    html`<a href="${pageOf(visit, kind, name)}">${name}</a>`,
     kind,
     when(due),
     error,

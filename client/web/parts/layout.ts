@@ -3,6 +3,10 @@ import type { Context } from "hono";
 import { html } from "hono/html";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
 import { derive, type Notice, type Visit } from "../visit.ts";
+import { inOwnWords } from "../wording.ts";
+
+/** In place of a session's own part, an address that can be sent to someone else begins with this. */
+export const SHARED = "/go";
 
 export type Html = ReturnType<typeof html>;
 export type Content = Html | string | number | false | null | undefined | readonly Content[];
@@ -19,9 +23,9 @@ export interface Page {
 }
 
 export function sentence(text: string): Content {
-  const parts = text
+  const parts = inOwnWords(text)
     .replace(
-      /^(added|created|deleted|modified|inactivated|removed|renamed|would|there|that|this|only|you|your|the|a|an|no|give|too|something|another|nobody|every)\b/,
+      /^(added|approved|asked|changed|declined|excluded|kept|undid|withdrew|created|deleted|modified|inactivated|removed|renamed|would|there|that|this|only|you|your|the|a|an|no|give|too|something|another|nobody|every)\b/,
       (word) => word.charAt(0).toUpperCase() + word.slice(1),
     )
     .split("`");
@@ -61,6 +65,12 @@ function navigation(visit: Visit, current: string | undefined): Html {
     <form method="post" action="${visit.link("/sign-out")}" class="who">${formCheck(visit)}<span>${me.name}</span><button class="quiet">Sign out</button></form>`;
 }
 
+function footer({ context: { req }, url, base }: Visit): Content {
+  const { pathname, search } = new URL(req.url);
+  const address = `${url.origin}${SHARED}${pathname.slice(base.length)}${search}`;
+  return req.method === "GET" && html`<footer>To send this page to someone, give them <code>${address}</code></footer>`;
+}
+
 export async function render(
   context: Context,
   visit: Visit | undefined,
@@ -73,7 +83,7 @@ export async function render(
 <body><a class="skip" href="#main">Skip to the content</a>
 <header><div><a class="brand" href="${visit?.link("/") ?? "/"}">opd</a>${visit && navigation(visit, page.section)}</div></header>
 <main id="main"><h1>${page.title}</h1>${page.lead && html`<p class="lead">${page.lead}</p>`}
-${noticeBox(page.notice ?? (visit?.refusal ? problem(visit.refusal.message) : visit?.takeNotice()))}${content}</main></body></html>`;
+${noticeBox(page.notice ?? (visit?.refusal ? problem(visit.refusal.message) : visit?.takeNotice()))}${content}</main>${visit && footer(visit)}</body></html>`;
   return context.html(await document, page.status ?? visit?.refusal?.status ?? 200);
 }
 

@@ -19,7 +19,7 @@ small, .soft, .lead, .empty, th { color: var(--soft); }
 .skip:not(:focus), .unseen { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
 
 header { background: var(--card); border-bottom: 1px solid var(--line); }
-header > div, main { max-width: 62rem; margin: 0 auto; padding: 0 1rem; }
+header > div, main, footer { max-width: 62rem; margin: 0 auto; padding: 0 1rem; }
 header > div { display: flex; flex-wrap: wrap; align-items: center; gap: 0 1.25rem; min-height: 3.5rem; }
 .brand { font-size: 1.3rem; font-weight: 700; letter-spacing: -0.03em; text-decoration: none; }
 header nav, .tabs { display: flex; flex-wrap: wrap; }
@@ -30,7 +30,8 @@ header nav a[aria-current="page"], .tabs a[aria-current="page"] { color: var(--t
 .tabs a { padding-block: 0.5rem; }
 .who { margin-left: auto; display: flex; align-items: center; gap: 0.75rem; }
 
-main { padding-bottom: 4rem; }
+footer { padding-block: 1rem 3rem; font-size: 0.85rem; color: var(--soft); }
+footer code { user-select: all; }
 h1 { font-size: 1.7rem; line-height: 1.25; letter-spacing: -0.02em; margin: 1.75rem 0 1rem; }
 h2 { font-size: 1.05rem; margin: 0; }
 .lead { margin: -0.75rem 0 1rem; }
@@ -42,7 +43,10 @@ h2 { font-size: 1.05rem; margin: 0; }
 .pager { margin-top: 0.75rem; }
 .search { flex-wrap: nowrap; max-width: 100%; }
 .buttons .quiet { padding-block: 0.4rem; }
-.buttons + table { margin-top: 1rem; }
+form + table, table + form, .pager + form { margin-top: 1rem; }
+.bar { display: flex; align-items: center; justify-content: space-between; gap: 1rem; background: var(--tint); border-radius: 10px; padding: 0.6rem 1.25rem; margin-bottom: 1.25rem; }
+.bar .quiet { background: var(--card); }
+blockquote { margin: 0.75rem 0; padding-left: 1rem; border-left: 3px solid var(--edge); }
 .empty { text-align: center; padding: 1.25rem 0; }
 .notice { border-radius: 10px; padding: 0.25rem 1rem; margin-bottom: 1.25rem; border: 1px solid; }
 .notice p { margin: 0.5rem 0; }
@@ -53,7 +57,7 @@ h2 { font-size: 1.05rem; margin: 0; }
 .tiles { display: grid; grid-template-columns: repeat(auto-fill, minmax(13rem, 1fr)); gap: 0.75rem; list-style: none; padding: 0; margin: 0.5rem 0; }
 .tiles a { display: block; height: 100%; padding: 0.75rem 1rem; border: 1px solid var(--line); border-radius: 10px; text-decoration: none; font-weight: 600; }
 .tiles a:hover { background: var(--tint); }
-.tiles small { display: block; font-weight: 400; }
+.tiles small, .below { display: block; font-weight: 400; }
 
 table { width: 100%; border-collapse: collapse; }
 th { font-size: 0.8rem; font-weight: 600; text-align: left; }
@@ -64,12 +68,13 @@ time { white-space: nowrap; }
 del { color: var(--bad); }
 ins { color: var(--good); text-decoration: none; }
 
-button, .button, input, textarea { font: inherit; border-radius: 8px; padding: 0.4rem 0.8rem; }
+button, .button, input, select, textarea { font: inherit; border-radius: 8px; padding: 0.4rem 0.8rem; }
 button, .button { display: inline-block; background: var(--accent); color: var(--on-accent); border: 1px solid transparent; cursor: pointer; text-decoration: none; white-space: nowrap; }
 .quiet { background: none; color: var(--accent); border-color: var(--line); padding-block: 0.25rem; }
 .quiet:hover { background: var(--tint); }
 .danger { background: var(--bad); color: var(--card); }
-input, textarea { background: var(--page); color: inherit; border: 1px solid var(--edge); min-width: 0; }
+input[type="checkbox"] { width: 1.15rem; height: 1.15rem; margin: 0 0.5rem 0 0; vertical-align: -0.2rem; accent-color: var(--accent); }
+input, select, textarea { background: var(--page); color: inherit; border: 1px solid var(--edge); min-width: 0; }
 ::placeholder { color: var(--soft); }
 .search input { padding-block: 0.25rem; }
 .inline { display: inline; }
@@ -78,7 +83,7 @@ input, textarea { background: var(--page); color: inherit; border: 1px solid var
 .buttons { grid-column: 1 / -1; }
 .check { align-self: center; }
 .field label { display: block; font-weight: 600; font-size: 0.9rem; }
-.field input, .field textarea { width: 100%; }
+.field input, .field select, .field textarea { width: 100%; min-height: 2.45rem; }
 .field textarea { display: block; resize: vertical; }
 .field small { display: block; margin-top: 0.2rem; line-height: 1.35; }
 .switch { width: 2.9rem; height: 1.6rem; padding: 2px; border-radius: 1rem; background: var(--edge); vertical-align: middle; }
@@ -102,13 +107,14 @@ input, textarea { background: var(--page); color: inherit; border: 1px solid var
   header nav { order: 1; width: 100%; }
   header nav, .tabs { justify-content: flex-start; font-size: 0.875rem; }
   header nav a, .tabs a { padding: 0.6rem 0.35rem; }
-  .card { padding-inline: 1rem; }
+  .card, .bar { padding-inline: 1rem; }
   .search, .search input { width: 100%; }
   .brand, .who { padding-top: 0.5rem; }
   thead, td:empty { display: none; }
   tr { display: block; border-top: 1px solid var(--line); padding: 0.5rem 0; }
   td { display: block; border: 0; padding: 0.15rem 0; overflow-wrap: anywhere; }
   td:first-child { font-weight: 600; }
+  td .soft, td .tag { font-weight: 400; }
   td[data-label=""] { text-align: left; }
   td:not(:first-child, [data-label=""])::before { content: attr(data-label) ": "; color: var(--soft); }
 }

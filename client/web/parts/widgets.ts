@@ -1,19 +1,20 @@
 import { html } from "hono/html";
 import { OpdError } from "../../../daemon/wire/call.ts";
 import type { Time } from "../../../daemon/wire/operations.ts";
-import { localTime } from "../../cli/dates.ts";
 import type { Visit } from "../visit.ts";
+import { isMidnight, lastDayOf, toTheMinute } from "../wording.ts";
 import { type Content, formCheck, type Html } from "./layout.ts";
 
 const PAGE_SIZE = 50;
 
 type Hidden = Readonly<Record<string, string | undefined>>;
 
-export function form(visit: Visit, path: string, hidden: Hidden, content: Content, look = "fields"): Html {
+/** Controls that lie outside the form join it by its `id`. */
+export function form(visit: Visit, path: string, hidden: Hidden, content: Content, look = "fields", id?: string): Html {
   const fields = Object.entries(hidden).map(
     ([name, value]) => value !== undefined && html`<input type="hidden" name="${name}" value="${value}">`,
   );
-  return html`<form method="post" action="${visit.link(path)}" class="${look}">${formCheck(visit)}${fields}${content}</form>`;
+  return html`<form method="post" action="${visit.link(path)}" class="${look}" ${id && html`id="${id}"`}>${formCheck(visit)}${fields}${content}</form>`;
 }
 
 /** A button in a table's row. `about` tells the rows apart for someone who cannot see them. */
@@ -50,6 +51,18 @@ export function field(
     type !== "lines" &&
     html`<datalist id="${name}-choices">${choices.map((one) => html`<option value="${one}"></option>`)}</datalist>`;
   return html`<div class="field"><label for="${name}">${label}</label>${control}${offers}${hint && html`<small id="${name}-hint">${hint}</small>`}</div>`;
+}
+
+export function choice(
+  name: string,
+  label: string,
+  options: readonly (readonly [value: string, words: string])[],
+  chosen?: string,
+): Html {
+  const items = options.map(
+    ([value, words]) => html`<option value="${value}" ${value === chosen && "selected"}>${words}</option>`,
+  );
+  return html`<div class="field"><label for="${name}">${label}</label><select id="${name}" name="${name}">${items}</select></div>`;
 }
 
 export function checkbox(name: string, label: string, isOn = false): Html {
@@ -107,18 +120,13 @@ export function paged<T>(
 }
 
 export function when(time: Time | null): Content {
-  return time && html`<time datetime="${time}">${localTime(time).slice(0, -3)}</time>`;
-}
-
-/** The day on which something still holds, where it ends at midnight. */
-export function lastDayOf(end: Time): string {
-  return localTime(new Date(Date.parse(end) - 1000).toISOString()).slice(0, 10);
+  return time && html`<time datetime="${time}">${toTheMinute(time)}</time>`;
 }
 
 /** Someone who chose June 30 as the last day should not read July 1. */
 export function ending(end: Time | null): Content {
   if (!end) return html`<span class="soft">No end</span>`;
-  return localTime(end).endsWith("00:00:00") ? html`<time datetime="${end}">${lastDayOf(end)}</time>` : when(end);
+  return isMidnight(end) ? html`<time datetime="${end}">${lastDayOf(end)}</time>` : when(end);
 }
 
 export function groupPath(name: string, rest = ""): string {
