@@ -1,40 +1,42 @@
 import axe from "axe-core";
 import { type Browser, chromium, type Page } from "playwright-core";
-import { linkFor, WEB_URL } from "./web.ts";
+import { WEB_URL } from "./web.ts";
+
+export const PHONE = { width: 360, height: 700 };
 
 export const launchChromium = () => chromium.launch({ executablePath: "/usr/bin/chromium", args: ["--disable-gpu"] });
 
-/** A window with JavaScript off, in which the user has opened their link. */
-export async function windowOf(browser: Browser, user: string): Promise<Page> {
-  const [page, link] = await Promise.all([
-    browser.newPage({ javaScriptEnabled: false, viewport: { width: 1100, height: 800 } }),
-    linkFor(user),
-  ]);
-  await page.goto(link);
-  return page;
-}
+/** With JavaScript off. Each session's cookie has a path of its own, so several people can use it in turn. */
+export const newWindow = (browser: Browser) =>
+  browser.newPage({ javaScriptEnabled: false, viewport: { width: 1100, height: 800 } });
 
-/** Gives a page's serious violations, light and dark. axe needs JavaScript, so it looks at a copy in its own window. */
-export async function newAuditor(browser: Browser): Promise<(page: Page) => Promise<string[]>> {
-  const copy = await browser.newPage({ bypassCSP: true });
-  await copy.goto(WEB_URL);
-  await copy.evaluate(axe.source);
-  return async (page) => {
-    await copy.evaluate(`{
-      const parsed = new DOMParser().parseFromString(${JSON.stringify(await page.content())}, "text/html");
+/** A window that has the page's style, and shows whatever HTML it is given without loading anything. */
+export async function newMirror(browser: Browser): Promise<{ window: Page; show(html: string): Promise<void> }> {
+  const window = await browser.newPage({ bypassCSP: true, viewport: PHONE });
+  await window.goto(WEB_URL);
+  const show = (html: string) =>
+    window.evaluate<void>(`{
+      const parsed = new DOMParser().parseFromString(${JSON.stringify(html)}, "text/html");
       document.title = parsed.title;
       document.body = parsed.body;
     }`);
-    const found = [];
-    for (const colorScheme of ["light", "dark"] as const) {
-      await copy.emulateMedia({ colorScheme });
-      // Only the colours differ in the dark.
-      const runOnly = colorScheme === "dark" ? ["color-contrast", "link-in-text-block"] : undefined;
-      const options = JSON.stringify({ runOnly, resultTypes: ["violations"], preload: false });
-      const violations = await copy.evaluate<axe.Result[]>(`axe.run(${options}).then((all) => all.violations)`);
-      const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-      found.push(...serious.map(({ id, nodes }) => `${colorScheme}: ${id}: ${nodes[0]?.html}`));
-    }
-    return found;
+  return { window, show };
+}
+
+/** Gives what is wrong with a page: axe's serious violations, and being wider than a phone. axe needs JavaScript. */
+export async function newAuditor(browser: Browser) {
+  const { window, show } = await newMirror(browser);
+  await window.evaluate(axe.source);
+  return async (html: string, colorScheme: "light" | "dark" = "light"): Promise<string[]> => {
+    await Promise.all([show(html), window.emulateMedia({ colorScheme })]);
+    // Only the colours differ in the dark.
+    const runOnly = colorScheme === "dark" ? ["color-contrast", "link-in-text-block"] : undefined;
+    const options = JSON.stringify({ runOnly, resultTypes: ["violations"], preload: false, selectors: false });
+    const [violations, width] = await window.evaluate<[axe.Result[], number]>(
+      `axe.run(${options}).then((all) => [all.violations, document.documentElement.scrollWidth])`,
+    );
+    const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+    const found = serious.map(({ id, nodes }) => `${id}: ${nodes[0]?.html}`);
+    return width > PHONE.width ? [...found, `it is ${width} pixels wide`] : found;
   };
 }

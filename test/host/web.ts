@@ -1,3 +1,4 @@
+import type * as Wire from "../../daemon/wire/call.ts";
 import { addUser } from "./accounts.ts";
 import { type Running, run, start } from "./run.ts";
 
@@ -23,8 +24,13 @@ export async function startWeb(options: string[] = [], user = "root"): Promise<W
   return { ...running, url, stop };
 }
 
-/** What `grpadmin web` prints for a user. */
+// The built client, which knows where its addon is.
+const wire: typeof Wire = await import(new URL("../../dist/daemon/wire/call.js", import.meta.url).href);
+
+/** What `grpadmin web` prints for a user. Root's is asked for from this process, which is much quicker. */
 export async function linkFor(user: string): Promise<string> {
+  const request = { kind: "web", action: "link" };
+  if (user === "root") return ((await wire.call(request)) as { url: string }).url;
   const { status, stdout, stderr } = await run(user, ["grpadmin", "web"]);
   if (status !== 0) throw new Error(`${user} got no link: ${stderr}`);
   return stdout.trim();

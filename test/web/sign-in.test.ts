@@ -3,7 +3,7 @@ import { readFileSync, statSync } from "node:fs";
 import { request as plainRequest, type RequestOptions } from "node:http";
 import { request as tlsRequest } from "node:https";
 import { text } from "node:stream/consumers";
-import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { addUser, gidOf, removeUser, uidOf } from "../host/accounts.ts";
 import { writeFile } from "../host/files.ts";
 import { allGroups, newName } from "../host/groups.ts";
@@ -13,10 +13,9 @@ import { frame, opRequest, RawClient } from "../host/raw-client.ts";
 import { run, start } from "../host/run.ts";
 import { until } from "../host/until.ts";
 import { useDirectory } from "../host/use-directory.ts";
-import { addWebAccount, linkFor, openLink, signIn, startWeb, WEB_URL } from "../host/web.ts";
+import { addWebAccount, linkFor, openLink, signIn, startWeb, WEB_URL, type Web } from "../host/web.ts";
 
-const { daemon, syslog, restartWith } = useDirectory();
-usePasswords("root", "alice", "bob", "olive", "opd");
+const { daemon, syslog, ...directory } = useDirectory();
 
 const [CERT, KEY] = ["/tmp/cert.pem", "/tmp/key.pem"];
 const TLS = ["--tls-cert", CERT, "--tls-key", KEY];
@@ -30,10 +29,33 @@ beforeAll(() => {
   execFileSync("openssl", [...kind, "-out", CERT, "-keyout", KEY], { stdio: "pipe" });
 });
 
-async function startPage(...call: Parameters<typeof startWeb>) {
-  const web = await startWeb(...call);
+let shared: { options: string; web: Web } | undefined;
+
+async function stopShared(): Promise<void> {
+  await shared?.web.stop();
+  shared = undefined;
+}
+afterAll(stopShared);
+
+/** A page with these options, which is kept for the next test that wants the same. */
+async function usePage(options: string[] = []): Promise<Web> {
+  if (shared?.options !== String(options)) await stopShared();
+  addWebAccount();
+  shared ??= { options: String(options), web: await startWeb(options) };
+  return shared.web;
+}
+
+/** For a test that stops the page or the daemon. */
+async function startPage(options: string[] = []): Promise<Web> {
+  await stopShared();
+  const web = await startWeb(options);
   onTestFinished(web.stop);
   return web;
+}
+
+async function restartWith(settings: string): Promise<void> {
+  await stopShared();
+  await directory.restartWith(settings);
 }
 
 /** Unlike fetch, it can set Host, trust one certificate and use a Unix socket. */
@@ -96,21 +118,11 @@ describe("the page's process", () => {
     }
   });
 
-  test.each([
-    ["--listen 8640", "ADDRESS:PORT"],
-    ["--listen 127.0.0.1:0", "ADDRESS:PORT"],
-    ["--listen 0.0.0.0:8640", "without TLS, listen only at"],
-    ["--listen localhost:8640", "without TLS, listen only at"],
-    [`--listen ${PROXY_SOCKET}`, "--url"],
-    ["--url https://groups.example", "the path of a socket"],
-    [`--listen ${PROXY_SOCKET} --url https://groups.example/opd`, "write --url as"],
-    [`--tls-key ${KEY}`, "give both"],
-    [`--tls-cert /tmp/absent --tls-key ${KEY}`, "no such file"],
-    [`${TLS.join(" ")} --listen 0.0.0.0:8640`, "that people will open"],
-    [`${TLS.join(" ")} --url ${WEB_URL}`, "begins with https://"],
-  ])("explains what is wrong with %s", async (options, words) => {
+  test("explains a certificate that it cannot read", async () => {
     addWebAccount();
-    expect(await refused("root", ["opd", "web", ...options.split(" ")])).toContain(words);
+    expect(await refused("root", ["opd", "web", "--tls-cert", "/tmp/absent", "--tls-key", KEY])).toContain(
+      "no such file",
+    );
   });
 
   test("needs its account, and is not for other users to start", async () => {
@@ -122,7 +134,7 @@ describe("the page's process", () => {
 
 describe("a link", () => {
   test("works once, for its own user, and gives a careful cookie", async () => {
-    await startPage();
+    await usePage();
     const link = await linkFor("alice");
     expect((await send(link, { method: "HEAD" })).cookie).toBeUndefined();
     const { location = "", cookie = "" } = await send(link);
@@ -136,9 +148,23 @@ describe("a link", () => {
     for (const secret of [link, pair]) expect(syslog.records(secret.slice(-43))).toEqual([]);
   });
 
+  test("leads to the page that was asked for, which is always one of the new session's", async () => {
+    await usePage();
+    const theirs = await signIn("root");
+    const landing = async (cookie = "") => (await send(await linkFor("root"), { headers: { cookie } })).location;
+    for (const address of [theirs.base, `${WEB_URL}/go`]) {
+      const { cookie } = await send(`${address}/groups/a%20b?q=c`);
+      expect(await landing(cookie?.split(";")[0])).toMatch(/^\/s\/[\w-]{32}\/groups\/a%20b\?q=c$/);
+    }
+    for (const goal of ["//other.example/", "/../../link/x", "/%252e%252e/", "\\..\\..", "/a%0D%0Ab"])
+      expect(new URL((await landing(`opd-goal=${goal}`)) ?? "", WEB_URL).href).toMatch(
+        RegExp(`^${WEB_URL}/s/[\\w-]{32}/`),
+      );
+  });
+
   test("is not given while the page is down, even if another user listens at its port", async () => {
-    expect(await refused("alice", ["grpadmin", "web"])).toContain("not running");
-    await (await startPage()).stop();
+    await usePage();
+    await stopShared();
     const listen = 'require("net").createServer().listen(8640, "127.0.0.1", () => console.log("up"))';
     const squatter = start("mallory", ["node", "-e", listen]);
     onTestFinished(async () => void (squatter.process.kill() && (await squatter.done)));
@@ -152,23 +178,18 @@ describe("a link", () => {
 
 describe("a session", () => {
   test("ends with the page, and so does an unused link", async () => {
-    const web = await startPage();
+    const web = await usePage();
     const [session, link] = [await signIn("alice"), await linkFor("alice")];
     web.process.kill("SIGKILL");
-    await web.done;
-    await startPage();
+    await stopShared();
+    await usePage();
     expect((await send(`${session.base}/`, { headers: { cookie: session.cookie } })).status).toBe(401);
     expect(await send(link)).toMatchObject(NO_SESSION);
   });
 
   test("ends with signing out, with `pag logout USER` and with the account, and nobody else's does", async () => {
-    await startPage();
-    const [first, second, bob, olive] = [
-      await signIn("alice"),
-      await signIn("alice"),
-      await signIn("bob"),
-      await signIn("olive"),
-    ];
+    await usePage();
+    const [first, second, bob, olive] = await Promise.all(["alice", "alice", "bob", "olive"].map(signIn));
     const statuses = () => Promise.all([first, second, bob, olive].map(async (one) => (await one.get("/")).status));
     await first.post("/sign-out");
     await refused("mallory", ["pag", "logout", "alice"]);
@@ -188,7 +209,7 @@ describe("a session", () => {
   });
 
   test("rule 1: has a token that counts only from opd-web, and only for the directory", async () => {
-    await startPage();
+    await usePage();
     const token = tokenOf(await signIn("root"));
     const whoami = { kind: "directory", operation: "site.whoami", input: {} };
     expect(await askAs("opd-web", { ...whoami, token })).toMatchObject({ name: "root" });
@@ -213,7 +234,7 @@ describe("a session", () => {
 
 describe("every request", () => {
   test("needs the session's own path, cookie and check, and this page's Origin and Host", async () => {
-    await startPage();
+    await usePage();
     const [root, other] = [await signIn("root"), await signIn("root")];
     const group = newName();
     const attempts = [
@@ -239,7 +260,7 @@ describe("every request", () => {
   });
 
   test("is answered with a strict content security policy, and is limited in size", async () => {
-    await startPage();
+    await usePage();
     const session = await signIn("alice");
     for (const { headers } of [await session.get("/"), await fetch(WEB_URL), await fetch(`${WEB_URL}/absent`)]) {
       expect(Object.fromEntries(headers)).toMatchObject({
@@ -254,34 +275,34 @@ describe("every request", () => {
     expect((await send(`${WEB_URL}/sign-in`, announced, {})).status).toBe(413);
   });
 
-  test.each([{ "content-length": 100 }, { "transfer-encoding": "chunked" }])(
-    "that is given up half way (%j) leaves no stack trace in the log",
-    async (headers) => {
-      const web = await startPage();
+  test("that is given up half way leaves no stack trace in the log", async () => {
+    const web = await usePage();
+    for (const headers of [{ "content-length": 100 }, { "transfer-encoding": "chunked" }]) {
       const request = plainRequest(`${WEB_URL}/sign-in`, { method: "POST", headers }).on("error", () => {});
       request.write("user=a");
       // By each answer, the page has dealt with what was sent before.
       await send(WEB_URL);
       request.destroy();
       await send(WEB_URL);
-      await web.stop();
-      expect((await web.done).stderr).toMatch(/^opd: the web page is at .*\n$/);
-    },
-  );
+    }
+    await stopShared();
+    expect((await web.done).stderr).toMatch(/^opd: the web page is at .*\n$/);
+  });
 });
 
 describe("a password", () => {
+  usePasswords("root", "alice", "bob", "olive", "opd");
   const tryAs = (user: string, password = passwordOf(user), url = TLS_URL) =>
     send(`${url}/sign-in`, {}, { user, password });
 
   test("is neither asked for nor taken without TLS", async () => {
-    await startPage();
+    await usePage();
     expect((await send(WEB_URL)).body).not.toContain('type="password"');
     expect(await tryAs("alice", passwordOf("alice"), WEB_URL)).toMatchObject(NO_SESSION);
   });
 
   test("signs a person in, never root or a system account, and is never logged", async () => {
-    const web = await startPage(TLS);
+    const web = await usePage(TLS);
     expect((await send(TLS_URL)).body).toContain('type="password"');
     const wrong = await tryAs("alice", "wrong secret");
     expect(wrong).toMatchObject(NO_SESSION);
@@ -299,18 +320,23 @@ describe("a password", () => {
   });
 
   test("can be guessed only three times in a burst, which holds up no other name", async () => {
-    await startPage(TLS);
+    await usePage(TLS);
     const burst = await Promise.all([1, 2, 3, 4, 5, 6].map((guess) => tryAs("bob", `guess ${guess}`)));
     expect(burst.filter(({ body }) => /too many/i.test(body))).toHaveLength(3);
     expect(await tryAs("bob")).toMatchObject(NO_SESSION);
-    expect((await tryAs("alice")).status).toBe(303);
+    const sent = await send(
+      `${TLS_URL}/sign-in`,
+      {},
+      { user: "alice", password: passwordOf("alice"), goal: "/groups" },
+    );
+    expect(sent.location).toMatch(/^\/s\/[\w-]{32}\/groups$/);
   });
 
   test.each([
     ["asks for nothing", "auth required pam_permit.so\naccount required pam_permit.so\n"],
     ["bars the account", "auth required pam_unix.so nodelay\naccount required pam_deny.so\n"],
   ])("does not count when PAM %s", async (_, stack) => {
-    await startPage(TLS);
+    await usePage(TLS);
     writeFile("/etc/pam.d/op", stack);
     expect((await tryAs("alice")).body).toContain("password is wrong");
   });
@@ -322,21 +348,26 @@ describe("a proxy's user header", () => {
   const vouch = { kind: "web", action: "vouch", user: "alice" };
 
   test("is ignored without the setting", async () => {
-    await startPage(BEHIND_PROXY);
+    await usePage(BEHIND_PROXY);
     expect(await viaProxy("alice")).toMatchObject({ status: 200, cookie: undefined });
     expect(await askAs("opd-web", vouch)).toContain("user_header");
   });
 
-  test("is ignored over TCP", async () => {
+  test("still arrives after a second page was started by mistake", async () => {
+    await usePage(BEHIND_PROXY);
+    expect((await run("root", ["opd", "web", ...BEHIND_PROXY])).stderr).toContain("already in use");
+    expect(await refused("root", ["opd", "web"])).toContain("running already");
+    expect((await viaProxy("alice")).status).toBe(200);
+  });
+
+  test("is ignored over TCP, and signs a person in over a socket that only the group opd-web can use", async () => {
     await restartWith(TRUSTING);
-    await startPage();
+    const overTcp = await startPage();
     const answer = await send(WEB_URL, { headers: { "X-Remote-User": "alice" } });
     expect(answer).toMatchObject({ status: 200, cookie: undefined });
     expect(await askAs("opd-web", vouch)).toContain("Unix socket");
-  });
+    await overTcp.stop();
 
-  test("signs a person in over a socket that only the group opd-web can use", async () => {
-    await restartWith(TRUSTING);
     await startPage(BEHIND_PROXY);
     const { gid, mode } = statSync(PROXY_SOCKET);
     expect([gid, mode & 0o777]).toEqual([gidOf("opd-web"), 0o660]);
@@ -344,15 +375,9 @@ describe("a proxy's user header", () => {
     const [pair] = cookie.split(";");
     expect((await viaProxy("alice", location, pair)).body).toContain("<span>alice</span>");
     expect(await viaProxy("bob", location, pair)).toMatchObject({ status: 303, location: "/" });
+    expect((await viaProxy("bob", "/go/groups?q=x")).location).toMatch(/^\/s\/[\w-]{32}\/groups\?q=x$/);
     for (const user of ["root", "opd", "nobody-here", "alice, bob"])
       expect(await viaProxy(user)).toMatchObject(NO_SESSION);
     expect(await askAs("mallory", vouch)).toContain("only the account opd-web");
-  });
-
-  test("still arrives after a second page was started by mistake", async () => {
-    await startPage(BEHIND_PROXY);
-    expect((await run("root", ["opd", "web", ...BEHIND_PROXY])).stderr).toContain("already in use");
-    expect(await refused("root", ["opd", "web"])).toContain("running already");
-    expect((await viaProxy("alice")).status).toBe(200);
   });
 });

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import type { Browser, Locator, Page } from "playwright-core";
-import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
-import { addUser, newUser } from "../host/accounts.ts";
-import { launchChromium, newAuditor, windowOf } from "../host/browser.ts";
+import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
+import { newUser } from "../host/accounts.ts";
+import { launchChromium, newAuditor, newWindow } from "../host/browser.ts";
 import { asRoot } from "../host/directory.ts";
-import { smallSite } from "../host/gash.ts";
+import { writeFile } from "../host/files.ts";
 import {
   allGroups,
   loginGroupsOf,
@@ -17,42 +17,52 @@ import {
   revision,
 } from "../host/groups.ts";
 import { useDirectory } from "../host/use-directory.ts";
-import { addWebAccount, signIn, startWeb, WEB_URL, type Web } from "../host/web.ts";
+import { addWebAccount, linkFor, type Session, signIn, startWeb, WEB_URL, type Web } from "../host/web.ts";
+import { addLogins, buildCampus, everyKindOfPage, POLICY, SAMS_PASSWORD } from "./campus.ts";
+import { read, submit, textOf } from "./forms.ts";
 
 // A story is many pages long, and a browser is slow on a busy machine.
 vi.setConfig({ testTimeout: 180_000, hookTimeout: 180_000 });
 
 const HOSTILE = `"'><img src=x id=planted><script>alert(1)</script>`;
 
-useDirectory({
-  policy: `rewind /usr/bin/true; users=alice help="Rewind the <b>tape</b>"\nreboot /usr/bin/true; users=olive\n`,
-});
+useDirectory({ policy: POLICY });
 
 let browser: Browser;
 let web: Web | undefined;
-let violationsOn: Awaited<ReturnType<typeof newAuditor>>;
 let page: Page;
+const sessions = new Map<string, Promise<Session>>();
+const origins = new Set<string>();
 
 beforeAll(async () => {
   browser = await launchChromium();
+  page = await newWindow(browser);
+  page.on("request", (request) => origins.add(new URL(request.url()).origin));
 });
 beforeEach(async () => {
   addWebAccount();
-  web ??= await startWeb();
-  violationsOn ??= await newAuditor(browser);
+  if (!web) [web] = await Promise.all([startWeb(), buildCampus()]);
+  addLogins();
 });
 afterAll(() => Promise.all([browser.close(), web?.stop()]));
 
-async function arrive(user: string): Promise<void> {
-  page = await windowOf(browser, user);
-  onTestFinished(() => page.close());
+/** Each person signs in once. */
+function as(user: string): Promise<Session> {
+  const session = sessions.get(user) ?? signIn(user);
+  sessions.set(user, session);
+  return session;
 }
 
-const open = (path: string) => page.goto(page.url().replace(/(\/s\/[^/]+).*/, `$1${path}`));
+/** Opens a page of that person's session in the browser. */
+async function arrive(user: string, path = "/"): Promise<void> {
+  const { base, cookie } = await as(user);
+  await page.context().addCookies([{ name: "opd", value: cookie.replace("opd=", ""), url: `${base}/` }]);
+  await page.goto(base + path);
+}
+
 const text = (selector = "main") => page.locator(selector).innerText();
 const row = (name: string) => page.locator("tbody tr").filter({ has: page.getByText(name, { exact: true }) });
 const firstColumn = () => page.locator("tbody td:first-child").allInnerTexts();
-const audit = async () => expect.soft(await violationsOn(page), await page.title()).toEqual([]);
 
 /** By keyboard, so every story also shows that it needs no mouse. */
 async function activate(control: Locator): Promise<void> {
@@ -66,53 +76,104 @@ async function fill(values: Record<string, string>): Promise<void> {
   for (const [label, value] of Object.entries(values)) await page.getByLabel(label, { exact: true }).fill(value);
 }
 
-describe("a member", () => {
-  test("sees why they are in each group and what they may run, leaves one, and signs out", async () => {
+test("every kind of page passes axe, fits a phone, and has its own words for dates and flags", async () => {
+  const [pages, faultsOf] = await Promise.all([everyKindOfPage(as), newAuditor(browser)]);
+  for (const [name, html] of Object.entries(pages)) {
+    expect.soft(await faultsOf(html), name).toEqual([]);
+    expect.soft(textOf(html), name).not.toMatch(/\dT\d\d:|\s--?[a-z]{2}/);
+    expect.soft(html.includes('role="alert"'), name).toBe(name === "student-problem");
+  }
+  // These have every colour between them.
+  for (const name of ["owner-members", "owner-paste", "owner-nesting", "delegate-preview", "student-problem"] as const)
+    expect.soft(await faultsOf(pages[name], "dark"), `${name} in the dark`).toEqual([]);
+});
+
+describe("a student", () => {
+  test("finds a group by its description, asks, withdraws, sees what ends soon and changes their password", async () => {
+    await arrive("sam");
+    expect(await text("section:has(h2:text('Ending within'))")).toContain("telescope");
+    expect(await row("op rewind").innerText()).toContain("Rewind the <b>tape</b>");
+    expect(await text("body")).not.toMatch(/reboot|Records|Access lists|Pending/);
+    await follow("Find a group to join");
+    await fill({ "Search groups": "QUANTUM spring" });
+    await press("Search");
+    expect(await firstColumn()).toEqual(["ph201"]);
+    await follow("ph201");
+    await follow("Ask to join");
+    await fill({ Reason: "I changed courses" });
+    await page.getByLabel("For how long").selectOption("1 week");
+    await press("Send the request");
+    expect(await row("ph201").innerText()).toContain("I changed courses");
+    expect(await asRoot("requests", { group: "ph201" })).toMatchObject([{ user: "sam", until: expect.any(String) }]);
+    await press("Withdraw your request for ph201");
+    expect(await asRoot("requests", { group: "ph201" })).toEqual([]);
+
+    const hash = async () => (await asRoot("user.hash", { name: "sam" }))?.hash;
+    const [before, sam] = [await hash(), await as("sam")];
+    const mistyped = await sam.post("/password", { old: SAMS_PASSWORD, password: "new and long", again: "other" });
+    expect(await mistyped.text()).toSatisfy(
+      (html: string) => /passwords differ/.test(html) && !/new and long/.test(html),
+    );
+    expect(await hash()).toBe(before);
+    await follow("Change your password");
+    await fill({
+      "Your password now": SAMS_PASSWORD,
+      "New password": "new and long",
+      "The same again": "new and long",
+    });
+    await press("Change my password");
+    expect(await hash()).not.toBe(before);
+    expect((await sam.get("/")).status).toBe(401);
+    sessions.delete("sam");
+  });
+
+  test("is sent an address, signs in, and lands there", async () => {
+    const sent = /<footer>.*<code>(.*)<\/code>/.exec(await read(await as("olive"), "/groups/ph201/everyone"))?.[1];
+    expect(sent).toBe(`${WEB_URL}/go/groups/ph201/everyone`);
+    await page.goto(sent ?? "");
+    await page.goto(await linkFor("bob"));
+    expect(await row("tara").innerText()).toMatch(/Tara O'Neill\s+tutors/);
+    expect(await row("gone").innerText()).toContain("inactive");
+    expect(await text("section:has(h2:text('Excluded'))")).toContain("mallory");
+    const address = page.url();
+    await press("Sign out");
+    expect((await page.goto(address))?.status()).toBe(401);
+  });
+
+  test("sees why they are in each group, leaves one, and joins at once where they are eligible", async () => {
     await newGroup({ name: "chess", members: ["alice"] });
     await newGroup({ name: "clubs", members: ["%chess"] });
-    await arrive("alice");
-    expect(await text("tr:has(td:first-child a:text-is('chess'))")).toContain("Added by root");
-    expect(await text("tr:has(td:first-child a:text-is('clubs'))")).toContain("You are in chess");
-    expect(await row("rewind").innerText()).toContain("Rewind the <b>tape</b>");
-    expect(await text()).not.toContain("reboot");
-    expect(await text("header")).not.toMatch(/Records|Access lists|Pending/);
-    await audit();
-
-    await follow("Leave chess");
-    await audit();
-    await press("Leave chess");
-    expect(await membersOf("chess")).toEqual([]);
-    expect(await text()).toContain("You are in no group yet");
-
-    const home = page.url();
-    await press("Sign out");
-    expect((await page.goto(home))?.status()).toBe(401);
-    await audit();
+    const alice = await as("alice");
+    expect(textOf(await read(alice, "/"))).toMatch(/chess Added by root.* clubs You are in chess/);
+    const home = await submit(alice, await read(alice, "/groups/chess/leave"), "Leave chess");
+    expect(textOf(home)).toContain("You are in no group yet");
+    await asRoot("addeligible", { group: "chess", who: ["alice"] });
+    await submit(alice, await read(alice, "/groups/chess/ask"), "Join now", { Reason: "A match" });
+    expect(await membersOf("chess")).toEqual(["alice"]);
+    expect(textOf(await read(alice, "/password"))).toContain("Run passwd");
+    expect(textOf(await read(alice, "/groups?q=project"))).toContain("omgold inactive");
   });
 
   test("switches login groups, up to 13", async () => {
     const user = newUser();
     const names = namesOf(await newGroups(14, { members: [user] }));
-    const held = await loginGroupsOf(user);
-    for (const group of names.filter((name) => !held.includes(name)).slice(0, 13 - held.length))
-      await asRoot("addlogin", { group, who: [user] });
     const full = await loginGroupsOf(user);
     const [on, off] = [full[0], names.find((name) => !full.includes(name))];
-    const toggle = (group?: string) => page.getByRole("switch", { name: `${group} at login` });
-
-    await arrive(user);
-    expect(await text()).toContain("13 of 13 login groups");
-    expect(await toggle(off).isDisabled()).toBe(true);
-    await activate(toggle(on));
-    expect(await text()).toContain("12 of 13 login groups");
-    await activate(toggle(off));
-    expect(await toggle(off).isChecked()).toBe(true);
+    const session = await as(user);
+    const home = await read(session, "/");
+    expect(home).toContain("13 of 13 login groups");
+    expect(home).toContain(`aria-checked="false" aria-label="${off} at login" disabled`);
+    const roomy = await submit(session, home, `${on} at login`);
+    expect(roomy).toContain("12 of 13 login groups");
+    expect(await submit(session, roomy, `${off} at login`)).toContain(
+      `aria-checked="true" aria-label="${off} at login"`,
+    );
     expect(await loginGroupsOf(user)).toEqual([...full.slice(1), off].toSorted());
   });
 
   test("is refused when posting an owner's or an administrator's form directly", async () => {
     const { name } = await newGroup({ owners: ["olive"], members: ["mallory", "bob"] });
-    const [member, owner] = await Promise.all([signIn("mallory"), signIn("olive")]);
+    const [member, owner] = await Promise.all([as("mallory"), as("olive")]);
     const at = `/groups/${name}`;
     expect(await (await member.get(at)).text()).not.toMatch(/Add members|Remove/);
     const before = await revision();
@@ -120,6 +181,11 @@ describe("a member", () => {
       [`${at}/add`]: { who: "alice" },
       [`${at}/remove`]: { who: "bob" },
       [`${at}/end`]: { who: "bob", until: "2090-01-01" },
+      [`${at}/apply`]: { who: "alice", remove: "bob" },
+      [`${at}/undo`]: { revision: String(before) },
+      [`${at}/exclude`]: { who: "bob" },
+      [`${at}/eligible/add`]: { who: "mallory" },
+      [`${at}/longest`]: { count: "1", unit: "60" },
       [`${at}/owners/add`]: { who: "mallory" },
       [`${at}/owners/remove`]: { who: "olive" },
       [`${at}/rename`]: { to: "mine" },
@@ -136,9 +202,107 @@ describe("a member", () => {
 });
 
 describe("an owner", () => {
+  test("answers requests, pastes full names, ends and removes many, undoes, and downloads", async () => {
+    await newGroup({ name: "cs101", owners: ["olive"], members: ["bob", "wei"] });
+    for (const user of ["alice", "mallory"]) await (await as(user)).post("/groups/cs101/ask", { reason: "Please" });
+    await arrive("olive");
+    await press("Decline mallory for cs101");
+    await press("Approve alice for cs101");
+    expect(await membersOf("cs101")).toEqual(["alice", "bob", "wei"]);
+    expect(await asRoot("requests", { group: "cs101" })).toEqual([]);
+
+    await arrive("olive", "/groups/cs101/paste");
+    await fill({ "The list": "Lindqvist, Zoe\nTara O'Neill\nWei Chen\nalice\nNo Body", "Last day": "2090-06-30" });
+    await page.getByLabel("Also remove").press("Space");
+    await press("Preview");
+    expect((await page.locator("tbody tr").allInnerTexts()).map((line) => line.replace(/\s+/g, " ").trim())).toEqual([
+      "No Body unknown",
+      "Wei Chen several have this name wchen, wei",
+      "bob will be removed",
+      "zoe Zoë Lindqvist will be added",
+      "tara Tara O'Neill will be added",
+      "alice a member already",
+    ]);
+    expect(await membersOf("cs101")).toEqual(["alice", "bob", "wei"]);
+    await press("Add 2 and remove 1");
+    expect(await text("[role=status]")).toContain("until the end of 2090-06-30");
+    expect(await membersOf("cs101")).toEqual(["alice", "tara", "wei", "zoe"]);
+
+    for (const who of ["alice", "zoe"]) await page.getByLabel(`Select ${who}`).press("Space");
+    await press("Set end of selected");
+    await fill({ "Last day": "2080-01-31" });
+    await press("Save");
+    const ends = await membershipsIn("cs101");
+    expect(ends.map(({ until }) => until?.slice(0, 4))).toEqual(["2080", "2090", undefined, "2080"]);
+    await page.getByLabel("Select all").press("Space");
+    await press("Remove selected");
+    await press("Remove 4 members");
+    expect(await membersOf("cs101")).toEqual([]);
+    await press("Undo");
+    expect(await membershipsIn("cs101")).toEqual(ends);
+
+    const [download] = await Promise.all([
+      page.waitForEvent("download"),
+      page.getByText("Download as CSV").press("Enter"),
+    ]);
+    expect(readFileSync(await download.path(), "utf8")).toContain('"wei","","global"\r\n');
+    expect(textOf(await read(await as("olive"), "/groups/cs101/history"))).toMatch(/What [-\d :]+ olive undid/);
+  });
+
+  test("is warned before leaving as the last owner, and deletes a group that they created", async () => {
+    await asRoot("addcreator", { who: ["olive"], prefix: "lab-", quota: 1 });
+    const olive = await as("olive");
+    await submit(olive, await read(olive, "/groups"), "Create the group", { Name: "lab-a" });
+    const both = await submit(olive, await read(olive, "/groups/lab-a/owners"), "Add", { Names: "bob" });
+    expect(await ownersOf("lab-a")).toEqual(["bob", "olive"]);
+    const warning = await submit(olive, await submit(olive, both, "Remove bob"), "Remove olive");
+    expect(warning).toContain("You are the last owner");
+    expect(await ownersOf("lab-a")).toEqual(["olive"]);
+    await submit(olive, warning, "Leave it without an owner");
+    expect(await ownersOf("lab-a")).toEqual([]);
+
+    await asRoot("addowner", { group: "lab-a", who: ["olive"] });
+    const deleting = async (name: string) =>
+      submit(olive, await read(olive, "/groups/lab-a/settings"), "Delete lab-a", { "Type its name to confirm": name });
+    expect(await deleting("lab")).toContain("nothing was deleted");
+    await deleting("lab-a");
+    expect(await allGroups()).not.toContain("lab-a");
+  });
+
+  test("names the eligible, excludes, and approves for less than was asked", async () => {
+    const { name } = await newGroup({ owners: ["olive"] });
+    const [olive, at] = [await as("olive"), `/groups/${name}`];
+    const eligible = async () => (await asRoot("showeligible", { groups: [name] }))[0]?.eligible;
+    const settings = await submit(olive, await read(olive, `${at}/settings`), "Make eligible", { Names: "bob" });
+    expect(await eligible()).toEqual(["bob"]);
+    await submit(olive, settings, "Remove the eligibility of bob");
+    expect(await eligible()).toEqual([]);
+    const excluded = await submit(olive, await read(olive, `${at}/everyone`), "Exclude", { "Names to exclude": "bob" });
+    expect(await submit(olive, excluded, "Lift the exclusion of bob")).toContain("Nobody is excluded");
+
+    await (await as("alice")).post(`${at}/ask`, { reason: "For good" });
+    const [request] = await asRoot("requests", { group: name });
+    await submit(olive, await read(olive, `${at}/answer?id=${request?.id}`), "Approve", {
+      "Or a last day": "2090-06-15",
+    });
+    expect(await membershipsIn(name)).toMatchObject([{ name: "alice", until: expect.stringMatching(/^2090-06/) }]);
+  });
+
+  test("brings back nobody with a stale form", async () => {
+    const { name } = await newGroup({ owners: ["olive"], members: ["bob"] });
+    const [olive, at] = [await as("olive"), `/groups/${name}`];
+    const ending = await read(olive, `${at}/end?who=bob`);
+    const preview = await submit(olive, await read(olive, `${at}/paste`), "Preview", { "The list": "alice" });
+    await submit(olive, preview, "Add 1 person");
+    await asRoot("delmember", { group: name, who: ["alice", "bob"] });
+    expect(await submit(olive, ending, "Save", { "Last day": "2090-01-01" })).toContain("bob is not a direct member");
+    expect(await submit(olive, preview, "Add 1 person")).toContain("after you looked at it");
+    expect(await membersOf(name)).toEqual([]);
+  });
+
   test("gets a refused form back with what was typed", async () => {
     const { name } = await newGroup();
-    const session = await signIn("root");
+    const session = await as("root");
     const at = `/groups/${name}`;
     const forms: Record<string, Record<string, string>> = {
       [`${at}/add`]: { who: "alice, ghost", until: "2090-01-01" },
@@ -159,124 +323,84 @@ describe("an owner", () => {
     }
   });
 
-  test("is asked which column of a class list holds the accounts", async () => {
-    await newGroup({ name: "cs102", owners: ["olive"] });
-    await arrive("olive");
-    await follow("cs102");
-    await follow("Paste a class list");
-    await fill({ "The list": "bob\tray\talice\ncarol\tlee\tmallory" });
-    await press("Preview");
-    await press("number 3: alice, mallory");
-    await press("Add 2 people");
-    expect(await membersOf("cs102")).toEqual(["alice", "mallory"]);
+  test("pastes tables, and is asked which column holds the accounts where that is unclear", async () => {
+    const { name } = await newGroup({ owners: ["olive"], members: ["bob"] });
+    const olive = await as("olive");
+    const paste = async (list: string) =>
+      submit(olive, await read(olive, `/groups/${name}/paste`), "Preview", { "The list": list });
+    expect(textOf(await paste("Name\tLogin\nAlice A\tAlice\nBob B\tbob\nAlice A\tAlice\nTypo\tcarrol"))).toContain(
+      "carrol unknown alice will be added bob a member already",
+    );
+    const asking = await paste("bob\tray\talice\ncarol\tlee\tmallory");
+    await submit(olive, await submit(olive, asking, "number 3: alice, mallory"), "Add 2 people");
+    expect(await membersOf(name)).toEqual(["alice", "bob", "mallory"]);
   });
 
-  test("pastes a class list, sets an end, removes, downloads and reads the history", async () => {
-    await newGroup({ members: ["alice", "mallory"] });
-    await newGroup({ name: "cs101", owners: ["olive"], members: ["bob"] });
-    await arrive("olive");
-    await follow("cs101");
-    await follow("Paste a class list");
-    await fill({
-      "The list": `Name\tLogin\nAlice A\tAlice\nBob B\tbob\nAlice A\tAlice\nM\tmallory\nTypo\tcarrol\nX\t<img src=x id=planted>`,
-      "Last day": "2090-06-30",
-    });
-    await press("Preview");
-    expect(await row("carrol").innerText()).toContain("unknown");
-    expect(await row("<img src=x id=planted>").innerText()).toContain("unknown");
-    expect(await row("bob").innerText()).toContain("a member already");
-    expect(await membersOf("cs101")).toEqual(["bob"]);
-    await audit();
-    await press("Add 2 people");
-    expect(await membersOf("cs101")).toEqual(["alice", "bob", "mallory"]);
-    expect(await row("alice").innerText()).toContain("2090-06-30");
-    await audit();
-
-    await follow("Set end for alice");
-    expect(await page.getByLabel("Last day").inputValue()).toBe("2090-06-30");
-    await fill({ "Last day": "" });
-    await press("Save");
-    await press("Remove bob");
-    expect(await membershipsIn("cs101")).toMatchObject([
-      { name: "alice", until: null },
-      { name: "mallory", until: expect.stringMatching(/^2090-/) },
-    ]);
-
-    const [download] = await Promise.all([
-      page.waitForEvent("download"),
-      page.getByText("Download as CSV").press("Enter"),
-    ]);
-    expect(readFileSync(await download.path(), "utf8")).toContain('"alice","","global"\r\n');
-
-    await follow("History");
-    expect(await text("tbody tr:first-child")).toMatch(/olive.*bob/s);
-    await audit();
-  });
-
-  test("pages and searches, adds an owner, and follows the nesting", async () => {
+  test("pages, searches and finds people by their full names, and sees the nesting", async () => {
     const students = Array.from({ length: 60 }, (_, n) => `student${100 + n}`);
-    for (const [n, name] of students.entries()) addUser(name, 7500 + n);
-    await newGroup({ name: "tutors" });
+    const lines = students.map((name, n) => `${name}:x:${7500 + n}:7500:Pupil No${n},B202:/:/bin/sh\n`);
+    writeFile("/etc/passwd", readFileSync("/etc/passwd", "utf8") + lines.join(""));
     await newGroup({ name: "cs202", owners: ["olive"], members: [...students, "%tutors"] });
     await newGroup({ name: "school", members: ["%cs202"] });
-    await arrive("olive");
-    await follow("cs202");
-    expect(await firstColumn()).toHaveLength(50);
-    await follow("Next");
-    expect(await text()).toContain("51 to 61 of 61");
-    await fill({ "Search members": "T159" });
-    await press("Search");
-    expect(await firstColumn()).toEqual(["student159"]);
-
-    await follow("Owners");
-    await fill({ Names: "bob" });
-    await press("Add");
-    expect(await ownersOf("cs202")).toEqual(["bob", "olive"]);
-    await audit();
-    await press("Remove bob");
-    expect(await ownersOf("cs202")).toEqual(["olive"]);
-
-    await follow("Nesting");
-    expect(await page.locator("svg text").allTextContents()).toEqual(["tutors", "60 people", "cs202", "school"]);
-    await audit();
-    await follow("school");
-    expect(await text("h1")).toBe("school");
+    const olive = await as("olive");
+    const shown = async (query: string) => (await read(olive, `/groups/cs202${query}`)).match(/(?<="Select )[%\w]+/g);
+    expect(await shown("")).toHaveLength(50);
+    expect(await shown("?page=2")).toHaveLength(11);
+    for (const search of ["T159", "no59+pupil"]) expect(await shown(`?q=${search}`)).toEqual(["student159"]);
+    await submit(olive, await read(olive, "/groups/cs202/find?q=lindq"), "Add zoe");
+    expect(await membersOf("cs202")).toContain("zoe");
+    const labels = (await read(olive, "/groups/cs202/nesting")).match(/[^>]*(?=<\/text>)/g)?.filter(Boolean);
+    expect(labels).toEqual(["tutors", "61 people", "cs202", "school"]);
   });
 });
 
-describe("an administrator", () => {
-  let site: Promise<void> | undefined;
-  beforeEach(() => (site ??= smallSite()));
+describe("a delegate", () => {
+  test("has one page for a group, with its members, its owners and its record", async () => {
+    await arrive("olga", "/site/group/create");
+    await fill({ Name: "omgsem", Members: "wei" });
+    await press("Preview");
+    await press("Confirm");
+    expect(page.url()).toMatch(/\/groups\/omgsem$/);
+    await fill({ Names: "zoe" });
+    await press("Add");
+    await press("Remove wei");
+    await follow("Details");
+    await fill({ Description: "The Friday seminar" });
+    await press("Preview");
+    await press("Confirm");
+    expect(await text(".lead")).toContain("The Friday seminar");
+    expect(await membersOf("omgsem")).toEqual(["zoe"]);
 
-  test("creates and renames a group, edits its access list, and deletes it", async () => {
-    await arrive("root");
-    await follow("Groups");
-    await audit();
-    await fill({ Name: "drafts", Owners: "olive" });
-    await press("Create the group");
-    await follow("Settings");
-    await audit();
-    await fill({ "New name": "papers" });
-    await press("Rename");
+    const olga = await as("olga");
+    await submit(olga, await read(olga, "/groups/omgsem/owners"), "Add", { Names: "tara" });
+    expect(await ownersOf("omgsem")).toEqual(["tara"]);
+    expect(await read(olga, "/site/group")).toContain('/groups/omgsem"');
+    const stale = await read(olga, "/groups/omgsem");
+    await asRoot("delmember", { group: "omgsem", who: ["zoe"] });
+    expect(await submit(olga, stale, "Add", { Names: "zoe" })).toContain("has changed since");
+    expect(await read(olga, "/groups/ph201")).not.toMatch(/Add members|Details/);
+    expect((await olga.post("/groups/ph201/add", { who: "olga" })).status).toBe(403);
+  });
+});
+
+describe("a full administrator", () => {
+  test("creates and renames a group, limits its memberships, edits its access list, and deletes it", async () => {
+    const root = await as("root");
+    await submit(root, await read(root, "/groups"), "Create the group", { Name: "drafts", Owners: "olive" });
+    await submit(root, await read(root, "/groups/drafts/settings"), "Rename", { "New name": "papers" });
     expect(await ownersOf("papers")).toEqual(["olive"]);
+    const settings = await read(root, "/groups/papers/settings");
+    expect(await submit(root, settings, "Save the limit", { "At most": "2", Unit: "3600" })).toContain(
+      "2 hours at most",
+    );
 
-    await open("/groups/papers/settings");
-    await follow("Who may see and change papers");
-    await fill({ Who: "bob", Rights: "rli" });
-    await press("Set the rights");
+    const list = await read(root, "/access?object=%25papers");
+    const granted = await submit(root, list, "Set the rights", { Who: "bob", Rights: "rli" });
     const entries = async () => (await asRoot("getacl", { object: "%papers" })).entries;
     expect(await entries()).toContainEqual({ who: "bob", rights: "rli", negative: false });
-    await audit();
-    await press("Remove the grant for bob");
+    await submit(root, granted, "Remove the grant for bob");
     expect((await entries()).map(({ who }) => who)).not.toContain("bob");
-
-    await open("/groups/papers/settings");
-    await fill({ "Type its name to confirm": "paper" });
-    await press("Delete papers");
-    expect(await text("[role=alert]")).toContain("nothing was deleted");
-    await audit();
-    await fill({ "Type its name to confirm": "papers" });
-    await press("Delete papers");
+    await submit(root, settings, "Delete papers", { "Type its name to confirm": "papers" });
     expect(await allGroups()).not.toContain("papers");
   });
 
@@ -291,46 +415,35 @@ describe("an administrator", () => {
     ["admin", "petra", { Code: "oli", Commands: "alias" }, "Email", "olive@example.com"],
   ] as const;
 
-  test.for(KINDS)("creates and edits one %s, each time after a preview", async ([kind, name, fields, label, value]) => {
-    if (kind === "admin")
-      await asRoot("user.create", { name, fullName: "Petra Example", group: "omgall", volume: "homes" });
-    await arrive("root");
-    await open(`/site/${kind}`);
-    await activate(page.getByRole("link", { name: /^New / }));
-    await fill({ Name: name, ...fields });
-    const before = await revision();
-    await press("Preview");
-    expect(await text()).toContain("Nothing has changed yet");
-    expect(await firstColumn()).toContain(`${name} new`);
-    expect(await revision()).toBe(before);
-    await press("Confirm");
-
-    await follow(name);
-    await fill({ [label]: value });
-    await press("Preview");
-    expect(await text()).toContain("Nothing has changed yet");
-    await press("Confirm");
-    const record = JSON.stringify(await asRoot(`${kind}.list`, { name }));
-    expect(record).toContain(value.split("=").at(-1));
+  test("creates and edits each kind of record, each time after a preview", async () => {
+    const root = await as("root");
+    for (const [kind, name, fields, label, value] of KINDS) {
+      if (kind === "admin")
+        await asRoot("user.create", { name, fullName: "Petra Example", group: "omgall", volume: "homes" });
+      const before = await revision();
+      const creating = await submit(root, await read(root, `/site/${kind}/create`), "Preview", {
+        Name: name,
+        ...fields,
+      });
+      expect(textOf(creating), kind).toContain(`${name} new`);
+      expect(await revision()).toBe(before);
+      await submit(root, creating, "Confirm");
+      const form = await read(root, `/site/${kind}/modify?name=${name}`);
+      const changing = await submit(root, form, "Preview", { [label]: value });
+      expect(changing, kind).toContain("Nothing has changed yet");
+      await submit(root, changing, "Confirm");
+      expect(JSON.stringify(await asRoot(`${kind}.list`, { name }))).toContain(value.split("=").at(-1));
+    }
   });
 
   test("sees a rename cascade before confirming, and keeps what was typed after a refusal", async () => {
-    await arrive("root");
-    await follow("Records");
-    await audit();
-    await open("/site/system");
-    await audit();
-    await follow("files.example.org");
-    await fill({ Name: "store", Room: "Z999" });
-    await press("Preview");
-    expect(await text("[role=alert]")).toContain("Z999");
-    await audit();
-    await fill({ Room: "A101" });
-    await press("Preview");
-    expect(await row("homes").locator("del").innerText()).toBe("files.example.org:/export/homes");
-    expect(await row("homes").locator("ins").innerText()).toBe("store.example.org:/export/homes");
-    await audit();
-    await press("Confirm");
+    const root = await as("root");
+    const form = await read(root, "/site/system/modify?name=files.example.org");
+    const refused = await submit(root, form, "Preview", { Name: "store", Room: "Z999" });
+    expect(refused).toMatch(/role="alert"><p>[^<]*Z999/);
+    const preview = await submit(root, refused, "Preview", { Room: "A101" });
+    expect(preview).toContain("<del>files.example.org:/export/homes</del> <ins>store.example.org:/export/homes</ins>");
+    await submit(root, preview, "Confirm");
     expect(await asRoot("volume.list", { name: "homes" })).toMatchObject([
       { locations: ["store.example.org:/export/homes"] },
     ]);
@@ -341,7 +454,7 @@ describe("an administrator", () => {
       name: "spare",
       locations: [`${(await asRoot("system.list", {}))[0]?.name}:/spare`],
     });
-    const answer = await (await signIn("root")).post("/site/user/create", {
+    const answer = await (await as("root")).post("/site/user/create", {
       name: "otto",
       fullName: "O",
       group: "omgall",
@@ -351,47 +464,34 @@ describe("an administrator", () => {
 
   test("inactivates a user, who is then pending", async () => {
     await asRoot("user.create", { name: "leaver", fullName: "Lee Example", group: "omgall", volume: "homes" });
-    await arrive("root");
-    await open("/site/user/modify?name=leaver");
-    await press("Preview inactivating it");
-    await press("Confirm");
-    expect(await row("leaver").innerText()).toContain("inactive");
-    await follow("Pending");
-    expect(await text()).toContain("leaver");
-    await audit();
+    const root = await as("root");
+    const preview = await submit(root, await read(root, "/site/user/modify?name=leaver"), "Preview inactivating it");
+    expect(textOf(await submit(root, preview, "Confirm"))).toContain("leaver inactive");
+    expect(await read(root, "/pending")).toContain("leaver");
   });
 
-  test("rule 8: reads hostile text as text, in records, fields, previews and errors", async () => {
-    const staysText = async (shown: Promise<string>) => {
-      expect(await shown).toContain(HOSTILE);
-      expect(await page.locator("#planted, script").count()).toBe(0);
-    };
-    await arrive("root");
-    await open("/site/group/modify?name=omgall");
-    await fill({ Description: HOSTILE });
-    await press("Preview");
-    await staysText(text("table"));
-    await press("Confirm");
-    await staysText(text("table"));
-    await follow("omgall");
-    await staysText(page.getByLabel("Description").inputValue());
-    await open(`/groups?q=${encodeURIComponent(HOSTILE)}`);
-    await staysText(page.getByLabel("Search groups").inputValue());
-    await open(`/groups/omgall/end?who=${encodeURIComponent(HOSTILE)}`);
-    await staysText(text());
-    await open(`/groups/${encodeURIComponent("<img id=planted>")}`);
-    expect(await text("[role=alert]")).toContain("<img id=planted>");
-  });
-
-  test("needs no sideways scrolling on a phone, and nothing from elsewhere", async () => {
-    await arrive("root");
-    await page.setViewportSize({ width: 360, height: 700 });
-    const origins = new Set<string>();
-    page.on("request", (request) => origins.add(new URL(request.url()).origin));
-    for (const path of ["/", "/groups/omgall", "/groups/omgall/nesting", "/site/system", "/site/user/create"]) {
-      await open(path);
-      expect.soft(await page.evaluate("document.documentElement.scrollWidth"), path).toBeLessThanOrEqual(360);
+  test("rule 8: reads hostile text as text, in records, reasons, fields, previews and errors", async () => {
+    const [root, alice] = [await as("root"), await as("alice")];
+    const preview = await submit(root, await read(root, "/groups/omgall/details"), "Preview", { Description: HOSTILE });
+    await alice.post("/groups/omgall/ask", { reason: HOSTILE });
+    const pages = [
+      preview,
+      await submit(root, preview, "Confirm"),
+      await read(alice, "/"),
+      await read(root, "/"),
+      await read(root, "/groups"),
+      await read(root, "/groups/omgall/details"),
+      await read(root, `/groups/omgall?q=${encodeURIComponent(HOSTILE)}`),
+      await read(root, `/groups/omgall/end?who=${encodeURIComponent(HOSTILE)}`),
+      await read(root, `/groups/${encodeURIComponent("<img id=planted>")}`),
+      await (await root.post("/groups/omgall/paste", { list: `Login\n${HOSTILE}` })).text(),
+    ];
+    for (const [at, html] of pages.entries()) {
+      expect.soft(html, `page ${at}`).toContain("id=planted&gt;");
+      expect.soft(html, `page ${at}`).not.toMatch(/<img|<script/);
     }
-    expect([...origins]).toEqual([WEB_URL]);
+    await arrive("root", "/groups/omgall/details");
+    expect(await page.getByLabel("Description").inputValue()).toBe(HOSTILE);
+    expect([...origins], "all that the browser has loaded").toEqual([WEB_URL]);
   });
 });

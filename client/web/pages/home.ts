@@ -1,10 +1,9 @@
 // A member's own page.
-import { deleteCookie } from "hono/cookie";
 import { html } from "hono/html";
 import type { DescribedGroup, Membership, Why } from "../../../daemon/wire/operations.ts";
 import type { Mnemonic } from "../../../daemon/wire/web.ts";
 import { MOST_LOGIN_GROUPS } from "../../../policy/groups/logins.ts";
-import { type Content, type Route, render, show } from "../parts/layout.ts";
+import { type Content, type Route, show } from "../parts/layout.ts";
 import {
   card,
   empty,
@@ -21,7 +20,7 @@ import {
 import { askDaemon, type Visit } from "../visit.ts";
 import { ownersOf } from "./owners.ts";
 import { decidingCard, pendingCard } from "./requests.ts";
-import { COOKIE } from "./sign-in.ts";
+import { signOut } from "./sign-in.ts";
 
 const SOON_MS = 14 * 86_400_000;
 
@@ -30,7 +29,7 @@ export const HOME_ROUTES: readonly Route[] = [
   ["POST", "/login-group", switchLogin],
   ["GET", "/groups/:group/leave", confirmLeaving],
   ["POST", "/groups/:group/leave", leave],
-  ["POST", "/sign-out", signOut],
+  ["POST", "/sign-out", (visit) => signOut(visit, "You are signed out")],
 ];
 
 async function home(visit: Visit): Promise<Response> {
@@ -162,16 +161,5 @@ async function leave(visit: Visit): Promise<Response> {
   return visit.done(
     await visit.ask("delmember", { group: visit.param("group"), who: [visit.me.name] }),
     visit.link("/"),
-  );
-}
-
-async function signOut({ context, token, base }: Visit): Promise<Response> {
-  await askDaemon({ kind: "web", action: "sign out", token });
-  deleteCookie(context, COOKIE, { path: `${base}/` });
-  return render(
-    context,
-    undefined,
-    { title: "You are signed out" },
-    html`<p><a class="button" href="/">Sign in again</a></p>`,
   );
 }

@@ -1,9 +1,11 @@
 // Changing one's own password, for an account that the directory keeps.
 import { html } from "hono/html";
 import { UsageError } from "../../cli/usage-error.ts";
-import { type Route, render, sentence, show } from "../parts/layout.ts";
+import { type Route, sentence, show } from "../parts/layout.ts";
 import { card, field, form } from "../parts/widgets.ts";
+import { isLoopback } from "../place.ts";
 import type { Visit } from "../visit.ts";
+import { signOut } from "./sign-in.ts";
 
 export const PASSWORD_ROUTES: readonly Route[] = [
   ["GET", "/password", passwordForm],
@@ -14,7 +16,7 @@ const IN_THE_CLEAR = "This page has no TLS, so it takes no password. Run `gash p
 
 /** What is typed crosses no network in the clear. */
 function isPrivate({ url }: Visit): boolean {
-  return url.protocol === "https:" || /^(127\.[\d.]+|\[::1\])$/.test(url.hostname);
+  return url.protocol === "https:" || isLoopback(url);
 }
 
 async function passwordForm(visit: Visit): Promise<Response> {
@@ -38,10 +40,5 @@ async function changePassword(visit: Visit): Promise<Response> {
   if (!isPrivate(visit)) throw new UsageError(IN_THE_CLEAR);
   if (password !== again) throw new UsageError("the two new passwords differ, so nothing was changed");
   await visit.ask("user.password", { old, password });
-  return render(
-    visit.context,
-    undefined,
-    { title: "Your password is changed", lead: "That has signed you out of this page everywhere." },
-    html`<p><a class="button" href="/">Sign in again</a></p>`,
-  );
+  return signOut(visit, "Your password is changed, and you are signed out");
 }

@@ -5,7 +5,7 @@ import type { SignedIn, WebRequest } from "../../../daemon/wire/web.ts";
 import { problem, render, SHARED } from "../parts/layout.ts";
 import { card, field, isRefusal } from "../parts/widgets.ts";
 import type { Place } from "../place.ts";
-import { askDaemon, derive } from "../visit.ts";
+import { askDaemon, derive, type Visit } from "../visit.ts";
 
 export const COOKIE = "opd";
 /** Holds the page that was asked for, while its visitor fetches a link from a terminal. */
@@ -86,4 +86,10 @@ export function addSignIn(app: Hono, place: Place): void {
     const [user, password] = [form.get("user")?.trim() ?? "", form.get("password") ?? ""];
     return signIn(context, { kind: "web", action: "password", user, password }, asGoal(form.get("goal") ?? ""));
   });
+}
+
+export async function signOut({ context, token, base }: Visit, title: string): Promise<Response> {
+  await askDaemon({ kind: "web", action: "sign out", token });
+  deleteCookie(context, COOKIE, { path: `${base}/` });
+  return render(context, undefined, { title }, html`<p><a class="button" href="/">Sign in again</a></p>`);
 }
