@@ -16,6 +16,8 @@ import { useDirectory } from "../host/use-directory.ts";
 import { addWebAccount, linkFor, openLink, signIn, startWeb, WEB_URL, type Web } from "../host/web.ts";
 
 const { daemon, syslog, ...directory } = useDirectory();
+// With no users, it only puts the usual PAM stack back.
+usePasswords();
 
 const [CERT, KEY] = ["/tmp/cert.pem", "/tmp/key.pem"];
 const TLS = ["--tls-cert", CERT, "--tls-key", KEY];

@@ -54,7 +54,7 @@ export function showGroup(
     ...(group.may("a") || group.may("i") ? [["Settings", "/settings"]] : []),
   ];
   const lead = [
-    description && `${description} · `,
+    description && html`<span class="below">${description}</span>`,
     gid === null ? "Built in" : `gid ${gid}`,
     !active && tag("inactive", "bad"),
     scope !== "global" && tag(scope),

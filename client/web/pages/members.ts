@@ -49,15 +49,16 @@ async function members(visit: Visit): Promise<Response> {
     undoing(visit, group),
     await decidingCard(visit, requests, "group"),
     askingCard(visit, group, membership, requests),
-    (group.may("i") || group.isEditable) && adding(visit, group),
+    group.active && (group.may("i") || group.isEditable) && adding(visit, group),
     listing
       ? await listOf(visit, group, listing.members)
       : card("Members", html`<p>An access list keeps you from seeing who is in this group.</p>`),
   ]);
 }
 
-function undoing(visit: Visit, { name, undoable }: OpenGroup): Content {
-  if (!undoable) return undefined;
+function undoing(visit: Visit, { name, undoable, may }: OpenGroup): Content {
+  // Someone who has just left the group cannot put themselves back.
+  if (!undoable || !(may("i") || may("d") || may("w"))) return undefined;
   const { revision, summary } = undoable;
   const words = html`<span><span class="soft">Your last change:</span> ${sentence(shortened(inOwnWords(summary), LONGEST_UNDO))}</span><button class="quiet">Undo</button>`;
   return form(visit, groupPath(name, "/undo"), { revision: String(revision) }, words, "bar");

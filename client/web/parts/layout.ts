@@ -25,7 +25,7 @@ export interface Page {
 export function sentence(text: string): Content {
   const parts = inOwnWords(text)
     .replace(
-      /^(added|approved|asked|changed|declined|excluded|kept|undid|withdrew|created|deleted|modified|inactivated|removed|renamed|would|there|that|this|only|you|your|the|a|an|no|give|too|something|another|nobody|every)\b/,
+      /^(added|approved|asked|changed|declined|excluded|kept|undid|withdrew|made|ended|created|deleted|modified|inactivated|removed|renamed|would|there|that|this|only|you|your|the|a|an|no|give|too|something|another|nobody|every)\b/,
       (word) => word.charAt(0).toUpperCase() + word.slice(1),
     )
     .split("`");

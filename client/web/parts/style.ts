@@ -11,7 +11,7 @@ export const STYLE = `
   }
 }
 * { box-sizing: border-box; }
-body { margin: 0; background: var(--page); color: var(--text); font: 16px/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
+body { margin: 0; padding-bottom: 2.5rem; background: var(--page); color: var(--text); font: 16px/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
 a { color: var(--accent); }
 :focus-visible { outline: 3px solid var(--accent); outline-offset: 2px; }
 code { font: 0.9em ui-monospace, monospace; }
@@ -30,10 +30,11 @@ header nav a[aria-current="page"], .tabs a[aria-current="page"] { color: var(--t
 .tabs a { padding-block: 0.5rem; }
 .who { margin-left: auto; display: flex; align-items: center; gap: 0.75rem; }
 
-footer { padding-block: 1rem 3rem; font-size: 0.85rem; color: var(--soft); }
+footer { padding-top: 1rem; font-size: 0.85rem; color: var(--soft); }
 footer code { user-select: all; }
 h1 { font-size: 1.7rem; line-height: 1.25; letter-spacing: -0.02em; margin: 1.75rem 0 1rem; }
 h2 { font-size: 1.05rem; margin: 0; }
+.lead a { white-space: nowrap; }
 .lead { margin: -0.75rem 0 1rem; }
 .card { background: var(--card); border: 1px solid var(--line); border-radius: 12px; padding: 1rem 1.25rem; margin-bottom: 1.25rem; }
 .card > p { margin: 0.75rem 0; }
@@ -108,7 +109,7 @@ input, select, textarea { background: var(--page); color: inherit; border: 1px s
   header nav, .tabs { justify-content: flex-start; font-size: 0.875rem; }
   header nav a, .tabs a { padding: 0.6rem 0.35rem; }
   .card, .bar { padding-inline: 1rem; }
-  .search, .search input { width: 100%; }
+  .search, .search input, .buttons .check { width: 100%; }
   .brand, .who { padding-top: 0.5rem; }
   thead, td:empty { display: none; }
   tr { display: block; border-top: 1px solid var(--line); padding: 0.5rem 0; }

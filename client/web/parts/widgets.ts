@@ -81,12 +81,19 @@ export function tag(text: string, tone: "plain" | "good" | "bad" = "plain"): Htm
   return html` <span class="tag ${tone}">${text}</span>`;
 }
 
-/** On a phone each row becomes a block, with the headings as labels. */
+function isBlank(cell: Content): boolean {
+  return Array.isArray(cell) ? cell.every(isBlank) : !cell && cell !== 0;
+}
+
+/** A column with nothing in it is left out. On a phone each row becomes a block, with the headings as labels. */
 export function table(headings: readonly string[], rows: readonly (readonly Content[])[], whenEmpty: Content): Html {
   if (rows.length === 0) return empty(whenEmpty);
-  const head = headings.map((text) => html`<th scope="col">${text || html`<span class="unseen">Actions</span>`}</th>`);
+  const columns = [...headings.entries()].filter(([at]) => !rows.every((cells) => isBlank(cells[at])));
+  const head = columns.map(
+    ([, text]) => html`<th scope="col">${text || html`<span class="unseen">Actions</span>`}</th>`,
+  );
   const body = rows.map(
-    (cells) => html`<tr>${cells.map((cell, at) => html`<td data-label="${headings[at]}">${cell}</td>`)}</tr>`,
+    (cells) => html`<tr>${columns.map(([at, text]) => html`<td data-label="${text}">${cells[at]}</td>`)}</tr>`,
   );
   return html`<table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table>`;
 }

@@ -9,7 +9,7 @@ const MEMBERS = 10_000;
 const ROUNDS = 15;
 const WARM_UP = 3;
 const GOAL_MS = 200;
-const PAGES = { "first page": "", "last page": "?page=200", "a search": "?q=person99" };
+const PAGES = { "first page": "", "last page": "?page=200", "a search": "?q=person99", "through nesting": "/everyone" };
 
 /** A large group's page as its owner sees it, beside the command that lists the same group. */
 export const web: Section = async () => {

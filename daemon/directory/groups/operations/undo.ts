@@ -19,7 +19,6 @@ const STEPS = { ...MEMBER_OPERATIONS, ...EXCLUSION_OPERATIONS, ...OWNER_OPERATIO
 /** Those that take something away come last, since the actor's own rights may rest on it. */
 const ORDER = ["addowner", "unexclude", "addmember", "exclude", "delmember", "delowner"] as const;
 const UNDOABLE: readonly string[] = [...ORDER, "editmembers", "setend", "approve"];
-const CLOSING_ACCOUNTS = ["deluser", "user.inactivate"];
 
 interface Step extends Pick<InputOf<"addmember">, "scope" | "until"> {
   readonly operation: (typeof ORDER)[number];
@@ -106,22 +105,18 @@ async function refuseIfSelfGranted({ db }: ChangeContext, revision: number): Pro
     throw new Refused("that change concerns a membership that someone took by being eligible, so it cannot be undone");
 }
 
-/** Those who are inactive, or whom a later change took out of all their groups. That need not have touched this one. */
+/** Those whom a full administrator has since taken out of all their groups. That need not have touched this one. */
 async function closedSince({ db }: ChangeContext, revision: number): Promise<number[]> {
   const closings = db
     .selectFrom("history")
     .select("revision")
     .where("revision", ">", revision)
-    .where("operation", "in", CLOSING_ACCOUNTS);
+    .where("operation", "=", "deluser");
   const rows = await db
     .selectFrom("journal")
     .select("old_row")
     .where("revision", "in", closings)
     .where("table_name", "=", "members")
     .execute();
-  const inactive = await db.selectFrom("inactive").select("principal_id").where("principal_id", ">", 0).execute();
-  return [
-    ...rows.flatMap(({ old_row }) => (old_row ? rowOf("members", JSON.parse(old_row)).member_id : [])),
-    ...inactive.flatMap(({ principal_id }) => principal_id ?? []),
-  ];
+  return rows.flatMap(({ old_row }) => (old_row ? rowOf("members", JSON.parse(old_row)).member_id : []));
 }
