@@ -15,6 +15,7 @@ import {
   newGroups,
   ownersOf,
   revision,
+  secondsFromNow,
 } from "../host/groups.ts";
 import { useDirectory } from "../host/use-directory.ts";
 import { addWebAccount, linkFor, type Session, signIn, startWeb, WEB_URL, type Web } from "../host/web.ts";
@@ -150,6 +151,9 @@ describe("a student", () => {
     await asRoot("addeligible", { group: "chess", who: ["alice"] });
     await submit(alice, await read(alice, "/groups/chess/ask"), "Join now", { Reason: "A match" });
     expect(await membersOf("chess")).toEqual(["alice"]);
+    await asRoot("addmember", { group: "telescope", who: ["alice"], until: secondsFromNow(3600) });
+    await submit(alice, await read(alice, "/groups/telescope/ask"), "Send the request", { Reason: "Clouds" });
+    expect(await asRoot("requests", { group: "telescope" }), "for longer").toMatchObject([{ user: "alice" }]);
     expect(textOf(await read(alice, "/password"))).toContain("Run passwd");
     expect(textOf(await read(alice, "/groups?q=project"))).toContain("omgold inactive");
   });
