@@ -10,15 +10,19 @@ import { EXPORT_OPERATIONS } from "./groups/interchange/export.ts";
 import { IMPORT_OPERATIONS } from "./groups/interchange/import.ts";
 import { ACCESS_LIST_OPERATIONS } from "./groups/operations/access-lists.ts";
 import { CREATOR_OPERATIONS } from "./groups/operations/creators.ts";
+import { DESCRIBE_OPERATIONS } from "./groups/operations/describe.ts";
 import { ELIGIBLE_OPERATIONS } from "./groups/operations/eligible.ts";
 import { EXCLUSION_OPERATIONS } from "./groups/operations/exclusions.ts";
 import { GROUP_OPERATIONS } from "./groups/operations/groups.ts";
 import { LOGIN_OPERATIONS } from "./groups/operations/logins.ts";
+import { MANY_MEMBER_OPERATIONS } from "./groups/operations/many-members.ts";
 import { MEMBER_OPERATIONS } from "./groups/operations/members.ts";
 import { OWNER_OPERATIONS } from "./groups/operations/owners.ts";
+import { PEOPLE_OPERATIONS } from "./groups/operations/people.ts";
 import { SHOW_OPERATIONS } from "./groups/operations/show.ts";
 import { SUBDOMAIN_OPERATIONS } from "./groups/operations/subdomain.ts";
 import { TRANSLATION_OPERATIONS } from "./groups/operations/translations.ts";
+import { UNDO_OPERATIONS } from "./groups/operations/undo.ts";
 import type { Definitions } from "./request/operation.ts";
 import { HISTORY_OPERATIONS } from "./review/history.ts";
 import { REVIEW_OPERATIONS } from "./review/operations.ts";
@@ -40,6 +44,10 @@ export const OPERATIONS: Definitions<OperationName> = {
   ...SUBDOMAIN_OPERATIONS,
   ...ACCESS_LIST_OPERATIONS,
   ...TRANSLATION_OPERATIONS,
+  ...PEOPLE_OPERATIONS,
+  ...DESCRIBE_OPERATIONS,
+  ...MANY_MEMBER_OPERATIONS,
+  ...UNDO_OPERATIONS,
   ...TRUSTED_NAME_OPERATIONS,
   ...KIND_OPERATIONS,
   ...SELF_OPERATIONS,

@@ -6,6 +6,7 @@ import type { UpkeepOperations } from "./operations/gash-upkeep.ts";
 import type { GroupOperations } from "./operations/groups.ts";
 import type { ProtectionOperations } from "./operations/protection.ts";
 import type { ReviewOperations } from "./operations/review.ts";
+import type { RosterOperations } from "./operations/roster.ts";
 import type { TrustedNameOperations } from "./operations/trusted-names.ts";
 
 export type * from "./operations/asking.ts";
@@ -17,6 +18,7 @@ export type * from "./operations/gash-upkeep.ts";
 export type * from "./operations/groups.ts";
 export type * from "./operations/protection.ts";
 export type * from "./operations/review.ts";
+export type * from "./operations/roster.ts";
 export type * from "./operations/trusted-names.ts";
 
 /** What can be asked of the directory. Its table of handlers, the command lines and the library all follow this. */
@@ -24,6 +26,7 @@ export type Operations = GroupOperations &
   AskingOperations &
   ProtectionOperations &
   ReviewOperations &
+  RosterOperations &
   TrustedNameOperations &
   KindOperations &
   SelfOperations &

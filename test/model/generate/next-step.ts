@@ -6,13 +6,15 @@ import { Dice, type Recipe, type Role } from "./dice.ts";
 import { GASH_RECIPES } from "./gash.ts";
 import { GROUP_RECIPES } from "./groups.ts";
 import { HOST_RECIPES } from "./host-edits.ts";
+import { ROSTER_RECIPES } from "./roster.ts";
 
-export const RECIPES = { ...GROUP_RECIPES, ...GASH_RECIPES, ...ASKING_RECIPES };
+export const RECIPES = { ...GROUP_RECIPES, ...ROSTER_RECIPES, ...GASH_RECIPES, ...ASKING_RECIPES };
 
 /** A test holds that each operation of the directory is either here or among the recipes. */
 export const LEFT_OUT: Record<string, string> = {
   "user.password": "it pauses after a wrong guess, and changes only the caller's own password",
   "site.import": "it is for full administrators, and needs a whole site's files; `import` stands for it",
+  undo: "it needs a revision, which differs when the steps are played again; it only calls other operations",
   "site.discard": "it needs an id from the outbox, which differs when the steps are played again",
 };
 

@@ -10,6 +10,7 @@ import type { Definitions } from "../../request/operation.ts";
 import { Refused } from "../../request/refused.ts";
 import { DAY } from "../../store/time.ts";
 import { refuseDeletingDefault } from "../default-groups.ts";
+import { mayDelete } from "../deleting.ts";
 import { deletePrincipal } from "../forgetting.ts";
 import { allocateGid, checkGidIsFree, retireName } from "../gids.ts";
 import { setLongest } from "../longest.ts";
@@ -54,7 +55,7 @@ export const GROUP_OPERATIONS: Definitions<"creategrp" | "deletegrp" | "renamegr
 
   deletegrp: {
     input: v.strictObject({ group: Text }),
-    may: fullAdministrators("delete a group"),
+    may: mayDelete,
     async change(context, input) {
       const group = await ordinaryGroup(context, input.group);
       await deleteGroup(context, group);
