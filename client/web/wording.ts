@@ -12,7 +12,7 @@ export const UNITS = [
 ] as const;
 
 const REWORDINGS: readonly (readonly [RegExp, string])[] = [
-  [/; -until never takes it off/g, "; change it with “Set end”"],
+  [/; -until (never takes it off|moves it)/g, "; change it with “Set end”"],
   [/; see `grpadmin [^`]*`/g, ""],
   [/see deleligible and exclude/g, "end that under Settings, or exclude them"],
   [/until unexclude/g, "until that is lifted"],

@@ -33,6 +33,7 @@ export const PAGES: readonly Page[] = [
   { name: "opd-glossary", section: 7, source: "../glossary.md", summary: "the terms of opd's manual" },
   { name: "opd-hosts", section: 7, source: "hosts.md", summary: "opd with containers, security modules and PAM" },
   { name: "opd-install", section: 7, source: "install.md", summary: "install, upgrade and remove opd" },
+  { name: "opd-large-imports", section: 7, source: "large-imports.md", summary: "how a large import shares a site with other changes" },
   { name: "opd-library", section: 7, source: "library.md", summary: "use opd from a Node program" },
   { name: "opd-limits", section: 7, source: "limits.md", summary: "opd's limits on sizes, counts and times" },
   { name: "opd-name-service", section: 7, source: "name-service.md", summary: "the directory's names in id, getent and logins" },

@@ -50,7 +50,7 @@ describe("arguments", () => {
     ["creategrp a -grpid 4294967295", /4294967294/],
     ["creategrp a -reuse", /-grpid/],
     ["renamegrp a -to b -to c", /twice/],
-    ["setgrp a", /-scope or -mandatory/],
+    ["setgrp a", /-scope, -mandatory or -longest/],
     ["showgrps ,", /empty/],
     ["export groups", /did you mean group\?/],
     ["import f -dry-run=no", /takes no value/],

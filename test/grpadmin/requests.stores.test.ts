@@ -229,6 +229,19 @@ test.each(["create", "import"])(
   },
 );
 
+test("a refusal names the limit when it bars a default group, and no group is eligible for itself", async () => {
+  const group = await limitedGroup();
+  const [{ gid }] = await asRoot("showgrps", { groups: [group] });
+  const barred = `${group} lasts at most 2h, so it cannot be a default group`;
+  expect(await refusal(asRoot("user.create", { name: "dan", fullName: "Dan", group }))).toContain(barred);
+  const upload = Buffer.from(`zed:x:25001:${gid}:Zed:/home/zed:/bin/sh\n`);
+  const files = [{ name: "passwd", size: upload.length }];
+  expect(await refusal(asRoot("site.import", { files, domain: DOMAIN }, { upload }))).toContain(barred);
+  expect(await refusal(asRoot("addeligible", { group, who: [`%${group}`] }))).toContain("stay for ever");
+  await asRoot("addmember", { group, who: ["bob"] });
+  expect((await asRoot("addmember", { group, who: ["bob"] })).notes).toEqual([saying("-until moves it")]);
+});
+
 test("an export says that it leaves out limits and eligibility", async () => {
   const group = await limitedGroup({ name: "a-limited" });
   await asRoot("addeligible", { group, who: ["alice"] });

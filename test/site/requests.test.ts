@@ -36,4 +36,7 @@ test("rule 1: a read-only host passes a request on, and its word grants nothing"
   expect(await open(admin)).toEqual(["bob null"]);
   expect(() => asReader(`${relay("bob", "'x'")} from generate_series(1, 41)`)).toThrow(/as one person may in a day/);
   expect(() => asReader(relay("bob", "repeat('x', 3000)"))).toThrow(/malformed/);
+  postgres.sql(`insert into relayed select slot, extract(epoch from now()) * 1000, 'x', 'filler', null, ${crew}, null, null, 1
+    from generate_series(1, 2000) slot on conflict do nothing`);
+  expect((await ask(www, "mallory")).stderr).toMatch(/as many requests as they may in a day; ask on admin/);
 });

@@ -1,11 +1,12 @@
 // The whole history, searched by person, group and date.
 import { html } from "hono/html";
 import type { HistoryEntry } from "../../../daemon/wire/operations.ts";
-import { localTime, readEnd, readStart } from "../../cli/dates.ts";
+import { readEnd, readStart } from "../../cli/dates.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import { problem } from "../parts/layout.ts";
 import { card, field, isRefusal, table, when } from "../parts/widgets.ts";
 import { shortened, type Visit } from "../visit.ts";
+import { inOwnWords } from "../wording.ts";
 import { requireReviewer, showReview } from "./review-parts.ts";
 
 const PAGE_SIZE = 50;
@@ -42,7 +43,7 @@ export async function wholeHistory(visit: Visit): Promise<Response> {
     return showReview(visit, "History", search, { status: 400, notice: problem(error.message) });
   }
   const shown = changes.toReversed().slice(0, PAGE_SIZE);
-  const rows = shown.map(({ time, who, summary }) => [when(time), who, shortened(withLocalTimes(summary))]);
+  const rows = shown.map(({ time, who, summary }) => [when(time), who, shortened(inOwnWords(summary))]);
   const older =
     changes.length > PAGE_SIZE &&
     html`<p><a class="button quiet" href="${visit.link("/review/history", { ...typed, below: shown.at(-1)?.revision })}">Older changes</a></p>`;
@@ -55,10 +56,4 @@ export async function wholeHistory(visit: Visit): Promise<Response> {
 function day(text: string): string {
   if (!/^\d{4}-\d\d-\d\d$/.test(text)) throw new UsageError("give each day as year, month and day, such as 2031-06-30");
   return text;
-}
-
-function withLocalTimes(summary: string): string {
-  return summary.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g, (time) =>
-    Number.isNaN(Date.parse(time)) ? time : localTime(time).slice(0, -3),
-  );
 }

@@ -4,6 +4,7 @@ import { GLOBAL } from "../../../policy/groups/scope.ts";
 import type { ChangeContext, Context } from "../request/context.ts";
 import { listed, Refused, refuseIfAny } from "../request/refused.ts";
 import type { Schema } from "../store/schema.ts";
+import { noDefaultGroup } from "./longest.ts";
 
 interface Outsider {
   readonly id: number;
@@ -12,6 +13,7 @@ interface Outsider {
   readonly name: string;
   /** How many exclusions from the group reach them. */
   readonly bars: number;
+  readonly longest: number | null;
 }
 
 /** `before` holds each user's groups as they were. Whoever chose a default group cannot block a ban with it. */
@@ -22,19 +24,21 @@ export async function refuseLeavingDefault(
 ): Promise<void> {
   const query = sql<Outsider>`select a.id, a.group_id, p.name as who, g.name, (
       select count(*) from exclusions x where x.group_id = a.group_id
-        and (x.member_id = a.id or x.member_id in (select group_id from cps where member_id = a.id))) as bars
+        and (x.member_id = a.id or x.member_id in (select group_id from cps where member_id = a.id))) as bars,
+      (select longest from group_limits where group_id = a.group_id) as longest
     from accounts a join principals p on p.id = a.id join principals g on g.id = a.group_id
     where a.id in (${sql.join(users)})
       and not exists (select 1 from inactive where principal_id = a.id)
       and not exists (select 1 from cps where member_id = a.id and group_id = a.group_id
         and scope = ${GLOBAL} and since <= ${now} and until is null)`;
   const objections: string[] = [];
-  for (const { id, group_id, who, name, bars } of (await query.execute(db)).rows) {
+  for (const { id, group_id, who, name, bars, longest } of (await query.execute(db)).rows) {
     const wasIn = before.get(id)?.some((row) => row.group_id === group_id && row.since <= now);
     const [fact, mend] = [`${name} is the default group of ${who}`, `\`gash user modify ${who} --group\``];
     // A membership through another group is not theirs to rely on when a full administrator changes that group.
     const isSlip = bars === 0 && touched.has(group_id);
-    if (isSlip || (wasIn && !isFullAdministrator)) objections.push(`${fact}; change that first with ${mend}`);
+    if (isSlip && !wasIn && longest !== null) objections.push(`${noDefaultGroup(name, longest)} for ${who}`);
+    else if (isSlip || (wasIn && !isFullAdministrator)) objections.push(`${fact}; change that first with ${mend}`);
     else if (wasIn) notes.push(`${fact}, so a login still gets its gid; change that with ${mend}`);
   }
   refuseIfAny(objections);

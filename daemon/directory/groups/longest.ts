@@ -9,19 +9,29 @@ import { type GroupRow, namesOf, type Principal } from "./principals.ts";
 /** A client rounds `+2h` up to a whole second, and the directory rounds its clock down. */
 const ROUNDING_SECONDS = 1;
 
+export async function longestOf({ db }: Context, group: number): Promise<number | undefined> {
+  const limit = db.selectFrom("group_limits").select("longest").where("group_id", "=", group);
+  return (await limit.executeTakeFirst())?.longest;
+}
+
+export function noDefaultGroup(name: string, longest: number): string {
+  return `a membership of ${name} lasts at most ${describeLength(longest)}, so it cannot be a default group; choose another`;
+}
+
 /** The end that a new membership gets. Undefined stands for none given, and null for never. */
 export async function endWithinLimit(
-  { db, now }: Context,
+  context: Context,
   group: Principal,
   until: number | null | undefined,
 ): Promise<number | null> {
+  const { now } = context;
   if (typeof until === "number" && until <= now) throw new Refused("that end has passed already; give a later time");
-  const limit = await db.selectFrom("group_limits").selectAll().where("group_id", "=", group.id).executeTakeFirst();
-  if (!limit) return until ?? null;
-  const latest = now + limit.longest;
+  const longest = await longestOf(context, group.id);
+  if (longest === undefined) return until ?? null;
+  const latest = now + longest;
   if (until === null || (until ?? 0) > latest + ROUNDING_SECONDS)
     throw new Refused(
-      `a membership of ${group.name} lasts at most ${describeLength(limit.longest)}, so it has to end by then`,
+      `a membership of ${group.name} lasts at most ${describeLength(longest)}, so it has to end by then`,
     );
   return Math.min(until ?? latest, latest);
 }
@@ -66,6 +76,8 @@ export async function setLongest(context: ChangeContext, group: GroupRow, longes
     .values({ group_id: group.id, longest })
     .onConflict((on) => on.column("group_id").doUpdateSet({ longest }))
     .execute();
+  if (await db.selectFrom("accounts").select("id").where("group_id", "=", group.id).limit(1).executeTakeFirst())
+    notes.push(`${group.name} stays the default group of the accounts that have it, but no other account can get it`);
   const until = now + longest;
   const shortened = await db
     .updateTable("members")

@@ -5,7 +5,7 @@ import { asRoot, STORE } from "../../host/directory.ts";
 import { writeFile } from "../../host/files.ts";
 import { loginGroupsOf, newGroup, newGroups } from "../../host/groups.ts";
 import { run } from "../../host/run.ts";
-import { lines, MIB, objectionIn, objectionTo, sized, type Trial, times } from "../trial.ts";
+import { lines, MIB, objectionIn, objectionTo, refuses, sized, type Trial, times, works } from "../trial.ts";
 
 const long = (length: number) => "a".repeat(length);
 
@@ -48,6 +48,28 @@ export const DIRECTORY_LIMITS: Record<string, Trial> = {
   })),
   "A cell's name": creating([255, 2550], /cell's name/, "showids", (n) => ({ cell: long(n) })),
   "An id": creating([2 ** 32 - 3, 2 ** 40], /highest id/, "creategrp", (gid) => ({ group: `g${gid}`, gid })),
+  "Open [requests](requests.md) of one user": {
+    async run() {
+      const groups = await newGroups(21);
+      const ask = (n: number, length: number) => asOwner(`request ${groups[n].name} -reason ${long(length)}\n`);
+      refuses(await ask(0, 501), /at most 500 characters/);
+      for (let n = 0; n < 20; n++) works(await ask(n, 500));
+      refuses(await ask(20, 1), /20 open requests/);
+      const [{ asked, lapses }] = await asRoot("requests", {});
+      assert.equal(Date.parse(lapses) - Date.parse(asked), 7 * 86_400_000);
+    },
+  },
+  "Groups that one creator deletes": {
+    async run() {
+      await asRoot("addcreator", { who: ["alice"], prefix: "club", quota: 5 });
+      const cycle = (n: number) => `creategrp club${n}\ndeletegrp club${n}\n`;
+      works(await asOwner(times(10, cycle).join("")));
+      refuses(await asOwner(cycle(10)), /deleted 10 groups within a day/);
+    },
+  },
+  "Names in one call for full names": creating([1000, 10_000], /at most 1,000 names/, "showpeople", (count) => ({
+    users: times(count, (n) => `person${n}`),
+  })),
   "Login groups of one user": {
     async run() {
       await newGroups(13, { members: ["alice"] });

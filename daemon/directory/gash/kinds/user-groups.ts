@@ -4,6 +4,7 @@ import type { Values } from "../../../../policy/gash/fields.ts";
 import type { UserRecord } from "../../../../policy/gash/model.ts";
 import { mayEditGroup } from "../../../../policy/gash/privileges.ts";
 import { GLOBAL } from "../../../../policy/groups/scope.ts";
+import { longestOf, noDefaultGroup } from "../../groups/longest.ts";
 import { type OrdinaryGroup, ordinaryGroup } from "../../groups/operations/groups.ts";
 import { addMembers, noteExcluded, removeMembers } from "../../groups/operations/members.ts";
 import { groupNamed, type Principal } from "../../groups/principals.ts";
@@ -25,6 +26,8 @@ export async function joinDefaultGroup(edit: Editing, user: Principal, name: str
   await requireRightToAdd(edit, group);
   if (group.scope !== GLOBAL)
     throw new Refused(`${group.name} exists only in scope ${group.scope}; choose another default group`);
+  const longest = await longestOf(edit, group.id);
+  if (longest !== undefined) throw new Refused(noDefaultGroup(group.name, longest));
   await addMembers(edit, group, [user], { scope: GLOBAL, until: null });
   const held = edit.db
     .selectFrom("cps")

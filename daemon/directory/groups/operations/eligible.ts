@@ -3,7 +3,7 @@ import { byName } from "../../request/by-name.ts";
 import type { Context } from "../../request/context.ts";
 import { Names, Who } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
-import { refuseIfAny } from "../../request/refused.ts";
+import { Refused, refuseIfAny } from "../../request/refused.ts";
 import { each } from "../../store/pages.ts";
 import { deleteAll, insertAll } from "../../store/rows.ts";
 import { enrol, groupsNamed, label, membersNamed, type Principal } from "../principals.ts";
@@ -19,6 +19,10 @@ export const ELIGIBLE_OPERATIONS: Definitions<"addeligible" | "deleligible" | "s
     async change(context, input) {
       const group = await ordinaryGroup(context, input.group);
       const who = await enrol(context, await membersNamed(context, input.who));
+      if (who.some(({ id }) => id === group.id))
+        throw new Refused(
+          `the members of ${group.name} could then stay for ever by renewing; name them, or another group`,
+        );
       await mayNest(context, who);
       const already = new Set((await eligibleOf(context, group)).map(({ id }) => id));
       const added = who.filter(({ id }) => !already.has(id));

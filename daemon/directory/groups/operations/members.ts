@@ -139,8 +139,9 @@ export async function addMembers(
   const ending = principals.filter(
     ({ id }) => until === undefined && !addedIds.has(id) && (existing.get(id)?.until ?? 0) > now,
   );
+  const mend = end === null ? "-until never takes it off" : "-until moves it";
   if (ending.length > 0)
-    context.notes.push(`the membership of ${listed(ending.map(label))} still has its end; -until never takes it off`);
+    context.notes.push(`the membership of ${listed(ending.map(label))} still has its end; ${mend}`);
   context.touched.set(group.id, group.name);
   if (who.some(({ id = 0 }) => id < 0)) await settleMandatory(context);
   await refresh(
