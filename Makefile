@@ -133,10 +133,8 @@ $(TOOLS): dist/bin/%: dist/client/%/bundle.js
 
 lint-c:
 	clang-format --dry-run --Werror $(C_FILES)
-	for file in $(filter native/%.c,$(C_FILES)); do \
-		gcc -std=c11 -D_GNU_SOURCE -DVERSION='""' -Inative $(ADDON_HEADERS) -fanalyzer -Werror \
-			-c -o /dev/null $$file || exit; \
-	done
+	echo $(filter native/%.c,$(C_FILES)) | xargs -n 1 -P 4 \
+		gcc -std=c11 -D_GNU_SOURCE -DVERSION='""' -Inative $(ADDON_HEADERS) -fanalyzer -Werror -c -o /dev/null
 
 format-c:
 	clang-format -i $(C_FILES)

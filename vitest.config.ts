@@ -12,8 +12,15 @@ const FOR_EACH_GUIDE = "test/docs/guides.test.ts";
 const GUIDES = readdirSync(new URL("docs/guides", import.meta.url)).flatMap((name) => name.match(/.*(?=\.md$)/) ?? []);
 
 /** `npm test` has time for only these on PostgreSQL, which hold most of the SQL that decides a grant. */
-const FIRST_ON_POSTGRESQL = "test/{gash/{delegation,rules},grpadmin/{firm-bans,nesting}}.stores.test.ts";
-const ANSIBLE = "test/sudo/ansible.test.ts";
+const FIRST_ON_POSTGRESQL = "test/{gash/rules,grpadmin/{firm-bans,requests}}.stores.test.ts";
+/** Nor has it time for these, which start many servers or damage them in many ways. */
+const SLOW = [
+  "test/admin/pam-layouts.test.ts",
+  "test/gash/property.stores.test.ts",
+  "test/site/{credentials,managed-service,moving,outages,synchronous-standby,upgrading}.test.ts",
+  "test/store/{crashes.stores,hostile-file}.test.ts",
+  "test/sudo/ansible.test.ts",
+];
 
 const onHosts = {
   pool: hostPerFile,
@@ -31,11 +38,11 @@ export default defineConfig({
     maxWorkers: 3,
     reporters: process.env.CI ? ["default", noSkips] : ["default"],
     projects: [
-      { test: { name: "unit", include: [UNIT], testTimeout: 60_000 } },
-      { test: { ...onHosts, name: "e2e", include: ["test/**/*.test.ts"], exclude: [UNIT, FOR_EACH_GUIDE, ANSIBLE] } },
+      { test: { name: "unit", include: [UNIT], isolate: false, testTimeout: 60_000 } },
+      { test: { ...onHosts, name: "e2e", include: ["test/**/*.test.ts"], exclude: [UNIT, FOR_EACH_GUIDE, ...SLOW] } },
       { test: { ...onPostgres, name: "postgresql", include: [FIRST_ON_POSTGRESQL] } },
       { test: { ...onPostgres, name: "slow-postgresql", include: [ON_BOTH_STORES], exclude: [FIRST_ON_POSTGRESQL] } },
-      { test: { ...onHosts, name: "slow-ansible", include: [ANSIBLE] } },
+      { test: { ...onHosts, name: "slow-e2e", include: SLOW } },
       ...GUIDES.map((name) => ({
         test: { ...onHosts, globalSetup: [], name, include: [FOR_EACH_GUIDE], env: { OPD_TEST_GUIDE: name } },
       })),

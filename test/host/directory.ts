@@ -18,10 +18,11 @@ export const directoryState = async () => (await wire.askStatus()).directory;
 
 /** One that rests is woken first. */
 export async function directoryPid(): Promise<number> {
+  const isOnItsWay = (state) => state?.isResting || state?.error === "the directory is starting";
   let state = await directoryState();
-  if (state && "isResting" in state) {
+  if (isOnItsWay(state)) {
     await asRoot("site.whoami", {});
-    await until("the directory's state", async () => !("isResting" in ((await directoryState()) ?? {})));
+    await until("the directory's state", async () => !isOnItsWay(await directoryState()));
     state = await directoryState();
   }
   if (!state || "error" in state || !state.pid)
