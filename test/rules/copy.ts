@@ -45,8 +45,7 @@ export class Copy {
   async test(file: string, titles: string): Promise<TestResult[]> {
     rmSync(this.#report, { force: true });
     const options = [
-      "--project",
-      file.endsWith(".unit.test.ts") ? "unit" : "e2e",
+      file.endsWith(".unit.test.ts") ? "--project=unit" : "--project=*e2e",
       "--bail=1",
       "--reporter=./test/rules/reporter.ts",
     ];
