@@ -10,6 +10,8 @@ const HEADINGS = [
 /** The first two settle it. Under the others may stand numbers or people's names. */
 const SURE_HEADINGS = 2;
 const PERSONAL = /^((first|last|full|given|family)[ _]?name|surname)$/i;
+const WHOLE_NAME = /^((full|student|display) ?)?name$|^(student|member)$/i;
+const PART_OF_NAME = /^((first|last|given|family) ?name|surname)$/i;
 const MOST_COLUMNS = 50;
 /** How many lines of title may stand above the headings. */
 const MOST_TITLES = 5;
@@ -42,6 +44,8 @@ export interface Choosing {
   readonly isAccount?: (name: string) => boolean;
   /** The place of the one that a person chose among the `choices`. */
   readonly chosen?: number;
+  /** A row that has no account gives its full name instead. */
+  readonly takesFullNames?: boolean;
 }
 
 /** The names that `isAccount` will be asked about. */
@@ -50,16 +54,20 @@ export function namesInDoubt(pasted: string): string[] {
   return isSure ? [] : [...new Set(columns.flatMap(({ cells }) => namesIn(cells.filter(mayBeAccount))))];
 }
 
-export function readClassList(pasted: string, { isAccount = isUser, chosen }: Choosing = {}): ClassList {
+export function readClassList(
+  pasted: string,
+  { isAccount = isUser, chosen, takesFullNames }: Choosing = {},
+): ClassList {
   const text = cleaned(pasted);
-  const { columns, isSure, isBare } = columnsOf(text);
+  const { columns, isSure, isBare, fullNames } = columnsOf(text);
   const choices = isBare ? [...columns, { heading: "all of them", cells: looseCells(text) }] : columns;
   const table = isSure ? columns[0] : chosen === undefined ? columnOfAccounts(columns, isAccount) : choices[chosen];
   const addresses = new Map<string, string>();
   if (!isSure && !table) return { names: [], duplicates: 0, blanks: 0, addresses, choices };
-  const names = namesIn(table?.cells ?? looseCells(text), addresses);
+  const cells = table?.cells.map((cell, row) => cell || (takesFullNames && fullNames?.[row]) || "");
+  const names = namesIn(cells ?? looseCells(text), addresses);
   const once = [...new Set(names)];
-  const blanks = table?.cells.filter((cell) => !cell).length ?? 0;
+  const blanks = cells?.filter((cell) => !cell).length ?? 0;
   return { names: once, duplicates: names.length - once.length, column: table?.heading, blanks, addresses };
 }
 
@@ -111,6 +119,8 @@ interface Table {
   readonly isSure: boolean;
   /** It has no headings, so it could be a plain list with several names on a line. */
   readonly isBare?: boolean;
+  /** For each row, where the headings say which cells hold it. */
+  readonly fullNames?: readonly string[];
 }
 
 function columnsOf(text: string): Table {
@@ -130,10 +140,24 @@ function columnsOf(text: string): Table {
       const body = rows.slice(top + 1).filter((row) => row[at] !== headings[at]);
       const columns = columnsUnder(headings.slice(0, Math.max(MOST_COLUMNS, at + 1)), body);
       const isSure = HEADINGS.indexOf(form) < SURE_HEADINGS || body.length === 0;
-      return { columns: isSure ? columns.slice(at, at + 1) : columns, isSure };
+      return { columns: isSure ? columns.slice(at, at + 1) : columns, isSure, fullNames: fullNamesIn(columns) };
     }
   }
   return bareTable(text);
+}
+
+/** One word is no full name, and could be taken for someone else's account. */
+function fullNamesIn(columns: readonly Column[]): string[] {
+  const parts = columns.filter(({ heading }) => hasForm(heading, PART_OF_NAME));
+  const whole = columns.find(({ heading }) => hasForm(heading, WHOLE_NAME));
+  const sources = whole && parts.length < 2 ? [whole] : parts;
+  return (sources[0]?.cells ?? []).map((_, row) => {
+    const name = sources
+      .map(({ cells }) => cells[row])
+      .join(" ")
+      .trim();
+    return /\S[ ,]+\S/.test(name) ? name : "";
+  });
 }
 
 /** Rows of one length make a table, and so does a person's name among a row's cells. */

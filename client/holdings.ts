@@ -1,8 +1,8 @@
 // Who has what, in words that the page and grpadmin share.
-import type { Holding } from "../daemon/wire/operations.ts";
+import type { Holding, Time } from "../daemon/wire/operations.ts";
 
 /** With its headings, for a spreadsheet. */
-export function holdingRows(holdings: readonly Holding[]): string[][] {
+export function holdingRows(holdings: readonly Holding[], spellEnd: (end: Time) => string = String): string[][] {
   return [
     ["who", "full name", "status", "kind", "name", "through", "scope", "until", "terms", "opens"],
     ...holdings.map(({ who, fullName, active, kind, name, through, scope, until, terms, opens }) => [
@@ -13,7 +13,7 @@ export function holdingRows(holdings: readonly Holding[]): string[][] {
       name,
       through.join(", "),
       scope ?? "",
-      until ?? "",
+      until ? spellEnd(until) : "",
       terms,
       opens.join(", "),
     ]),

@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { inOwnWords, spanOf } from "../../client/web/wording.ts";
+import { inOwnWords, spanOf, withoutCommands, withoutOperation } from "../../client/web/wording.ts";
 
 vi.stubEnv("TZ", "Europe/Berlin");
 
@@ -12,6 +12,18 @@ test.each([
   ["only an owner may add members; see `grpadmin showowners x`", "only an owner may add members"],
 ])("%s reads as %s", (message, words) => {
   expect(inOwnWords(message)).toBe(words);
+});
+
+test.each([
+  ["write it as 2031-06-30, or take it away with --clear expires", "write it as 2031-06-30, or leave it empty"],
+  ['there is no volume "x"; see `gash volume list --all`', 'there is no volume "x"'],
+  ["user.create: fullName: this field is required", "“Full name”: this field is required"],
+  ["request: reason: say why you need it", "“Reason”: say why you need it"],
+  ["it needs --gids and --group-mask", "it needs “gids” and “Group mask”"],
+  ["change that first with `gash domain modify`", "change that first under Records"],
+  ['ann asked; reason: "to run ls --all"', 'ann asked; reason: "to run ls --all"'],
+])("the advice %s reads as %s", (message, words) => {
+  expect(withoutCommands(withoutOperation(message))).toBe(words);
 });
 
 test("a span is given in the largest unit that divides it", () => {

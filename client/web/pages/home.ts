@@ -18,9 +18,10 @@ import {
   when,
 } from "../parts/widgets.ts";
 import { askDaemon, type Visit } from "../visit.ts";
+import { declinedCard } from "./declined.ts";
 import { ownersOf } from "./owners.ts";
 import { decidingCard, pendingCard } from "./requests.ts";
-import { signOut } from "./sign-in.ts";
+import { sentPage, signOut } from "./sign-in.ts";
 
 const SOON_MS = 14 * 86_400_000;
 
@@ -61,8 +62,10 @@ async function home(visit: Visit): Promise<Response> {
     html`<a href="${visit.link("/groups")}">Find a group to join</a> · <a href="${visit.link("/password")}">Change your password</a>`,
   ];
   return show(visit, { title: "Your groups", section: "Mine", lead }, [
+    sentPage(visit),
     await decidingCard(visit, requests, "home"),
     pendingCard(visit, requests),
+    await declinedCard(visit),
     endingSoon(visit, memberships),
     tiles.length > 0 && card("Groups that you own", html`<ul class="tiles">${tiles}</ul>`),
     card(

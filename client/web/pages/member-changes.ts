@@ -1,13 +1,13 @@
 // Adding members, removing them and setting their end, for one or for many.
 import { html } from "hono/html";
-import type { Changed, Time } from "../../../daemon/wire/operations.ts";
-import { readEnd } from "../../cli/dates.ts";
+import type { Changed } from "../../../daemon/wire/operations.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import type { Content, Route } from "../parts/layout.ts";
 import { looksOf, matchingPeople } from "../parts/people.ts";
-import { card, field, form, groupPath, table } from "../parts/widgets.ts";
+import { card, form, groupPath, table } from "../parts/widgets.ts";
 import type { Visit } from "../visit.ts";
-import { counted, spanOf } from "../wording.ts";
+import { counted } from "../wording.ts";
+import { chosenEnd, latestEnd, memberEndFields } from "./ends.ts";
 import { actsAsDelegate, type OpenGroup, openGroup, showGroup } from "./group-frame.ts";
 
 const MOST_SHOWN = 100;
@@ -18,16 +18,6 @@ export const MEMBER_CHANGE_ROUTES: readonly Route[] = [
   ["GET", "/groups/:group/end", askForEnd],
   ["POST", "/groups/:group/end", setEnd, askForEnd],
 ];
-
-/** gash has no ends, so a delegate is not asked for one. */
-export function lastDayField(visit: Visit, group: OpenGroup): Content {
-  const hint = `Leave it empty for ${group.longest === undefined ? "no end" : spanOf(group.longest)}`;
-  return !actsAsDelegate(group, "i") && field("until", "Last day", { type: "date", value: visit.text("until"), hint });
-}
-
-export function lastDay(visit: Visit): Time | undefined {
-  return visit.text("until") ? readEnd(visit.text("until"), Date.now()) : undefined;
-}
 
 /** A hidden field of each form that adds members, by which a stale one is known. */
 export function seenBy({ revision }: OpenGroup): { readonly seen: string } {
@@ -41,7 +31,7 @@ export async function applyMembers(visit: Visit): Promise<Response> {
   const seen = visit.text("seen") ? Number(visit.text("seen")) : undefined;
   const changed = actsAsDelegate(group, "i")
     ? await changeAsDelegate(visit, group, { add, remove }, seen)
-    : await visit.ask("editmembers", { group: group.name, add, remove, until: lastDay(visit), seen });
+    : await visit.ask("editmembers", { group: group.name, add, remove, until: chosenEnd(visit), seen });
   return visit.done(changed, visit.link(groupPath(group.name)));
 }
 
@@ -51,7 +41,7 @@ function changeAsDelegate(
   members: { readonly add: string[]; readonly remove: string[] },
   seen = revision,
 ): Promise<Changed> {
-  if (visit.text("until")) throw new UsageError(`only an owner of ${name} can give a membership an end`);
+  if (chosenEnd(visit)) throw new UsageError(`only an owner of ${name} can give a membership an end`);
   // gash cannot tell who was removed meanwhile, so any change makes the form stale.
   if (seen !== revision)
     throw new UsageError(`${name} has changed since you looked at it; nothing was done, so check and try again`);
@@ -112,7 +102,7 @@ async function askForEnd(visit: Visit): Promise<Response> {
 async function endForm(visit: Visit, group: OpenGroup, who: readonly string[]): Promise<Response> {
   const hidden = { who: who.join(), scope: visit.text("scope") };
   const fields = [
-    lastDayField(visit, group),
+    memberEndFields(visit, group),
     html`<div class="buttons"><button>Save</button>${cancel(visit, group)}</div>`,
   ];
   const title = who.length === 1 ? "When does this membership end?" : "When do these memberships end?";
@@ -125,10 +115,10 @@ async function endForm(visit: Visit, group: OpenGroup, who: readonly string[]): 
 }
 
 async function setEnd(visit: Visit): Promise<Response> {
-  const group = visit.param("group");
-  const input = { group, who: visit.names("who"), scope: visit.text("scope") || undefined };
+  const group = await openGroup(visit, visit.param("group"));
+  const input = { group: group.name, who: visit.names("who"), scope: visit.text("scope") || undefined };
   return visit.done(
-    await visit.ask("setend", { ...input, until: lastDay(visit) ?? null }),
-    visit.link(groupPath(group)),
+    await visit.ask("setend", { ...input, until: chosenEnd(visit) ?? latestEnd(group) }),
+    visit.link(groupPath(group.name)),
   );
 }

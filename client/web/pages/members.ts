@@ -19,9 +19,11 @@ import {
   unlessRefused,
 } from "../parts/widgets.ts";
 import { shortened, type Visit } from "../visit.ts";
-import { counted, inOwnWords, lastDayOf } from "../wording.ts";
+import { counted, endOf, inOwnWords, lastDayOf } from "../wording.ts";
+import { declinedCard } from "./declined.ts";
+import { memberEndFields } from "./ends.ts";
 import { type OpenGroup, openGroup, showGroup } from "./group-frame.ts";
-import { applyMembers, lastDayField, seenBy } from "./member-changes.ts";
+import { applyMembers, seenBy } from "./member-changes.ts";
 import { askingCard, decidingCard } from "./requests.ts";
 
 const LONGEST_UNDO = 160;
@@ -48,6 +50,7 @@ async function members(visit: Visit): Promise<Response> {
   return showGroup(visit, group, "Members", [
     undoing(visit, group),
     await decidingCard(visit, requests, "group"),
+    await declinedCard(visit, group.name),
     askingCard(visit, group, membership, requests),
     group.active && (group.may("i") || group.isEditable) && adding(visit, group),
     listing
@@ -80,7 +83,7 @@ function adding(visit: Visit, group: OpenGroup): Content {
         value: visit.typed("who"),
         hint: "User names, such as ann, bob, %group",
       }),
-      lastDayField(visit, group),
+      memberEndFields(visit, group),
       html`<div class="buttons"><button>Add</button><a class="button quiet" href="${visit.link(path("/find"))}">Find by full name</a><a class="button quiet" href="${visit.link(path("/paste"))}">Paste a list</a></div>`,
     ]),
   );
@@ -134,7 +137,7 @@ function row(visit: Visit, group: OpenGroup, { name: who, scope, until }: Member
     ending(until),
     [
       group.may("d") &&
-        html`<a class="button quiet" href="${visit.link(path("/end"), { who, scope, until: until ? lastDayOf(until) : undefined })}" aria-label="Set end for ${who}">Set end</a> `,
+        html`<a class="button quiet" href="${visit.link(path("/end"), { who, scope, until: until && group.longest === undefined ? lastDayOf(until) : undefined })}" aria-label="Set end for ${who}">Set end</a> `,
       mayRemove(group) && action(visit, path("/remove"), { who, scope, ...place }, "Remove", who),
     ],
   ];
@@ -168,7 +171,7 @@ async function find(visit: Visit): Promise<Response> {
 
 async function download(visit: Visit): Promise<Response> {
   const [listing] = await visit.ask("showmembers", { groups: [visit.param("group")] });
-  const rows = listing?.members.map(({ name, until, scope }) => [name, until ?? "", scope]) ?? [];
+  const rows = listing?.members.map(({ name, until, scope }) => [name, until ? endOf(until) : "", scope]) ?? [];
   return visit.context.body(`\ufeff${csvOf([["user", "until", "scope"], ...rows])}`, 200, {
     "Content-Type": "text/csv; charset=utf-8",
     "Content-Disposition": `attachment; filename="${listing?.group.replace(/[^\w.-]/g, "_")}.csv"`,

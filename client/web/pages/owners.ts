@@ -1,9 +1,11 @@
 import { html } from "hono/html";
 import type { Route } from "../parts/layout.ts";
 import { isGroup, looksOf, matchingPeople } from "../parts/people.ts";
-import { action, card, field, form, groupPath, paged, searchBox, table } from "../parts/widgets.ts";
+import { action, card, field, form, groupPath, paged, searchBox, table, unlessRefused } from "../parts/widgets.ts";
 import type { Visit } from "../visit.ts";
 import { actsAsDelegate, type OpenGroup, openGroup, showGroup } from "./group-frame.ts";
+
+const MOST_PEOPLE = 1000;
 
 export const OWNER_ROUTES: readonly Route[] = [
   ["GET", "/groups/:group/owners", owners],
@@ -53,7 +55,9 @@ async function changeOwners(visit: Visit, how: "add" | "remove"): Promise<Respon
   const who = visit.names("who");
   if (how === "remove" && (group.may("w") || group.isEditable) && visit.text("sure") !== "yes") {
     const all = await ownersOf(visit, name);
-    if (all.length > 0 && all.every((one) => who.includes(one))) return warnOfLast(visit, group, who);
+    const staying = all.filter((one) => !who.includes(one));
+    if (staying.length < all.length && !(await hasActivePerson(visit, staying)))
+      return warnOfLast(visit, group, who, staying.length > 0);
   }
   const changed = actsAsDelegate(group, "w")
     ? await visit.ask("group.modify", { name, owners: { [how]: who } })
@@ -61,7 +65,22 @@ async function changeOwners(visit: Visit, how: "add" | "remove"): Promise<Respon
   return visit.done(changed, visit.link(groupPath(name, "/owners")));
 }
 
-function warnOfLast(visit: Visit, group: OpenGroup, who: readonly string[]): Promise<Response> {
+/** A group whose members the visitor may not see counts as having someone. */
+async function hasActivePerson(visit: Visit, names: readonly string[]): Promise<boolean> {
+  const users = names.filter((name) => !isGroup(name));
+  for (const name of names.filter(isGroup)) {
+    const listings = await visit.ask("showmembers", { groups: [name.slice(1)], nested: true }).catch(unlessRefused);
+    if (!listings) return true;
+    for (const member of listings[0]?.members ?? []) users.push(member.name);
+  }
+  for (let from = 0; from < users.length; from += MOST_PEOPLE) {
+    const people = await visit.ask("showpeople", { users: users.slice(from, from + MOST_PEOPLE) });
+    if (people.some(({ active }) => active)) return true;
+  }
+  return false;
+}
+
+function warnOfLast(visit: Visit, group: OpenGroup, who: readonly string[], hasOthers: boolean): Promise<Response> {
   const path = groupPath(group.name, "/owners");
   const isSelf = who.includes(visit.me.name);
   const buttons = html`<a class="button" href="${visit.link(path)}">Add another owner first</a><button class="danger">Leave it without an owner</button>`;
@@ -70,6 +89,7 @@ function warnOfLast(visit: Visit, group: OpenGroup, who: readonly string[]): Pro
     group,
     "Owners",
     card(isSelf ? "You are the last owner" : "That is the last owner", [
+      hasOthers && html`<p>The other owners are inactive, or are groups with nobody active in them.</p>`,
       html`<p>Without an owner, only full administrators and the group's delegate can change its members. ${isSelf && "You cannot make yourself an owner again."}</p>`,
       form(visit, `${path}/remove`, { who: who.join(), sure: "yes" }, buttons, "buttons"),
     ]),

@@ -1,13 +1,15 @@
 // A class list: pasted, previewed, and then applied.
 import { html } from "hono/html";
 import type { ClassList, Column } from "../../class-list.ts";
+import { UsageError } from "../../cli/usage-error.ts";
 import type { Content, Html, Route } from "../parts/layout.ts";
 import { isGroup, looksOf } from "../parts/people.ts";
 import { card, checkbox, field, form, groupPath, table, tag } from "../parts/widgets.ts";
 import { shortened, type Visit } from "../visit.ts";
-import { counted } from "../wording.ts";
+import { counted, spanOf } from "../wording.ts";
+import { chosenEnd, latestEnd, memberEndFields } from "./ends.ts";
 import { type OpenGroup, openGroup, showGroup } from "./group-frame.ts";
-import { applyMembers, lastDay, lastDayField, seenBy } from "./member-changes.ts";
+import { applyMembers, seenBy } from "./member-changes.ts";
 import { askable, type Match, matchPeople, readPasted } from "./pasted-people.ts";
 
 const MOST_ROWS = 1000;
@@ -37,13 +39,14 @@ async function askForList(visit: Visit): Promise<Response> {
 }
 
 const isExact = (visit: Visit): boolean => visit.text("exact") === "yes";
+const typedEnd = (visit: Visit): Record<string, string> => ({ span: visit.text("span"), until: visit.text("until") });
 
 function pasting(visit: Visit, group: OpenGroup): Html {
   const hint =
     "From a spreadsheet or a mail: user names or addresses, with commas, semicolons, tabs or lines between them, or one full name on each line. A header row is fine.";
   const fields = [
     field("list", "The list", { type: "lines", required: true, value: visit.raw("list"), hint }),
-    lastDayField(visit, group),
+    memberEndFields(visit, group),
     checkbox("exact", "Also remove the people who are not in this list", isExact(visit)),
     html`<div class="buttons"><button>Preview</button></div>`,
   ];
@@ -55,7 +58,7 @@ function askForColumn(visit: Visit, choices: readonly Column[]): Html {
     ({ heading, cells }, at) =>
       html`<button class="quiet" name="column" value="${at}">${heading}: ${cells.slice(0, 3).map(askable).join(", ")}</button>`,
   );
-  const kept = { list: visit.raw("list"), until: visit.text("until"), exact: visit.text("exact") };
+  const kept = { list: visit.raw("list"), ...typedEnd(visit), exact: visit.text("exact") };
   return card("Which column holds the accounts?", [
     html`<p>More than one could, or none seems to. Nothing has changed yet.</p>`,
     form(visit, groupPath(visit.param("group"), "/paste"), kept, buttons, "buttons"),
@@ -67,7 +70,12 @@ async function preview(visit: Visit): Promise<Response> {
   const list = await readPasted(visit);
   if (list.choices)
     return showGroup(visit, group, "Members", [askForColumn(visit, list.choices), pasting(visit, group)]);
-  lastDay(visit);
+  // Refused now, while the list is still in its box.
+  const [end, latest] = [chosenEnd(visit), latestEnd(group)];
+  if (end && latest && end > latest)
+    throw new UsageError(
+      `a membership of ${group.name} lasts at most ${spanOf(group.longest ?? 0)}; choose an earlier end`,
+    );
   const [matches, [listing]] = await Promise.all([
     matchPeople(visit, list.names),
     visit.ask("showmembers", { groups: [group.name] }),
@@ -110,7 +118,9 @@ function summaryOf(visit: Visit, { duplicates, blanks, column, addresses }: Clas
       `The names are from the column “${column}”${blanks > 0 ? `, which is empty in ${blanks} of the rows` : ""}.`,
     addresses.size > 0 && "An address is taken for the user before its @, so check those from elsewhere.",
     isExact(visit) && unclear > 0 && "A member whose name is misspelt in the list would be removed, so check those.",
+    isExact(visit) && blanks > 0 && "A member whose row is empty there would be removed, so check those.",
     isExact(visit) && "Groups inside this one stay.",
+    visit.text("span") && `Those added will stay for ${spanOf(Number.parseInt(visit.text("span"), 10))}.`,
     visit.text("until") && `The last day of those added will be ${visit.text("until")}.`,
   ];
   return html`<p>${counts.filter(Boolean).join(", ")}. ${remarks.filter(Boolean).join(" ")} Nothing has changed yet.</p>`;
@@ -124,7 +134,7 @@ function applying(visit: Visit, group: OpenGroup, lines: readonly Line[]): Conte
     remove.length === 0
       ? html`<button>Add ${people(add)}</button>`
       : html`<button class="danger">${add.length > 0 ? `Add ${add.length} and remove ${remove.length}` : `Remove ${people(remove)}`}</button>`;
-  const hidden = { who: add.join(), remove: remove.join(), until: visit.text("until"), ...seenBy(group) };
+  const hidden = { who: add.join(), remove: remove.join(), ...typedEnd(visit), ...seenBy(group) };
   return form(visit, groupPath(group.name, "/apply"), hidden, button, "buttons");
 }
 

@@ -1,6 +1,7 @@
 // From what was pasted to the users who are meant.
 import { type ClassList, namesInDoubt, readClassList } from "../../class-list.ts";
 import { UsageError } from "../../cli/usage-error.ts";
+import { isGroup } from "../parts/people.ts";
 import type { Visit } from "../visit.ts";
 
 const MOST_NAMES = 20_000;
@@ -47,6 +48,7 @@ async function asTable(visit: Visit, text: string): Promise<ClassList> {
     for (const name of page.filter((_, at) => users[at])) accounts.add(name);
   }
   return readClassList(text, {
+    takesFullNames: true,
     isAccount: (name) => accounts.has(name),
     chosen: visit.text("column") ? Number(visit.text("column")) : undefined,
   });
@@ -56,8 +58,11 @@ async function asTable(visit: Visit, text: string): Promise<ClassList> {
 export async function matchPeople(visit: Visit, written: readonly string[]): Promise<Match[]> {
   const names = written.map(askable);
   const accounts = await visit.ask("findusers", { names });
-  const others = names.filter((name, at) => !accounts[at] && /[\s,]/.test(name));
+  const others = names.filter((name, at) => !accounts[at] && !isGroup(name) && /[\s,]/.test(name));
   const holders = new Map<string, readonly string[]>();
+  const groups = names.filter(isGroup).map((name) => name.slice(1));
+  if (groups.length > 0)
+    for (const { name } of await visit.ask("searchgroups", { groups })) holders.set(`%${name}`, [`%${name}`]);
   for (let from = 0; from < others.length; from += NAMES_AT_ONCE) {
     const page = others.slice(from, from + NAMES_AT_ONCE);
     const found = await visit.ask("findfullnames", { names: page });

@@ -2,6 +2,7 @@
 
 import { randomUUID } from "node:crypto";
 import { html } from "hono/html";
+import { OpdError } from "../../../daemon/wire/call.ts";
 import type { SiteChanged, SiteEdit } from "../../../daemon/wire/operations.ts";
 import type { Difference } from "../../../policy/gash/differences.ts";
 import type { Kind } from "../../../policy/gash/model.ts";
@@ -12,8 +13,8 @@ import { card, field, form, isRefusal, table, tag, when } from "../parts/widgets
 import { shortened, type Visit } from "../visit.ts";
 import { inOwnWords } from "../wording.ts";
 import { openGroup, showGroup } from "./group-frame.ts";
-import { controls, type FormTexts, inputOf, textsOfForm, textsOfRecord, type Verb, withLabels } from "./record-form.ts";
-import { kindOf, LOOKS, labelOf, pageOf, sectionOf } from "./record-kinds.ts";
+import { controls, type FormTexts, inputOf, textsOfForm, textsOfRecord, type Verb } from "./record-form.ts";
+import { kindOf, LOOKS, labelOf, mayChange, pageOf, sectionOf } from "./record-kinds.ts";
 
 const MOST_CHANGES = 300;
 
@@ -29,6 +30,11 @@ export const RECORD_EDIT_ROUTES: readonly Route[] = [
 async function editPage(visit: Visit, kind: Kind, verb: Verb, typed?: FormTexts, why?: string): Promise<Response> {
   const name = visit.param("group") || visit.text("name");
   const [record] = verb === "modify" ? await visit.ask(`${kind}.list`, { name }) : [];
+  if (record ? !record.editable : !mayChange(visit, kind)) {
+    const { one } = LOOKS[kind];
+    const barred = record ? `the ${one} ${record.name} is not yours to change` : `you may not ${verb} any ${one}`;
+    throw new OpdError("refused", why ?? barred);
+  }
   const texts = typed ?? (record ? textsOfRecord(kind, record) : {});
   const isActive = fieldOf(record, "active") !== false;
   const removal = fieldOf(record, "removal");
@@ -41,7 +47,7 @@ async function editPage(visit: Visit, kind: Kind, verb: Verb, typed?: FormTexts,
   const retiring = html`<button class="quiet">Preview ${fieldOf(record, "active") ? "inactivating" : "removing"} it</button>`;
   const removing = typeof removal === "string" && [" to be removed on ", when(removal)];
   const lead = record && [labelOf(LOOKS[kind].one), !isActive && tag("inactive", "bad"), removing];
-  const refusal = why ? ({ status: 403, notice: problem(withLabels(kind, verb, why)) } as const) : {};
+  const refusal = why ? ({ status: 403, notice: problem(why) } as const) : {};
   const content = [
     card("Details", form(visit, `/site/${kind}/${verb}`, { name: record?.name, ...earlier }, fields)),
     record &&

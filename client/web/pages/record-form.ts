@@ -62,15 +62,6 @@ export function textsOfForm(visit: Visit, kind: Kind, verb: Verb): FormTexts {
   return Object.fromEntries([...keys, "set-password"].map((key) => [key, visit.raw(key)?.replaceAll("\r", "").trim()]));
 }
 
-/** The directory's refusals name gash's flags, and here those are fields. */
-export function withLabels(kind: Kind, verb: Verb, message: string): string {
-  const labels = fieldsOf(kind, verb).map(([key]) => labelOf(key));
-  return message.replace(/(?<= )--([a-z-]+)/g, (flag, words: string) => {
-    const label = labels.find((one) => one.toLowerCase() === words.replaceAll("-", " "));
-    return label ? `“${label}”` : flag;
-  });
-}
-
 export function inputOf(kind: Kind, verb: Verb, texts: FormTexts): Record<string, unknown> {
   return Object.fromEntries(
     fieldsOf(kind, verb).flatMap(([key, { type }]): [string, unknown][] => {

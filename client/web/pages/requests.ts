@@ -1,18 +1,16 @@
 // Asking to join a group, and answering those who ask.
 import { html } from "hono/html";
-import type { JoinRequest, Membership, Time } from "../../../daemon/wire/operations.ts";
-import { readEnd } from "../../cli/dates.ts";
+import type { JoinRequest, Membership } from "../../../daemon/wire/operations.ts";
 import { UsageError } from "../../cli/usage-error.ts";
 import type { Content, Route } from "../parts/layout.ts";
 import { looksOf } from "../parts/people.ts";
-import { action, card, choice, ending, field, form, groupLink, groupPath, table, tag, when } from "../parts/widgets.ts";
+import { action, card, ending, field, form, groupLink, groupPath, table, tag, when } from "../parts/widgets.ts";
 import type { Visit } from "../visit.ts";
 import { counted, spanOf } from "../wording.ts";
+import { chosenEnd, endFields } from "./ends.ts";
 import { type OpenGroup, openGroup, showGroup } from "./group-frame.ts";
-import { lastDay } from "./member-changes.ts";
 
 const MOST_SHOWN = 50;
-const SPANS = [3600, 4 * 3600, 12 * 3600, 86_400, 7 * 86_400, 30 * 86_400];
 
 /** The page that a button is on, to which the browser goes back. */
 type Origin = "home" | "group";
@@ -28,22 +26,6 @@ export const REQUEST_ROUTES: readonly Route[] = [
 
 function back(visit: Visit): string {
   return visit.link(visit.text("from") === "home" ? "/" : groupPath(visit.param("group")));
-}
-
-function endFields(visit: Visit, { longest }: OpenGroup, usual: string): Content {
-  const spans = SPANS.filter((span) => longest === undefined || span < longest);
-  const choices = spans.map((span): [string, string] => [`+${span}s`, spanOf(span)]);
-  return [
-    choice("span", "For how long", [["", usual], ...choices], visit.typed("span")),
-    (longest === undefined || longest > 86_400) &&
-      field("until", "Or a last day", { type: "date", value: visit.typed("until") }),
-  ];
-}
-
-function chosenEnd(visit: Visit): Time | undefined {
-  if (!visit.text("span")) return lastDay(visit);
-  if (visit.text("until")) throw new UsageError("give a length or a last day, but not both");
-  return readEnd(visit.text("span"), Date.now());
 }
 
 const wanted = ({ until }: JoinRequest): Content => (until ? ending(until) : "As long as allowed");

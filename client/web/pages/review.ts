@@ -3,8 +3,9 @@ import { html } from "hono/html";
 import { holdingRows } from "../../holdings.ts";
 import { csvOf } from "../parts/csv.ts";
 import type { Route } from "../parts/layout.ts";
-import { card, paged, searchBox, table, tag, unlessRefused } from "../parts/widgets.ts";
+import { card, paged, searchBox, table, tag } from "../parts/widgets.ts";
 import type { Visit } from "../visit.ts";
+import { endOf, toTheMinute } from "../wording.ts";
 import { openGroup, showGroup } from "./group-frame.ts";
 import { wholeHistory } from "./review-history.ts";
 import { entryTable, personLink, requireReviewer, showReview } from "./review-parts.ts";
@@ -22,16 +23,14 @@ export const REVIEW_ROUTES: readonly Route[] = [
 async function people(visit: Visit): Promise<Response> {
   requireReviewer(visit);
   const search = visit.text("q");
-  // The directory has records of its own accounts only. The host's are known by name.
-  const [records = [], names] = await Promise.all([
-    search ? visit.ask("user.list", { search }).catch(unlessRefused) : [],
-    search ? visit.ask("complete", { what: "user", prefix: search }) : [],
-  ]);
-  const accounts = new Map(records.map((record) => [record.name, record]));
-  const { items, pager } = paged(visit, "/review", [...new Set([...names, ...accounts.keys()])].sort());
-  const rows = items.map((name) => [
-    [personLink(visit, name), accounts.get(name)?.active === false && tag("inactive", "bad")],
-    accounts.get(name)?.fullName,
+  // Name services other than /etc/passwd are searched by user name only.
+  const found = search
+    ? await Promise.all([visit.ask("searchusers", { search }), visit.ask("complete", { what: "user", prefix: search })])
+    : [];
+  const { items, pager } = paged(visit, "/review", [...new Set(found.flat())].sort());
+  const rows = (await visit.ask("showpeople", { users: items })).map(({ name, fullName, active }) => [
+    [personLink(visit, name), !active && tag("inactive", "bad")],
+    fullName,
   ]);
   const none = search ? "Nobody matches that." : "Search for someone by their user name or full name.";
   return showReview(
@@ -63,8 +62,8 @@ function exportPage(visit: Visit): Promise<Response> {
 
 async function download(visit: Visit): Promise<Response> {
   const { time, holdings } = await visit.ask("review", {});
-  return visit.context.body(`\ufeff${csvOf(holdingRows(holdings))}`, 200, {
+  return visit.context.body(`\ufeff${csvOf(holdingRows(holdings, endOf))}`, 200, {
     "Content-Type": "text/csv; charset=utf-8",
-    "Content-Disposition": `attachment; filename="who-has-what-${time.slice(0, 10)}.csv"`,
+    "Content-Disposition": `attachment; filename="who-has-what-${toTheMinute(time).slice(0, 10)}.csv"`,
   });
 }

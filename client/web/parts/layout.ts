@@ -3,7 +3,7 @@ import type { Context } from "hono";
 import { html } from "hono/html";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
 import { derive, type Notice, type Visit } from "../visit.ts";
-import { inOwnWords } from "../wording.ts";
+import { inOwnWords, withoutCommands, withoutOperation } from "../wording.ts";
 
 /** In place of a session's own part, an address that can be sent to someone else begins with this. */
 export const SHARED = "/go";
@@ -23,7 +23,7 @@ export interface Page {
 }
 
 export function sentence(text: string): Content {
-  const parts = inOwnWords(text)
+  const parts = withoutCommands(inOwnWords(text))
     .replace(
       /^(added|approved|asked|changed|declined|excluded|kept|undid|withdrew|made|ended|created|deleted|modified|inactivated|removed|renamed|would|there|that|this|only|you|your|the|a|an|no|give|too|something|another|nobody|every)\b/,
       (word) => word.charAt(0).toUpperCase() + word.slice(1),
@@ -40,7 +40,7 @@ function noticeBox(notice: Notice | undefined): Content {
 }
 
 export function problem(message: string): Notice {
-  return { kind: "problem", lines: message.split("\n") };
+  return { kind: "problem", lines: message.split("\n").map(withoutOperation) };
 }
 
 export function formCheck({ token }: Visit): Html {

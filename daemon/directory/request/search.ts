@@ -1,11 +1,16 @@
-/** Without capitals and accents, which people leave out when they search. */
+/** Without capitals and accents, which people leave out when they search, and with a keyboard's apostrophe and hyphen. */
 function folded(text: string): string {
-  return text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  return text
+    .replace(/[\u2018\u2019\u02bb\u02bc\u2032`\u00b4]/g, "'")
+    .replace(/\p{Pd}/gu, "-")
+    .normalize("NFKD")
+    .replace(/\p{M}/gu, "")
+    .toLowerCase();
 }
 
 function wordsOf(text: string): string[] {
   return folded(text)
-    .split(/[\s,;"]+/)
+    .split(/[\s,;"\u201c\u201d]+/)
     .filter(Boolean);
 }
 

@@ -21,6 +21,7 @@ export const HISTORY_OPERATIONS: Definitions<"history"> = {
     input: v.strictObject({
       group: v.optional(Text),
       user: v.optional(v.pipe(Text, v.nonEmpty("give a user's name"))),
+      ownRequests: v.optional(v.boolean()),
       since: v.optional(Time),
       until: v.optional(Time),
       below: v.optional(Count),
@@ -29,7 +30,7 @@ export const HISTORY_OPERATIONS: Definitions<"history"> = {
     may: anyone,
     async read(
       context,
-      { group, user, since, until, below = Number.MAX_SAFE_INTEGER, limit = Number.POSITIVE_INFINITY },
+      { group, user, ownRequests, since, until, below = Number.MAX_SAFE_INTEGER, limit = Number.POSITIVE_INFINITY },
     ) {
       const { db } = context;
       const summary = await summaryForActor(context);
@@ -45,6 +46,13 @@ export const HISTORY_OPERATIONS: Definitions<"history"> = {
           "in",
           db.selectFrom("history_groups").select("revision").where("group_id", "in", ids),
         );
+      }
+      if (ownRequests) {
+        const own = db
+          .selectFrom("history_requests")
+          .select("revision")
+          .where("user_id", "=", context.actorId ?? -1);
+        query = query.where("revision", "in", own);
       }
       if (since !== undefined) query = query.where("time", ">=", secondsOf(since));
       if (until !== undefined) query = query.where("time", "<", secondsOf(until));

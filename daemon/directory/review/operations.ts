@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { whyBadName } from "../../../policy/groups/names.ts";
 import type { NamePattern } from "../../../policy/op/rule.ts";
 import { printable } from "../../../policy/text/printable.ts";
 import type { PolicyEntries } from "../../wire/directory-messages.ts";
@@ -7,6 +8,7 @@ import { SHOW_OPERATIONS } from "../groups/operations/show.ts";
 import { SUBDOMAIN_OPERATIONS } from "../groups/operations/subdomain.ts";
 import { groupNamed, usersNamed } from "../groups/principals.ts";
 import { fullAdministrators } from "../groups/rights.ts";
+import { fullNamesOnHost } from "../request/host-full-names.ts";
 import { Text } from "../request/inputs.ts";
 import type { Definitions } from "../request/operation.ts";
 import { revisionOf } from "../store/engine.ts";
@@ -32,14 +34,15 @@ export const REVIEW_OPERATIONS: Definitions<keyof ReviewOperations> = {
       const openings = await openingsUnder(context, await context.conversation.entries(null));
       const holdings = await holdingsIn(context, holders, openings, id);
       const { host, entries } = await context.conversation.entries(user);
-      const { fullName = "", active = true } = holders.get(id) ?? {};
+      const holder = holders.get(id) ?? { who: user, fullName: "", active: true };
+      const [{ fullName, active } = holder] = await withHostNames([holder]);
       return {
         user,
         fullName,
         active,
         host: printable(host),
         groups,
-        holdings: holdings.filter(({ kind }) => kind !== "member").sort(inOrder),
+        holdings: await withHostNames(holdings.filter(({ kind }) => kind !== "member").sort(inOrder)),
         entries: entries?.map(({ audience: _, ...entry }) => entry) ?? null,
       };
     },
@@ -66,11 +69,18 @@ export const REVIEW_OPERATIONS: Definitions<keyof ReviewOperations> = {
         revision: await revisionOf(context.db),
         time: timeOf(context.now),
         host: printable(policy.host),
-        holdings: [...stored, ...namedIn(policy, holders, context.now)].sort(inOrder),
+        holdings: await withHostNames([...stored, ...namedIn(policy, holders, context.now)].sort(inOrder)),
       };
     },
   },
 };
+
+/** The directory has the full names of its own accounts only. */
+async function withHostNames<T extends Holder>(rows: readonly T[]): Promise<T[]> {
+  const nameless = new Set(rows.flatMap(({ who, fullName }) => (fullName ? [] : who)));
+  const onHost = await fullNamesOnHost([...nameless].filter((who) => !whyBadName("user", who)));
+  return rows.map((row) => (row.fullName ? row : { ...row, fullName: onHost.get(row.who) ?? "" }));
+}
 
 /** Whom the entries name, as they write it. That covers the host's own users and groups too. */
 function namedIn({ entries }: PolicyEntries, holders: ReadonlyMap<number, Holder>, now: number): Holding[] {

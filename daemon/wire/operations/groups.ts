@@ -30,6 +30,8 @@ export interface HistoryEntry {
 /** A change has to meet all that is given. */
 export interface HistoryQuery {
   readonly group?: string;
+  /** Only the caller's requests to join groups, and the answers to them. */
+  readonly ownRequests?: boolean;
   /** They made the change, or it names them. */
   readonly user?: string;
   readonly since?: Time;
