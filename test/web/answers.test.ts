@@ -34,38 +34,40 @@ test("short limits, idle owners, pasted tables, declines, downloads, sent addres
   shows(await post("/groups/oncall/paste", { list: "wei", until: "2090-01-01" }), "lasts at most 12 hours");
 
   await newGroup({ name: "nobodies" });
-  await newGroup({ name: "lab", owners: ["olive", "gone", "%nobodies"], members: ["bray", "tara", "%tutors"] });
-  shows(await post("/groups/lab/owners/remove", { who: "olive" }), "That is the last owner");
+  await newGroup({ name: "optics", owners: ["olive", "gone", "%nobodies"], members: ["bray", "tara", "%tutors"] });
+  shows(await post("/groups/optics/owners/remove", { who: "olive" }), "That is the last owner");
   await asRoot("addmember", { group: "nobodies", who: ["zoe"] });
-  expect.soft((await root.post("/groups/lab/owners/remove", { who: "olive" })).status).toBe(303);
+  expect.soft((await root.post("/groups/optics/owners/remove", { who: "olive" })).status).toBe(303);
 
   shows(await read(root, "/review?q=bob+o"), "bray Bob O'Ray");
   shows(await read(root, "/review/people/bray"), "Bob O'Ray");
-  await root.post("/groups/lab/end", { who: "bray", until: "2090-02-01" });
+  await root.post("/groups/optics/end", { who: "bray", until: "2090-02-01" });
   expect.soft(await read(root, "/review/who-has-what.csv")).toMatch(/"bray","Bob O'Ray",.*"2090-02-01"/);
-  const csv = await read(root, "/groups/lab/members.csv");
+  const csv = await read(root, "/groups/optics/members.csv");
   expect.soft(csv).toContain('"bray","2090-02-01"');
   for (const list of [csv, "Bob O’Ray\nTara O’Neill", "Name\tLogin\nBob O'Ray\t\nT. O.\ttara"])
     shows(
-      await post("/groups/lab/paste", { list, exact: "yes" }),
+      await post("/groups/optics/paste", { list, exact: "yes" }),
       /0 to add, 0 to remove, . in the group already, 0 not/,
     );
 
-  shows(await (await sam.post("/groups/lab/ask", { reason: " " })).text(), "“Reason”: say why");
-  await sam.post("/groups/lab/ask", { reason: 'a"; answer: "b' });
-  await asRoot("decline", { group: "lab", who: "sam", reason: 'Ask Zoë for "lab2"' });
-  for (const path of ["/", "/groups/lab"])
-    shows(await read(sam, path), /was declined.* lab root .* Ask Zoë for "lab2"/);
+  shows(await (await sam.post("/groups/optics/ask", { reason: " " })).text(), "“Reason”: say why");
+  await sam.post("/groups/optics/ask", { reason: 'a"; answer: "b' });
+  await asRoot("decline", { group: "optics", who: "sam", reason: 'Ask Zoë for "lab2"' });
+  for (const path of ["/", "/groups/optics"])
+    shows(await read(sam, path), /was declined.* optics root .* Ask Zoë for "lab2"/);
   expect.soft(await read(root, "/")).not.toContain("was declined");
-  await sam.post("/groups/lab/ask", { reason: "again" });
+  await sam.post("/groups/optics/ask", { reason: "again" });
   expect.soft(await read(sam, "/")).not.toContain("was declined");
+  await asRoot("decline", { group: "optics", who: "sam", reason: "Overbooked" });
+  shows(await read(sam, "/"), / Overbooked /);
 
-  const cookies = (await fetch(`${WEB_URL}/go/groups/lab`)).headers.getSetCookie();
+  const cookies = (await fetch(`${WEB_URL}/go/groups/optics`)).headers.getSetCookie();
   const sent = cookies.find((one) => one.includes("Path=/s/"))?.split(";")[0];
   const mine = await (await sam.get("/", { cookie: `${sam.cookie}; ${sent}` })).text();
-  expect.soft(mine).toContain('/groups/lab">Go on to that page');
+  expect.soft(mine).toContain('/groups/optics">Go on to that page');
 
-  await asRoot("user.create", { name: "far", fullName: "Far Away", group: "lab", uid: 45_000 });
+  await asRoot("user.create", { name: "far", fullName: "Far Away", group: "optics", uid: 45_000 });
   const barred = await read(olga, "/site/user/modify?name=far");
   shows(barred, "far is not yours to change");
   expect.soft(barred).not.toContain("Preview");

@@ -6,7 +6,8 @@ import type { Visit } from "../visit.ts";
 const LATELY_MS = 14 * 86_400_000;
 const MOST_CHANGES = 200;
 const GROUP = /(?:to join|eligible, to) ([^\s,;]+)/;
-const ANSWER = /^[^"]*"(?:[^"\\]|\\.)*"; answer: "(.*)"$/;
+/** A reason of one plain word has no quotes. */
+const ANSWER = /^[^"]*?; reason: (?:"(?:[^"\\]|\\.)*"|[^\s";]+); answer: "?(.*?)"?$/;
 
 /** Asking again takes a group off the list. */
 export async function declinedCard(visit: Visit, group?: string): Promise<Content> {
