@@ -1,11 +1,11 @@
 import type { Locator } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
-import { launchChromium, newAuditor, windowOf } from "../host/browser.ts";
+import { launchChromium, newAuditor, newWindow } from "../host/browser.ts";
 import { asRoot } from "../host/directory.ts";
 import { smallSite } from "../host/gash.ts";
 import { newGroup } from "../host/groups.ts";
 import { useDirectory } from "../host/use-directory.ts";
-import { signIn, startWeb } from "../host/web.ts";
+import { linkFor, signIn, startWeb } from "../host/web.ts";
 
 useDirectory({
   policy: `restart /usr/bin/true; groups=oncall help="Restart the <b>server</b>"\ntapes /usr/bin/true; groups=tapeops\n`,
@@ -20,12 +20,13 @@ test("a full administrator reviews a person, a group and the history, and export
   await newGroup({ name: "tapeops", owners: ["%night"] });
   const [web, browser] = await Promise.all([startWeb(), launchChromium()]);
   onTestFinished(async () => void (await Promise.all([browser.close(), web.stop()])));
-  const [page, violationsOn] = await Promise.all([windowOf(browser, "alice"), newAuditor(browser)]);
+  const [page, violationsOn] = await Promise.all([newWindow(browser), newAuditor(browser)]);
+  await page.goto(await linkFor("alice"));
   const activate = (control: Locator) => Promise.all([page.waitForEvent("load"), control.first().press("Enter")]);
   const follow = (name: string) => activate(page.getByRole("link", { name, exact: true }));
   async function shows(pattern: RegExp): Promise<void> {
     expect(await page.locator("main").innerText()).toMatch(pattern);
-    expect.soft(await violationsOn(page), page.url()).toEqual([]);
+    expect.soft(await violationsOn(await page.content()), page.url()).toEqual([]);
   }
 
   await follow("Review");
