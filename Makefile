@@ -62,7 +62,7 @@ $(ALIASES): dist/bin/op
 	ln -f $< $@
 
 dist/native/launcher: $(wildcard native/launcher/*) $(WIRE) Makefile
-	$(call link,$(PROGRAM))
+	$(call link,$(PROGRAM) -pthread)
 
 dist/native/addon.node: $(wildcard native/addon/*) native/wire/rights.c $(filter %.h,$(WIRE)) Makefile
 	$(call link,-shared -fPIC -fvisibility=hidden -pthread $(ADDON_HEADERS),-lrt)

@@ -110,7 +110,10 @@ static _Noreturn void become_command(const struct launch *launchers) {
 }
 
 pid_t start_command(const struct launch *launch) {
+  // The child sets this in memory that may be ours, and the C library must not obey the caller's TZ here.
+  char **own_environment = environ;
   pid_t pid = spawn(become_command, launch);
+  environ = own_environment;
   if (pid > 0) setpgid(pid, pid); // so that a signal finds the group even if the child has not run yet
   return pid;
 }

@@ -174,6 +174,11 @@ bool become(const struct identity *who);
 bool act_as(const struct identity *who);
 bool enter_as(int directory, const struct plan *plan);
 
+// time-limit.c
+void start_time_limit(const struct plan *plan);
+// True if the time ran out first.
+bool end_time_limit(void);
+
 // descendants.c
 bool adopt_orphans(void);
 void reap_orphans(pid_t command);

@@ -56,8 +56,10 @@ bool pass_on_answer(struct pty *pty, int client) {
 pid_t release_pty(struct pty *pty) {
   if (pty->master < 0) return 0;
   pid_t foreground = tcgetpgrp(pty->master);
+  // The terminal remembers the number of a group that has gone, and a stranger's may have it by now.
+  bool is_in_our_session = tcsetpgrp(pty->master, foreground) == 0;
   close(pty->master);
   pty->master = NO_DESCRIPTOR;
   pty->is_asking = false;
-  return foreground > 1 && foreground != getpgrp() ? foreground : 0;
+  return is_in_our_session && foreground > 1 && foreground != getpgrp() ? foreground : 0;
 }

@@ -67,6 +67,7 @@ static void start_and_stay(struct launch launch, struct outcome *outcome) {
     note_not_started(outcome, strerror(errno));
     return;
   }
+  start_time_limit(plan);
   release_streams(&launch.streams);
   release_surroundings(&launch.around);
   close(failures[WRITE_END]);

@@ -12,7 +12,6 @@
 #include <unistd.h>
 
 #define RETRY_MS 50
-#define GRACE_MS 5000
 #define LARGEST_ORDER 128
 
 // What the launcher waits for.
@@ -22,9 +21,7 @@ struct job {
   const struct plan *plan;
   pid_t command;
   sigset_t relayed;
-  int64_t deadline; // 0 for none
   bool stopped;
-  bool timed_out;
   int unanswered_stops; // the client stops for each, and answers when it is resumed
   struct pty pty;
   struct pollfd waits[WAITS];
@@ -124,21 +121,6 @@ static bool notice_end(const struct job *job, struct outcome *outcome) {
   return true;
 }
 
-// Ends a command whose time is up. Returns how long poll may wait.
-static int enforce_timeout(struct job *job) {
-  if (job->deadline == 0) return FOREVER;
-  if (now_ms() >= job->deadline) {
-    signal_descendants(job->timed_out ? SIGKILL : SIGTERM);
-    signal_descendants(SIGCONT);
-    job->deadline = now_ms() + GRACE_MS;
-    job->timed_out = true;
-  }
-  int64_t left = job->deadline - now_ms();
-  if (left < 0) return 0;
-  if (left > INT32_MAX) return INT32_MAX;
-  return left;
-}
-
 static int watch_children(void) {
   sigset_t children;
   sigemptyset(&children);
@@ -161,14 +143,13 @@ static void hang_up(struct job *job) {
 }
 
 static void attend_once(struct job *job) {
-  int patience = enforce_timeout(job);
   bool is_waking = wake_client(job);
-  if (is_waking || job->waits[CHILDREN].fd < 0) patience = RETRY_MS;
+  int patience = is_waking || job->waits[CHILDREN].fd < 0 ? RETRY_MS : FOREVER;
   job->waits[LOOKOUT].fd = job->pty.is_asking ? job->pty.lookout : NO_DESCRIPTOR;
   poll(job->waits, WAITS, patience);
 
   if (job->waits[CHILDREN].revents) drain_signals(job->waits[CHILDREN].fd);
-  if (job->deadline) reap_orphans(job->command);
+  if (job->plan->timeout_ms) reap_orphans(job->command);
   if (job->waits[LOOKOUT].revents) {
     if (!pass_on_answer(&job->pty, job->plan->client)) hang_up(job);
   } else if (job->waits[CLIENT].revents) {
@@ -196,7 +177,6 @@ static void wake_client_for_the_end(struct job *job) {
 
 void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) {
   struct job job = {.plan = plan, .command = command};
-  if (plan->timeout_ms) job.deadline = now_ms() + plan->timeout_ms;
   sigemptyset(&job.relayed);
   job.pty = (struct pty){.master = NO_DESCRIPTOR, .lookout = NO_DESCRIPTOR};
   job.waits[LOOKOUT].events = POLLIN;
@@ -209,7 +189,8 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
     has_ended = notice_end(&job, outcome);
   }
 
-  if (job.timed_out) {
+  bool timed_out = end_time_limit();
+  if (timed_out) {
     long long seconds = plan->timeout_ms / MS_PER_SECOND;
     snprintf(outcome->failure, sizeof outcome->failure, "the command timed out after %lld s", seconds);
   }
@@ -217,5 +198,5 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
   wake_client_for_the_end(&job);
   release_pty(&job.pty);
   waitpid(command, NULL, 0);
-  if (job.timed_out) kill_descendants();
+  if (timed_out) kill_descendants();
 }

@@ -112,7 +112,7 @@ export const C_RUNNERS = {
     sample(0, { kind: "descriptor", number: 5, onTerminal: true }, { kind: "end" }),
   ),
   "launcher-signals": decoder(
-    ["descendants", "lookout", "pty", "waiters"].map((name) => `native/launcher/${name}.c`),
+    ["descendants", "lookout", "pty", "time-limit", "waiters"].map((name) => `native/launcher/${name}.c`),
     sample(0, { kind: "signal", number: 15 }, { kind: "resumed" }),
     sample(1, { kind: "hold" }, { kind: "keys", guess: true }, { kind: "hangup", job: true }),
   ),
