@@ -67,7 +67,11 @@ test.each([
   ["x /p; runas=bob", "uid= names the user"],
   ["x /p; NOPASSWD:", "leave it out"],
   ["x /p;\n/q; users=ann", "an entry starts with its name"],
-  ["x /p;\n#y /q;\n  users=.*", "follows the commented-out y"],
+  ...["/q", '"/my tools/q"', "'/q' a", "MAGIC_SHELL", 'EDIT "/etc/a b"', "$1"].map((command) => [
+    `x /p;\n#y ${command};\n  users=.*`,
+    "follows the commented-out y",
+  ]),
+  ["x /p;\n#y:z+ /q;\n  users=.*", "follows the commented-out y:z+"],
 ])("%j is off, and its neighbours work", (entry, said) => {
   expect(outcome(`before /p;\n${entry}\nafter /p;`)).toEqual({
     working: ["before", "after"],

@@ -28,7 +28,10 @@ test.each([
   ["x /p;\nx\u200b /q;", "invisible"],
   ["x /p; users=a\npassword", "rest of an entry"],
   ["x /p $1; users=a\n$1=b", "rest of an entry"],
-  ["x /p; users=a\n#y /q;\n groups=b", "commented-out"],
+  ...["/q", "MAGIC_SHELL", "PROG", "BIN/q start", "P"].map((command) => [
+    `x /p; users=a\n#y ${command};\n groups=b`,
+    "commented-out",
+  ]),
   ["O=users=a,b password\nx /p; O", "several options"],
   ['A="a"\nB=A\nx /p; users=B', "B is broken"],
   [

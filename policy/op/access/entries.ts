@@ -19,7 +19,8 @@ export interface Entry {
 
 const STARTS_ENTRY = /^[A-Za-z0-9]/;
 const STARTS_WITH_OPTION = /^[A-Za-z0-9][!-:<-~]*=/;
-const COMMENTED_OUT_ENTRY = /^#+\s*([A-Za-z0-9][\w.-]*)\s+(?:(?:EDIT\s+\$|(?:EDIT\s+)?\/)[^;]*|ANY\s*);/;
+/** A mnemonic, and a command that starts as a program can: with a path, an argument, a keyword or a macro. */
+const COMMENTED_OUT_ENTRY = /^#+\s*([A-Za-z0-9](?:[^\s;]*[^\s;:,])?)\s+["'\\]?(?:[/$]|[A-Z][A-Z0-9_]+\b|[A-Z][/;])/;
 
 /** Cuts a file into entries. The first one holds what comes before any mnemonic, which is normally nothing. */
 export function* readEntries(file: string, text: Bytes): Generator<Entry> {
@@ -49,6 +50,7 @@ export function* readEntries(file: string, text: Bytes): Generator<Entry> {
 
 /** The mnemonic, if the line is the first of an entry that was commented out. */
 export function commentedOutIn(line: string): Bytes | undefined {
+  if (!line.includes(";")) return undefined;
   return COMMENTED_OUT_ENTRY.exec(line.replace(/\xc2?\xa0/g, " "))?.[1] as Bytes | undefined;
 }
 
