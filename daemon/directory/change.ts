@@ -61,7 +61,7 @@ export async function applyChange<Result extends { readonly summary: string }>(
       sent = result.revision === null ? undefined : { revision: result.revision, summary: result.summary };
       if (sent) return result;
       if (options.keepsOutbox && !options.dryRun) {
-        // Revisions have no gaps.
+        // No revision is used up for nothing.
         await db
           .updateTable("state")
           .set((state) => ({ revision: state("revision", "-", 1) }))

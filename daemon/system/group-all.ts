@@ -41,8 +41,10 @@ function has(line: GroupLine, user: string): boolean {
 const NO_GROUP_ALL = new GroupAll();
 const file = new WholeFile(PATH, (content) => new GroupAll(readGroupFile(PATH, content).lines));
 
-/** Empty unless the file is whole, and only root can write it. */
-export function currentGroupAll(): GroupAll {
+/** A file that is being written, or that others than root can write, is in doubt. Its last sound lines may then deny, but not grant. */
+export function readGroupAll(): { readonly file: GroupAll; readonly isInDoubt: boolean } {
   const reading = file.read();
-  return reading.kind === "loaded" ? reading.value : NO_GROUP_ALL;
+  if (reading.kind === "loaded") return { file: reading.value, isInDoubt: false };
+  if (reading.kind === "missing") return { file: NO_GROUP_ALL, isInDoubt: false };
+  return { file: file.lastValue ?? NO_GROUP_ALL, isInDoubt: true };
 }

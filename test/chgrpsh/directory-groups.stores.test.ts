@@ -1,9 +1,9 @@
-import { chmodSync, chownSync, rmSync } from "node:fs";
+import { chmodSync, chownSync, closeSync, openSync, rmSync, writeSync } from "node:fs";
 import { afterEach, describe, expect, test } from "vitest";
 import { setGroup } from "../host/accounts.ts";
 import { gidsAfter } from "../host/chgrpsh.ts";
 import { asRoot } from "../host/directory.ts";
-import { writeFile } from "../host/files.ts";
+import { writeFile, writePolicy } from "../host/files.ts";
 import { newGroup, newName } from "../host/groups.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { useDirectory } from "../host/use-directory.ts";
@@ -75,6 +75,20 @@ describe(GROUP_ALL, () => {
     expect(await gidsAfter("bob", ["+cached"])).toEqual([9111]);
     loosen();
     await cannotAdd("bob", "cached");
+  });
+
+  test("rule 14: a ban holds while the file cannot be used", async () => {
+    writePolicy("x /usr/bin/true; users=.* groups=!lab\n");
+    writeFile(GROUP_ALL, "lab:*:8002:bob\n");
+    await succeeds("olive", ["op", "x"]);
+    await refused("bob", ["op", "x"]);
+    const writer = openSync(GROUP_ALL, "a");
+    writeSync(writer, "other:*:9111:olive\n");
+    await refused("bob", ["op", "x"]);
+    await cannotAdd("bob", "lab");
+    closeSync(writer);
+    chmodSync(GROUP_ALL, 0o666);
+    await refused("bob", ["op", "x"]);
   });
 
   test.each(["zero:*:0", "low:*:999", "disk:*:6", "alias:*:8000", "tapes:*:9112", "pag:*:1090519041"])(

@@ -2,7 +2,7 @@
 
 import { type Reach, reachOf } from "../../../policy/groups/reach.ts";
 import { bytesOf } from "../../../policy/text/bytes.ts";
-import { currentGroupAll } from "../../system/group-all.ts";
+import { readGroupAll } from "../../system/group-all.ts";
 import { findUsers, gidsOf } from "../../system/names.ts";
 import { within } from "../../system/within.ts";
 import type { Context } from "../request/context.ts";
@@ -26,7 +26,7 @@ export async function hostReachOf(
 ): Promise<HostReach> {
   const gids = await within(WAIT_SECONDS, hostGidsOf(name), undefined);
   if (!gids) throw new Refused("the host's name service does not answer; try again");
-  const file = currentGroupAll();
+  const { file } = readGroupAll();
   const inFile = file.groupsOf(bytesOf(name)).flatMap((group) => file.find(bytesOf(group))?.gid ?? []);
   const groups = await inPages([...new Set([...gids, ...inFile])], (page) =>
     db.selectFrom("groups").select(["id", "gid"]).where("gid", "in", page).execute(),

@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { type Gid, HIGHEST_ID, type Uid } from "../../../policy/ids.ts";
 import { type Bytes, bytesOf, textOf } from "../../../policy/text/bytes.ts";
-import { currentGroupAll } from "../../system/group-all.ts";
+import { readGroupAll } from "../../system/group-all.ts";
 import { findGroups, findUsers, gidsOf } from "../../system/names.ts";
 import { within } from "../../system/within.ts";
 import type { Db } from "../store/engine.ts";
@@ -68,7 +68,7 @@ export async function primaryGidsOnHost(): Promise<Map<number, string>> {
 
 /** The host's own groups: the name service's, and those in /etc/group.all that the directory has not outdated. */
 export async function hostGroups(db: Db, keys: readonly Key[]): Promise<(HostName | undefined)[]> {
-  const file = currentGroupAll();
+  const { file } = readGroupAll();
   const lines = keys.map((key) => file.find(asked(key)));
   const former = await inPages(
     lines.flatMap((line) => line?.gid ?? []),
@@ -101,5 +101,5 @@ export async function hostGroupsListing(user: string): Promise<string[]> {
   const account = { name, uid: HIGHEST_ID as Uid, gid: NO_GID, home: blank, shell: blank };
   const gids = (await answered(WAIT_SECONDS, gidsOf(account))).filter((gid) => gid !== NO_GID);
   const names = (await onHost("group", gids)).flatMap((group) => group?.name ?? []);
-  return [...new Set([...names, ...currentGroupAll().groupsOf(name)])];
+  return [...new Set([...names, ...readGroupAll().file.groupsOf(name)])];
 }

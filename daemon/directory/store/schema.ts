@@ -7,7 +7,7 @@ type Flag = number;
 
 /** The tables as the latest migration leaves them. Columns are in the order of the database. */
 export interface Schema extends AskingSchema, GashSchema, TrustedNameSchema {
-  /** One row. Updating it first makes writers take turns, so revisions have no gaps. */
+  /** One row. Updating it first makes writers take turns, so revisions commit in order. */
   state: { revision: number };
   /** The next of each kind of number that is never reused. */
   counters: { name: string; next: number };

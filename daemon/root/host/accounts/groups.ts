@@ -5,7 +5,7 @@ import { appearsIn } from "../../../../policy/groups/scope.ts";
 import type { Group, User } from "../../../../policy/identity.ts";
 import { type Gid, parseId } from "../../../../policy/ids.ts";
 import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
-import { currentGroupAll, type GroupAll } from "../../../system/group-all.ts";
+import { type GroupAll, readGroupAll } from "../../../system/group-all.ts";
 import { findGroups, gidsOf, lookUpGroups } from "../../../system/names.ts";
 import { reservedIds } from "../../../system/reserved-ids.ts";
 import type { Settings } from "../../../system/settings.ts";
@@ -39,7 +39,7 @@ export class Groups {
     if (keys.length === 0) return [];
     const reserved = reservedIds("gid", this.settings);
     const isReserved = (gid: number): boolean => reserved(gid) !== undefined;
-    const file = currentGroupAll();
+    const { file, isInDoubt } = readGroupAll();
     const { hosts, gids } = await this.#askHost(keys, user);
 
     const candidates = await this.cache.read((directory) => {
@@ -52,8 +52,9 @@ export class Groups {
         const standing = weigh({
           isPrimary: user?.gid === group.gid,
           hostLists: host !== undefined && gids.includes(group.gid),
-          fileLists: user !== undefined && !isReserved(group.gid) && file.lists(user.name, group.name, group.gid),
-          withFile,
+          fileLists:
+            user !== undefined && !isReserved(group.gid) && (isInDoubt || file.lists(user.name, group.name, group.gid)),
+          withFile: withFile && !isInDoubt,
           directory: isReserved(group.gid) ? undefined : word.on(group),
         });
         return { claims, standing, isHosts: host !== undefined, other: counterpart(key, group) };
@@ -116,7 +117,7 @@ export class Groups {
     const keys = new Set([
       ...gids,
       ...managed.map(({ name }) => name),
-      ...(withFile ? currentGroupAll().groupsOf(user.name).map(bytesOf) : []),
+      ...(withFile ? readGroupAll().file.groupsOf(user.name).map(bytesOf) : []),
     ]);
     const found = await this.find([...keys], { user, withFile });
     return [...new Map(found.flatMap((group) => (group?.membership ? [[group.name, group]] : []))).values()];
