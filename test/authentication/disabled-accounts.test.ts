@@ -1,4 +1,5 @@
-import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { beforeEach, expect, onTestFinished, test } from "vitest";
 import { addUser } from "../host/accounts.ts";
 import { asRoot } from "../host/directory.ts";
@@ -53,6 +54,16 @@ test.each(Object.entries(DISABLERS))("rule 13: an account that is disabled by %s
   }
   await syslog.record("refused user=bob", "cannot be used");
   await succeeds("alice", ["op", "free"]);
+});
+
+test.each(["pam_late.so", "/srv/pam_late.so"])("rule 13: %s counts as soon as it is installed", async (module) => {
+  const deny = (
+    await succeeds("root", ["find", "/usr/lib", "/usr/lib64", "-maxdepth", "3", "-name", "pam_deny.so"])
+  ).trim();
+  accountLines(`account [success=ok module_unknown=ignore default=bad] ${module}\naccount required pam_permit.so`);
+  await succeeds("bob", ["op", "free"]);
+  copyFileSync(deny, resolve(dirname(deny), module));
+  expect(await refused("bob", ["op", "free"])).toContain("cannot be used");
 });
 
 test("rule 13: a token does not speak for a disabled account", async () => {

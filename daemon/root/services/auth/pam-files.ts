@@ -1,3 +1,4 @@
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { type Reading, WholeFile } from "../../../system/files/whole-file.ts";
 import { linesOf, placesOf } from "../../../system/pam-config.ts";
 
@@ -7,7 +8,15 @@ const SERVICES = ["op", "other"];
 /** These modules of Linux-PAM look everything up afresh at each question. Any other may remember what it found. */
 const FORGETFUL = /^pam_(access|deny|listfile|localuser|nologin|permit|rootok|succeed_if|time|unix|usertype)\.so$/;
 
+/** Installing, upgrading or removing a module changes one of these. */
+function moduleFolders(): string[] {
+  const multiarch = readdirSync("/lib").flatMap((name) => (name.includes("-linux-") ? `/lib/${name}` : []));
+  return ["/lib", "/lib64", ...multiarch].map((folder) => `${folder}/security`).filter((folder) => existsSync(folder));
+}
+
 interface PamFile {
+  /** Those that it names by their whole path. */
+  readonly modules: readonly string[];
   readonly includes: readonly string[];
   readonly isForgetful: boolean;
 }
@@ -17,6 +26,7 @@ function parse(content: Buffer): PamFile {
   const lines = linesOf(content);
   const accountLines = [...lines.matchAll(/(?<!\S)\[?-?account\]?\s+(?=(\[[^\]]*\]|\S+)\s*(\S*))/gi)];
   return {
+    modules: accountLines.flatMap(([, , module = ""]) => (module.startsWith("/") ? module : [])),
     includes: [...lines.matchAll(/(?:include|substack)\]?\s+(\S+)/gi)].map(([, name = ""]) => name),
     isForgetful: accountLines.every(
       ([, control = "", module = ""]) => /^(include|substack)$/.test(control) || FORGETFUL.test(module),
@@ -24,10 +34,12 @@ function parse(content: Buffer): PamFile {
   };
 }
 
-/** PAM reads its files once, when a handle is made. This tells when a handle has to be made again. */
+/** PAM reads its files and loads its modules once, when a handle is made. This tells when a handle has to be made again. */
 export class PamFiles {
   readonly #files = new Map<string, WholeFile<PamFile>>();
+  readonly #moduleFolders = moduleFolders();
   #readings: readonly (Reading<PamFile> | undefined)[] = [];
+  #moduleTimes = "";
 
   /** Whether, at the last look, no module of the account stack could carry anything from one question to the next. */
   get isForgetful(): boolean {
@@ -46,9 +58,14 @@ export class PamFiles {
       readings.push(reading);
       if (reading?.kind === "loaded") for (const included of reading.value.includes) names.add(included);
     }
-    const before = this.#readings;
-    this.#readings = readings;
-    return readings.length === before.length && readings.every((one, at) => one === before[at]) ? "same" : "changed";
+    const modules = readings.flatMap((reading) => (reading?.kind === "loaded" ? reading.value.modules : []));
+    const times = [...this.#moduleFolders, ...modules]
+      .map((path) => statSync(path, { throwIfNoEntry: false })?.ctimeMs)
+      .join();
+    const [before, timesBefore] = [this.#readings, this.#moduleTimes];
+    [this.#readings, this.#moduleTimes] = [readings, times];
+    const isSame = readings.length === before.length && readings.every((one, at) => one === before[at]);
+    return isSame && times === timesBefore ? "same" : "changed";
   }
 
   #read(name: string, passed: Set<string>): Reading<PamFile> | undefined {
