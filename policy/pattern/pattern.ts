@@ -10,6 +10,8 @@ export interface Pattern {
   readonly flavour: Flavour;
   /** Present when the pattern spells out a single string. */
   readonly literal: Bytes | undefined;
+  /** Matching one byte can take time in proportion to this. */
+  readonly size: number;
   /** With the implied one. */
   readonly groupCount: number;
   readonly hasBackReferences: boolean;
@@ -75,6 +77,7 @@ function plainText(source: Bytes, flavour: Flavour): Pattern {
     source,
     flavour,
     literal: source,
+    size: source.length,
     groupCount: IMPLIED_GROUPS[flavour],
     hasBackReferences: false,
     backReferences: NO_BACK_REFERENCES,
@@ -88,7 +91,8 @@ function describe(source: Bytes, flavour: Flavour, tree: Tree): Pattern | Flaw {
   const groupCount = nodes.filter((node) => node.kind === "group").length;
   const references = nodes.filter((node) => node.kind === "reference").map((node) => node.group);
   const needsCompiling = literal === undefined || groupCount > 0;
-  if (needsCompiling && expandedSum(tree, sizeOf) > LARGEST_SIZE) {
+  const size = expandedSum(tree, sizeOf);
+  if (needsCompiling && size > LARGEST_SIZE) {
     return flaw(0, `the pattern has over ${LARGEST_SIZE} parts with its counts written out`, "use * or lower counts");
   }
   if (references.length > 0 && expandedSum(tree, (node) => Number(node.kind === "reference")) > MOST_BACK_REFERENCES) {
@@ -99,6 +103,7 @@ function describe(source: Bytes, flavour: Flavour, tree: Tree): Pattern | Flaw {
     source,
     flavour,
     literal,
+    size,
     groupCount: groupCount + IMPLIED_GROUPS[flavour],
     hasBackReferences: references.length > 0,
     backReferences: references.length > 0 ? references : NO_BACK_REFERENCES,

@@ -1,4 +1,14 @@
-import { chmodSync, chownSync, closeSync, existsSync, openSync, readFileSync, rmSync, statSync } from "node:fs";
+import {
+  chmodSync,
+  chownSync,
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  rmSync,
+  statSync,
+} from "node:fs";
 import { beforeEach, describe, expect, test } from "vitest";
 import { gidOf, uidOf } from "../host/accounts.ts";
 import { writeFile, writePolicy } from "../host/files.ts";
@@ -91,6 +101,32 @@ test("a timeout ends the command and its children, even one that ignores SIGTERM
   expect([signal, stderr]).toEqual(["SIGKILL", expect.stringContaining("timed out")]);
   await expect.poll(() => isAlive(Number(stdout))).toBe(false);
   await syslog.record("finished signal=9", "timed out");
+});
+
+test("a timeout holds while the caller keeps the launcher waiting", async () => {
+  writePolicy(
+    "x /bin/sh -c 'echo $$ >/tmp/pid.new; /bin/mv /tmp/pid.new /tmp/pid; exec /bin/sleep 600'; users=bob timeout=2\n",
+  );
+  const client = await RawClient.connect("bob");
+  await client.send(frame(opRequest("x")));
+  expect((await client.receive()).kind).toBe("granted");
+  await client.send(frame({ kind: "start", terminal: false, onTerminal: [false, false, false] }), { descriptors: 3 });
+  await expect.poll(() => existsSync("/tmp/pid")).toBe(true);
+  await client.sendLingeringSockets();
+  await client.send(Buffer.alloc(3));
+  await expect.poll(() => isAlive(Number(readFileSync("/tmp/pid", "utf8")))).toBe(false);
+});
+
+test("rule 7: root looks at no file of the caller's choice before the password", async () => {
+  mkdirSync("/srv/private/there", { recursive: true, mode: 0o700 });
+  writeFile("/srv/private/file", "", 0o640);
+  writePolicy("sh MAGIC_SHELL; users=bob fperms=755 password\nany ANY; users=bob password\n");
+  const asShell = (name: string) => refused("bob", ["op", "-n", "sh"], { env: { SHELL: `/srv/private/${name}` } });
+  expect(await asShell("file")).toBe(await asShell("absent"));
+  const listing = async (name: string) =>
+    (await run("bob", ["opd-sudo", "-n", "-l", `/srv/private/${name}/../../../usr/bin/id`])).status;
+  expect([await listing("there"), await listing("absent")]).toEqual([1, 1]);
+  await succeeds("bob", ["opd-sudo", "-n", "-l", "/usr/bin/id"]);
 });
 
 test("macros and DEFAULT reach into op.d, and a mnemonic in both dialects is off", async () => {

@@ -53,3 +53,13 @@ test.each([
   const policy = policyOf(Array.from({ length: 1000 }, (_, n) => `e${n} ${entry(n)}\n`).join(""));
   expect(offered(policy, argv, { ...olive, name }).map((rule) => rule.mnemonic)).toEqual(["e7"]);
 });
+
+test("rule 11: a large pattern uses up the effort sooner than a small one", () => {
+  const spent = (pattern) => {
+    const effort = { left: MOST_EFFORT };
+    Array.from(argumentsFor(ruleOf(`/bin/p $1:$2; users=root $1=${pattern}`), ["/bin/p", ":".repeat(200)], effort));
+    return MOST_EFFORT - effort.left;
+  };
+  expect(spent("[a-z:]*x")).toBeLessThan(MOST_EFFORT / 10);
+  expect(spent("\\([a-z:]\\{1,300\\}\\)*x")).toBeGreaterThan(MOST_EFFORT / 2);
+});

@@ -170,12 +170,13 @@ export async function judgeGranted(
     const verdict = await (await editing()).judgeEdit(services, { ...attempt, ...grant, caller, authentication });
     return verdict ?? askForPassword(services, caller, rule, attempt, judgeAgain);
   }
-  const programFile = await checkProgramFile(services.accounts, grant);
-  if (programFile && "reason" in programFile) return programFile;
   const session = rule.opensSession ? await pamSessionFor(target.user?.name, caller.user.name) : undefined;
   if (session && "reason" in session) return session;
   const authentication = await passwordMet(services, caller, rule, attempt);
   if (!authentication) return askForPassword(services, caller, rule, attempt, judgeAgain);
+  // After the password, since root looks at the file, and the caller may have chosen it.
+  const programFile = await checkProgramFile(services.accounts, grant);
+  if (programFile && "reason" in programFile) return programFile;
 
   const cookie = rule.xauth && (await (await xCookies()).cookieFor(services.accounts, grant, caller.user, attempt.env));
   const plan: Plan = {

@@ -2,7 +2,7 @@
 // decision says whether one is allowed, and what it runs.
 
 import type { Choices, Piece, Rule } from "../../../../policy/op/rule.ts";
-import { matches } from "../../../../policy/pattern/pattern.ts";
+import { matches, type Pattern } from "../../../../policy/pattern/pattern.ts";
 import { type Bytes, NO_BYTES } from "../../../../policy/text/bytes.ts";
 
 /** What one call may still spend on words that can be split in several ways, in bytes looked at. */
@@ -15,6 +15,8 @@ const EFFORT_OF_A_STEP = 64;
 const EFFORT_OF_A_GUESS = 8192;
 /** A longer value is left to the decision, which checks it on another thread. */
 const LONGEST_CHECKED = 4096;
+/** Each byte counts once more for so much of a pattern's size, beyond that of a usual pattern. */
+const [SIZE_OF_A_BYTE, USUAL_SIZE] = [4, 16];
 /** Where op.conf's `$*` inside a word is kept, beside `$1` and the others. */
 const JOINED = 0;
 
@@ -68,7 +70,7 @@ function* fillAll(rule: Rule, slots: readonly Slot[], effort: Effort): Generator
     for (let end = isSettled ? last : text.indexOf(follower, at); end >= at && end <= last; ) {
       if (!isSettled && !spend(effort, EFFORT_OF_A_STEP + end - at)) return;
       const value = text.slice(at, end) as Bytes;
-      if (mayPass(rule.arguments[number - 1] ?? [], value))
+      if (mayPass(rule.arguments[number - 1] ?? [], value, effort))
         yield* fill(slot, piece + 1, end, new Map(values).set(number, value));
       end = end === last ? -1 : text.indexOf(follower, end + 1);
     }
@@ -84,15 +86,21 @@ function textOfPiece(piece: Piece, values: Values): Bytes | undefined {
   return piece.kind === "text" ? piece.text : values.get(numberOf(piece));
 }
 
-function mayPass(choices: Choices, value: Bytes): boolean {
+function mayPass(choices: Choices, value: Bytes, effort: Effort): boolean {
   return (
     choices.length === 0 ||
     choices.some((pattern) =>
       pattern.literal === undefined
-        ? pattern.hasBackReferences || value.length > LONGEST_CHECKED || matches(pattern, value)
+        ? !isWorthMatching(pattern, value, effort) || matches(pattern, value)
         : pattern.literal === value,
     )
   );
+}
+
+/** This runs on the event loop, for callers whom no entry admits too. */
+function isWorthMatching({ hasBackReferences, size }: Pattern, value: Bytes, effort: Effort): boolean {
+  if (hasBackReferences || value.length > LONGEST_CHECKED) return false;
+  return spend(effort, (value.length * Math.max(0, size - USUAL_SIZE)) / SIZE_OF_A_BYTE);
 }
 
 function someValueOf(choices: Choices): Bytes {

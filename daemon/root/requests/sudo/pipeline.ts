@@ -1,6 +1,7 @@
 // One `opd-sudo` call: read the flags, find the op call that the command line stands for, and go on as op does.
 
 import { ROOT } from "../../../../policy/ids.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf, NO_BYTES } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
@@ -138,14 +139,21 @@ async function judgeListing(services: SudoServices, call: SudoCall): Promise<Ver
   const [program = NO_BYTES, ...args] = argv;
   const isEdit = rule.command[0]?.kind === "edit";
   const path = program.startsWith("/") ? program : (`${folder ?? asker.workingFolder}/${program}` as Bytes);
+  // No password has been given, so a path of the caller's choice tells them only what they could find out themselves.
+  const isGuarded = rule.password !== undefined && !hasFixedProgram(rule);
   if (!isEdit && rule.chroot === undefined) {
-    const real = await realPath(path, target);
-    if (!real || !(await searchHost([real], "program", target)))
+    const looker = isGuarded ? call.caller : target;
+    const real = await realPath(path, looker);
+    if (!real || !(await searchHost([real], "program", looker)))
       return refusal(`${excerpt(program)}: command not found`);
   }
-  const file = await checkProgramFile(accounts, found.decision);
+  const file = isGuarded ? undefined : await checkProgramFile(accounts, found.decision);
   if (file && "reason" in file) return file;
   return { kind: "print", text: `${printable([isEdit ? "sudoedit" : program, ...args].join(" ") as Bytes)}\n` };
+}
+
+function hasFixedProgram({ command: [word] }: Rule): boolean {
+  return word?.kind === "pieces" && word.pieces.every(({ kind }) => kind === "text");
 }
 
 /** Whom -l is about. Another user is taken as after a plain login. */
