@@ -61,3 +61,9 @@ test("PAM checks that only sudo makes are named by the conversion, by setup and 
   appendFileSync("/etc/pam.d/op", "auth required pam_oath.so window=5\n");
   expect(named((await run("root", ["opd", "doctor"])).stdout)).toEqual([access]);
 });
+
+test("converting one file of /etc/sudoers.d says that it may grant more than sudo", async () => {
+  const part = writeFile("/etc/sudoers.d/late", "olive ALL = NOPASSWD: /usr/bin/id\n", 0o440);
+  expect((await run("root", ["opd", "import-sudoers", part])).stderr).toContain("may grant more than sudo does");
+  expect((await run("root", ["opd", "import-sudoers"])).stderr).not.toContain("may grant more");
+});
