@@ -46,11 +46,13 @@ test("a group opens the entries that name it or a group around it, in this host'
 });
 
 test("rule 7: only a full administrator learns what the policy gives to others", async () => {
+  await newGroup({ name: "tapevault", owners: ["backup7"] });
   const ask = (user: string) =>
-    callsBy(user, ["showperson", { user: "alice" }], ["showentries", { group: "tapeops" }], ["review", {}]);
+    callsBy(user, ["showperson", { user: "backup7" }], ["showentries", { group: "tapevault" }], ["review", {}]);
   expect(await ask("alice")).toEqual(Array(3).fill({ error: "only a full administrator may review who has what" }));
   await asRoot("addmember", { group: "System:Administrators", who: ["olive"] });
   for (const { value } of await ask("olive")) expect(JSON.stringify(value)).toContain("tapes");
+  await asRoot("deletegrp", { group: "tapevault" });
 });
 
 test("rule 8: the export has who has what, and no cell of it is a formula", async () => {

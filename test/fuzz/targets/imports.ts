@@ -50,8 +50,8 @@ export const ORDINARY_FILES = {
 
 const cell = (read: typeof readPdb) => (input: Buffer) => {
   kindOfFile(input);
-  const { entries, problems } = read("file", input);
-  checkProblems([...problems, ...linkCell(entries).problems]);
+  const { principals, problems } = read("file", input);
+  checkProblems([...problems, ...linkCell(principals).problems]);
 };
 
 /** These are read only beside another. */
