@@ -190,7 +190,8 @@ test("a login is good for gash until it has been idle for five minutes", async (
 
 test("require_token asks for pag login, and reports a wrong password", async () => {
   await restartWith("[gash]\nrequire_token = true\n");
-  const wire = new URL("../../dist/daemon/wire/call.js", import.meta.url).href;
+  // The checkout itself may lie in a folder that bob cannot enter.
+  const wire = "/run/project/dist/daemon/wire/call.js";
   const { inside } = await newPag("bob");
   const script = `const { callDirectory } = await import("${wire}");
     for (const name of ["shell.list", "site.whoami", "showgrps"])
