@@ -11,5 +11,5 @@ export function sourcesOf(database: "passwd" | "group" | "shadow" | "netgroup" |
     return undefined;
   }
   const line = [...text.matchAll(new RegExp(`^[ \\t]*${database}[ \\t]*:([^#\\n]*)`, "gm"))].at(-1)?.[1];
-  return line?.split(/\[[^\]]*\]|\s/).filter(Boolean);
+  return line?.split(/\[[^[\]]*\]|\s/).filter(Boolean);
 }

@@ -205,7 +205,7 @@ async function parseToml(text: string): Promise<unknown> {
   const { parse, TomlError } = await import("smol-toml");
   try {
     // A no-break space from a web page, outside strings and comments.
-    return parse(text.replace(/("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)|\u00a0/g, (_, kept) => kept ?? " "));
+    return parse(text.replace(/((?<!\\)"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)|\u00a0/g, (_, kept) => kept ?? " "));
   } catch (error) {
     // Only the first line: the rest quotes the file, which may hold a password.
     const place = error instanceof TomlError ? `:${error.line}:${error.column}` : "";

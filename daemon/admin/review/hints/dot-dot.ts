@@ -7,6 +7,9 @@ import type { Finding } from "../lint/finding.ts";
 import { bytesOfSet, setOf } from "../lint/reach.ts";
 import { type Hole, type Slot, slotsOf } from "../lint/slots.ts";
 
+/** Each costs a pass over its word, and a word with more is generated, not typed. */
+const MOST_HOLES = 32;
+
 /** How much of a `..` component has been read, as a path goes by. */
 const STATES = ["at start", "one dot", "two dots", "other name", "found"] as const;
 type State = (typeof STATES)[number];
@@ -24,7 +27,7 @@ export function dotDotHints(rule: Rule): Finding[] {
   if (rule.allowDotDot || rule.silenced.includes("dot-dot") || rule.command[0]?.kind !== "pieces") return [];
   const holes = slotsOf(rule)
     .slice(1)
-    .flatMap((slot) => slot.holes.filter((hole) => canClimb(hole, slot)));
+    .flatMap((slot) => slot.holes.slice(0, MOST_HOLES).filter((hole) => canClimb(hole, slot)));
   return [...new Set(holes.map(({ name }) => name))].map((name) => ({
     code: "dot-dot",
     place: rule.place,
@@ -45,7 +48,7 @@ function canClimb(hole: Hole, { parts }: Slot): boolean {
     .split(/\s/);
   if (!`${before}${after}`.includes("/")) return false;
   // Only the components that the argument touches count, since the entry may write a `..` of its own.
-  const head = ofText(before.replace(/.*\//, ""));
+  const head = ofText(before.replace(/^.*\//, ""));
   const tail = ofText(`${after.replace(/\/.*/, "")}/`);
   const choices = hole.choices.map((pattern) => ofTree(treeOf(pattern), hole));
   const argument = choices.length > 0 ? choices.reduce(either) : repeated(ofByte(EVERY_BYTE));

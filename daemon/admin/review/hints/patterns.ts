@@ -84,7 +84,7 @@ function withBracesWhole(elements: readonly string[]): string[] {
   const open: number[] = [];
   for (const element of elements) {
     whole.push(element);
-    for (const unit of unitsOf(element)) {
+    for (const unit of element.length > LONGEST_PATTERN ? [] : unitsOf(element)) {
       if (unit === "{") open.push(whole.length - 1);
       const start = unit === "}" ? open.pop() : undefined;
       if (start !== undefined) whole.push(whole.splice(start).join(","));

@@ -1,5 +1,6 @@
 // Lines of sudoers. What one grants depends on the rest of its file and on DEFAULT, so no entry is offered for it.
 
+import { append } from "../../../../policy/multimap.ts";
 import { isKeyword } from "../../../../policy/op/access/keywords.ts";
 import type { Hint, Problem } from "../../../../policy/text/problem.ts";
 import type { Finding } from "../lint/finding.ts";
@@ -29,7 +30,7 @@ export function withOneErrorForSudoers(problems: readonly Problem[], hints: read
   const errors = new Map<string, Problem[]>();
   for (const problem of problems) {
     const line = lineOf(problem);
-    if (problem.severity === "error" && lines.has(line)) errors.set(line, [...(errors.get(line) ?? []), problem]);
+    if (problem.severity === "error" && lines.has(line)) append(errors, line, problem);
   }
   return problems.flatMap((problem) => {
     const all = errors.get(lineOf(problem));

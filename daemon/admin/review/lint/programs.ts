@@ -87,5 +87,7 @@ export const KNOWN_NAMES: readonly string[] = [...traits.keys()];
 
 /** Versions and variants count as the program: `python3.12`, `vim.basic`. */
 export function traitOf(name: string): Trait | undefined {
-  return traits.get(name) ?? traits.get(name.replace(/(?:-?[\d.]+|\.(?:basic|tiny|nox|gtk\d?)|-nox|-gtk)$/, ""));
+  return (
+    traits.get(name) ?? traits.get(name.replace(/(?:-?(?<![\d.])[\d.]+|\.(?:basic|tiny|nox|gtk\d?)|-nox|-gtk)$/, ""))
+  );
 }

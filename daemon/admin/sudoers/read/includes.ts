@@ -72,7 +72,7 @@ export function readSudoers(first: string, shortHostName: string, notes: Note[])
 export function statementsOf(file: string, content: Buffer): Statement[] {
   const raw = fromBuffer(content);
   // To sudo, what follows a stray CR in a comment is still the comment.
-  const stray = raw.includes("\n") && !raw.includes("\0") ? raw.search(/\r(?!\r*\n|$)/) : -1;
+  const stray = raw.includes("\n") && !raw.includes("\0") ? raw.search(/(?<!\r)\r(?!\r*\n|$)/) : -1;
   if (stray < 0) return parseSudoers(file, decodeText(content));
   const lines = raw.slice(0, stray).split("\n");
   const place = { file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 };

@@ -44,9 +44,9 @@ function readStatement(scanner: Scanner): Meaning[] {
   const alias = scanner.take(/(User|Runas|Host|Cmnd|Cmd)_Alias(?=[\s\\])/y);
   if (alias) return readAliases(scanner, alias[0].replace("Cmd", "Cmnd") as NameAlias | "Cmnd_Alias");
   const users = readList(scanner, readName);
-  let clauses = readClauses(scanner);
-  while (scanner.take(/:/y)) clauses = clauses.concat(readClauses(scanner));
-  return [{ kind: "rule", users, clauses }];
+  const parts = [readClauses(scanner)];
+  while (scanner.take(/:/y)) parts.push(readClauses(scanner));
+  return [{ kind: "rule", users, clauses: parts.flat() }];
 }
 
 function readAliases(scanner: Scanner, kind: NameAlias | "Cmnd_Alias"): Meaning[] {

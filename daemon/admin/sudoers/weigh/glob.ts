@@ -15,7 +15,9 @@ const PLAIN_SET = /^\[[!^]?(?![!^])(?:\[:[a-z]+:\]|[^\0- "'[\\\]\x7f-\xff])+\]$/
 
 /** Undefined if its meaning is in doubt. */
 export function readGlob(glob: string): Unit[] | undefined {
-  const units = (glob.match(UNIT) ?? []).map(readUnit);
+  // No set can start after the last ], and each [ there would search to the end for one.
+  const end = glob.lastIndexOf("]") + 1;
+  const units = [...(glob.slice(0, end).match(UNIT) ?? []), ...(glob.slice(end).match(/\\?./gs) ?? [])].map(readUnit);
   return units.every((unit) => unit !== undefined) ? units : undefined;
 }
 
@@ -44,6 +46,8 @@ export function hasWildcard(glob: string): boolean {
 /** Whether some text may match both. */
 export function globsMeet(one: string, other: string): boolean {
   if (!hasWildcard(one) && !hasWildcard(other)) return one === other;
+  const [start, otherStart] = [plainStart(one), plainStart(other)];
+  if (!start.startsWith(otherStart) && !otherStart.startsWith(start)) return false;
   const [ours, theirs] = [readGlob(one) ?? [STAR], readGlob(other) ?? [STAR]];
   // Each state is how far the text has come in each glob.
   const width = theirs.length + 1;
@@ -57,6 +61,11 @@ export function globsMeet(one: string, other: string): boolean {
     } else if (a && b && shareByte(a, b)) states.add(state + width + 1);
   }
   return false;
+}
+
+/** How every match starts. With a set or an escape anywhere, the whole glob may be in doubt. */
+function plainStart(glob: string): string {
+  return /[[\\]/.test(glob) ? "" : glob.split(/[*?]/, 1).join();
 }
 
 function shareByte(a: Unit, b: Unit): boolean {

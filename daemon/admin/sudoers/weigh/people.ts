@@ -16,21 +16,30 @@ export const EVERYONE: People = { listed: [{ kind: "all", name: "ALL" }], banned
 
 /** Numbers become the names that they have on this host. */
 export function peopleOf(list: readonly Member<Name>[], of: Role, host: Host): People {
-  let [listed, banned, isExact]: [Name[], Name[], boolean] = [[], [], true];
+  const [listed, banned] = [new Map<string, Name>(), new Map<string, Name>()];
+  let isExact = true;
   for (const { item, isNegated } of list) {
     for (const name of spelledOut(item, of, host)) {
-      const others = (names: Name[]): Name[] => names.filter((other) => !nameCovers(name, other));
-      [listed, banned] = [others(listed), others(banned)];
+      const key = `${name.kind} ${name.name}`;
+      for (const earlier of [listed, banned]) {
+        if (name.kind === "all") earlier.clear();
+        else earlier.delete(key);
+      }
       if (name.kind === "all") isExact = true;
       if (!isNegated) {
-        isExact &&= !banned.some((ban) => namesMeet(ban, name));
-        listed.push(name);
-      } else if (of !== "users" || listed.some((other) => namesMeet(other, name))) {
-        banned.push(name);
+        isExact &&= !meetsAny(name, banned.values());
+        listed.set(key, name);
+      } else if (of !== "users" || meetsAny(name, listed.values())) {
+        banned.set(key, name);
       }
     }
   }
-  return { listed, banned, isExact };
+  return { listed: [...listed.values()], banned: [...banned.values()], isExact };
+}
+
+function meetsAny(name: Name, others: Iterable<Name>): boolean {
+  for (const other of others) if (namesMeet(name, other)) return true;
+  return false;
 }
 
 function spelledOut(item: Name, of: Role, host: Host): Name[] {

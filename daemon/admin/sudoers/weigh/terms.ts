@@ -79,7 +79,7 @@ function secondsOf(text: string): number {
 
 /** Terms that give no more than either. */
 export function stricter(ours: Terms, theirs: Terms): Terms {
-  const path = ours.path.filter((folder) => theirs.path.includes(folder));
+  const path = inBoth(ours.path, theirs.path);
   const differs = ours.dir !== theirs.dir || ours.chroot !== theirs.chroot || path.length === 0;
   return {
     ...ours,
@@ -90,11 +90,16 @@ export function stricter(ours: Terms, theirs: Terms): Terms {
     timeout: Math.min(ours.timeout, theirs.timeout),
     umask: ours.umask | theirs.umask,
     path,
-    kept: ours.kept.filter((name) => theirs.kept.includes(name)),
+    kept: inBoth(ours.kept, theirs.kept),
     fixed: [...new Set([...ours.fixed, ...theirs.fixed])],
     othersPassword: ours.othersPassword ?? theirs.othersPassword,
     obstacle: ours.obstacle ?? theirs.obstacle ?? (differs ? "a different folder or PATH for some calls" : undefined),
   };
+}
+
+function inBoth(ours: readonly string[], theirs: readonly string[]): string[] {
+  const others = new Set(theirs);
+  return ours.filter((each) => others.has(each));
 }
 
 /** The names of the terms that differ, and matter. */

@@ -47,11 +47,12 @@ export function variablesOf(settings: readonly Setting[]): Variables {
   const kept = named.filter(
     (name) => /^[A-Za-z_]\w*\*?$/.test(name) && !barred.some((other) => globsMeet(name, other.replace(/=.*/, ""))),
   );
+  const passed = new Set(kept);
   const added = [...named, ...checked.filter((name) => !CHECKED.includes(name))];
   return {
     kept,
-    fixed: neutral((name) => !checked.includes(name) && !kept.includes(name)),
-    lost: added.filter((name) => !kept.includes(name) && !Object.hasOwn(NEUTRAL, name) && !/^LC_[A-Z_]+$/.test(name)),
+    fixed: neutral((name) => !checked.includes(name) && !passed.has(name)),
+    lost: added.filter((name) => !passed.has(name) && !Object.hasOwn(NEUTRAL, name) && !/^LC_[A-Z_]+$/.test(name)),
   };
 }
 
@@ -60,11 +61,14 @@ function neutral(isBarred: (name: string) => boolean): string[] {
 }
 
 function listOf(settings: readonly Setting[], wanted: string, initial: readonly string[]): readonly string[] {
-  let list = initial;
+  const list = new Set(initial);
   for (const { operator, value } of settings.filter(({ name }) => name === wanted)) {
     const words = typeof value === "string" ? value.split(/[ \t]+/).filter(Boolean) : [];
-    if (operator === "-=") list = list.filter((word) => !words.includes(word));
-    else list = [...new Set(operator === "+=" ? [...list, ...words] : words)];
+    if (operator === "=") list.clear();
+    for (const word of words) {
+      if (operator === "-=") list.delete(word);
+      else list.add(word);
+    }
   }
-  return list;
+  return [...list];
 }

@@ -14,11 +14,14 @@ export function mnemonicsOf(entries: readonly Entry[]): string[] {
   const wanted = tally(choices.flat());
   // op.access takes this one for a misspelt DEFAULT.
   const taken = new Set(["default", "defaults"]);
+  const lastNumbers = new Map<string, number>();
   return choices.map((names) => {
     const fewest = Math.min(...names.map((name) => wanted.get(name) ?? 0));
     const base = names.find((name) => wanted.get(name) === fewest) ?? "run";
     let mnemonic = base;
-    for (let number = 2; taken.has(mnemonic); number++) mnemonic = `${base}-${number}`;
+    let number = lastNumbers.get(base) ?? 1;
+    while (taken.has(mnemonic)) mnemonic = `${base}-${++number}`;
+    lastNumbers.set(base, number);
     taken.add(mnemonic);
     return mnemonic;
   });
@@ -33,7 +36,7 @@ function namesFor({ shape: { program, words }, grants: [{ users, terms }] }: Ent
   const who = users.listed[0]?.kind === "all" ? "everyone" : (users.listed[0]?.name ?? "");
   const telling = words.flatMap(textIn).filter((word) => !/^-[^-]/.test(word) || words.length === 1);
   const details = telling
-    .map((word) => word.replace(/.*\/(?=.)/, "").replace(/\.[a-z]+$/, ""))
+    .map((word) => word.replace(/^.*\/(?=.)/, "").replace(/\.[a-z]+$/, ""))
     .filter((word) => slug([word]));
   const stems = stemsOf(program, details, who);
   const marked = (stem: string[]): string[] => [...stem, terms.password ? "password" : "nopasswd"];

@@ -16,9 +16,8 @@ export function policyText(
   entries: readonly Entry[],
   notes: readonly Note[],
 ): string {
-  const shared = (entries[0]?.options.sharable ?? []).filter((option) =>
-    entries.every(({ options }) => options.sharable.includes(option)),
-  );
+  const sharable = entries.map(({ options }) => new Set(options.sharable));
+  const shared = new Set([...(sharable[0] ?? [])].filter((option) => sharable.every((each) => each.has(option))));
   const mnemonics = mnemonicsOf(entries);
   const remarks = new Map<Source, Note[]>();
   for (const note of notes.filter(({ kind }) => kind !== "note")) {
@@ -33,7 +32,7 @@ export function policyText(
   const used = new Set(entries.flatMap(sourcesOf));
   const order = new Map(sources.map((source, index) => [source, index]));
   const unused = sources.filter((source) => remarks.has(source) && !used.has(source));
-  const paragraphs = [...headings.map(comment), ...(shared.length > 0 ? [entryLines(["DEFAULT", ...shared])] : [])];
+  const paragraphs = [...headings.map(comment), ...(shared.size > 0 ? [entryLines(["DEFAULT", ...shared])] : [])];
   const addUnused = (before: number): void => {
     const count = unused.findIndex((source) => (order.get(source) ?? 0) >= before);
     for (const source of unused.splice(0, count < 0 ? unused.length : count))
@@ -55,9 +54,9 @@ export function policyText(
   return `${paragraphs.join("\n\n")}\n`;
 }
 
-function entryText(mnemonic: string, { shape, options }: Entry, shared: readonly string[]): string {
+function entryText(mnemonic: string, { shape, options }: Entry, shared: ReadonlySet<string>): string {
   const { words, patterns } = commandOf(shape);
-  const all = [...options.own, ...options.sharable.filter((option) => !shared.includes(option)), ...patterns];
+  const all = [...options.own, ...options.sharable.filter((option) => !shared.has(option)), ...patterns];
   return entryLines([`${mnemonic}  ${words.join(" ")};`, ...all]);
 }
 

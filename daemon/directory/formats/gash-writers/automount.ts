@@ -11,7 +11,7 @@ function homeOn({ options, locations }: VolumeRecord): string | [] {
   return mapLine(
     "",
     options,
-    locations.map((location) => `${location.replace(/\/+$/, "")}/&`),
+    locations.map((location) => `${location.replace(/(?<!\/)\/+$/, "")}/&`),
   );
 }
 

@@ -21,7 +21,7 @@ const spelled = ({ options, locations }: Mount): Definition => ({
   locations: locations.map(({ host, path }) => `${host}:${path}`),
 });
 const keyOf = ({ options, locations }: Definition): string =>
-  [options, ...locations.map((location) => location.replace(/\/+$/, ""))].join(" ");
+  [options, ...locations.map((location) => location.replace(/(?<!\/)\/+$/, ""))].join(" ");
 
 export async function importVolumes(
   { db, report, rows }: Importing,
