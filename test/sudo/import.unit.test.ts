@@ -182,3 +182,10 @@ test.each([
 ])("says where %j is malformed", (text, message) => {
   expect(() => converted(text)).toThrow(message);
 });
+
+test("of a rule that is repeated only the last counts, and rules that differ in anything are all kept", () => {
+  const [grant, refusal] = ["ann ALL = NOPASSWD: /bin/id\n", "ann ALL = !/bin/id\n"];
+  expect(lines(grant + refusal + grant)).toEqual(lines(grant));
+  expect(lines(refusal + grant + refusal)).toEqual([]);
+  expect(lines(`${grant}${refusal}bob ALL = !/bin/id\nann ALL = (bob) !/bin/id\n`)).toEqual([]);
+});

@@ -22,7 +22,7 @@ export function commandIndex(commands: readonly Command[]): (command: Command) =
 }
 
 /** How every call that matches starts. Two commands meet only if the start of one begins that of the other. */
-function fixedStart(command: Command): string {
+export function fixedStart(command: Command): string {
   const { kind, path, words } = command;
   if (path.startsWith("^")) return "";
   if (kind === "all") return "program\n";

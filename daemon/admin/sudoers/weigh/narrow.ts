@@ -1,8 +1,9 @@
 // In sudoers the last match decides, while every entry of a policy can be called by its mnemonic. So each grant must
 // give up here whatever a later rule, or a Defaults line, may refuse or make harder.
+import { groupBy } from "../../../../policy/multimap.ts";
 import { bytesOf } from "../../../../policy/text/bytes.ts";
 import type { Name, Note, Source } from "../read/syntax.ts";
-import { commandIndex } from "./command-index.ts";
+import { commandIndex, fixedStart } from "./command-index.ts";
 import { commandName } from "./commands.ts";
 import type { Host } from "./host.ts";
 import { isRoot, meetToday, nameText, type People, sharedNames, without } from "./people.ts";
@@ -52,20 +53,18 @@ export function grantsOf(
   host: Host,
   sayOf: (rule: SudoRule) => Say,
 ): Grant[] {
-  const tagKeys = rules.map(({ tags, isNegated }) => (isNegated ? "!" : JSON.stringify(tags)));
-  const near = commandIndex(rules.map(({ command }) => command));
+  const following = followersAmong(rules);
   const otherDefaults = defaultsAwayFromRoot(defaults, host).map((line) =>
     keepingFromRoot({ ...line, commands: undefined }, "runas_default"),
   );
   return rules.flatMap((rule, index) => {
     if (rule.isNegated || rule.users.listed.length === 0) return [];
     if (rule.doubt) return leaveOut(sayOf(rule), rule.doubt);
-    const following = near(rule.command).filter((at) => at > index);
-    const later = following
-      .flatMap((at) => (tagKeys[at] === tagKeys[index] ? [] : (rules[at] ?? [])))
-      .filter((other) => scopesMeet(rule, other, host));
-    const asCallers = following
-      .flatMap((at) => (isAsCaller(rules[at]) ? (rules[at] ?? []) : []))
+    const tags = tagKeyOf(rule);
+    const later = following(rule, index, (other) => tagKeyOf(other) !== tags).filter((other) =>
+      scopesMeet(rule, other, host),
+    );
+    const asCallers = (rule.targets.isSelf ? [] : following(rule, index, isAsCaller))
       .filter(({ users }) => !rule.users.listed.every(isRoot) && !users.listed.every(isRoot))
       .map((other) => keepingFromRoot(other, "()"));
     const notRoot = rule.targets.isSelf ? [] : [...otherDefaults, ...asCallers];
@@ -74,9 +73,34 @@ export function grantsOf(
   });
 }
 
+/**
+ * The function that it gives lists, in order, the wanted rules after this one whose command may meet its own. It asks
+ * about only one of those that are alike in their tags and in `isAsCaller`, since thousands may grant one command.
+ */
+function followersAmong(
+  rules: readonly SudoRule[],
+): (rule: SudoRule, index: number, isWanted: (other: SudoRule) => boolean) => SudoRule[] {
+  const placed = rules.map((rule, at) => ({ rule, at }));
+  const alike = [
+    ...groupBy(placed, ({ rule }) => `${isAsCaller(rule)} ${tagKeyOf(rule)} ${fixedStart(rule.command)}`).values(),
+  ];
+  const near = commandIndex(alike.flatMap(([first]) => first?.rule.command ?? []));
+  return ({ command }, index, isWanted) =>
+    near(command)
+      .map((at) => alike[at] ?? [])
+      .filter(([first]) => first && isWanted(first.rule))
+      .flatMap((all) => all.filter(({ at }) => at > index))
+      .sort((a, b) => a.at - b.at)
+      .map(({ rule }) => rule);
+}
+
+function tagKeyOf({ tags, isNegated }: SudoRule): string {
+  return isNegated ? "!" : JSON.stringify(tags);
+}
+
 /** Whether it is a grant under `()`, which runs a call without -u as the caller. */
-function isAsCaller(rule: SudoRule | undefined): boolean {
-  if (!rule?.targets.isSelf || rule.isNegated) return false;
+function isAsCaller(rule: SudoRule): boolean {
+  if (!rule.targets.isSelf || rule.isNegated) return false;
   return rule.targets.groups.listed.length + rule.targets.groups.banned.length === 0;
 }
 
@@ -95,9 +119,10 @@ function rivalsOf(
   const possible = defaults.filter((line) => scopesMeet(rule, line, host));
   const certain = new Set(possible.filter((line) => line.isCertain && scopeCovers(line, rule)));
   const uncertain = possible.filter((line) => !certain.has(line));
-  const termsUnder = ({ tags }: SudoRule, also?: Defaults): Terms => {
-    const settings = possible.flatMap((line) => (certain.has(line) || line === also ? line.settings : []));
-    const terms = termsOf([...settings, ...tags], host);
+  const order = new Map(possible.map((line, at) => [line, at]));
+  const termsUnder = ({ tags }: SudoRule, ...also: Defaults[]): Terms => {
+    const lines = [...certain, ...also].sort((a, b) => (order.get(a) ?? 0) - (order.get(b) ?? 0));
+    const terms = termsOf([...lines.flatMap(({ settings }) => settings), ...tags], host);
     return rule.command.kind === "edit" ? { ...terms, setenv: false } : terms;
   };
   const worstUnder = (other: SudoRule): Terms =>

@@ -68,7 +68,7 @@ export function rulesOf(
   for (const { source } of defaultsAwayFromRoot(defaults, host)) {
     notes.push({ source, kind: "narrowed", text: "runas_default: callers must give opd-sudo that user with -u" });
   }
-  return { rules, defaults, hostName };
+  return { rules: withoutRepeats(rules), defaults, hostName };
 
   function people(kind: NameAlias, list: List<Name>, source: Source, of: Role = "users"): People {
     return peopleOf(aliases.names(kind, list, source), of, host);
@@ -137,6 +137,25 @@ export function rulesOf(
       })),
     );
   }
+}
+
+/** The last match decides, so a rule that comes again later decides nothing. One in doubt stays, to be reported. */
+function withoutRepeats(rules: readonly SudoRule[]): SudoRule[] {
+  // A line's commands share its lists of people, which may be long.
+  const numbers = new Map<object | string, number>();
+  const numberOf = (part: object): number => {
+    if (!numbers.has(part)) {
+      const text = JSON.stringify(part);
+      if (!numbers.has(text)) numbers.set(text, numbers.size);
+      numbers.set(part, numbers.get(text) as number);
+    }
+    return numbers.get(part) as number;
+  };
+  const keys = rules.map(({ users, targets, command, tags, isNegated, doubt, alias }) =>
+    [...[users, targets, command, tags].map(numberOf), isNegated, alias, doubt].join(),
+  );
+  const last = new Map(keys.map((key, at) => [key, at]));
+  return rules.filter(({ doubt }, at) => doubt || last.get(keys[at] ?? "") === at);
 }
 
 /** The lines by which a call without -u may be for someone other than root. */
