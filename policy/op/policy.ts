@@ -21,6 +21,8 @@ export const WARNING_CODES = [
   "shell-syntax",
   "name-kind",
   "no-path",
+  "no-users",
+  "no-program",
   "dot-dot",
   "other-format",
   "any-command",

@@ -22,6 +22,12 @@ test("a clean policy passes", async () => {
   expect(await check()).toEqual({ status: 0, report: expect.not.stringMatching(/op\.access:\d/) });
 });
 
+test("an entry for nobody, with a missing program, gets hints that --strict allows", async () => {
+  writePolicy("x /no/such; environment=basic\n");
+  expect(await check(["--strict"])).toEqual({ status: 0, report: expect.stringMatching(/no-users.*no-program/s) });
+  expect((await check(["--host", "elsewhere"])).report).not.toContain("no-program");
+});
+
 test("a problem comes with its place, its line and a suggestion", async () => {
   writePolicy(`${GOOD}y /usr/bin/true;\n    grups=lab\n`);
   const { status, report } = await check();

@@ -206,6 +206,10 @@ test.each([
   ["Defaults env_reset", /import-sudoers/],
   ["x /bin/echo $1; $1=(ab|c)+", /op\.conf/],
   ["x /bin/echo a | $1;", /script/],
+  ["x /bin/echo $@;", /^write \$\*/],
+  ['x /bin/echo a "$@";', /^write \$\*/],
+  ['x "ls -l";', /^leave them out/],
+  ['x "/bin/ls $*";', /^leave them out/],
   ["x /usr/bin/dpkg -l;\ny /srv/job;", /environment=basic/],
 ])("%j gets one hint", async (text, mend) => {
   expect(await hintsOf(text, "draft")).toMatchObject([{ mend: expect.stringMatching(mend) }]);

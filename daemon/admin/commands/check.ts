@@ -10,6 +10,8 @@ import { delegatedNameHints } from "../review/delegated-names.ts";
 import { draftPolicy } from "../review/draft-policy.ts";
 import { habitHints } from "../review/hints/hints.ts";
 import { withOneErrorForSudoers } from "../review/hints/sudoers.ts";
+import { unusableHints } from "../review/hints/unusable.ts";
+import { programInspector } from "../review/inspect-program.ts";
 import { review } from "../review/review.ts";
 import { checkTests, testsText } from "./check-tests.ts";
 import { showProblems } from "./show-problems.ts";
@@ -27,9 +29,13 @@ export async function checkCommand(draft: string | undefined, options: Options):
   const contentOf = (file: string): Buffer => content ?? readFileSync(file);
   const accounts = await accountsFor(options);
   const { problems: found, rules } = await review(policy, accounts, accounts.names);
-  // These files describe another host, which may have another directory.
-  const delegated = options.passwd || options.group ? [] : await delegatedNameHints(policy, accounts);
-  const hints = [...delegated, ...(await habitHints(policy, policy.files, contentOf, accounts))];
+  // These files describe another host, which may have another directory and other programs.
+  const isElsewhere = Boolean(options.passwd || options.group);
+  const hints = [
+    ...(isElsewhere ? [] : await delegatedNameHints(policy, accounts)),
+    ...unusableHints(policy.rules.values(), isElsewhere || options.host ? undefined : programInspector()),
+    ...(await habitHints(policy, policy.files, contentOf, accounts)),
+  ];
   const problems = withOneErrorForSudoers(found, hints);
   const tests = options.tests === undefined ? undefined : await checkTests(options.tests, policy, accounts);
   const errors = problems.filter(({ severity }) => severity === "error").length;

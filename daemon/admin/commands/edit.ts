@@ -15,6 +15,8 @@ import { type AccessDiff, accessDiff, accessDiffText } from "../review/access-di
 import { delegatedNameHints } from "../review/delegated-names.ts";
 import { habitHints } from "../review/hints/hints.ts";
 import { withOneErrorForSudoers } from "../review/hints/sudoers.ts";
+import { unusableHints } from "../review/hints/unusable.ts";
+import { programInspector } from "../review/inspect-program.ts";
 import { review } from "../review/review.ts";
 import { showProblems } from "./show-problems.ts";
 
@@ -89,6 +91,7 @@ async function examineDraft(path: string, content: Buffer): Promise<AccessDiff |
   const contentOf = (file: string): Buffer => (file === path ? content : readFileSync(file));
   const hints = [
     ...(await delegatedNameHints(next, sources.accounts)),
+    ...unusableHints(next.rules.values(), programInspector()),
     ...(await habitHints(next, [...new Set([...old.files, path])], contentOf, sources.accounts)),
   ].filter(({ file }) => file === path);
   for (const text of showProblems([...withOneErrorForSudoers(ours, hints), ...hints], contentOf)) console.log(text);

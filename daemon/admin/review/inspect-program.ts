@@ -1,5 +1,6 @@
 import { lstatSync, readlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { codeOf } from "../../system/errors.ts";
 import type { Inspect, Inspection } from "./lint/finding.ts";
 
 const MOST_LINKS = 40;
@@ -21,9 +22,9 @@ export function programInspector(): Inspect {
 
 function inspect(path: string, chroot: string | undefined): Inspection {
   const root = walk("/", chroot ?? "/");
-  if (root.end === undefined) return { links: [], exposed: root.exposed };
-  const { links, exposed } = walk(root.end, path);
-  return { links, exposed: root.exposed ?? exposed };
+  if (root.end === undefined) return { links: [], exposed: root.exposed, isMissing: root.isMissing };
+  const { links, exposed, isMissing } = walk(root.end, path);
+  return { links, exposed: root.exposed ?? exposed, isMissing };
 }
 
 /** Resolves a path as the kernel would under this root, as far as it exists and can be seen. Paths are raw bytes. */
@@ -31,6 +32,7 @@ function walk(root: string, path: string): Walk {
   const ahead = path.split("/").filter(Boolean).reverse();
   const links: string[] = [];
   let exposed: Inspection["exposed"];
+  let isMissing: true | undefined;
   try {
     for (let at = "/"; links.length <= MOST_LINKS; ) {
       const outside = at === "/" ? root : join(root, at);
@@ -47,11 +49,11 @@ function walk(root: string, path: string): Walk {
       if (stats.uid !== 0) exposed ??= { path: outside, by: "owner" };
       if (stats.mode & 0o022) exposed ??= { path: outside, by: "mode" };
       const next = ahead.pop();
-      if (next === undefined) return { links: links.filter(Boolean), exposed, end: outside };
+      if (next === undefined) return { links: links.filter(Boolean), exposed, isMissing: false, end: outside };
       at = join(at, next);
     }
-  } catch {
-    // A draft may be for another host, so what is missing here is no fault.
+  } catch (error) {
+    if (["ENOENT", "ENOTDIR", "ENAMETOOLONG"].includes(codeOf(error) ?? "")) isMissing = true;
   }
-  return { links: links.filter(Boolean), exposed, end: undefined };
+  return { links: links.filter(Boolean), exposed, isMissing, end: undefined };
 }

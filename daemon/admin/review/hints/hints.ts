@@ -10,7 +10,7 @@ import { dotDotHints } from "./dot-dot.ts";
 import { type Known, knownAmong, nameHints, namesIn } from "./names.ts";
 import { noPathHints } from "./no-path.ts";
 import { patternHints } from "./patterns.ts";
-import { shellSyntaxHints } from "./shell-syntax.ts";
+import { shellSyntaxHints, shellWordHints } from "./shell-syntax.ts";
 import { sudoersHints } from "./sudoers.ts";
 import { listOf, type WrittenEntry, type WrittenFile, writtenFiles } from "./written.ts";
 
@@ -55,6 +55,7 @@ function inFile(file: WrittenFile, files: readonly WrittenFile[], hasErrors: boo
   const inEntry = (entry: WrittenEntry): Finding[] => [
     ...confSyntaxHints(entry),
     ...shellSyntaxHints(entry),
+    ...shellWordHints(entry),
     ...nameHints(entry, defaults, entry === defaults ? heirs : [], known),
     ...(macros.length > 0 ? [] : patternHints(entry)),
   ];
@@ -66,7 +67,7 @@ function inFile(file: WrittenFile, files: readonly WrittenFile[], hasErrors: boo
   ];
 }
 
-function asHint({ place, code, message, mend }: Finding): Hint[] {
+export function asHint({ place, code, message, mend }: Finding): Hint[] {
   if (!place) return [];
   const { file, line, column } = place;
   return [

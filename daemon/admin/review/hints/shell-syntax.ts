@@ -17,6 +17,27 @@ const READS_PATTERNS =
 const TAKES_TEXT = /^(?:-[a-z]*[ce]|-i?(?:name|path|regex|wholename)|--(?:ex|in)clude)$/;
 const ARGUMENT = /\$([1-9]\d*)/g;
 
+export const ONE_WORD = {
+  cause: "the quotes make one word of the whole command line",
+  mend: "leave them out, and quote only a single argument that holds a blank",
+} as const;
+
+/** The shell's `$@`, and a quoted command line where it causes an error that does not say so. */
+export function shellWordHints({ dialect, command }: WrittenEntry): Finding[] {
+  const findings: Finding[] = command
+    .filter(({ text }, at) => /^\$(?:@|\{@\})$/.test(text) && !TAKES_TEXT.test(command[at - 1]?.text ?? ""))
+    .map(({ text, place }) => ({
+      code: "shell-syntax",
+      place,
+      message: `${text} is the shell's word for the arguments, and here the program gets it as it stands`,
+      mend: "write $*, which passes each argument as a word of its own, and list what they may be with $*=",
+    }));
+  const [program] = command;
+  if (!program?.quoted.includes(true) || !/\s/.test(program.text)) return findings;
+  if (program.text.startsWith("/") && !(dialect === "access" && program.text.includes("$*"))) return findings;
+  return [...findings, { code: "no-program", place: program.place, message: ONE_WORD.cause, mend: ONE_WORD.mend }];
+}
+
 /** Quotes show that a word is meant as it stands. */
 export function shellSyntaxHints({ command, hasSemicolon, options }: WrittenEntry): Finding[] {
   const program = command[0]?.text ?? "";

@@ -17,4 +17,6 @@ export interface Inspection {
   readonly links: readonly string[];
   /** The first file or folder on the way that is not root's alone, by its path outside the chroot. */
   readonly exposed?: { readonly path: string; readonly by: "owner" | "mode" };
+  /** Absent when that cannot be seen, as below a folder that is closed to whoever checks. */
+  readonly isMissing?: boolean;
 }
