@@ -5,7 +5,7 @@ import { groupBy } from "../../policy/multimap.ts";
 import { type Bytes, bytesOf, textOf } from "../../policy/text/bytes.ts";
 import { WholeFile } from "./files/whole-file.ts";
 
-const PATH = "/etc/group.all";
+export const GROUP_ALL = "/etc/group.all";
 
 /** Every membership, in the format of /etc/group, for hosts that get their groups as files. */
 export class GroupAll {
@@ -39,7 +39,7 @@ function has(line: GroupLine, user: string): boolean {
 }
 
 const NO_GROUP_ALL = new GroupAll();
-const file = new WholeFile(PATH, (content) => new GroupAll(readGroupFile(PATH, content).lines));
+const file = new WholeFile(GROUP_ALL, (content) => new GroupAll(readGroupFile(GROUP_ALL, content).lines));
 
 /** A file that is being written, or that others than root can write, is in doubt. Its last sound lines may then deny, but not grant. */
 export function readGroupAll(): { readonly file: GroupAll; readonly isInDoubt: boolean } {

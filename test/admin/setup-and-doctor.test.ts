@@ -54,6 +54,24 @@ describe("opd setup", () => {
     expect(said).not.toContain("has no passwd line");
   });
 
+  test("--sudo names each PATH on which another sudo still comes first", async () => {
+    const other = writeFile("/opt/older/sudo", "", 0o755);
+    onTestFinished(() => {
+      for (const path of ["/etc/environment", "/usr/local/bin/sudo", "/usr/local/bin/sudoedit"]) rmSync(path);
+    });
+    async function warnings(own: string, logins: string) {
+      writeFile("/etc/environment", `#PATH=/bin\nPATH="${logins}"\n`);
+      const env = { PATH: `${own}:${process.env.PATH}` };
+      const { status, stderr } = await run("root", ["opd", "setup", "--sudo"], { env });
+      expect(status).toBe(0);
+      return stderr.match(/the .* finds .*/g);
+    }
+    const mend = `finds ${other} in place of /usr/local/bin/sudo; put /usr/local/bin first in it`;
+    const [good, bad] = ["/usr/local/bin:/opt/older", "/opt/older:/usr/local/bin"];
+    expect(await warnings(good, good)).toBeNull();
+    expect(await warnings(bad, bad)).toEqual([`the PATH ${mend}`, `the PATH of /etc/environment ${mend}`]);
+  });
+
   test("leaves a policy alone, and is for root only", async () => {
     const before = readFileSync("/etc/op.access");
     await succeeds("root", ["opd", "setup"]);
@@ -104,6 +122,16 @@ describe("opd doctor", () => {
     const { status, stdout } = await run("root", ["opd", "doctor"]);
     expect(stdout).toMatch(finding);
     expect(status).toBe(1);
+  });
+
+  test("warns that a ban keeps everyone out while /etc/group.all cannot be used", async () => {
+    onTestFinished(() => rmSync("/etc/group.all"));
+    const finding = async () => /^.* group\.all.*/m.exec((await run("root", ["opd", "doctor"])).stdout)?.[0];
+    const file = openSync(writeFile("/etc/group.all", "temps:x:6000:bob\n", 0o644), "a");
+    expect(await finding()).toMatch(/^warning .*being written.*keeps everyone out; .*holds it open/);
+    closeSync(file);
+    chownSync("/etc/group.all", uidOf("bob"), 0);
+    expect(await finding()).toMatch(/^warning .*not owned by root.*keeps everyone out; chown root \/etc\/group\.all$/);
   });
 
   test("warns of account lines that an aged password would skip", async () => {

@@ -13,7 +13,8 @@ import { editNsswitch, placedModule } from "../install/name-service.ts";
 import { checksOnlySudoMakes } from "../install/pam-file.ts";
 import { PACKAGED, placedFiles, UNIT_FOLDER } from "../install/placed-files.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "../install/program-files.ts";
-import { makeSudoLinks, refuseForeignLinks, removeSudoLinks } from "../install/sudo-links.ts";
+import { pathsThatHide } from "../install/search-path.ts";
+import { makeSudoLinks, refuseForeignLinks, removeSudoLinks, SUDO_LINKS } from "../install/sudo-links.ts";
 import { requireRoot } from "../output.ts";
 
 const WAY_IN = `\
@@ -80,7 +81,8 @@ export async function setupCommand({ sudo, nameService }: SetupOptions): Promise
   }
   if (!sudo) return;
   console.log(WAY_IN);
-  for (const { message, mend } of checksOnlySudoMakes()) console.error(`WARNING: ${message}; ${mend}`);
+  for (const { message, mend } of [...SUDO_LINKS.flatMap(pathsThatHide), ...checksOnlySudoMakes()])
+    console.error(`WARNING: ${message}; ${mend}`);
 }
 
 async function createAccounts(did: (step: string) => void): Promise<void> {

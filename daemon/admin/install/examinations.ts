@@ -1,10 +1,12 @@
 // What `opd doctor` looks at. Each examination changes nothing, and gives what it found wrong.
-import { closeSync, existsSync, lstatSync, realpathSync } from "node:fs";
-import { basename, delimiter, dirname, join } from "node:path";
+import { closeSync, lstatSync, realpathSync } from "node:fs";
+import { join } from "node:path";
 import { native } from "../../../native/addon.ts";
 import { describeProblem } from "../../../policy/text/problem.ts";
 import { POLICY_FILE, PolicyFiles } from "../../root/host/policy-files.ts";
 import { messageOf } from "../../system/errors.ts";
+import { WholeFile } from "../../system/files/whole-file.ts";
+import { GROUP_ALL } from "../../system/group-all.ts";
 import { STATE_FOLDER, STORE_FILE } from "../../system/paths.ts";
 import { readSettings } from "../../system/settings.ts";
 import { directoryAccount } from "../../system/state-folder.ts";
@@ -17,6 +19,7 @@ import { whyGroupsAreHidden } from "./name-service.ts";
 import { passedEndOfLife } from "./node-support.ts";
 import { examinePam } from "./pam-file.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
+import { firstOnPath, pathsThatHide } from "./search-path.ts";
 import { SUDO_CLIENT, SUDO_LINKS, stateOf } from "./sudo-links.ts";
 
 /** An examination may also throw: the error's message then holds the cause and the mend. */
@@ -92,6 +95,17 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
     return hidden ? [warning(hidden.message, hidden.mend)] : [];
   },
 
+  async "group.all"() {
+    const reading = new WholeFile(GROUP_ALL, () => undefined).read();
+    if (reading.kind === "loaded" || reading.kind === "missing") return [];
+    const { message, mend } =
+      reading.kind === "untrusted"
+        ? reading.problem
+        : { message: "being written", mend: "if this lasts, end the program that holds it open" };
+    const effect = "Meanwhile it gives nobody a group, and a ban such as groups=!temps keeps everyone out";
+    return [{ severity: "warning", message: `${GROUP_ALL} is ${message}. ${effect}`, mend }];
+  },
+
   async syslog() {
     const socket = native.connectDatagram("/dev/log");
     if (socket < 0)
@@ -117,19 +131,10 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
     return SUDO_LINKS.flatMap((link) => {
       if (stateOf(link) !== "ours")
         return warning(`${link} does not lead to ${SUDO_CLIENT}`, "run opd setup --sudo, or opd setup --no-sudo");
-      const first = firstOnPath(basename(link));
-      if (first && realpathSync(first) === realpathSync(link)) return [];
-      return warning(`the PATH finds ${first ?? "nothing"} in place of ${link}`, `put ${dirname(link)} first in it`);
+      return pathsThatHide(link);
     });
   },
 };
-
-function firstOnPath(name: string): string | undefined {
-  return (process.env.PATH ?? "")
-    .split(delimiter)
-    .map((folder) => join(folder, name))
-    .find(existsSync);
-}
 
 export function failed(cause: unknown): readonly Finding[] {
   return [error(messageOf(cause))];
