@@ -30,6 +30,17 @@ test("the directory outranks a stale /etc/group, and its owners and administrato
   expect((await who("groups=lab")).could).toEqual([]);
 });
 
+test("whom the entry bans could not add themselves, unless they can lift the ban", async () => {
+  const { name } = await newGroup();
+  const { name: barred } = await newGroup({ members: ["bob", "olive"] });
+  await asRoot("setgrp", { group: barred, mandatory: true });
+  await asRoot("addeligible", { group: name, who: ["alice", "bob", "mallory"] });
+  await asRoot("addmember", { group: "System:Administrators", who: ["olive"] });
+  expect((await who(`groups=${name}`)).could).toEqual(["alice", "bob", "mallory", "olive"]);
+  expect((await who(`groups=${name},!${barred} users=!mal.*`)).could).toEqual(["alice", "olive"]);
+  expect((await who(`groups=${name},!operators users=!bob/20200101`)).could).toEqual(["alice", "bob", "mallory"]);
+});
+
 test("gash's administrators could join the groups and netgroups that they may edit", async () => {
   const reach = { gids: "20000-20099", groupMask: "omg", userNetgroupMask: "omg" };
   await asRoot("admin.create", { name: "bob", code: "omg", commands: ["group", "netgroup"], ...reach });

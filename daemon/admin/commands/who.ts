@@ -7,7 +7,7 @@ import { PolicyFiles } from "../../root/host/policy-files.ts";
 import { describeAdmission } from "../../root/requests/op/explanation.ts";
 import { nameProblems } from "../../root/requests/op/name-problems.ts";
 import { type JsonOption, printJson, requireRoot } from "../output.ts";
-import { couldJoin } from "../people/could-join.ts";
+import { couldJoin, withoutBanned } from "../people/could-join.ts";
 import { nameSources } from "../people/name-sources.ts";
 import { admittedBy, populationFor } from "../people/population.ts";
 
@@ -34,8 +34,9 @@ export async function whoCommand(mnemonic: string, { json }: JsonOption): Promis
   const population = await populationFor(sources, [rule]);
   const admitted = admittedBy(rule, population);
   const users = [...admitted].map(([name, how]): Row => ({ user: printable(name), through: describeAdmission(how) }));
+  const joiners = await withoutBanned(await couldJoin(sources.directory, population), rule, sources);
   // A member who is also an owner is in both lists: removing them would not keep them out.
-  const couldAddThemselves = [...(await couldJoin(sources.directory, population))]
+  const couldAddThemselves = [...joiners]
     .filter(([name]) => admitted.get(bytesOf(name))?.kind !== "root")
     .map(([name, ways]): Row => ({ user: printable(bytesOf(name)), through: printable(bytesOf(ways.join("; "))) }));
   const { failure } = sources.directory;

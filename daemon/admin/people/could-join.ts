@@ -1,6 +1,11 @@
 import type { AdminRecord } from "../../../policy/gash/model.ts";
 import { isUnder, mayEditGroup } from "../../../policy/gash/privileges.ts";
+import { placeIn } from "../../../policy/op/admission.ts";
+import type { Rule } from "../../../policy/op/rule.ts";
+import { bytesOf, textOf } from "../../../policy/text/bytes.ts";
+import { bannedGroupsOf, groupsClearOf } from "../../root/requests/op/membership.ts";
 import { type DirectoryListing, groupsAmong } from "./directory-listing.ts";
+import type { NameSources } from "./name-sources.ts";
 import type { Population } from "./population.ts";
 
 const ADMINISTRATORS = "System:Administrators";
@@ -9,7 +14,7 @@ const ANY_USER = "System:AnyUser";
 /** Who could put themselves in a matching group or netgroup of the directory, and how. */
 export async function couldJoin(
   directory: DirectoryListing,
-  { managed, isOpenToNewGroups, openNetgroups }: Population,
+  { managed, isOpenToNewGroups, openNetgroups }: Pick<Population, "managed" | "isOpenToNewGroups" | "openNetgroups">,
 ): Promise<Map<string, string[]>> {
   const ways = new Map<string, Set<string>>();
   const add = (user: string, how: string): unknown => ways.set(user, (ways.get(user) ?? new Set<string>()).add(how));
@@ -63,6 +68,35 @@ export async function couldJoin(
     }
   }
   return new Map([...ways].sort(([a], [b]) => (a < b ? -1 : 1)).map(([user, how]) => [user, [...how]]));
+}
+
+/** Joining is no use to someone whom the entry bans, unless they could also free themselves of the ban. */
+export async function withoutBanned(
+  joiners: ReadonlyMap<string, string[]>,
+  rule: Rule,
+  { accounts, directory }: NameSources,
+): Promise<ReadonlyMap<string, string[]>> {
+  if (joiners.size === 0 || rule.bannedUsers.length + rule.bannedGroups.length === 0) return joiners;
+  // Only a full administrator, or someone who could become one, can leave a mandatory group of the directory.
+  const mighty = await couldJoin(directory, { managed: [ADMINISTRATORS], isOpenToNewGroups: false, openNetgroups: [] });
+  const managed = new Set((await directory.groups()).map(({ name }) => name));
+  const leavable = bannedGroupsOf([rule]).filter((name) => managed.has(textOf(name)));
+
+  const here = { groups: [], netgroups: [], host: accounts.host(), now: Date.now() / 1000 };
+  const names = [...joiners.keys()];
+  const users = await accounts.users(names.map(bytesOf));
+  const kept = new Map(joiners);
+  for (const [index, name] of names.entries()) {
+    const user = users[index];
+    if (!user) continue;
+    const clearOf = [
+      ...(await groupsClearOf(accounts, user, [rule])),
+      ...(mighty.has(name) || mighty.has(ANY_USER) ? leavable : []),
+    ];
+    const place = placeIn(rule, { ...here, user, clearOf });
+    if (place.kind === "stranger" && place.ban) kept.delete(name);
+  }
+  return kept;
 }
 
 /** Those of these that the directory has for users, and the ones inside them. */
