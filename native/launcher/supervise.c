@@ -191,6 +191,7 @@ void supervise(const struct plan *plan, pid_t command, struct outcome *outcome) 
 
   bool timed_out = end_time_limit();
   if (timed_out) {
+    signal_descendants(SIGKILL); // before the caller is heard again
     long long seconds = plan->timeout_ms / MS_PER_SECOND;
     snprintf(outcome->failure, sizeof outcome->failure, "the command timed out after %lld s", seconds);
   }

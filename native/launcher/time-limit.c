@@ -29,12 +29,12 @@ static bool settle(int outcome) {
 static void *enforce(void *unused) {
   sleep_until(deadline);
   if (!settle(TIMED_OUT)) return unused;
-  for (int number = SIGTERM; atomic_load(&state) == TIMED_OUT; number = SIGKILL) {
+  // Until the launcher exits, since it can be kept waiting after the command's end too.
+  for (int number = SIGTERM;; number = SIGKILL) {
     signal_descendants(number);
     signal_descendants(SIGCONT);
     sleep_until(now_ms() + GRACE_MS);
   }
-  return unused;
 }
 
 // Only after the command's birth: its change of ids must not meet a second thread in the memory that it borrows.
@@ -48,5 +48,5 @@ void start_time_limit(const struct plan *plan) {
 }
 
 bool end_time_limit(void) {
-  return atomic_exchange(&state, ENDED) == TIMED_OUT;
+  return !settle(ENDED);
 }
