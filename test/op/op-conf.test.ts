@@ -117,16 +117,41 @@ test("a timeout holds while the caller keeps the launcher waiting", async () => 
   await expect.poll(() => isAlive(Number(readFileSync("/tmp/pid", "utf8")))).toBe(false);
 });
 
+test("what outlives a command that timed out is ended while the caller keeps the launcher waiting", async () => {
+  const script = 'trap "" TERM; /bin/sleep 600 & trap - TERM; echo $$ $! >/tmp/pids; kill -STOP $$; wait';
+  writePolicy(`x /bin/sh -c '${script}'; users=bob timeout=1\n`);
+  const client = await RawClient.connect("bob");
+  await client.send(frame(opRequest("x")));
+  expect((await client.receive()).kind).toBe("granted");
+  await client.send(frame({ kind: "start", terminal: false, onTerminal: [false, false, false] }), { descriptors: 3 });
+  // Unanswered, this makes the launcher listen once more after the command's end.
+  expect((await client.receive()).kind).toBe("stopped");
+  const [command, child] = readFileSync("/tmp/pids", "utf8").split(" ").map(Number);
+  await expect.poll(() => isAlive(command)).toBe(false);
+  await client.sendLingeringSockets();
+  await client.send(Buffer.alloc(3));
+  await expect.poll(() => isAlive(child)).toBe(false);
+});
+
+test("rule 7: no password is asked for a fixed program whose file is refused", async () => {
+  writePolicy("x /usr/bin/id; users=bob fperms=700 password\n");
+  expect(await refused("bob", ["op", "-n", "x"])).toContain("has mode 755");
+});
+
 test("rule 7: root looks at no file of the caller's choice before the password", async () => {
   mkdirSync("/srv/private/there", { recursive: true, mode: 0o700 });
   writeFile("/srv/private/file", "", 0o640);
-  writePolicy("sh MAGIC_SHELL; users=bob fperms=755 password\nany ANY; users=bob password\n");
+  writeConf("sh MAGIC_SHELL; users=bob fperms=755 password\n");
+  writePolicy("any ANY; users=bob password\n");
   const asShell = (name: string) => refused("bob", ["op", "-n", "sh"], { env: { SHELL: `/srv/private/${name}` } });
-  expect(await asShell("file")).toBe(await asShell("absent"));
+  for (const name of ["file", "absent"]) expect(await asShell(name)).toContain("a password is needed");
+  await succeeds("bob", ["op", "--dry-run", "sh"], { env: { SHELL: "/srv/private/file" } });
   const listing = async (name: string) =>
     (await run("bob", ["opd-sudo", "-n", "-l", `/srv/private/${name}/../../../usr/bin/id`])).status;
   expect([await listing("there"), await listing("absent")]).toEqual([1, 1]);
   await succeeds("bob", ["opd-sudo", "-n", "-l", "/usr/bin/id"]);
+  writeConf("sh MAGIC_SHELL; users=bob fperms=755\n");
+  expect(await asShell("file")).toContain("has mode 640");
 });
 
 test("macros and DEFAULT reach into op.d, and a mnemonic in both dialects is off", async () => {

@@ -9,7 +9,7 @@ import { excerpt } from "../../../../policy/text/decode.ts";
 import { printable, quoted } from "../../../../policy/text/printable.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
 import type { Asked, Decision, Grant } from "./decision.ts";
-import { checkProgramFile } from "./program-file.ts";
+import { checkProgramFile, isProgramGuarded } from "./program-file.ts";
 
 export interface Explanation {
   readonly allowed: boolean;
@@ -45,7 +45,7 @@ export async function explain(
   );
   if (decision.kind === "refused") return { allowed: false, steps, reason: decision.reason };
 
-  const file = await checkProgramFile(accounts, decision);
+  const file = forRoot || !isProgramGuarded(decision.rule) ? await checkProgramFile(accounts, decision) : undefined;
   if (file && "reason" in file) return { allowed: false, steps, reason: file.reason };
   if (file) steps.push({ step: "program", text: "its owner and mode are as the entry demands" });
   const { password, rememberSeconds } = decision.rule;

@@ -27,7 +27,7 @@ import { type Asked, type Asker, type Decision, decide, type Grant } from "./dec
 import { ambiguousWord, readInvocation } from "./invocation.ts";
 import { listingJson, listingText, rulesOpenTo } from "./list.ts";
 import { askForPassword, type Credentials, forgetPassword, type PasswordServices, passwordMet } from "./password.ts";
-import { checkProgramFile } from "./program-file.ts";
+import { checkProgramFile, isProgramGuarded } from "./program-file.ts";
 
 export interface OpServices extends PasswordServices, EditServices {
   readonly policy: PolicyFiles;
@@ -173,10 +173,10 @@ export async function judgeGranted(
   const session = rule.opensSession ? await pamSessionFor(target.user?.name, caller.user.name) : undefined;
   if (session && "reason" in session) return session;
   const authentication = await passwordMet(services, caller, rule, attempt);
-  if (!authentication) return askForPassword(services, caller, rule, attempt, judgeAgain);
-  // After the password, since root looks at the file, and the caller may have chosen it.
-  const programFile = await checkProgramFile(services.accounts, grant);
+  const mayLook = authentication || !isProgramGuarded(rule);
+  const programFile = mayLook ? await checkProgramFile(services.accounts, grant) : undefined;
   if (programFile && "reason" in programFile) return programFile;
+  if (!authentication) return askForPassword(services, caller, rule, attempt, judgeAgain);
 
   const cookie = rule.xauth && (await (await xCookies()).cookieFor(services.accounts, grant, caller.user, attempt.env));
   const plan: Plan = {

@@ -1,4 +1,5 @@
 import { Ask, describeFailure, native } from "../../../../native/addon.ts";
+import type { Rule } from "../../../../policy/op/rule.ts";
 import { matches } from "../../../../policy/pattern/pattern.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
@@ -6,6 +7,12 @@ import { excerpt } from "../../../../policy/text/decode.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
 import type { ProgramFile } from "../../services/launch/plan.ts";
 import type { Grant } from "./decision.ts";
+
+/** Root must not look at a program of the caller's choice until they have given the entry's password. */
+export function isProgramGuarded({ password, command: [word] }: Rule): boolean {
+  const isFixed = word?.kind === "pieces" && word.pieces.every(({ kind }) => kind === "text");
+  return password !== undefined && !isFixed;
+}
 
 /** `fowners=` and `fperms=`. Undefined for a rule that has neither. */
 export async function checkProgramFile(

@@ -1,7 +1,6 @@
 // One `opd-sudo` call: read the flags, find the op call that the command line stands for, and go on as op does.
 
 import { ROOT } from "../../../../policy/ids.ts";
-import type { Rule } from "../../../../policy/op/rule.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf, NO_BYTES } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
@@ -15,7 +14,7 @@ import type { Asker } from "../op/decision.ts";
 import { rulesOpenTo } from "../op/list.ts";
 import { askForPassword, forgetPassword, passwordMet } from "../op/password.ts";
 import { askerOf, judgeGranted, type OpServices, withFields } from "../op/pipeline.ts";
-import { checkProgramFile } from "../op/program-file.ts";
+import { checkProgramFile, isProgramGuarded } from "../op/program-file.ts";
 import { realPath, searchHost } from "../op/search.ts";
 import type { Verdict } from "../verdict.ts";
 import { readInvocation } from "./invocation.ts";
@@ -140,7 +139,7 @@ async function judgeListing(services: SudoServices, call: SudoCall): Promise<Ver
   const isEdit = rule.command[0]?.kind === "edit";
   const path = program.startsWith("/") ? program : (`${folder ?? asker.workingFolder}/${program}` as Bytes);
   // No password has been given, so a path of the caller's choice tells them only what they could find out themselves.
-  const isGuarded = rule.password !== undefined && !hasFixedProgram(rule);
+  const isGuarded = isProgramGuarded(rule);
   if (!isEdit && rule.chroot === undefined) {
     const looker = isGuarded ? call.caller : target;
     const real = await realPath(path, looker);
@@ -150,10 +149,6 @@ async function judgeListing(services: SudoServices, call: SudoCall): Promise<Ver
   const file = isGuarded ? undefined : await checkProgramFile(accounts, found.decision);
   if (file && "reason" in file) return file;
   return { kind: "print", text: `${printable([isEdit ? "sudoedit" : program, ...args].join(" ") as Bytes)}\n` };
-}
-
-function hasFixedProgram({ command: [word] }: Rule): boolean {
-  return word?.kind === "pieces" && word.pieces.every(({ kind }) => kind === "text");
 }
 
 /** Whom -l is about. Another user is taken as after a plain login. */
