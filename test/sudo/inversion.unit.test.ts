@@ -63,3 +63,14 @@ test("rule 11: a large pattern uses up the effort sooner than a small one", () =
   expect(spent("[a-z:]*x")).toBeLessThan(MOST_EFFORT / 10);
   expect(spent("\\([a-z:]\\{1,300\\}\\)*x")).toBeGreaterThan(MOST_EFFORT / 2);
 });
+
+test.each(["$1", "$2"])("rule 11: every pattern of %s uses up effort, however small", (argument) => {
+  const spent = (count) => {
+    const effort = { left: MOST_EFFORT };
+    const patterns = Array.from({ length: count }, (_, n) => `.*x${n}`).join(",");
+    const rule = ruleOf(`/bin/p $1:$2; users=root ${argument}=${patterns}`);
+    Array.from(argumentsFor(rule, ["/bin/p", ":".repeat(200)], effort));
+    return MOST_EFFORT - effort.left;
+  };
+  expect(spent(20)).toBeGreaterThan(5 * spent(1));
+});

@@ -15,7 +15,7 @@ const EFFORT_OF_A_STEP = 64;
 const EFFORT_OF_A_GUESS = 8192;
 /** A longer value is left to the decision, which checks it on another thread. */
 const LONGEST_CHECKED = 4096;
-/** Each byte counts once more for so much of a pattern's size, beyond that of a usual pattern. */
+/** A byte counts once for each pattern that it meets, and once more for so much of its size beyond the usual. */
 const [SIZE_OF_A_BYTE, USUAL_SIZE] = [4, 16];
 /** Where op.conf's `$*` inside a word is kept, beside `$1` and the others. */
 const JOINED = 0;
@@ -100,7 +100,7 @@ function mayPass(choices: Choices, value: Bytes, effort: Effort): boolean {
 /** This runs on the event loop, for callers whom no entry admits too. */
 function isWorthMatching({ hasBackReferences, size }: Pattern, value: Bytes, effort: Effort): boolean {
   if (hasBackReferences || value.length > LONGEST_CHECKED) return false;
-  return spend(effort, (value.length * Math.max(0, size - USUAL_SIZE)) / SIZE_OF_A_BYTE);
+  return spend(effort, value.length * (1 + Math.max(0, size - USUAL_SIZE) / SIZE_OF_A_BYTE));
 }
 
 function someValueOf(choices: Choices): Bytes {
