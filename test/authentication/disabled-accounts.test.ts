@@ -62,8 +62,16 @@ test.each(["pam_late.so", "/srv/pam_late.so"])("rule 13: %s counts as soon as it
   ).trim();
   accountLines(`account [success=ok module_unknown=ignore default=bad] ${module}\naccount required pam_permit.so`);
   await succeeds("bob", ["op", "free"]);
+  // As cp leaves it for a moment.
+  writeFileSync(resolve(dirname(deny), module), "");
+  await succeeds("bob", ["op", "free"]);
   copyFileSync(deny, resolve(dirname(deny), module));
   expect(await refused("bob", ["op", "free"])).toContain("cannot be used");
+});
+
+test("an optional module whose path leads nowhere locks nobody out", async () => {
+  accountLines("account optional /etc/passwd/pam_gone.so\naccount required pam_permit.so");
+  for (const user of ["root", "bob"]) await succeeds(user, ["op", "free"]);
 });
 
 test("rule 13: a token does not speak for a disabled account", async () => {

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { type Reading, WholeFile } from "../../../system/files/whole-file.ts";
 import { linesOf, placesOf } from "../../../system/pam-config.ts";
 
@@ -8,14 +8,26 @@ const SERVICES = ["op", "other"];
 /** These modules of Linux-PAM look everything up afresh at each question. Any other may remember what it found. */
 const FORGETFUL = /^pam_(access|deny|listfile|localuser|nologin|permit|rootok|succeed_if|time|unix|usertype)\.so$/;
 
-/** Installing, upgrading or removing a module changes one of these. */
+/** Where PAM may look for a module that has no whole path. */
 function moduleFolders(): string[] {
-  const multiarch = readdirSync("/lib").flatMap((name) => (name.includes("-linux-") ? `/lib/${name}` : []));
-  return ["/lib", "/lib64", ...multiarch].map((folder) => `${folder}/security`).filter((folder) => existsSync(folder));
+  const libraries = ["/lib", "/lib64", "/usr/lib", "/usr/lib64"].filter((folder) => existsSync(folder));
+  const multiarch = libraries.flatMap((folder) =>
+    readdirSync(folder).flatMap((name) => (name.includes("-linux-") ? `${folder}/${name}` : [])),
+  );
+  const folders = [...libraries, ...multiarch].map((folder) => `${folder}/security`);
+  return [...new Set(folders.flatMap((folder) => (existsSync(folder) ? realpathSync(folder) : [])))];
+}
+
+/** Undefined for a module that PAM cannot reach either. */
+function changeTimeOf(path: string): number | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.ctimeMs;
+  } catch {
+    return undefined;
+  }
 }
 
 interface PamFile {
-  /** Those that it names by their whole path. */
   readonly modules: readonly string[];
   readonly includes: readonly string[];
   readonly isForgetful: boolean;
@@ -26,7 +38,7 @@ function parse(content: Buffer): PamFile {
   const lines = linesOf(content);
   const accountLines = [...lines.matchAll(/(?<!\S)\[?-?account\]?\s+(?=(\[[^\]]*\]|\S+)\s*(\S*))/gi)];
   return {
-    modules: accountLines.flatMap(([, , module = ""]) => (module.startsWith("/") ? module : [])),
+    modules: accountLines.map(([, , module = ""]) => module),
     includes: [...lines.matchAll(/(?:include|substack)\]?\s+(\S+)/gi)].map(([, name = ""]) => name),
     isForgetful: accountLines.every(
       ([, control = "", module = ""]) => /^(include|substack)$/.test(control) || FORGETFUL.test(module),
@@ -59,8 +71,9 @@ export class PamFiles {
       if (reading?.kind === "loaded") for (const included of reading.value.includes) names.add(included);
     }
     const modules = readings.flatMap((reading) => (reading?.kind === "loaded" ? reading.value.modules : []));
-    const times = [...this.#moduleFolders, ...modules]
-      .map((path) => statSync(path, { throwIfNoEntry: false })?.ctimeMs)
+    const times = [...new Set(modules)]
+      .flatMap((module) => (module.startsWith("/") ? module : this.#moduleFolders.map((at) => `${at}/${module}`)))
+      .map(changeTimeOf)
       .join();
     const [before, timesBefore] = [this.#readings, this.#moduleTimes];
     [this.#readings, this.#moduleTimes] = [readings, times];
