@@ -72,6 +72,9 @@ test.each([
     "follows the commented-out y",
   ]),
   ["x /p;\n#y:z+ /q;\n  users=.*", "follows the commented-out y:z+"],
+  ["x /p;\n#y\u2003/q;\n  users=.*", "follows the commented-out y"],
+  ["x /p;\n#y /q a\n#\tb;\n  users=.*", "follows the commented-out y"],
+  ["x /p;\n# y\n#   /q;\n  users=.*", "follows the commented-out y"],
 ])("%j is off, and its neighbours work", (entry, said) => {
   expect(outcome(`before /p;\n${entry}\nafter /p;`)).toEqual({
     working: ["before", "after"],
@@ -124,3 +127,10 @@ test("an option before the ; draws a warning", () => {
 test("a NUL in a comment does no harm", () => {
   expect(outcome("x /p; # \0")).toEqual({ working: ["x"], said: "" });
 });
+
+test.each(["# ask DBA first; they know", "# not ANY user; just ann", "# see /srv/notes\n# or ask; we know"])(
+  "the comment %j inside an entry is prose",
+  (comment) => {
+    expect(outcome(`x /p;\n${comment}\n  users=ann`).working).toEqual(["x"]);
+  },
+);

@@ -1,6 +1,7 @@
 import type { Bytes } from "../../text/bytes.ts";
 import { excerpt } from "../../text/decode.ts";
 import type { Place } from "../rule.ts";
+import { columnsOf } from "./characters.ts";
 import { LineReader } from "./line.ts";
 import { Report } from "./report.ts";
 import type { Token } from "./token.ts";
@@ -19,14 +20,16 @@ export interface Entry {
 
 const STARTS_ENTRY = /^[A-Za-z0-9]/;
 const STARTS_WITH_OPTION = /^[A-Za-z0-9][!-:<-~]*=/;
-/** A mnemonic, and a command that starts as a program can: with a path, an argument, a keyword or a macro. */
-const COMMENTED_OUT_ENTRY = /^#+\s*([A-Za-z0-9](?:[^\s;]*[^\s;:,])?)\s+["'\\]?(?:[/$]|[A-Z][A-Z0-9_]+\b|[A-Z][/;])/;
+const COMMENTED_OUT_NAME = /^#+\s*([A-Za-z0-9](?:[^\s;]*[^\s;:,])?)\s+["'\\]?/;
+/** How a command can start. Any other word in capitals is prose. */
+const STARTS_COMMAND = /^(?:[/$]|EDIT\s+["'\\]?[/$]|ANY\s*;|MAGIC_SHELL)/;
 
 /** Cuts a file into entries. The first one holds what comes before any mnemonic, which is normally nothing. */
 export function* readEntries(file: string, text: Bytes): Generator<Entry> {
   let entry = emptyEntry(false);
   let commentedOut: Bytes | undefined;
-  for (const [index, line] of text.split("\n").entries()) {
+  const lines = text.split("\n");
+  for (const [index, line] of lines.entries()) {
     const forgotIndent = STARTS_WITH_OPTION.test(line);
     if (STARTS_ENTRY.test(line) && !forgotIndent) {
       yield entry;
@@ -35,7 +38,7 @@ export function* readEntries(file: string, text: Bytes): Generator<Entry> {
     }
     const first = addWords(entry, new LineReader(file, index + 1, line as Bytes, entry.report));
     if (!first) {
-      commentedOut = commentedOutIn(line) ?? commentedOut;
+      commentedOut = commentedOutAt(lines, index, STARTS_COMMAND) ?? commentedOut;
       continue;
     }
     const owner = entry.startsInMargin ? entry.head[0]?.text : undefined;
@@ -48,10 +51,22 @@ export function* readEntries(file: string, text: Bytes): Generator<Entry> {
   yield entry;
 }
 
-/** The mnemonic, if the line is the first of an entry that was commented out. */
-export function commentedOutIn(line: string): Bytes | undefined {
-  if (!line.includes(";")) return undefined;
-  return COMMENTED_OUT_ENTRY.exec(line.replace(/\xc2?\xa0/g, " "))?.[1] as Bytes | undefined;
+/** The mnemonic, if this line is the first of an entry that was commented out. */
+export function commentedOutAt(lines: readonly string[], at: number, startsCommand: RegExp): Bytes | undefined {
+  const comment = commentAt(lines, at);
+  if (!comment.includes(";")) return undefined;
+  const text = Array.from(columnsOf(comment as Bytes)).join("");
+  const [head = "", name] = COMMENTED_OUT_NAME.exec(text) ?? [];
+  return startsCommand.test(text.slice(head.length)) ? (name as Bytes | undefined) : undefined;
+}
+
+/** With the comments below it that are indented further, since a command can take several lines. */
+function commentAt(lines: readonly string[], at: number): string {
+  let text = lines[at] ?? "";
+  const margin = /^#+[ \t]*(?=\w)/.exec(text)?.[0];
+  for (let next = at + 1; margin && [" ", "\t"].some((blank) => lines[next]?.startsWith(margin + blank)); next++)
+    text += lines[next]?.slice(margin.length);
+  return text;
 }
 
 /** The rest of a disabled entry would otherwise hand its users to the entry above. */

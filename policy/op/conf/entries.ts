@@ -1,7 +1,7 @@
 import type { Bytes } from "../../text/bytes.ts";
 import type { Problem } from "../../text/problem.ts";
 import { columnsOf } from "../access/characters.ts";
-import { checkContinuation, commentedOutIn, isSemicolon } from "../access/entries.ts";
+import { checkContinuation, commentedOutAt, isSemicolon } from "../access/entries.ts";
 import { Report } from "../access/report.ts";
 import { plainToken, type Token } from "../access/token.ts";
 import { MACRO_LINE, type Macros } from "./macros.ts";
@@ -25,6 +25,11 @@ export interface Entries {
   /** An error in the opening comments may hide a DEFAULT. */
   readonly hasUnclearStart: boolean;
 }
+
+/** With a path, an argument, or capitals, which may be a macro that is commented out as well. */
+const STARTS_COMMAND = /^(?:[/$]|[A-Z_][A-Z\d_]+\b|[A-Z][/;])/;
+/** It needs no `;`, and here it may follow an entry. */
+const COMMENTED_OUT_DEFAULT = /^#+\s*(DEFAULT)(?:\s*$|\s+[^\s=]+=)/;
 
 /** Cuts a file into entries, and adds its macros to those of the files before. */
 export function readEntries(file: string, text: Bytes, macros: Macros): Entries {
@@ -57,7 +62,11 @@ export function readEntries(file: string, text: Bytes, macros: Macros): Entries 
       commentedOut = undefined;
     }
     if (!entry) reader.next(true, opening);
-    else if (!addWords(entry, reader, macros)) commentedOut = commentedOutIn(line) ?? commentedOut;
+    else if (!addWords(entry, reader, macros))
+      commentedOut =
+        commentedOutAt(lines, place.line - 1, STARTS_COMMAND) ??
+        (COMMENTED_OUT_DEFAULT.exec(line)?.[1] as Bytes | undefined) ??
+        commentedOut;
     else if (commentedOut) {
       checkContinuation(place, entry.name.text, commentedOut, entry.report);
       commentedOut = undefined;
