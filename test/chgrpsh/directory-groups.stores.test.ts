@@ -91,6 +91,19 @@ describe(GROUP_ALL, () => {
     await refused("bob", ["op", "x"]);
   });
 
+  test("rule 14: a negative right holds while the file is in doubt", async () => {
+    const [{ name, gid }, object] = [await newGroup(), newName()];
+    await asRoot("setacl", { object, who: ["bob"], rights: "rw" });
+    await asRoot("setacl", { object, who: [`%${name}`], rights: "w", negative: true });
+    const rights = async () => (await asRoot("access", { object, who: "bob" })).rights;
+    expect(await rights()).toBe("rw");
+    // The directory can take no lease, so it doubts even a sound file for a second.
+    writeFile(GROUP_ALL, `${name}:*:${gid}:bob\n`);
+    expect(await rights()).toBe("r");
+    chmodSync(GROUP_ALL, 0o666);
+    expect(await rights()).toBe("r");
+  });
+
   test.each(["zero:*:0", "low:*:999", "disk:*:6", "alias:*:8000", "tapes:*:9112", "pag:*:1090519041"])(
     "rule 10: the line %s is ignored",
     async (line) => {

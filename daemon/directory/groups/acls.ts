@@ -48,8 +48,10 @@ export async function applying(
   const isOwn = ({ principal_id }: Applying): boolean => principal_id === id || principal_id === everyone;
   if (rows.every(isOwn)) return rows;
   // A membership of another scope, or in the host's files, gives nothing here, but what it denies is denied.
-  const { bannedWith, held } = await hostReachOf(context, id, (await namesOf(db, [id])).get(id) ?? name);
-  return rows.filter((row) => isOwn(row) || (row.negative ? bannedWith : held).has(row.principal_id));
+  const { bannedWith, held, isInDoubt } = await hostReachOf(context, id, (await namesOf(db, [id])).get(id) ?? name);
+  return rows.filter(
+    (row) => isOwn(row) || (row.negative ? isInDoubt || bannedWith.has(row.principal_id) : held.has(row.principal_id)),
+  );
 }
 
 /** What someone may do to principals that have a list. Those without one follow the owners' and members' usual rights. */

@@ -17,6 +17,8 @@ export interface HostReach extends Reach {
   /** The id of their primary group, if it is the directory's. */
   readonly primary: number | undefined;
   readonly graph: GraphAbove;
+  /** /etc/group.all cannot be used, so it might list them in any group. */
+  readonly isInDoubt: boolean;
 }
 
 export async function hostReachOf(
@@ -26,7 +28,7 @@ export async function hostReachOf(
 ): Promise<HostReach> {
   const gids = await within(WAIT_SECONDS, hostGidsOf(name), undefined);
   if (!gids) throw new Refused("the host's name service does not answer; try again");
-  const { file } = readGroupAll();
+  const { file, isInDoubt } = readGroupAll();
   const inFile = file.groupsOf(bytesOf(name)).flatMap((group) => file.find(bytesOf(group))?.gid ?? []);
   const groups = await inPages([...new Set([...gids, ...inFile])], (page) =>
     db.selectFrom("groups").select(["id", "gid"]).where("gid", "in", page).execute(),
@@ -35,7 +37,7 @@ export async function hostReachOf(
   const graph = new GraphAbove(db);
   await graph.load([id, ...listedIn]);
   const primary = groups.find(({ gid }) => gid === gids[0])?.id;
-  return { ...reachOf(graph, { user: id, listedIn, now }), primary, graph };
+  return { ...reachOf(graph, { user: id, listedIn, now }), primary, graph, isInDoubt };
 }
 
 /** The primary gid comes first. */
