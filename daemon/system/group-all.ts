@@ -41,7 +41,10 @@ function has(line: GroupLine, user: string): boolean {
 const NO_GROUP_ALL = new GroupAll();
 const file = new WholeFile(GROUP_ALL, (content) => new GroupAll(readGroupFile(GROUP_ALL, content).lines));
 
-/** A file that is being written, or that others than root can write, is in doubt. Its last sound lines may then deny, but not grant. */
+/**
+ * A file that is being written, or that others than root can write, is in doubt, and might list anyone in any group.
+ * Its last sound lines still keep their names and gids from the directory, and say what `keep_groups` means.
+ */
 export function readGroupAll(): { readonly file: GroupAll; readonly isInDoubt: boolean } {
   const reading = file.read();
   if (reading.kind === "loaded") return { file: reading.value, isInDoubt: false };

@@ -17,17 +17,20 @@ export interface Listing {
   readonly user: number;
   /** The directory's groups in which the host lists the user, their primary group too. */
   readonly listedIn: readonly number[];
+  /** Groups in which the host may or may not list the user. Every exclusion of one holds, and nothing else follows. */
+  readonly mightBeIn: readonly number[];
   readonly now: number;
   /** Without one, memberships of every scope are held. */
   readonly scope?: string;
 }
 
-export function reachOf(graph: Graph, { user, listedIn, now, scope }: Listing): Reach {
+export function reachOf(graph: Graph, { user, listedIn, mightBeIn, now, scope }: Listing): Reach {
   const listed = listedIn.map((group): Edge => ({ group, scope: GLOBAL, until: FOREVER, isFirm: true }));
+  const bars = [user, ...mightBeIn].flatMap((member) => graph.exclusionsOf(member));
   const own = groupsAt(now, user, graph);
   const widest = groupsAt(now, user, {
     edgesFrom: (member) => (member === user ? [...graph.edgesFrom(user), ...listed] : graph.edgesFrom(member)),
-    exclusionsOf: (member) => graph.exclusionsOf(member),
+    exclusionsOf: (member) => (member === user ? bars : graph.exclusionsOf(member)),
     scopeOf: (group) => graph.scopeOf(group),
     isMandatory: (group) => graph.isMandatory(group),
   });
@@ -35,7 +38,7 @@ export function reachOf(graph: Graph, { user, listedIn, now, scope }: Listing): 
     edge.until > now && appearsIn(edge.scope, scope ?? edge.scope) && own.has(edge.group) && widest.has(edge.group);
   return {
     bannedWith: new Set([...listedIn, ...own, ...widest]),
-    excludedFrom: new Set([user, ...widest].flatMap((member) => graph.exclusionsOf(member).map(({ group }) => group))),
+    excludedFrom: new Set([...bars, ...[...widest].flatMap((id) => graph.exclusionsOf(id))].map(({ group }) => group)),
     held: reachedFrom(user, graph, holds),
   };
 }

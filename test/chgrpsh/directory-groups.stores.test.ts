@@ -8,7 +8,7 @@ import { newGroup, newName } from "../host/groups.ts";
 import { refused, succeeds } from "../host/outcomes.ts";
 import { useDirectory } from "../host/use-directory.ts";
 
-const { syslog } = useDirectory();
+const { syslog, restartWith } = useDirectory();
 const GROUP_ALL = "/etc/group.all";
 afterEach(() => rmSync(GROUP_ALL, { force: true }));
 
@@ -101,6 +101,38 @@ describe(GROUP_ALL, () => {
     writeFile(GROUP_ALL, `${name}:*:${gid}:bob\n`);
     expect(await rights()).toBe("r");
     chmodSync(GROUP_ALL, 0o666);
+    expect(await rights()).toBe("r");
+  });
+
+  test("rule 14: an exclusion of a group holds for everyone while the file is in doubt, even after a restart", async () => {
+    const [temps, object] = [await newGroup(), newName()];
+    const [dept, plain] = [await newGroup({ members: ["alice", "bob"] }), await newGroup({ members: ["bob"] })];
+    const site = await newGroup({ members: [`%${dept.name}`] });
+    const kept = await newGroup({ members: ["bob"], mandatory: true });
+    for (const { name } of [dept, kept]) await asRoot("exclude", { group: name, who: [`%${temps.name}`] });
+    await asRoot("exclude", { group: plain.name, who: ["mallory"] });
+    await asRoot("setacl", { object, who: [`%${dept.name}`], rights: "r" });
+    writePolicy([dept, site, plain].map(({ name }) => `${name} /usr/bin/true; groups=${name}\n`).join(""));
+    const rights = async () => (await asRoot("access", { object, who: "bob" })).rights;
+    writeFile(GROUP_ALL, `${temps.name}:*:${temps.gid}:bob\n`, 0o666);
+    await restartWith("");
+
+    await refused("bob", ["op", dept.name]);
+    await refused("bob", ["op", site.name]);
+    await cannotAdd("alice", dept.name);
+    expect(await rights()).toBe("");
+    const why = await asRoot("why", { user: "bob", group: dept.name });
+    expect([why.isMember, why.exclusions.length]).toEqual([false, 1]);
+    const asking = ["grpadmin", "request", dept.name, "-reason", "work"];
+    expect(await refused("olive", asking)).toContain(`${GROUP_ALL} cannot be used`);
+    await succeeds("bob", ["op", plain.name]);
+    expect(await gidsAfter("bob", [`+${plain.name}`], [kept.gid])).toEqual([plain.gid, kept.gid]);
+
+    // A change has the stored memberships worked out again, and must not take the doubt into them.
+    await asRoot("addmember", { group: temps.name, who: ["mallory"] });
+    await asRoot("addmember", { group: dept.name, who: ["olive"] });
+    rmSync(GROUP_ALL);
+    for (const user of ["bob", "olive"]) await succeeds(user, ["op", site.name]);
     expect(await rights()).toBe("r");
   });
 

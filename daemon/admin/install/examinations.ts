@@ -102,7 +102,8 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
       reading.kind === "untrusted"
         ? reading.problem
         : { message: "being written", mend: "if this lasts, end the program that holds it open" };
-    const effect = "Meanwhile it gives nobody a group, and a ban such as groups=!temps keeps everyone out";
+    const effect =
+      "Meanwhile it gives nobody a group, and a ban such as groups=!temps, or an exclusion of a group, keeps everyone out";
     return [{ severity: "warning", message: `${GROUP_ALL} is ${message}. ${effect}`, mend }];
   },
 

@@ -2,6 +2,7 @@
 import { eligibleUntil } from "../../../policy/groups/eligibility.ts";
 import { GLOBAL } from "../../../policy/groups/scope.ts";
 import { FOREVER } from "../../../policy/groups/spans.ts";
+import { GROUP_ALL } from "../../system/group-all.ts";
 import { RIGHT } from "../formats/groups/right-letters.ts";
 import { applying } from "../groups/acls.ts";
 import { type HostReach, hostReachOf } from "../groups/host-reach.ts";
@@ -35,6 +36,8 @@ export async function requireWayIn(context: Context, group: GroupRow, { id = 0, 
   if (await isInactive(db, group.id, now)) throw new Refused(`${group.name} is inactive, so nobody can join it`);
   if (await isInactive(db, id, now)) throw new Refused(`the account ${name} is inactive`);
   const reach = await hostReachOf(context, id, name);
+  if (reach.mightBeIn.some((other) => reach.graph.exclusionsOf(other).some((bar) => bar.group === group.id)))
+    throw new Refused(`${group.name} excludes a group, and nobody can join it while ${GROUP_ALL} cannot be used`);
   if (reach.excludedFrom.has(group.id))
     throw new Refused(`${name} is excluded from ${group.name}, and stays out until that is lifted`);
   return reach;

@@ -19,6 +19,8 @@ export interface HostReach extends Reach {
   readonly graph: GraphAbove;
   /** /etc/group.all cannot be used, so it might list them in any group. */
   readonly isInDoubt: boolean;
+  /** The groups whose exclusions hold for everyone because of that. */
+  readonly mightBeIn: readonly number[];
 }
 
 export async function hostReachOf(
@@ -29,15 +31,17 @@ export async function hostReachOf(
   const gids = await within(WAIT_SECONDS, hostGidsOf(name), undefined);
   if (!gids) throw new Refused("the host's name service does not answer; try again");
   const { file, isInDoubt } = readGroupAll();
-  const inFile = file.groupsOf(bytesOf(name)).flatMap((group) => file.find(bytesOf(group))?.gid ?? []);
+  const inFile = isInDoubt ? [] : file.groupsOf(bytesOf(name)).flatMap((group) => file.find(bytesOf(group))?.gid ?? []);
   const groups = await inPages([...new Set([...gids, ...inFile])], (page) =>
     db.selectFrom("groups").select(["id", "gid"]).where("gid", "in", page).execute(),
   );
   const listedIn = groups.map((group) => group.id);
+  const excluded = db.selectFrom("exclusions").select("member_id").distinct().where("member_id", "<", 0);
+  const mightBeIn = isInDoubt ? (await excluded.execute()).map(({ member_id }) => member_id) : [];
   const graph = new GraphAbove(db);
-  await graph.load([id, ...listedIn]);
+  await graph.load([id, ...listedIn, ...mightBeIn]);
   const primary = groups.find(({ gid }) => gid === gids[0])?.id;
-  return { ...reachOf(graph, { user: id, listedIn, now }), primary, graph, isInDoubt };
+  return { ...reachOf(graph, { user: id, listedIn, mightBeIn, now }), primary, graph, isInDoubt, mightBeIn };
 }
 
 /** The primary gid comes first. */

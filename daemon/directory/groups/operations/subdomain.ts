@@ -63,7 +63,7 @@ export const SUBDOMAIN_OPERATIONS: Definitions<"cps" | "why"> = {
         return { ...named, isMember: id >= 0 && id !== ANONYMOUS.id, path: [], exclusions: [] };
 
       const reach = await hostReachOf(context, id, id < 0 ? "" : subject.name);
-      const { graph, held, bannedWith } = reach;
+      const { graph, held, bannedWith, mightBeIn } = reach;
       const isPrimary = reach.primary === group.id && !reach.excludedFrom.has(group.id);
       const isMember = held.has(group.id) || isPrimary;
       const way = isMember
@@ -71,7 +71,7 @@ export const SUBDOMAIN_OPERATIONS: Definitions<"cps" | "why"> = {
         : (wayUp(graph, id, group.id, (edge) => edge.until > now) ?? wayUp(graph, id, group.id, () => true));
       const onHost = isPrimary ? "primary" : !isMember && bannedWith.has(group.id) ? "listed" : undefined;
       const onTheWay = new Set([group.id, ...(way ?? []).map(({ group_id }) => group_id)]);
-      const bars = [id, ...bannedWith].flatMap((member_id) =>
+      const bars = [...new Set([id, ...bannedWith, ...mightBeIn])].flatMap((member_id) =>
         graph
           .exclusionsOf(member_id)
           .filter((bar) => onTheWay.has(bar.group) && !held.has(bar.group))

@@ -10,7 +10,8 @@ import type { DirectoryFacts } from "./weigh.ts";
 interface Asked {
   readonly user: User;
   readonly gids: readonly Gid[];
-  readonly file: GroupAll;
+  /** Undefined while it is in doubt, when it might list the user in any group. */
+  readonly file: GroupAll | undefined;
 }
 
 /** Gathers what one snapshot of the directory says about groups, and about one user in them. */
@@ -49,12 +50,14 @@ export class DirectorysWord {
   /** Null if the host lists the user in nothing that the directory does not, as is usual: the stored answers stand. */
   #reachOf({ user, gids, file }: Asked): Reach | null {
     const directory = this.#directory;
-    const inFile = file.groupsOf(user.name).flatMap((name) => file.find(bytesOf(name))?.gid ?? []);
+    const inFile = file?.groupsOf(user.name).flatMap((name) => file.find(bytesOf(name))?.gid ?? []) ?? [];
+    const mightBeIn = file ? [] : directory.graph.excludedGroups();
     const listed = [...new Set([user.gid, ...gids, ...inFile])].flatMap((gid) => directory.find(gid) ?? []);
-    if (listed.every((group) => directory.membership(user.name, group))) return null;
+    if (mightBeIn.length === 0 && listed.every((group) => directory.membership(user.name, group))) return null;
     return reachOf(directory.graph, {
       user: directory.graph.idOf(user.name),
       listedIn: listed.map(({ id }) => id),
+      mightBeIn,
       now: Date.now() / 1000,
       scope: this.#scope,
     });

@@ -41,9 +41,10 @@ export class Groups {
     const isReserved = (gid: number): boolean => reserved(gid) !== undefined;
     const { file, isInDoubt } = readGroupAll();
     const { hosts, gids } = await this.#askHost(keys, user);
+    const asked = user && { user, gids, file: isInDoubt ? undefined : file };
 
     const candidates = await this.cache.read((directory) => {
-      const word = new DirectorysWord(directory, this.settings.directory.scope, user && { user, gids, file });
+      const word = new DirectorysWord(directory, this.settings.directory.scope, asked);
       return keys.map((key) => {
         const host = hosts.get(key);
         const claims = host ? { host } : claimsTo(key, directory, file, isReserved);

@@ -8,7 +8,7 @@ import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
 const Link = v.object({ group_id: v.number(), firm: v.optional(v.number(), 0) });
 const Member = v.object({ ...Link.entries, scope: v.string(), until: v.nullable(v.number()) });
 const Group = v.object({ scope: v.string(), mandatory: v.number() });
-const User = v.object({ id: v.number() });
+const Principal = v.object({ id: v.number() });
 
 /** The cache's memberships and exclusions, read as they are asked for. */
 export class CachedGraph implements Graph {
@@ -20,7 +20,9 @@ export class CachedGraph implements Graph {
 
   /** 0 for someone whom the directory has not met. */
   idOf(user: Bytes): number {
-    return this.#read(User, "select id from principals where kind = 'user' and name = :key", textOf(user))[0]?.id ?? 0;
+    return (
+      this.#read(Principal, "select id from principals where kind = 'user' and name = :key", textOf(user))[0]?.id ?? 0
+    );
   }
 
   edgesFrom(member: number): Edge[] {
@@ -33,6 +35,12 @@ export class CachedGraph implements Graph {
   exclusionsOf(member: number): Exclusion[] {
     const rows = this.#read(Link, "select * from exclusions where member_id = :key", member);
     return rows.map(({ group_id, firm }) => ({ group: group_id, isFirm: firm === 1 }));
+  }
+
+  /** The groups that some group excludes. */
+  excludedGroups(): number[] {
+    const query = "select distinct member_id as id from exclusions where member_id < :key";
+    return this.#read(Principal, query, 0).map(({ id }) => id);
   }
 
   scopeOf(group: number): string {
