@@ -52,6 +52,12 @@ export function qualified(host: string, domain: string): string {
   return name.includes(".") ? name.replace(/\.$/, "") : `${name}.${domain}`;
 }
 
+/** A home in a map is `USER=VOLUME`. This is several times quicker than `split`. */
+export function partsOfHome(home: string): [user: string, volume: string] {
+  const at = home.indexOf("=");
+  return [home.slice(0, at), home.slice(at + 1)];
+}
+
 /** The alias that gash keeps for a user netgroup. */
 export function aliasOfNetgroup(name: string): string | undefined {
   return /^(.+)-u$/.exec(name)?.[1];

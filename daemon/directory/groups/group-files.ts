@@ -1,6 +1,7 @@
 import { groupFileLine } from "../../../policy/groups/group-file.ts";
 import { appearsIn } from "../../../policy/groups/scope.ts";
 import { groupBy } from "../../../policy/multimap.ts";
+import { eachRecord } from "../formats/gash-writers/remembering.ts";
 import type { Db } from "../store/engine.ts";
 import type { Past } from "../store/journal.ts";
 import { inPages, pagesOf } from "../store/pages.ts";
@@ -31,10 +32,13 @@ export async function groupFiles(db: Db, scope: string, now: number, past?: Past
   return { ...joinedLines(lines), elsewhere };
 }
 
+const loginLines = eachRecord(({ login }: GroupLines) => login);
+const everyLines = eachRecord(({ every }: GroupLines) => every);
+
 /** In the order of the gids. */
 export function joinedLines(lines: readonly GroupLines[]): Omit<GroupFiles, "elsewhere"> {
   const sorted = lines.toSorted((a, b) => a.gid - b.gid);
-  return { group: sorted.map(({ login }) => login).join(""), "group.all": sorted.map(({ every }) => every).join("") };
+  return { group: loginLines(sorted), "group.all": everyLines(sorted) };
 }
 
 /** Of all groups, of all as they once were, or of only some. */

@@ -1,5 +1,5 @@
 import type { Settings } from "../../system/settings.ts";
-import { type Password, shadowFile } from "../formats/gash-writers/accounts.ts";
+import { type Password, shadowFile, shadowTimes } from "../formats/gash-writers/accounts.ts";
 import { Remembered } from "../formats/gash-writers/remembering.ts";
 import { loadPasswords } from "../gash/files.ts";
 import type { Ids, Stored } from "../gash/load/rows.ts";
@@ -18,9 +18,9 @@ export class LatestShadow {
   /** Undefined stands for all. */
   #stale: Ids;
 
-  /** The line of an inactive account changes when it expires. */
+  /** When it will be out of date with no change made. */
   until(now: number): number {
-    const ends = (this.#passwords ?? []).map(({ active, expires }) => (active || expires === null ? 0 : expires));
+    const ends = shadowTimes(this.#passwords ?? []);
     return ends.reduce((first, end) => (end > now ? Math.min(first, end) : first), Number.POSITIVE_INFINITY);
   }
 

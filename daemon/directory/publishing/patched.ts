@@ -11,10 +11,27 @@ export function patched<Item extends { readonly id: number; readonly name: strin
   fresh: readonly Item[],
 ): Item[] {
   const stale = ids && new Set(ids);
-  const replaced = new Map(old.filter(({ id }) => stale?.has(id) ?? true).map((one) => [one.name, one]));
+  const kept: Item[] = [];
+  const replaced = new Map<string, Item>();
+  for (const one of old) {
+    if (stale?.has(one.id) ?? true) replaced.set(one.name, one);
+    else kept.push(one);
+  }
   const current = fresh.map((one) => {
     const earlier = replaced.get(one.name);
     return earlier && isDeepStrictEqual(earlier, one) ? earlier : one;
   });
-  return (stale ? old.filter(({ id }) => !stale.has(id)) : []).concat(current).sort(byName);
+  // Sorting the whole list again would read every name in it.
+  for (const one of current.sort(byName)) kept.splice(placeFor(one, kept), 0, one);
+  return kept;
+}
+
+function placeFor<Item extends { readonly name: string }>(item: Item, sorted: readonly Item[]): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (byName(sorted[middle] as Item, item) <= 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

@@ -1,9 +1,19 @@
-import { closeSync, fchmodSync, fsyncSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  fchmodSync,
+  fsyncSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, join } from "node:path";
 
 /** Puts new content in place in one step, and on disk. False if the file held it already. */
 export function replaceFile(path: string, content: string | Buffer, mode: number): boolean {
-  if (holds(path, Buffer.from(content))) return false;
+  if (holds(path, content)) return false;
   const draft = join(dirname(path), `.${basename(path)}.new`);
   rmSync(draft, { force: true });
   const file = openSync(draft, "wx", 0o600);
@@ -29,9 +39,9 @@ export function syncFolder(path: string): void {
   }
 }
 
-function holds(path: string, content: Buffer): boolean {
+function holds(path: string, content: string | Buffer): boolean {
   try {
-    return readFileSync(path).equals(content);
+    return statSync(path).size === Buffer.byteLength(content) && readFileSync(path).equals(Buffer.from(content));
   } catch {
     return false;
   }

@@ -84,6 +84,6 @@ export function gashFiles(
   add("dialin", { type, user, system }, dialInFile);
   add("auto.vol", { volume }, volumeMap);
   add("home maps", { volume, homemap, users }, (from, own) => homeMaps(from, from.users, own));
-  add("zones", { system, domain, serials }, (from) => zoneFiles(from, from.domain, from.serials));
+  add("zones", { system, domain, serials }, (from) => zoneFiles(from, from.domain, from.serials, earlier));
   return { files, notes };
 }

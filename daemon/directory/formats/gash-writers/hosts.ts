@@ -1,12 +1,12 @@
 import type { AllRecords, SystemRecord } from "../../../../policy/gash/model.ts";
 import { fileOf, NIS_RECORD, runsOf } from "./lines.ts";
-import { perRecord } from "./remembering.ts";
+import { eachRecord } from "./remembering.ts";
 
 /** Names that every host has for itself, and those that a resolver would read as an address. */
 const NO_SHORT_NAME = /^(localhost|ip6-.*|\d+|0x[\da-f]*)$|\./;
 
 /** The system's name comes first on each line, since that is what netgroups hold. */
-const hostsLines = perRecord(({ name, aliases, interfaces }: SystemRecord, domain: string) => {
+const hostsLines = eachRecord(({ name, aliases, interfaces }: SystemRecord, domain: string) => {
   const shortOf = (full: string): string | [] => {
     const short = full.slice(0, -domain.length - 1);
     return full.endsWith(`.${domain}`) && !NO_SHORT_NAME.test(short) ? short : [];
@@ -23,14 +23,18 @@ const hostsLines = perRecord(({ name, aliases, interfaces }: SystemRecord, domai
 });
 
 export function hostsFile({ system }: Pick<AllRecords, "system">, domain: string): string {
-  return system.map((one) => hostsLines(one, domain)).join("");
+  return hostsLines(system, domain);
 }
 
-export function ethersFile({ system }: Pick<AllRecords, "system">): string {
+/** A system's interfaces may share a card. Two systems never do. */
+const ethersLines = eachRecord(({ name, interfaces }: SystemRecord) => {
   const names = new Map<string, string>();
-  for (const { name, interfaces } of system)
-    for (const one of interfaces) if (one.ether && !names.has(one.ether)) names.set(one.ether, one.name ?? name);
-  return fileOf([...names].map(([ether, name]) => `${ether}\t${name}`));
+  for (const one of interfaces) if (one.ether && !names.has(one.ether)) names.set(one.ether, one.name ?? name);
+  return fileOf([...names].map(([ether, host]) => `${ether}\t${host}`));
+});
+
+export function ethersFile({ system }: Pick<AllRecords, "system">): string {
+  return ethersLines(system);
 }
 
 export function dialInFile(records: Pick<AllRecords, "type" | "user" | "system">): string {

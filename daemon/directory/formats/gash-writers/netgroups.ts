@@ -76,30 +76,48 @@ function* partNames(name: string, taken: ReadonlySet<string>): Generator<string,
   }
 }
 
+const BUCKETS = 1 << 16;
+
+function bucketOf(word: string): number {
+  let hash = 0;
+  for (let at = 0; at < word.length; at++) hash = (hash * 31 + word.charCodeAt(at)) % BUCKETS;
+  return hash;
+}
+
+/** So that a line that has not changed need not be read word by word. */
+const outlineOf = perRecord(([, words]: Line) => ({
+  netgroups: words.filter((word) => word[0] !== "("),
+  buckets: words.map(bucketOf),
+  longestWord: words.reduce((most, { length }) => Math.max(most, length), 0),
+}));
+
 /** revnetgroup makes one record of all the netgroups that hold a member, and no layout can shorten that. */
 function overfullReverseRecords(lines: readonly Line[]): string[] {
   const inside = new Map<string, string[]>();
-  for (const [name, words] of lines) for (const word of words) if (word[0] !== "(") append(inside, word, name);
+  for (const line of lines) for (const inner of outlineOf(line).netgroups) append(inside, inner, line[0]);
   const withAllAbove = (names: readonly string[]): string => {
     const above = new Set(names);
     for (const name of above) for (const outer of inside.get(name) ?? []) above.add(outer);
     return [...above].join();
   };
-  // This counts a netgroup once for each way to it, so it is quick, and only those who seem too long need a closer look.
-  const atMost = new Map<string, number>();
-  let longest = 0;
-  for (const [name, words] of lines) {
-    const length = withAllAbove([name]).length + 1;
-    for (const word of words) {
-      const sum = (atMost.get(word) ?? word.length) + length;
-      atMost.set(word, sum);
-      longest = Math.max(longest, sum);
+  // This counts a netgroup once for each way to it, and adds up the members who share a bucket. So it is quick and never
+  // too low, and only those who seem too long need a closer look.
+  const atMost = new Uint32Array(BUCKETS);
+  let [longestList, longestWord] = [0, 0];
+  for (const line of lines) {
+    const outline = outlineOf(line);
+    const length = withAllAbove([line[0]]).length + 1;
+    longestWord = Math.max(longestWord, outline.longestWord);
+    for (const bucket of outline.buckets) {
+      const sum = (atMost[bucket] ?? 0) + length;
+      atMost[bucket] = sum;
+      longestList = Math.max(longestList, sum);
     }
   }
-  if (longest <= NIS_RECORD) return [];
+  if (longestWord + longestList <= NIS_RECORD) return [];
   const holders = new Map<string, string[]>();
   for (const [name, words] of lines)
-    for (const word of words) if ((atMost.get(word) ?? 0) > NIS_RECORD) append(holders, word, name);
+    for (const word of words) if (word.length + (atMost[bucketOf(word)] ?? 0) > NIS_RECORD) append(holders, word, name);
   return [...holders].flatMap(([word, direct]) => {
     const [, host, user, domain] = /^\((.*),(.*),(.*)\)$/.exec(word) ?? [];
     if (!host) return [];

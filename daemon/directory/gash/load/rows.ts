@@ -39,6 +39,7 @@ export async function lists(
   { from, owner, item, order }: ListSource,
   ids: Ids,
 ): Promise<(id: number) => string[]> {
+  if (ids?.length === 0) return () => [];
   const query = sql<{
     owner: number;
     item: string;
