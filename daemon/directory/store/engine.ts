@@ -59,6 +59,11 @@ export async function revisionOf(db: Db): Promise<number> {
   return (await db.selectFrom("state").select("revision").executeTakeFirstOrThrow()).revision;
 }
 
+/** After a restore the same revision can stand for another change, but not with the same token. */
+export async function tokenAt(db: Db, revision: number): Promise<string | undefined> {
+  return (await db.selectFrom("history").select("token").where("revision", "=", revision).executeTakeFirst())?.token;
+}
+
 /** Closes the engine afterwards. */
 export async function using<Open extends Engine, T>(engine: Open, work: (engine: Open) => Promise<T>): Promise<T> {
   try {

@@ -1,7 +1,7 @@
 // The SQLite file as a cache of the site's database. The table `mirror`, which only a cache has, says so.
 import { sql } from "kysely";
 import { copyStore } from "./copy.ts";
-import { type Db, type Engine, revisionOf } from "./engine.ts";
+import { type Db, type Engine, revisionOf, tokenAt } from "./engine.ts";
 import { changesAfter, lacksRevisions, type RowChange } from "./journal.ts";
 import { noteFollowed } from "./recent.ts";
 import type { Table } from "./schema.ts";
@@ -81,10 +81,6 @@ export async function applyChanges(engine: Engine, cache: Db, page: readonly Row
       [...changed.values()].flatMap(({ row }) => (row ? [row] : [])),
     );
   }
-}
-
-export async function tokenAt(db: Db, revision: number): Promise<string | undefined> {
-  return (await db.selectFrom("history").select("token").where("revision", "=", revision).executeTakeFirst())?.token;
 }
 
 async function isBehindBy(site: Db, have: number, rows: number): Promise<boolean> {

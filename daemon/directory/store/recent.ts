@@ -1,5 +1,5 @@
 // The rows that the last few revisions changed, for whoever keeps something that is made from the store.
-import { type Db, type Engine, revisionOf } from "./engine.ts";
+import { type Db, type Engine, revisionOf, tokenAt } from "./engine.ts";
 import type { RowChange } from "./journal.ts";
 import type { Table } from "./schema.ts";
 import { rowOf } from "./tables.ts";
@@ -7,19 +7,15 @@ import { rowOf } from "./tables.ts";
 /** With more changed rows than this, starting afresh is about as quick. */
 export const MOST_RECENT = 5000;
 
-/** A state of the store. After a restore the same revision can stand for another, but not with the same token. */
+/** A state of the store, which no restore can be mistaken for. */
 export interface Mark {
   readonly revision: number;
   readonly token: string | undefined;
 }
 
 export async function markOf(db: Db): Promise<Mark> {
-  return markAt(db, await revisionOf(db));
-}
-
-async function markAt(db: Db, revision: number): Promise<Mark> {
-  const row = await db.selectFrom("history").select("token").where("revision", "=", revision).executeTakeFirst();
-  return { revision, token: row?.token };
+  const revision = await revisionOf(db);
+  return { revision, token: await tokenAt(db, revision) };
 }
 
 /** A cache has no journal, so the last pages that it followed are kept here. */
@@ -64,7 +60,7 @@ export async function changesSince(
   last: number,
   most = MOST_RECENT,
 ): Promise<RowChange[] | undefined> {
-  if (last < mark.revision || (await markAt(db, mark.revision)).token !== mark.token) return undefined;
+  if (last < mark.revision || (await tokenAt(db, mark.revision)) !== mark.token) return undefined;
   const history = db.selectFrom("history").select("token").where("revision", ">", mark.revision);
   const wanted = new Set(
     (

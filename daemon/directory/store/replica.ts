@@ -5,7 +5,7 @@ import { isStale, LOST, NEVER_LOADED } from "../../system/freshness.ts";
 import { STORE_FILE } from "../../system/paths.ts";
 import { newerStore, STORE_VERSION } from "../../system/store-version.ts";
 import type { DatabaseState } from "../../wire/protocol.ts";
-import { type Db, type Engine, revisionOf } from "./engine.ts";
+import { type Db, type Engine, revisionOf, tokenAt } from "./engine.ts";
 import {
   applyChanges,
   catchUp,
@@ -15,7 +15,6 @@ import {
   makeMirror,
   type Outcome,
   setContact,
-  tokenAt,
 } from "./mirror.ts";
 import { Pace } from "./pace.ts";
 import { PostgresEngine } from "./postgres/engine.ts";
