@@ -2,17 +2,16 @@
 import * as v from "valibot";
 import { groupBy } from "../../../../policy/multimap.ts";
 import type { ChangeContext } from "../../request/context.ts";
-import { Count, Scope, SomeNames, secondsOf, Text, Time, Who } from "../../request/inputs.ts";
+import { Count, Scope, SomeNames, Text, Time, Who } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
 import { listed, Refused, refuseIfAny } from "../../request/refused.ts";
 import { hasNotLapsed } from "../../store/conditions.ts";
 import { inPages } from "../../store/pages.ts";
 import { timeOf } from "../../store/time.ts";
 import { linkChangesFrom, runningMembership } from "../link-changes.ts";
-import { endWithinLimit } from "../longest.ts";
 import { groupNamed, label, membersNamed } from "../principals.ts";
 import { holders } from "../rights.ts";
-import { MEMBER_OPERATIONS } from "./members.ts";
+import { addNamed, MEMBER_OPERATIONS } from "./members.ts";
 
 const { addmember, delmember } = MEMBER_OPERATIONS;
 
@@ -46,8 +45,7 @@ export const MANY_MEMBER_OPERATIONS: Definitions<"editmembers" | "setend"> = {
     input: v.strictObject({ ...Who, until: v.nullable(Time), scope: v.optional(Scope) }),
     may: holders("i", "change the end of a membership"),
     async change(context, { group: written, until, ...input }) {
-      const found = await groupNamed(context, written);
-      const { id, name: group } = found;
+      const { id, name: group } = await groupNamed(context, written);
       const who = await membersNamed(context, input.who);
       const running = context.db
         .selectFrom("members")
@@ -66,9 +64,9 @@ export const MANY_MEMBER_OPERATIONS: Definitions<"editmembers" | "setend"> = {
         who.map(label).flatMap((name) => (members.has(name) ? [] : `${name} is not a direct member of ${group} now`)),
         ["nothing was changed"],
       );
+      let end: number | null = null;
       for (const [scope, alike] of groupBy(rows, (row) => row.scope))
-        await addmember.change(context, { group, who: alike.map(label), scope, until });
-      const end = await endWithinLimit(context, found, until === null ? null : secondsOf(until));
+        ({ end } = await addNamed(context, { group, who: alike.map(label), scope, until }));
       const terms = end === null ? "with no end" : `lapsing at ${timeOf(end)}`;
       return { summary: `kept ${[...members].join(", ")} in ${group}, ${terms}` };
     },

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { GLOBAL, narrower } from "../../../../policy/groups/scope.ts";
+import type { InputOf } from "../../../wire/operations.ts";
 import type { ChangeContext } from "../../request/context.ts";
 import { Scope, secondsOf, Text, Time, Who } from "../../request/inputs.ts";
 import type { Definitions } from "../../request/operation.ts";
@@ -33,26 +34,7 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
   addmember: {
     input: v.strictObject({ ...Who, until: v.nullish(Time), scope: v.optional(Scope) }),
     may: holders("i", "add members"),
-    async change(context, { scope = GLOBAL, ...input }) {
-      const group = await openGroupNamed(context, input.group);
-      const until = typeof input.until === "string" ? secondsOf(input.until) : input.until;
-      const end = await endWithinLimit(context, group, until);
-      if (group.gid === null && scope !== GLOBAL)
-        throw new Refused(`${group.name} holds on every host, so leave out the scope`);
-      if (!narrower(scope, group.scope))
-        throw new Refused(`${group.name} appears only in scope ${group.scope}, not in ${scope}`);
-
-      const who = await membersNamed(context, input.who);
-      await mayNest(context, who);
-      // Giving a member an end is a way of removing them.
-      if (typeof until === "number" && (await directRows(context, group, who)).length > 0)
-        await holders("d", "end a membership")(context, input);
-      const added = await addMembers(context, group, who, { scope, until });
-      const where = `${group.name}${scope === GLOBAL ? "" : ` in scope ${scope}`}`;
-      if (added.length === 0) return { summary: `${where} already has ${who.map(label).join(", ")}` };
-      const terms = end !== null ? `, lapsing at ${timeOf(end)}` : until === null ? ", with no end" : "";
-      return { summary: `added ${added.map(label).join(", ")} to ${where}${terms}` };
-    },
+    change: async (context, input) => ({ summary: (await addNamed(context, input)).summary }),
   },
 
   delmember: {
@@ -89,19 +71,43 @@ export const MEMBER_OPERATIONS: Definitions<"addmember" | "delmember" | "deluser
   },
 };
 
+/** What addmember does. It also gives the end that the new memberships got. */
+export async function addNamed(
+  context: ChangeContext,
+  { scope = GLOBAL, ...input }: InputOf<"addmember">,
+): Promise<{ summary: string; end: number | null }> {
+  const group = await openGroupNamed(context, input.group);
+  const until = typeof input.until === "string" ? secondsOf(input.until) : input.until;
+  if (group.gid === null && scope !== GLOBAL)
+    throw new Refused(`${group.name} holds on every host, so leave out the scope`);
+  if (!narrower(scope, group.scope))
+    throw new Refused(`${group.name} appears only in scope ${group.scope}, not in ${scope}`);
+
+  const who = await membersNamed(context, input.who);
+  await mayNest(context, who);
+  // Giving a member an end is a way of removing them.
+  if (typeof until === "number" && (await directRows(context, group, who)).length > 0)
+    await holders("d", "end a membership")(context, input);
+  const { added, end } = await addMembers(context, group, who, { scope, until });
+  const where = `${group.name}${scope === GLOBAL ? "" : ` in scope ${scope}`}`;
+  if (added.length === 0) return { summary: `${where} already has ${who.map(label).join(", ")}`, end };
+  const terms = end !== null ? `, lapsing at ${timeOf(end)}` : until === null ? ", with no end" : "";
+  return { summary: `added ${added.map(label).join(", ")} to ${where}${terms}`, end };
+}
+
 export interface Terms {
   readonly scope: string;
   /** Undefined leaves the end of a running membership as it is. */
   readonly until?: number | null;
 }
 
-/** Gives those whose membership is new or has a new end. */
+/** Holds the end to the group's limit. Gives that end, and those whose membership is new or has a new end. */
 export async function addMembers(
   context: ChangeContext,
   group: GroupRow,
   who: readonly Named[],
   { scope, until }: Terms,
-): Promise<Principal[]> {
+): Promise<{ added: Principal[]; end: number | null }> {
   const { now, revision } = context;
   const end = await endWithinLimit(context, group, until);
   const principals = await enrol(context, who);
@@ -149,7 +155,7 @@ export async function addMembers(
     added.map(({ id }) => id),
   );
   await noteExcluded(context, group, principals, isBan);
-  return added;
+  return { added, end };
 }
 
 async function selfGrantedIn({ db }: ChangeContext, group: GroupRow, scope: string): Promise<Set<number>> {
