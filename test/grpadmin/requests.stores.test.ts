@@ -107,6 +107,16 @@ test("a limit holds for addmember, nesting, gash and imports, and leaves earlier
   expect(await refusal(asRoot("setgrp", { group: banned, longest: HOUR }))).toContain("is mandatory");
 });
 
+test("a membership that someone took before there was a limit gets an end when they renew it", async () => {
+  const { name: group } = await newGroup();
+  await asRoot("addeligible", { group, who: ["alice"] });
+  await callsBy("alice", asking(group));
+  await asRoot("setgrp", { group, longest: 2 * HOUR });
+  expect(await asRoot("showmembers", { groups: [group] })).toMatchObject([{ members: [{ until: null }] }]);
+  await callsBy("alice", asking(group));
+  expect(await hoursLeft(group, "alice")).toBe(2);
+});
+
 test("rule 12: a membership ends with the eligibility that gave it, and what an owner gave stays", async () => {
   const [left, lapsing, nested, kept, confirmed, chained] = [
     await limitedGroup(),

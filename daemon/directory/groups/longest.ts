@@ -36,7 +36,7 @@ export async function endWithinLimit(
   return Math.min(until ?? latest, latest);
 }
 
-/** For what this change has written in bulk, as an import does. */
+/** For what this change has written with no end: an import, or the renewal of a self-grant from before the limit. */
 export async function endNewMemberships({ db, now, revision, notes }: ChangeContext): Promise<void> {
   const unending = await db
     .selectFrom("group_limits as limits")
