@@ -78,6 +78,11 @@ export function reverseName(address: string): { readonly zone: string; readonly 
   };
 }
 
+/** All zeros stands for an unknown address, and all ones for every card. */
+export function isOfNoCard(ether: string | null): boolean {
+  return ether === "00:00:00:00:00:00" || ether === "ff:ff:ff:ff:ff:ff";
+}
+
 /** In six parts as Unix and Windows write it, in two or three as switches do, or in one as on a label. */
 export function readEther(text: string): string | undefined {
   const parts = text.toLowerCase().split(/[:.-]/);

@@ -134,6 +134,21 @@ loner:x:21022:21022::/home/loner:/bin/sh
     expect((await asRoot("user.hash", { name: "loner" }))?.hash).toBe("*");
   });
 
+  test("an Ethernet address that no card has is left out, and its system comes in", async () => {
+    const { notes } = await importFiles({
+      hosts: "192.0.2.61 blank\n192.0.2.62 loud\n192.0.2.63 real\n",
+      ethers: "0:0:0:0:0:0 blank\nFF:FF:FF:FF:FF:FF loud\n2:0:0:0:0:63 real\n",
+    });
+    expect(notes.filter((note) => note.includes("no card has"))).toEqual([
+      expect.stringMatching(/warning.* blank\..*00:00:00:00:00:00/),
+      expect.stringMatching(/warning.* loud\..*ff:ff:ff:ff:ff:ff/),
+    ]);
+    const { hosts, ethers } = await exported();
+    expect(hosts).toMatch(/blank.*loud.*real/s);
+    expect(ethers).toContain("real");
+    expect(ethers).not.toMatch(/blank|loud/);
+  });
+
   test("an ordinary home map makes its volumes", async () => {
     const { notes } = await importFiles({ auto_home: "+auto.home.default\n* -soft lens:/export/more/&\n" });
     expect(notes.join()).toContain("would include itself");

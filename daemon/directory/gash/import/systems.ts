@@ -1,3 +1,4 @@
+import { isOfNoCard } from "../../../../policy/gash/addresses.ts";
 import { dnsRecords } from "../../../../policy/gash/dns.ts";
 import type { Interface, SystemRecord } from "../../../../policy/gash/model.ts";
 import { shown } from "../../../../policy/groups/names.ts";
@@ -52,13 +53,13 @@ export async function importSystems(context: Importing, systems: readonly System
       const owner = owners.get(address);
       if (owner) return report.error(at, `${address} is the address of ${owner.name} already; change one`) ?? [];
       const twin = ether ? owners.get(ether) : undefined;
-      const isShared = twin !== undefined && twin.id !== id;
-      if (isShared) report.skip(at, `the Ethernet address of ${name}`, `it is that of ${twin.name}`);
+      const why = isOfNoCard(ether) ? `no card has ${ether}` : twin && twin.id !== id && `it is that of ${twin.name}`;
+      if (why) report.skip(at, `the Ethernet address of ${name}`, why);
       else if (ether) owners.set(ether, system);
       owners.set(address, system);
       const own = names.name && claim(at, names.name, false) ? names.name : null;
       const aliases = names.aliases.filter((alias) => claim(at, alias));
-      return [{ address, ether: isShared ? null : ether, name: own, aliases }];
+      return [{ address, ether: why ? null : ether, name: own, aliases }];
     });
     if (system.interfaces.length === 0) report.warn(system.at, `${name} has no address`);
     const record = { ...system, interfaces, aliases: system.aliases.filter((alias) => claim(system.at, alias)) };

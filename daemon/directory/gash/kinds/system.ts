@@ -1,3 +1,4 @@
+import { isOfNoCard } from "../../../../policy/gash/addresses.ts";
 import type { Values } from "../../../../policy/gash/fields.ts";
 import type { SystemRecord } from "../../../../policy/gash/model.ts";
 import { qualified } from "../../../../policy/gash/syntax.ts";
@@ -13,8 +14,6 @@ import { meantAsHost, noteMisfits, settleInterfaces } from "./system-interfaces.
 import { checkNames, follow, nameRows, writeNames } from "./system-names.ts";
 
 type System = Stored<SystemRecord>;
-
-const NO_CARDS = ["00:00:00:00:00:00", "ff:ff:ff:ff:ff:ff"];
 
 const BLANK = {
   aliases: [],
@@ -124,7 +123,7 @@ async function save(edit: Editing, old: System | undefined, base: System, values
 
 async function checkEthers({ db }: Editing, { id, interfaces }: System, old: System): Promise<void> {
   for (const { ether } of interfaces.filter((one) => one.ether)) {
-    if (NO_CARDS.includes(ether ?? "") && !old.interfaces.some((one) => one.ether === ether))
+    if (isOfNoCard(ether) && !old.interfaces.some((one) => one.ether === ether))
       throw new Refused(`no card has the Ethernet address ${ether}; give the card's own, or leave it out`);
     const holder = await db
       .selectFrom("interfaces")
