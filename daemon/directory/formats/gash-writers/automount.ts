@@ -1,4 +1,5 @@
 import type { AllRecords, VolumeRecord } from "../../../../policy/gash/model.ts";
+import { partsOfHome } from "../../../../policy/gash/syntax.ts";
 import { searchOrder } from "../search-order.ts";
 import { fileOf } from "./lines.ts";
 
@@ -46,8 +47,8 @@ export function homeMaps(
         continue;
       }
       for (const home of map.homes) {
-        const [user = "", on = ""] = home.split("=");
-        const rest = volumes.get(on);
+        const [user, volume] = partsOfHome(home);
+        const rest = volumes.get(volume);
         if (typeof rest !== "string" || !users.has(user) || housed.has(user)) continue;
         housed.add(user);
         run.push(user + rest);
