@@ -17,7 +17,7 @@ const FIRST_ON_POSTGRESQL = "test/{gash/rules,grpadmin/{firm-bans,requests}}.sto
 const SLOW = [
   "test/admin/pam-layouts.test.ts",
   "test/gash/property.stores.test.ts",
-  "test/site/{credentials,managed-service,moving,outages,synchronous-standby,upgrading}.test.ts",
+  "test/site/{credentials,managed-service,mistakes,moving,outages,synchronous-standby,upgrading}.test.ts",
   "test/store/{crashes.stores,hostile-file}.test.ts",
   "test/sudo/ansible.test.ts",
 ];

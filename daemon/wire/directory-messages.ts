@@ -43,6 +43,7 @@ const Database = v.object({
   lastContact: v.nullable(v.string()),
   isStale: v.boolean(),
   mayWrite: v.boolean(),
+  unmoved: v.optional(v.string()),
   error: v.nullable(v.string()),
 });
 

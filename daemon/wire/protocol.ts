@@ -65,6 +65,8 @@ export interface DatabaseState {
   readonly isStale: boolean;
   readonly mayWrite: boolean;
   readonly error: string | null;
+  /** The file with the directory that this host had before, if that has not been moved into the database. */
+  readonly unmoved?: string;
 }
 
 export type DirectoryState =

@@ -19,10 +19,10 @@ export class Pooler {
   }
 
   /** Starts it, after stopping it if need be. */
-  async start(server: Postgres, poolSize = 20): Promise<void> {
+  async start(server: Postgres, poolSize = 20, mode = "transaction"): Promise<void> {
     if (!existsSync(`${UNPACKED}/contents`)) throw new Error(`${UNPACKED} is missing; run test/prepare test`);
     await this.stop();
-    const settings = this.#configure(server, poolSize);
+    const settings = this.#configure(server, poolSize, mode);
     const libraries = readdirSync(`${UNPACKED}/usr/lib`).map((folder) => `${UNPACKED}/usr/lib/${folder}`);
     const program = ["env", `LD_LIBRARY_PATH=${libraries.join(":")}`, `${UNPACKED}/usr/sbin/pgbouncer`];
     const running = start("postgres", [...program, settings], { cwd: "/" });
@@ -46,7 +46,7 @@ export class Pooler {
     this.#running = undefined;
   }
 
-  #configure(server: Postgres, poolSize: number): string {
+  #configure(server: Postgres, poolSize: number, mode = "transaction"): string {
     const settings = [
       "[databases]",
       `opd = host=127.0.0.1 port=${server.port}`,
@@ -55,7 +55,7 @@ export class Pooler {
       `listen_port = ${this.port}`,
       "listen_backlog = 4096",
       "unix_socket_dir =",
-      "pool_mode = transaction",
+      `pool_mode = ${mode}`,
       "auth_type = scram-sha-256",
       `auth_file = ${writeFile("/tmp/pooler-users.txt", `${server.sql(SECRETS)}\n`)}`,
       "max_client_conn = 4000",

@@ -53,7 +53,9 @@ test("hosts follow, report and write through a pooler, and leave nothing in its 
   await converged(admin, desk);
   expect(await desk.call("history", {})).toHaveLength(10);
 
-  await expect(desk.call("export", { format: "group", at: 7 })).rejects.toThrow("no longer reaches back to revision 7");
+  await expect(desk.call("export", { format: "group", at: 7 })).rejects.toThrow(
+    /no longer reaches back to revision 7.*the oldest that you can give is 8$/,
+  );
   expect(await desk.call("export", { format: "group.all", at: 8 })).toMatchObject({
     text: expect.stringMatching(/^(?!.*three).*two/s),
   });

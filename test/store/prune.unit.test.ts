@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { sql } from "kysely";
 import { expect, onTestFinished, test } from "vitest";
-import { lacksRevisions } from "../../daemon/directory/store/journal.ts";
+import { lacksRevisions, oldestReached } from "../../daemon/directory/store/journal.ts";
 import { dropPiece } from "../../daemon/directory/store/prune.ts";
 import { openSqlite } from "../../daemon/directory/store/store.ts";
 
@@ -27,6 +27,8 @@ test.each([1, 3, 4, 7, 100])("pruning in pieces of %i never leaves a gap that pa
         const isWhole = rows === ROWS_EACH * (REVISIONS.length - index);
         expect(await lacksRevisions(db, first - 1), `from revision ${first}`).toBe(!isWhole);
       }
+      const oldest = await oldestReached(db);
+      expect([await lacksRevisions(db, oldest - 1), await lacksRevisions(db, oldest)]).toEqual([true, false]);
     }
     expect((await journal()).map(({ revision }) => revision)).toEqual([4, 4, 4, 4, 50, 50, 50, 50]);
     expect(await db.selectFrom("history").selectAll().execute()).toHaveLength(REVISIONS.length);

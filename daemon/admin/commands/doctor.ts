@@ -4,12 +4,13 @@ import { EXAMINATIONS, error, failed } from "../install/examinations.ts";
 import type { Finding } from "../install/finding.ts";
 import { type JsonOption, printJson, requireRoot } from "../output.ts";
 import { whyStoreIsUnsound } from "../store/backup.ts";
+import { examineUnmoved } from "../store/unmoved.ts";
 
 export async function doctorCommand({ json }: JsonOption): Promise<void> {
   requireRoot("examine the installation");
   async function store(): Promise<readonly Finding[]> {
     const why = await whyStoreIsUnsound();
-    return why ? [error(why)] : [];
+    return why ? [error(why)] : examineUnmoved();
   }
   const results: { readonly check: string; readonly findings: readonly Finding[] }[] = [];
   for (const [check, examine] of Object.entries({ ...EXAMINATIONS, store })) {

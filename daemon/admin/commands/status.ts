@@ -36,7 +36,7 @@ function describeDirectory(state: DirectoryState): string {
   return `revision ${state.revision}${state.isResting ? " (resting until it is needed)" : ""}`;
 }
 
-function describeDatabase({ place, lag, lastContact, isStale, mayWrite, error }: DatabaseState): string[] {
+function describeDatabase({ place, lag, lastContact, isStale, mayWrite, error, unmoved }: DatabaseState): string[] {
   const contact = lastContact
     ? `last contact ${duration(Math.max(0, Math.floor((Date.now() - Date.parse(lastContact)) / 1000)))} ago`
     : "no contact yet";
@@ -44,6 +44,9 @@ function describeDatabase({ place, lag, lastContact, isStale, mayWrite, error }:
     `database:  ${place}${mayWrite || error ? "" : " (read-only)"}; lag ${counted(lag, "revision")}, ${contact}`,
     ...(error ? [`           ${error}`] : []),
     ...(isStale ? ["           the cache is older than max_stale_seconds, and grants nothing"] : []),
+    ...(unmoved
+      ? [`           this host's earlier directory is not in use, and is kept as ${unmoved} (see opd doctor)`]
+      : []),
   ];
   return lines.map((line) => printable(bytesOf(line)));
 }

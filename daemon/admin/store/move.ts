@@ -2,17 +2,11 @@
 import { existsSync } from "node:fs";
 import { copyStore } from "../../directory/store/copy.ts";
 import { type Engine, revisionOf, using } from "../../directory/store/engine.ts";
+import { keptStores } from "../../directory/store/kept-stores.ts";
 import { isMirror } from "../../directory/store/mirror.ts";
 import { PostgresEngine } from "../../directory/store/postgres/engine.ts";
 import { orRemove } from "../../directory/store/sqlite.ts";
-import {
-  createStoreIfMissing,
-  keptName,
-  openOwnStore,
-  openSqlite,
-  putInPlace,
-  sealing,
-} from "../../directory/store/store.ts";
+import { createStoreIfMissing, keptName, openSqlite, putInPlace, sealing } from "../../directory/store/store.ts";
 import { verifyCopy } from "../../directory/store/verify.ts";
 import type { DatabaseAddress } from "../../system/database-address.ts";
 import { STORE_FILE } from "../../system/paths.ts";
@@ -59,10 +53,19 @@ export function moveToPostgres(address: DatabaseAddress, path: string): Promise<
   return asDirectory(async () => {
     if (path === STORE_FILE) await createStoreIfMissing(); // on a host that has never used its directory
     if (!existsSync(path)) throw new Error(`there is no ${path} that the account opd can read`);
-    return using(await openOwnStore(path), async (from) =>
-      using(await openSite(address), (to) => copyVerified(from, to)),
-    );
+    return using(await openSqlite(path), async (from) => {
+      if (await from.read(isMirror)) throw onlyACache(path);
+      return using(await openSite(address), (to) => copyVerified(from, to));
+    });
   });
+}
+
+function onlyACache(path: string): Error {
+  const kept = keptStores(STORE_FILE).at(-1);
+  const mend = kept
+    ? `to move the directory that this host had before, run \`opd migrate-store --to postgresql --from ${kept}\``
+    : "to move a whole directory, such as a backup, add --from FILE";
+  return new Error(`${path} is only a cache of a site's database; ${mend}`);
 }
 
 export function moveToSqlite(address: DatabaseAddress): Promise<Moved> {

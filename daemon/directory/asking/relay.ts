@@ -7,6 +7,7 @@ import type { Asked, Changed, InputOf } from "../../wire/operations.ts";
 import { groupNamed, namesOf, type Principal, usersNamed } from "../groups/principals.ts";
 import type { ChangeContext, Context } from "../request/context.ts";
 import { Refused } from "../request/refused.ts";
+import { otherWriters } from "../store/postgres/writer-hosts.ts";
 import type { Schema } from "../store/schema.ts";
 import type { OutOfTurn } from "../store/store.ts";
 import { timeOrNull } from "../store/time.ts";
@@ -60,9 +61,7 @@ async function send(
 }
 
 async function writerHosts(site: OutOfTurn): Promise<string> {
-  const listing = sql<{ name: string }>`select name from writer_hosts order by name limit 20`;
-  const { rows } = await site((db) => listing.execute(db));
-  return rows.map(({ name }) => name).join(" or ") || "a host that may write";
+  return (await site(otherWriters)).join(" or ") || "a host that may write";
 }
 
 /** On a host that may write, with the claimed user as the actor. Nothing that the sender checked is taken on trust. */

@@ -32,6 +32,8 @@ export interface Engine {
   withoutIndexes?(db: Db, table: Table, fill: () => Promise<void>): Promise<void>;
   /** For a change that does not have its turn yet: whose groups other writers have changed since it began. */
   changedMeanwhile?(db: Db): Promise<ReadonlySet<number>>;
+  /** Takes a host off a site's list of those that accept changes, and says whether it was on it. */
+  forgetWriter?(db: Db, host: string): Promise<boolean>;
   close(): Promise<void>;
 }
 

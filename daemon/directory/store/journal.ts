@@ -39,6 +39,13 @@ export async function lacksRevisions(db: Db, revision: number): Promise<boolean>
   return (await query.execute(db)).rows.length > 0;
 }
 
+/** The oldest revision that a pruned journal leads back to: the last whose own row of the history is gone from it. */
+export async function oldestReached(db: Db): Promise<number> {
+  const query = sql<{ revision: number | null }>`select max(revision) as revision from history
+    where not exists (select 1 from journal where journal.revision = history.revision and table_name = 'history')`;
+  return (await query.execute(db)).rows[0]?.revision ?? 0;
+}
+
 /** How some tables stood at an earlier revision, as their differences from now. */
 export class Past {
   /** For each row that has changed since: what it was, or undefined if it was not there. */

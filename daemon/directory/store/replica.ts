@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import type { DatabaseAddress } from "../../system/database-address.ts";
 import { messageOf } from "../../system/errors.ts";
@@ -6,6 +7,7 @@ import { STORE_FILE } from "../../system/paths.ts";
 import { newerStore, STORE_VERSION } from "../../system/store-version.ts";
 import type { DatabaseState } from "../../wire/protocol.ts";
 import { type Db, type Engine, revisionOf } from "./engine.ts";
+import { BEFORE_SITE, unmovedStores } from "./kept-stores.ts";
 import {
   applyChanges,
   catchUp,
@@ -58,6 +60,7 @@ export class Replica implements Store {
   #siteRevision = 0;
   #error: string | undefined;
   #loggedComplaint: string | undefined;
+  #unmoved: readonly string[] | undefined;
 
   constructor(address: DatabaseAddress, maxStale: number | undefined, events: StoreEvents, options: Options = {}) {
     this.#site = new PostgresEngine(address, (prompt) =>
@@ -106,6 +109,7 @@ export class Replica implements Store {
       await revisionOf(db),
       await contactOf(db),
     ]);
+    const unmoved = this.#unmoved?.findLast((path) => existsSync(path));
     const database = {
       place: this.#place,
       lag: Math.max(0, this.#siteRevision - revision),
@@ -113,6 +117,7 @@ export class Replica implements Store {
       isStale: isStale(contact, this.#maxStale),
       mayWrite: this.#mayWrite ?? false,
       error: this.#error ?? this.#complaint() ?? null,
+      ...(unmoved && { unmoved }),
     };
     return { revision, database };
   }
@@ -200,9 +205,10 @@ export class Replica implements Store {
       this.#error = undefined;
       if (line.isPooled && !wasPooled)
         this.#events.note("info", "the database is behind a pooler, so this host asks for changes every second");
+      if (outcome === "reloaded" || !this.#unmoved) this.#unmoved = unmovedStores(this.#path);
       if (this.#mayWrite) await this.#watchReplication();
       this.#events.changed(!this.#wasIdle);
-      await this.#reporter.sendIfDue(this.#wasOnStandby);
+      await this.#reporter.sendIfDue(this.#wasOnStandby, this.#mayWrite ?? false);
     } catch (error) {
       if (messageOf(error) !== this.#error) this.#events.note("warning", messageOf(error));
       this.#error = messageOf(error);
@@ -286,7 +292,7 @@ export class Replica implements Store {
     });
     if (await cache.read(isMirror)) return cache;
     if ((await cache.read(revisionOf)) > 0) {
-      const kept = keptName("before-postgresql", this.#path);
+      const kept = keptName(BEFORE_SITE, this.#path);
       await cache.copyTo(kept);
       this.#events.note(
         "warning",

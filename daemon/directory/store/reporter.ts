@@ -1,6 +1,7 @@
 import { hostname } from "node:os";
 import { messageOf } from "../../system/errors.ts";
 import type { PostgresEngine } from "./postgres/engine.ts";
+import { noteThisWriter } from "./postgres/writer-hosts.ts";
 import { reportSecret } from "./report-key.ts";
 
 /** It shows that the host is alive, and brings back a report that was retired by mistake. */
@@ -31,7 +32,7 @@ export class Reporter {
   }
 
   /** A failure is logged, and does not keep the host from following the site. */
-  async sendIfDue(isOnStandby: boolean): Promise<void> {
+  async sendIfDue(isOnStandby: boolean, mayWrite: boolean): Promise<void> {
     const names = this.#names;
     if (names === undefined || (names === this.#sent?.names && performance.now() - this.#sent.at < REPEAT_MS)) return;
     try {
@@ -39,6 +40,8 @@ export class Reporter {
       await this.#site.report(reportSecret(this.#folder), hostname(), names);
       this.#sent = { names, at: performance.now() };
       this.#complaint = "";
+      // Retiring a report takes this away too. It is only a hint, so a failure can wait for the next report.
+      if (mayWrite) await this.#site.outOfTurn(noteThisWriter).catch(() => {});
     } catch (error) {
       const complaint = `other hosts cannot be told the names that this host's policy trusts: ${messageOf(error)}`;
       if (complaint !== this.#complaint) this.#warn(complaint);

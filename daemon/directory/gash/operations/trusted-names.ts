@@ -32,12 +32,16 @@ export const TRUSTED_NAME_OPERATIONS: Definitions<keyof TrustedNameOperations> =
     input: v.strictObject({ report: Text }),
     may: fullAdministrators("retire a host's report"),
     keepsOutbox: "with history",
-    async change({ db, notes }, { report }) {
+    async change({ db, engine, notes }, { report }) {
       const all = await db.selectFrom("policy_reports").select(["id", "host"]).execute();
       const byId = all.filter(({ id }) => id.slice(0, SHOWN_OF_ID) === report);
       const [row, twin] = byId.length > 0 ? byId : all.filter(({ host }) => host === report);
+      if (twin) throw new Refused(`${twin.host} has several reports; give an id from \`grpadmin showreports\``);
+      const wasWriter = await engine.forgetWriter?.(db, row?.host ?? report);
+      const unlisted = `took ${row?.host ?? shown(report)} off the list of hosts that accept changes`;
+      if (!row && wasWriter) return { summary: unlisted };
       if (!row) throw new Refused(`there is no report ${shown(report)}; see \`grpadmin showreports\``);
-      if (twin) throw new Refused(`${row.host} has several reports; give an id from \`grpadmin showreports\``);
+      if (wasWriter) notes.push(`${unlisted}; if it still has the role opd_writer, it returns with its next report`);
       await db.deleteFrom("policy_reports").where("id", "=", row.id).execute();
       notes.push(`if ${row.host} is still running, it reports again within five minutes`);
       return { summary: `retired the report ${row.id.slice(0, SHOWN_OF_ID)} of ${row.host}` };

@@ -6,7 +6,7 @@ import { Cell, Count, DEFAULT_CELL, Scope, Text } from "../../request/inputs.ts"
 import type { Definitions } from "../../request/operation.ts";
 import { listed, Refused } from "../../request/refused.ts";
 import { revisionOf } from "../../store/engine.ts";
-import { lacksRevisions, Past } from "../../store/journal.ts";
+import { lacksRevisions, oldestReached, Past } from "../../store/journal.ts";
 import { groupFiles } from "../group-files.ts";
 import { maySeeAll } from "../rights.ts";
 import { askingLeftOut } from "./asking-left-out.ts";
@@ -43,7 +43,7 @@ export const EXPORT_OPERATIONS: Definitions<"export"> = {
       if (at !== undefined && at > latest) throw new Refused(`there is no revision ${at}; the latest is ${latest}`);
       if (at !== undefined && (await lacksRevisions(db, at)))
         throw new Refused(
-          `the journal no longer reaches back to revision ${at}, since journal_revisions bounds it; give a later revision`,
+          `the journal no longer reaches back to revision ${at}, since journal_revisions bounds it; the oldest that you can give is ${await oldestReached(db)}`,
         );
       const past = at === undefined ? undefined : await Past.at(db, at, ["principals", "groups", "cps"]);
       const then =

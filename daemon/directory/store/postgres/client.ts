@@ -3,9 +3,12 @@ import { existsSync, readFileSync } from "node:fs";
 import type { ConnectionOptions } from "node:tls";
 import pg from "pg";
 import type { DatabaseAddress, Server } from "../../../system/database-address.ts";
+import { codeOf, messageOf } from "../../../system/errors.ts";
+import { Objection } from "./failure.ts";
 
 export const KEEP_ALIVE_SECONDS = 30;
 const INT8 = 20;
+const FILE_PARAMETERS = { ca: "sslrootcert", cert: "sslcert", key: "sslkey", crl: "sslcrl" };
 /** Debian and Arch, Fedora, SUSE, Alpine. */
 const SYSTEM_AUTHORITIES = [
   "/etc/ssl/certs/ca-certificates.crt",
@@ -43,9 +46,9 @@ export async function logIn(client: pg.Client, { options }: DatabaseAddress): Pr
   function objectTo(method: string, isBound: boolean): void {
     const listed = options.require_auth?.split(",");
     if (listed && (listed[0]?.startsWith("!") ? listed.includes(`!${method}`) : !listed.includes(method)))
-      objection ??= new Error(`the server's way to log in is ${method}, which require_auth does not allow`);
+      objection ??= new Objection(`the server's way to log in is ${method}, which require_auth does not allow`);
     if (options.channel_binding === "require" && !isBound)
-      objection ??= new Error(
+      objection ??= new Objection(
         `the server's way to log in (${method}) has no channel binding, which the address requires; use scram-sha-256 in pg_hba.conf`,
       );
     if (objection) destroy(client, objection);
@@ -75,9 +78,15 @@ export function destroy(client: pg.Client, error?: Error): void {
 }
 
 function tlsOptions({ files, options }: DatabaseAddress, { host }: Server): ConnectionOptions {
-  const paths = { ...files, ca: files.ca === "system" ? systemAuthorities() : files.ca };
+  const paths: Record<string, string | undefined> = {
+    ...files,
+    ca: files.ca === "system" ? systemAuthorities() : files.ca,
+  };
+  const contents = Object.entries(FILE_PARAMETERS).flatMap(([name, parameter]) =>
+    paths[name] ? [[name, readNamedFile(parameter, paths[name])]] : [],
+  );
   return {
-    ...Object.fromEntries(Object.entries(paths).flatMap(([name, path]) => (path ? [[name, readFileSync(path)]] : []))),
+    ...Object.fromEntries(contents),
     host,
     rejectUnauthorized: true,
     minVersion: options.ssl_min_protocol_version === "TLSv1.3" ? "TLSv1.3" : "TLSv1.2",
@@ -85,9 +94,25 @@ function tlsOptions({ files, options }: DatabaseAddress, { host }: Server): Conn
   };
 }
 
+function readNamedFile(parameter: string, path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    const reasons: Record<string, string> = {
+      ENOENT: "is not found",
+      EACCES: "may not be read",
+      EISDIR: "is a folder",
+    };
+    const why = reasons[codeOf(error) ?? ""] ?? `cannot be read: ${messageOf(error)}`;
+    throw new Objection(
+      `${parameter}=${path} ${why} (name a file that the account opd can read, such as one in /etc; it cannot see /home, /root or /tmp)`,
+    );
+  }
+}
+
 /** Not Node's own list, which lacks what the site has added and has what it has taken out. */
 function systemAuthorities(): string {
   const path = SYSTEM_AUTHORITIES.find((one) => existsSync(one));
   if (path) return path;
-  throw new Error(`sslrootcert=system finds none of ${SYSTEM_AUTHORITIES.join(", ")}; install ca-certificates`);
+  throw new Objection(`sslrootcert=system finds none of ${SYSTEM_AUTHORITIES.join(", ")}; install ca-certificates`);
 }

@@ -2,10 +2,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Kysely, PostgresDialect, type PostgresPoolClient } from "kysely";
 import pg from "pg";
 import type { DatabaseAddress, Server } from "../../../system/database-address.ts";
-import { codeOf, messageOf } from "../../../system/errors.ts";
+import { codeOf } from "../../../system/errors.ts";
 import type { Db } from "../engine.ts";
 import { UnknownOutcome, Unreplicated } from "../unknown-outcome.ts";
 import { clientFor, destroy, logIn } from "./client.ts";
+import { describeFailure, Objection } from "./failure.ts";
 import { beginPooled, committing, isOfKind, type Session, startSession } from "./session.ts";
 
 const CONNECT_MS = 3000;
@@ -22,7 +23,7 @@ const AT_WORK = `select from pg_stat_activity
 // No timeout of PostgreSQL's ends this wait, and a session that is left in it keeps the site's lock.
 const CALL_OFF = `select pg_cancel_backend(pid) from pg_stat_activity where pid = $1 and wait_event = 'SyncRep'`;
 
-/** The database cannot be reached. The message has no credentials. */
+/** The database cannot be reached, or no connection to it can be used. The message has no credentials. */
 export class Unreachable extends Error {}
 
 interface Open {
@@ -172,7 +173,7 @@ export class Connection {
     const target = this.#address.options.target_session_attrs ?? "any";
     if (isOfKind(session, target)) return;
     destroy(client);
-    throw this.#unreachable(new Error(`${server.host}:${server.port} does not fit target_session_attrs=${target}`));
+    throw this.#unreachable(new Objection(`${server.host}:${server.port} does not fit target_session_attrs=${target}`));
   }
 
   async #connect(): Promise<Open> {
@@ -269,9 +270,6 @@ export class Connection {
   }
 
   #unreachable(cause: unknown): Unreachable {
-    if (cause instanceof Unreachable) return cause;
-    const why = messageOf(cause) || (codeOf(cause) ?? "no connection");
-    const mend = /SSL|certificate/i.test(why) ? " (TLS is verified unless the address says sslmode=disable)" : "";
-    return new Unreachable(`the database ${this.#address.place} cannot be reached: ${why}${mend}`);
+    return cause instanceof Unreachable ? cause : new Unreachable(describeFailure(this.#address, cause));
   }
 }

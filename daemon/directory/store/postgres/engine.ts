@@ -1,4 +1,3 @@
-import { hostname } from "node:os";
 import { type RawBuilder, sql } from "kysely";
 import type { DatabaseAddress } from "../../../system/database-address.ts";
 import { codeOf } from "../../../system/errors.ts";
@@ -13,6 +12,7 @@ import { createRelayFunction, RELAY_FUNCTION } from "./relay-function.ts";
 import { ReplicationWatch } from "./replication-watch.ts";
 import { createReportFunction, LARGEST_REPORT, REPORT_FUNCTION, TOO_LARGE } from "./report-function.ts";
 import { type Standby, standbyOf } from "./standby.ts";
+import { forgetWriter, noteThisWriter, otherWriters } from "./writer-hosts.ts";
 
 const READER_ROLE = "opd_reader";
 const CREATING_SCHEMA = 0x6f7064;
@@ -45,7 +45,7 @@ export class PostgresEngine implements Engine {
     await this.write(async (db) => {
       await sql.raw(WITHOUT_STANDBY).execute(db);
       await sql`create table if not exists writer_hosts (name text primary key)`.execute(db);
-      await sql`insert into writer_hosts values (${hostname()}) on conflict do nothing`.execute(db);
+      await noteThisWriter(db);
       await createReportFunction(db);
       await createRelayFunction(db);
       if ((await sql`select from pg_roles where rolname = ${READER_ROLE}`.execute(db)).rows.length === 0) return;
@@ -85,6 +85,8 @@ export class PostgresEngine implements Engine {
       sql`select report_trusted_names(${secret}, ${host}, ${names})`.execute(db),
     );
   }
+
+  readonly forgetWriter = forgetWriter;
 
   outOfTurn<T>(work: (db: Db) => Promise<T>): Promise<T> {
     return this.#follower.transaction(REPORT, work);
@@ -205,10 +207,7 @@ export class PostgresEngine implements Engine {
       return new Error("another host is in the middle of a long change, and nothing was changed; try again");
     if (code === "25006") return new Error(`${this.place} has only a standby at the moment, and nothing was changed`);
     if (code !== "42501") return error;
-    const listing = sql<{ name: string }>`select name from writer_hosts order by name limit 20`;
-    const names = await this.read(async (db) => (await listing.execute(db)).rows.map(({ name }) => name)).catch(
-      () => [],
-    );
+    const names = await this.read(otherWriters).catch(() => []);
     return new Error(
       `this host may only read the directory; make changes on ${names.join(", ") || "a host that has the role opd_writer"}`,
     );
