@@ -60,6 +60,8 @@ function section<Entries extends v.ObjectEntries>(entries: Entries): v.StrictObj
   function unknownKey(issue: v.StrictObjectIssue): string {
     if (issue.expected !== "never") return "write it as a [section]";
     const near = closest(String(issue.input), Object.keys(entries));
+    const homes = sectionsWith(String(issue.input)).join(" or ");
+    if (homes) return `this setting belongs below the line ${homes}${near ? `; or did you mean ${near}?` : ""}`;
     return `there is no such setting; ${near ? `did you mean ${near}?` : `there are ${Object.keys(entries).join(", ")}`}`;
   }
   return v.strictObject(entries, unknownKey);
@@ -168,6 +170,12 @@ const Settings = section({
   ),
 });
 
+function sectionsWith(key: string): string[] {
+  return Object.entries(Settings.entries)
+    .filter(([, { wrapped }]) => Object.hasOwn(wrapped.entries, key))
+    .map(([name]) => `[${name}]`);
+}
+
 export type Settings = v.InferOutput<typeof Settings>;
 
 export const DEFAULT_SETTINGS: Settings = v.parse(Settings, {});
@@ -209,6 +217,8 @@ async function parseToml(text: string): Promise<unknown> {
   } catch (error) {
     // Only the first line: the rest quotes the file, which may hold a password.
     const place = error instanceof TomlError ? `:${error.line}:${error.column}` : "";
-    throw new Error(`${SETTINGS_FILE}${place}: ${messageOf(error).split("\n")[0]}`);
+    const [what = ""] = messageOf(error).split("\n");
+    const mend = what.endsWith("invalid value") ? '; text goes in double quotes, as in name = "text"' : "";
+    throw new Error(`${SETTINGS_FILE}${place}: ${what}${mend}`);
   }
 }

@@ -1,6 +1,7 @@
 import { connect } from "node:net";
 import { native } from "../../native/addon.ts";
 import { codeOf, messageOf } from "../system/errors.ts";
+import { CANNOT_START } from "./cannot-start.ts";
 import { decodeBody, encodeFrame, FrameSplitter } from "./frames.ts";
 import type { InputOf, OperationName, ResultOf } from "./operations.ts";
 import {
@@ -14,7 +15,7 @@ import {
 
 export class OpdError extends Error {
   override readonly name = "OpdError";
-  /** `unreachable`: nothing was sent. `lost`: the request may or may not have taken effect. */
+  /** `unreachable`: no daemon got the request. `lost`: the request may or may not have taken effect. */
   readonly code: "refused" | "usage" | "unreachable" | "lost";
 
   constructor(code: OpdError["code"], message: string) {
@@ -85,7 +86,8 @@ export function call(request: { readonly kind: string }, options: CallOptions = 
         socket.destroy();
       } else if (reply?.kind === "done") {
         const reason = Buffer.from(reply.stderr).toString().trim();
-        fail(reply.status === 2 ? "usage" : "refused", reason.replace(/^\w+: /, ""));
+        if (reason.startsWith(CANNOT_START)) fail("unreachable", reason);
+        else fail(reply.status === 2 ? "usage" : "refused", reason.replace(/^\w+: /, ""));
       } else fail("lost", "opd sent a reply that this program cannot read; install matching versions");
     }
 

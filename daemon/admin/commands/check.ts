@@ -8,6 +8,7 @@ import { type AccountOptions, accountsFor } from "../people/check-accounts.ts";
 import { readInput } from "../read-input.ts";
 import { delegatedNameHints } from "../review/delegated-names.ts";
 import { draftPolicy } from "../review/draft-policy.ts";
+import { groupAllHints } from "../review/group-all.ts";
 import { habitHints } from "../review/hints/hints.ts";
 import { withOneErrorForSudoers } from "../review/hints/sudoers.ts";
 import { unusableHints } from "../review/hints/unusable.ts";
@@ -32,7 +33,7 @@ export async function checkCommand(draft: string | undefined, options: Options):
   // These files describe another host, which may have another directory and other programs.
   const isElsewhere = Boolean(options.passwd || options.group);
   const hints = [
-    ...(isElsewhere ? [] : await delegatedNameHints(policy, accounts)),
+    ...(isElsewhere ? [] : [...groupAllHints(), ...(await delegatedNameHints(policy, accounts))]),
     ...unusableHints(policy.rules.values(), isElsewhere || options.host ? undefined : programInspector()),
     ...(await habitHints(policy, policy.files, contentOf, accounts)),
   ];
@@ -47,7 +48,7 @@ export async function checkCommand(draft: string | undefined, options: Options):
     return printJson({ rules, errors, warnings, problems: problems.map(asJson), hints: hints.map(asJson), tests });
   for (const text of showProblems([...problems, ...hints], contentOf)) console.log(text);
   if (problems.some(({ code }) => code)) console.log("To accept a warning, add nowarn=CODE to its entry.");
-  else if (hints.length > 0) console.log("To silence a hint, add nowarn=CODE to its entry.");
+  else if (hints.some(({ code }) => code)) console.log("To silence a hint, add nowarn=CODE to its entry.");
   const counts = [
     counted(rules, "working entry", "working entries"),
     counted(errors, "error"),

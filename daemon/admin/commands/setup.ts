@@ -8,7 +8,7 @@ import { NSSWITCH, sourcesOf } from "../../system/nsswitch.ts";
 import { STATE_FOLDER } from "../../system/paths.ts";
 import { directoryAccount, prepareStateFolder } from "../../system/state-folder.ts";
 import { VERSION } from "../../system/version.ts";
-import { askStatus } from "../../wire/call.ts";
+import { daemonStatus } from "../daemon-status.ts";
 import { editNsswitch, placedModule } from "../install/name-service.ts";
 import { checksOnlySudoMakes } from "../install/pam-file.ts";
 import { PACKAGED, placedFiles, UNIT_FOLDER } from "../install/placed-files.ts";
@@ -99,7 +99,7 @@ async function createAccounts(did: (step: string) => void): Promise<void> {
 
 async function startUnits(timers: readonly string[], haveChanged: boolean, did: (step: string) => void): Promise<void> {
   if (haveChanged) run("systemctl", "daemon-reload");
-  const running = await askStatus().catch(() => undefined);
+  const running = await daemonStatus().catch(() => undefined);
   for (const unit of ["opd.socket", "opd-directory.socket", "opd.service", ...timers]) {
     const state = run("systemctl", "show", "--property=ActiveState,UnitFileState", unit);
     if (/^ActiveState=active$/m.test(state) && /^UnitFileState=enabled$/m.test(state)) continue;

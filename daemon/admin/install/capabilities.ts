@@ -1,8 +1,7 @@
 // What a daemon in a container cannot do for want of a capability.
 import { readFileSync } from "node:fs";
 import { statusField } from "../../root/host/caller/process.ts";
-import { within } from "../../system/within.ts";
-import { askStatus } from "../../wire/call.ts";
+import { daemonStatus } from "../daemon-status.ts";
 import type { Finding } from "./finding.ts";
 
 /** Each with its number in the kernel. */
@@ -25,7 +24,7 @@ const CAPABILITIES = [
 
 export async function examineCapabilities(): Promise<Finding[]> {
   // A daemon that cannot be asked would most likely have what this process has.
-  const daemon = await within(5, askStatus(), undefined).catch(() => undefined);
+  const daemon = await daemonStatus(5).catch(() => undefined);
   const status = readFileSync(`/proc/${daemon?.pid ?? "self"}/status`, "latin1");
   const held = BigInt(`0x${statusField(status, "CapEff")}`);
   return CAPABILITIES.filter(([, bit]) => (held & (1n << bit)) === 0n).map(([name, , severity, loss]) => ({

@@ -15,7 +15,7 @@ import { Groups } from "../host/accounts/groups.ts";
 import { Users } from "../host/accounts/users.ts";
 import { inspect } from "../host/caller/process.ts";
 import { type InstalledPolicy, PolicyFiles } from "../host/policy-files.ts";
-import { ACTIVATED_SOCKET, feedWatchdog, notifySystemd } from "../host/systemd.ts";
+import { ACTIVATED_NAMES_SOCKET, ACTIVATED_SOCKET, feedWatchdog, notifySystemd } from "../host/systemd.ts";
 import { serveModule } from "../requests/names/module-service.ts";
 import { serveUserDatabase } from "../requests/names/service.ts";
 import { nameProblems, oncePerPlace } from "../requests/op/name-problems.ts";
@@ -29,6 +29,7 @@ import { RemoteLog } from "../services/log/remote.ts";
 import { isStderrBusy } from "../services/log/stderr.ts";
 import { Pags } from "../services/pags/pags.ts";
 import { Tokens } from "../services/pags/tokens.ts";
+import { refuseCallers } from "./cannot-start.ts";
 import type { Daemon } from "./daemon.ts";
 import { keepMemorySmall } from "./memory.ts";
 import { serveConnection } from "./session.ts";
@@ -43,6 +44,16 @@ export async function serve(): Promise<void> {
   if (process.getuid?.() !== 0) throw new Error("the daemon must run as root");
   // Without a listener, SIGUSR1 opens Node's debugger on a port that every local user can reach.
   process.on("SIGUSR1", () => {}).on("SIGHUP", () => {});
+  const stop = await start().catch((error) => {
+    if (ACTIVATED_SOCKET === undefined && ACTIVATED_NAMES_SOCKET === undefined) throw error;
+    return refuseCallers(messageOf(error));
+  });
+  await new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
+  await stop();
+}
+
+/** Serves until the returned function is called, which ends the process. */
+async function start(): Promise<() => Promise<void>> {
   keepMemorySmall();
   native.forbidCoreDumps();
   process.umask(0o022);
@@ -53,8 +64,9 @@ export async function serve(): Promise<void> {
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const daemon = await assemble(stopping.signal);
-  const stopModule = serveModule(daemon);
+  // systemd's sockets come last, so that they are still free for `refuseCallers` if anything else fails.
   const stopNameService = daemon.settings.directory.userdb ? serveUserDatabase(daemon) : undefined;
+  const stopModule = serveModule(daemon);
   const sessions = new Set<Promise<void>>();
   const stopListening = listen(SOCKET_PATH, ACTIVATED_SOCKET, (fd) => {
     const session = serveConnection(daemon, fd)
@@ -66,19 +78,20 @@ export async function serve(): Promise<void> {
   notifySystemd("READY=1");
   feedWatchdog();
 
-  await new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
-  notifySystemd("STOPPING=1");
-  stopListening();
-  stopping.abort();
-  // Calls that have begun are answered. Running commands belong to their launchers and go on without us.
-  await within(FINISH_CALLS_SECONDS, Promise.all(sessions), []);
-  stopNameService?.();
-  stopModule();
-  const isBusy = (): boolean => !daemon.log.isIdle || isStderrBusy();
-  for (const began = performance.now(); isBusy() && performance.now() - began < FINISH_LOG_MS; ) await sleep(5);
-  // exit() would wait for a thread that is stuck on standard error.
-  if (isStderrBusy()) process.kill(process.pid, "SIGKILL");
-  process.exit(0);
+  return async () => {
+    notifySystemd("STOPPING=1");
+    stopListening();
+    stopping.abort();
+    // Calls that have begun are answered. Running commands belong to their launchers and go on without us.
+    await within(FINISH_CALLS_SECONDS, Promise.all(sessions), []);
+    stopNameService?.();
+    stopModule();
+    const isBusy = (): boolean => !daemon.log.isIdle || isStderrBusy();
+    for (const began = performance.now(); isBusy() && performance.now() - began < FINISH_LOG_MS; ) await sleep(5);
+    // exit() would wait for a thread that is stuck on standard error.
+    if (isStderrBusy()) process.kill(process.pid, "SIGKILL");
+    process.exit(0);
+  };
 }
 
 async function assemble(stopping: AbortSignal): Promise<Daemon> {

@@ -21,7 +21,7 @@ interface ModuleServices extends Sources {
 }
 
 const WHOLE = "\n";
-const FAILED = "\x15";
+export const FAILED = "\x15";
 /** Less than the module waits, so that it hears of the failure. */
 const PART_SECONDS = 6;
 const BATCH_BYTES = 64 * 1024;
