@@ -218,7 +218,9 @@ async function parseToml(text: string): Promise<unknown> {
     // Only the first line: the rest quotes the file, which may hold a password.
     const place = error instanceof TomlError ? `:${error.line}:${error.column}` : "";
     const [what = ""] = messageOf(error).split("\n");
-    const mend = what.endsWith("invalid value") ? '; text goes in double quotes, as in name = "text"' : "";
+    const mend = /invalid value|numeric literal|end-of-line$/.test(what)
+      ? '; text goes in double quotes, as in name = "text"'
+      : "";
     throw new Error(`${SETTINGS_FILE}${place}: ${what}${mend}`);
   }
 }
