@@ -1,12 +1,13 @@
 import { bytesOf } from "../../../policy/text/bytes.ts";
 import { printable } from "../../../policy/text/printable.ts";
-import { askStatus, OpdError } from "../../wire/call.ts";
+import { OpdError } from "../../wire/call.ts";
 import type { DatabaseState, DirectoryState, Status } from "../../wire/protocol.ts";
+import { daemonStatus } from "../daemon-status.ts";
 import { counted, type JsonOption, printJson } from "../output.ts";
 
 export async function statusCommand({ json }: JsonOption): Promise<void> {
   try {
-    const found = await askStatus();
+    const found = await daemonStatus();
     if (json) printJson({ running: true, ...found });
     else console.log(describe(found).join("\n"));
   } catch (error) {

@@ -11,8 +11,7 @@ import { STATE_FOLDER, STORE_FILE } from "../../system/paths.ts";
 import { readSettings } from "../../system/settings.ts";
 import { directoryAccount } from "../../system/state-folder.ts";
 import { VERSION } from "../../system/version.ts";
-import { within } from "../../system/within.ts";
-import { askStatus } from "../../wire/call.ts";
+import { daemonStatus } from "../daemon-status.ts";
 import { examineCapabilities } from "./capabilities.ts";
 import type { Finding } from "./finding.ts";
 import { whyGroupsAreHidden } from "./name-service.ts";
@@ -75,9 +74,7 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
   capabilities: examineCapabilities,
 
   async daemon() {
-    const status = await within(30, askStatus(), undefined);
-    if (!status) return [error("the daemon does not answer", "systemctl restart opd")];
-    const { version, directory, log } = status;
+    const { version, directory, log } = await daemonStatus();
     return [
       ...(version === VERSION
         ? []
