@@ -5,6 +5,7 @@ import type { Gid } from "../../../../policy/ids.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
 import { quoted } from "../../../../policy/text/printable.ts";
+import { extended } from "../../../system/extended.ts";
 import { findUsers } from "../../../system/names.ts";
 import { reservedIds } from "../../../system/reserved-ids.ts";
 import type { CachedAccount, Standing } from "../cache/cached-accounts.ts";
@@ -54,7 +55,7 @@ export class Users {
       .catch(() => []);
     return users.map((user, index) => {
       const { isInactive, expires, passwordRevision } = standings[index] ?? {};
-      return user && { ...user, isInactive, expires, passwordRevision };
+      return user && extended(user, { isInactive, expires, passwordRevision });
     });
   }
 

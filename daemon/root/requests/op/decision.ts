@@ -93,7 +93,7 @@ export async function decide(
   if ("reason" in start) return { ...admitted, ...start };
   const environment = environmentFor(rule, { caller: asker, target: target.user, argv: start.argv, env, wishes });
   if ("reason" in environment) return { ...admitted, ...environment };
-  return { ...admitted, ...start, kind: "granted", environment, target };
+  return { kind: "granted", rule, admission, ...start, environment, target };
 }
 
 function misuseOf({ mnemonic, command }: Rule, args: readonly Bytes[], { login }: Wishes): Refusal | undefined {

@@ -7,6 +7,7 @@ import { nameIn, readWishes, standIns, type Wishes, withoutSetValues } from "../
 import { type Refusal, refusal, wrongUsage } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf, NO_BYTES } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
+import { extended } from "../../../system/extended.ts";
 import { whenNeeded } from "../../../system/when-needed.ts";
 import type { Saving } from "../../../wire/requests.ts";
 import type { Accounts } from "../../host/accounts/accounts.ts";
@@ -50,7 +51,7 @@ export async function judgeOp(services: OpServices, caller: Caller, { args, env 
   // Also where -k is a mnemonic.
   if (args.length === 1 && args[0] === "-k" && hasAccount(caller)) await forgetPassword(services, caller);
   if (call.kind === "refused") return call;
-  if (call.kind === "run") return judgeRun(services, caller, { ...call, env });
+  if (call.kind === "run") return judgeRun(services, caller, { env, ...call });
   if (call.kind === "forget") return { kind: "print", text: "", event: "logged-out", fields: { args } };
   if (call.kind === "dry run") {
     return ifAdmitted(services, caller, { ...call, env }, async (_, decision) => {
@@ -131,16 +132,17 @@ async function ifAdmitted(
 }
 
 export async function askerOf(services: OpServices, caller: Member): Promise<Asker> {
+  const { user, uid, gid, process } = caller;
   // Without the PAG, or a daemon started under `gid=` would carry the caller's tokens.
   const groups = await services.pags.without(caller.groups);
-  const confinement = extraConfinement(caller.process.confinement, services.self.confinement);
-  return { ...caller, groups, confinement, workingFolder: caller.process.workingFolder };
+  const confinement = extraConfinement(process.confinement, services.self.confinement);
+  return { user, uid, gid, groups, confinement, workingFolder: process.workingFolder };
 }
 
 /** Adds what the audit record says of the call. */
 export function withFields(verdict: Verdict, { mnemonic, args, wishes }: Asked, entry: Rule | undefined): Verdict {
   const rule = entry && bytesOf(`${entry.place.file}:${entry.place.line}`);
-  return { ...verdict, fields: { ...fieldsOf(wishes), ...verdict.fields, rule, mnemonic, args } };
+  return extended(verdict, { fields: extended(extended(fieldsOf(wishes), verdict.fields), { rule, mnemonic, args }) });
 }
 
 /** The values of variables may be secrets, and are left out. A grant replaces `target` with the account's name. */
@@ -180,8 +182,8 @@ export async function judgeGranted(
 
   const cookie = rule.xauth && (await (await xCookies()).cookieFor(services.accounts, grant, caller.user, attempt.env));
   const plan: Plan = {
-    ...inheritedFrom(caller, services.self),
     argv,
+    ...inheritedFrom(caller, services.self),
     calledAs: grant.calledAs,
     environment: cookie
       ? [...grant.environment.filter((variable) => !/^(DISPLAY|XAUTHORITY)=/.test(variable)), ...cookie.variables]

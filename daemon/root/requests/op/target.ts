@@ -88,7 +88,7 @@ async function withGroups(
       return { ...who, gid: caller.gid, groups: caller.groups };
     case "targets":
       if (!user) return isOff(rule, `uid ${uid} has no account, so the entry needs gid=`);
-      return { ...who, gid: user.gid, groups: knownGids ?? (await accounts.loginGids(user)) };
+      return { gid: user.gid, groups: knownGids ?? (await accounts.loginGids(user)), ...who };
     case "list": {
       const keys = rule.gid.groups.map(keyOf);
       const names = keys.filter((group) => typeof group === "string");

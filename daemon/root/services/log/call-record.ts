@@ -3,6 +3,7 @@ import type { Peer } from "../../../../native/addon.ts";
 import { withoutSetValues, withoutValue } from "../../../../policy/op/wishes.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import { type Bytes, bytesOf, fromBuffer } from "../../../../policy/text/bytes.ts";
+import { extended } from "../../../system/extended.ts";
 import type { Actor } from "../../../wire/directory-messages.ts";
 import type { Request } from "../../../wire/requests.ts";
 import type { Caller } from "../../host/caller/caller.ts";
@@ -82,7 +83,7 @@ export class CallRecord {
 
   async allowed(fields: Fields | undefined): Promise<boolean> {
     this.#asked = {}; // a command can run for weeks, and its arguments can be megabytes
-    return this.isSilent || this.#write(Severity.notice, "allowed", { ...this.#who, ...fields });
+    return this.isSilent || this.#write(Severity.notice, "allowed", extended(this.#who, fields));
   }
 
   changed(fields: Fields): Promise<boolean> {
@@ -110,7 +111,8 @@ export class CallRecord {
     if (this.isSilent) return true;
     if (!outcome) return this.#write(Severity.warning, "finished", { failure: bytesOf("its launcher died") });
     return this.#write(Severity.info, "finished", {
-      ...(outcome.signal ? { signal: outcome.signal } : { status: outcome.status }),
+      signal: outcome.signal || undefined,
+      status: outcome.signal ? undefined : outcome.status,
       seconds: bytesOf((outcome.milliseconds / 1000).toFixed(3)),
       ses: outcome.auditSession,
       caller_ses: outcome.callerAuditSession,
