@@ -13,7 +13,7 @@ async function receiveAfterStall(send: (sender: typeof Channel) => unknown) {
   await new Promise(setImmediate);
   const arriving = ours.receive({ seconds: 0.01 });
   send(theirs);
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300); // longer than a tick of the deadlines
   return arriving;
 }
 

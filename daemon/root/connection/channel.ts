@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Ask, native, READABLE, systemError, type Watcher, WRITABLE } from "../../../native/addon.ts";
 import { type Refusal, refusal } from "../../../policy/refusal.ts";
 import { encodeFrame, FrameSplitter } from "../../wire/frames.ts";
+import { setDeadline } from "./deadlines.ts";
 
 export type Framing = Pick<FrameSplitter, "push" | "isEmpty" | "announced" | "next">;
 
@@ -28,7 +29,7 @@ export interface Expectation {
 interface Reader {
   readonly resolve: (outcome: Frame | End | Refusal) => void;
   admit: Expectation["admit"];
-  timer: NodeJS.Timeout | undefined;
+  clearDeadline: (() => void) | undefined;
 }
 
 interface Outgoing {
@@ -58,7 +59,7 @@ export class Channel {
 
   receive({ seconds, admit }: Expectation = {}): Promise<Frame | End | Refusal> {
     return new Promise((resolve) => {
-      const reader: Reader = { resolve, admit, timer: undefined };
+      const reader: Reader = { resolve, admit, clearDeadline: undefined };
       this.#reader = reader;
       if (this.#closed) this.interrupt({ kind: "end" });
       else if (!this.#deliver()) this.#read();
@@ -67,7 +68,7 @@ export class Channel {
           this.#read(); // after a stall of our own, timers run before the socket is looked at
           this.interrupt(refusal(`no whole request came within ${seconds} seconds`));
         };
-        reader.timer = setTimeout(giveUp, seconds * 1000);
+        reader.clearDeadline = setDeadline(seconds, giveUp);
       }
       this.#watch();
     });
@@ -77,7 +78,7 @@ export class Channel {
   interrupt(outcome: Frame | End | Refusal): void {
     const reader = this.#reader;
     this.#reader = undefined;
-    clearTimeout(reader?.timer);
+    reader?.clearDeadline?.();
     reader?.resolve(outcome);
   }
 

@@ -13,7 +13,7 @@ const under = (folder: string, suffix: string, names: string) =>
  * policy's parser and patterns, the sources of accounts and groups, passwords, and the log's transport.
  */
 const PATH = [
-  ...under("daemon/root/connection", ".ts", "listener channel shares"),
+  ...under("daemon/root/connection", ".ts", "listener channel deadlines shares"),
   ...under("native/addon", ".c", "peer"),
   ...under("daemon/root/server", ".ts", "session"),
   ...under("daemon/wire", ".ts", "frames requests"),
