@@ -65,6 +65,8 @@ interface Addon {
   hasExited(pidfd: number): boolean;
   takeReadLease(file: number): number | Failure;
   lock(file: number): number | Failure;
+  /** For paths that each end in a NUL: a text that differs once one of those files has changed, come or gone. */
+  stateOfFiles(paths: Uint8Array): string | Failure;
   /** Whose rights this thread alone has on files. */
   setFileIdentity(uid: number, gid: number): void;
   leaveSessionKeyring(): number | Failure;

@@ -22,6 +22,7 @@ CALL(open_pidfd);
 CALL(has_exited);
 CALL(take_read_lease);
 CALL(lock_file);
+CALL(state_of_files);
 CALL(set_file_identity);
 CALL(leave_session_keyring);
 CALL(forbid_core_dumps);

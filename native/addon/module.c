@@ -71,6 +71,7 @@ NAPI_MODULE_INIT() {
       {"hasExited", has_exited},
       {"takeReadLease", take_read_lease},
       {"lock", lock_file},
+      {"stateOfFiles", state_of_files},
       {"setFileIdentity", set_file_identity},
       {"leaveSessionKeyring", leave_session_keyring},
       {"forbidCoreDumps", forbid_core_dumps},

@@ -1,5 +1,6 @@
 import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { beforeEach, expect, onTestFinished, test } from "vitest";
 import { addUser } from "../host/accounts.ts";
 import { asRoot } from "../host/directory.ts";
@@ -24,6 +25,8 @@ beforeEach(() => rmSync("/tmp/hung", { force: true }));
 
 const expire = (user: string) => succeeds("root", ["usermod", "-e", "1", user]);
 const accountLines = (lines: string) => writeFile(PAM_FILE, `auth required pam_unix.so nodelay\n${lines}\n`);
+const denyModule = async () =>
+  (await succeeds("root", ["find", "/usr/lib", "/usr/lib64", "-maxdepth", "3", "-name", "pam_deny.so"])).trim();
 const allBut = (user: string) => `account required pam_succeed_if.so quiet user != ${user}`;
 const DISABLERS = {
   "its expiry date, with no PAM file": async (user: string) => {
@@ -57,15 +60,26 @@ test.each(Object.entries(DISABLERS))("rule 13: an account that is disabled by %s
 });
 
 test.each(["pam_late.so", "/srv/pam_late.so"])("rule 13: %s counts as soon as it is installed", async (module) => {
-  const deny = (
-    await succeeds("root", ["find", "/usr/lib", "/usr/lib64", "-maxdepth", "3", "-name", "pam_deny.so"])
-  ).trim();
+  const deny = await denyModule();
   accountLines(`account [success=ok module_unknown=ignore default=bad] ${module}\naccount required pam_permit.so`);
   await succeeds("bob", ["op", "free"]);
   // As cp leaves it for a moment.
   writeFileSync(resolve(dirname(deny), module), "");
   await succeeds("bob", ["op", "free"]);
   copyFileSync(deny, resolve(dirname(deny), module));
+  expect(await refused("bob", ["op", "free"])).toContain("cannot be used");
+});
+
+test("rule 13: a change counts at once after PAM's files have been still for a while", async () => {
+  const deny = await denyModule();
+  accountLines(
+    "account [success=ok module_unknown=ignore default=bad] /srv/pam_still.so\naccount required pam_permit.so",
+  );
+  for (const pause of [0, 0, 0, 2600, 0, 0]) {
+    await sleep(pause);
+    await succeeds("bob", ["op", "free"]);
+  }
+  copyFileSync(deny, "/srv/pam_still.so");
   expect(await refused("bob", ["op", "free"])).toContain("cannot be used");
 });
 

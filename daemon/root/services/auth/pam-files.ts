@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { Stillness } from "../../../system/files/stillness.ts";
 import { type Reading, WholeFile } from "../../../system/files/whole-file.ts";
 import { linesOf, placesOf } from "../../../system/pam-config.ts";
 
@@ -50,6 +51,7 @@ function parse(content: Buffer): PamFile {
 export class PamFiles {
   readonly #files = new Map<string, WholeFile<PamFile>>();
   readonly #moduleFolders = moduleFolders();
+  readonly #stillness = new Stillness();
   #readings: readonly (Reading<PamFile> | undefined)[] = [];
   #moduleTimes = "";
 
@@ -60,31 +62,36 @@ export class PamFiles {
 
   /** Compares the files of the service `op` with what they were at the last look. */
   look(): "missing" | "changed" | "same" {
+    if (this.#stillness.isAsRead()) return "same";
     const passed = new Set<string>();
+    const tried: string[] = [];
     const readings: (Reading<PamFile> | undefined)[] = [];
     const names = new Set(SERVICES);
     for (const name of names) {
-      const reading = this.#read(name, passed);
+      const reading = this.#read(name, passed, tried);
       if (!reading && name === "op") return "missing";
       // A file in any other state gives a new object each time, and so never counts as the same.
       readings.push(reading);
       if (reading?.kind === "loaded") for (const included of reading.value.includes) names.add(included);
     }
     const modules = readings.flatMap((reading) => (reading?.kind === "loaded" ? reading.value.modules : []));
-    const times = [...new Set(modules)]
-      .flatMap((module) => (module.startsWith("/") ? module : this.#moduleFolders.map((at) => `${at}/${module}`)))
-      .map(changeTimeOf)
-      .join();
+    const modulePaths = [...new Set(modules)].flatMap((module) =>
+      module.startsWith("/") ? module : this.#moduleFolders.map((at) => `${at}/${module}`),
+    );
+    const times = modulePaths.map(changeTimeOf).join();
     const [before, timesBefore] = [this.#readings, this.#moduleTimes];
     [this.#readings, this.#moduleTimes] = [readings, times];
     const isSame = readings.length === before.length && readings.every((one, at) => one === before[at]);
-    return isSame && times === timesBefore ? "same" : "changed";
+    if (!isSame || times !== timesBefore) return "changed";
+    this.#stillness.noteReading([...tried, ...modulePaths]);
+    return "same";
   }
 
-  #read(name: string, passed: Set<string>): Reading<PamFile> | undefined {
+  #read(name: string, passed: Set<string>, tried: string[]): Reading<PamFile> | undefined {
     for (const path of placesOf(name)) {
       const file = this.#files.get(path) ?? new WholeFile(path, parse);
       this.#files.set(path, file);
+      tried.push(path);
       const reading = file.read(passed);
       if (reading.kind !== "missing") return reading;
     }
