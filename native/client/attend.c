@@ -18,7 +18,7 @@
 // Those before the real-time signals.
 #define CLASSIC_SIGNALS 32
 
-static struct terminal terminal = {.master = -1, .probe = -1, .mode_changes = -1, .launcher = -1};
+static struct terminal terminal;
 
 uint32_t find_ignored_signals(void) {
   uint32_t ignored = 0;
@@ -199,6 +199,7 @@ static struct pollfd wait_if(bool wanted, int file, short event) {
 }
 
 void attend_command(int launcher, struct cursor grant, uint32_t ignored_signals) {
+  terminal.master = terminal.probe = terminal.mode_changes = terminal.launcher = -1;
   show_notice(grant, "notice");
   struct further further = find_further(grant, launcher);
   if (bool_field(grant, "linkKeyring")) hear_launcher(launcher);
@@ -208,14 +209,15 @@ void attend_command(int launcher, struct cursor grant, uint32_t ignored_signals)
   for (;;) {
     int pause = terminal.master >= 0 ? tend_keyboard(&terminal) : FOREVER;
     if (terminal.master < 0 && terminal.launcher >= 0) report_lost_terminal();
+    bool has_pty = terminal.master >= 0;
     struct pollfd waits[COUNT] = {
         [LAUNCHER] = {launcher, POLLIN, 0},
         [SIGNALS] = {signals, POLLIN, 0},
-        [FROM_PTY] = wait_if(is_empty(&terminal.screen), terminal.master, POLLIN),
-        [TO_SCREEN] = wait_if(!is_empty(&terminal.screen), terminal.output, POLLOUT),
+        [FROM_PTY] = wait_if(has_pty && is_empty(&terminal.screen), terminal.master, POLLIN),
+        [TO_SCREEN] = wait_if(has_pty && !is_empty(&terminal.screen), terminal.output, POLLOUT),
         [FROM_KEYBOARD] = wait_if(awaits_keys(&terminal), terminal.input, POLLIN | POLL_ON_BEHALF),
         [ON_BEHALF_OF] = {terminal.probe, 0, 0},
-        [TO_PTY] = wait_if(!is_empty(&terminal.keys), terminal.master, POLLOUT),
+        [TO_PTY] = wait_if(has_pty && !is_empty(&terminal.keys), terminal.master, POLLOUT),
         [MODES] = {terminal.mode_changes, POLLIN, 0},
     };
     ppoll(waits, COUNT, pause == FOREVER ? NULL : &(struct timespec){.tv_nsec = pause * NS_PER_US}, NULL);

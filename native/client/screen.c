@@ -26,6 +26,12 @@ static void drop_second_echo(struct buffer *screen, struct buffer *echo) {
 }
 
 // The pty put a return before each newline, and the caller's terminal would add a second.
+static bool would_double_returns(const struct terminal *terminal) {
+  const struct buffer *screen = &terminal->screen;
+  if (!memchr(screen->data + screen->start, '\r', screen->end - screen->start)) return false;
+  return adds_returns(terminal->output) && adds_returns(terminal->master);
+}
+
 static void drop_returns(struct terminal *terminal) {
   struct buffer *screen = &terminal->screen;
   if (screen->data[screen->end - 1] == '\r' && read(terminal->master, screen->data + screen->end, 1) == 1)
@@ -54,7 +60,7 @@ static bool read_screen(struct terminal *terminal) {
 void write_screen(struct terminal *terminal) {
   struct buffer *screen = &terminal->screen;
   if (is_empty(screen)) return;
-  if (!terminal->translated && adds_returns(terminal->output) && adds_returns(terminal->master)) drop_returns(terminal);
+  if (!terminal->translated && would_double_returns(terminal)) drop_returns(terminal);
   terminal->translated = true;
   ssize_t written = write(terminal->output, screen->data + screen->start, screen->end - screen->start);
   if (written > 0) screen->start += written;
