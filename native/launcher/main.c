@@ -4,6 +4,7 @@
 
 #include <limits.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
@@ -48,7 +49,9 @@ static void warm_up(void) {
   now_ms(); // the kernel's pages for the clock
 }
 
-static bool is_silent(int daemon) {
+// On a busy host, whatever else wants the processor goes first, and the plan has often come by then.
+static bool has_time_to_spare(int daemon) {
+  sched_yield();
   struct pollfd input = {.fd = daemon, .events = POLLIN};
   return poll(&input, 1, 0) == 0;
 }
@@ -72,8 +75,7 @@ __attribute__((noinline)) static int do_errand(int daemon) {
 static int serve(int daemon) {
   signal(SIGCHLD, SIG_DFL);
   prepare_to_spawn();
-  // With a plan already waiting, warming up would only delay it.
-  if (is_silent(daemon)) warm_up();
+  if (has_time_to_spare(daemon)) warm_up();
   if (setsid() < 0) return EXIT_FAILURE;
   return do_errand(daemon);
 }

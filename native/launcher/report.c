@@ -1,7 +1,6 @@
 // Tells the caller and the audit log how the command ended.
 #include "launcher.h"
 
-#include <poll.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -12,8 +11,7 @@
 
 #define DAEMON_TIMEOUT_MS 30000
 #define SYSLOG_TIMEOUT_SECONDS 5
-#define HANGUP_TIMEOUT_MS 10
-#define MOMENT_NS 400000
+#define MOMENT_NS 1000000
 #define FINISHED_FIELDS 4
 #define AUDIT_FIELDS 2
 #define LONGEST_AUDIT 64
@@ -81,17 +79,14 @@ static bool log_through_daemon(int daemon, const struct outcome *outcome, int64_
   return receive_frame(daemon, &logged, LARGEST_NOTE, DAEMON_TIMEOUT_MS);
 }
 
-// The caller is waiting for the client to exit, so that gets the processor before the log does. A process closes its
-// socket a moment before its parent hears of its end.
-static void let_caller_go_on(int client) {
-  struct pollfd hangup = {.fd = client, .events = POLLRDHUP};
-  poll(&hangup, 1, HANGUP_TIMEOUT_MS);
+// The caller is waiting for the client to exit, so that gets the processor before the log does.
+static void let_caller_go_on(void) {
   struct timespec moment = {.tv_nsec = MOMENT_NS};
   nanosleep(&moment, NULL);
 }
 
 void report(const struct plan *plan, int daemon, const struct outcome *outcome, int64_t elapsed_ms) {
   send_outcome(plan->client, outcome, elapsed_ms);
-  let_caller_go_on(plan->client);
+  let_caller_go_on();
   if (!log_through_daemon(daemon, outcome, elapsed_ms)) log_alone(plan, outcome, elapsed_ms);
 }
