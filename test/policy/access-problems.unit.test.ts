@@ -74,7 +74,17 @@ test.each([
   ["x /p;\n#y:z+ /q;\n  users=.*", "follows the commented-out y:z+"],
   ["x /p;\n#y\u2003/q;\n  users=.*", "follows the commented-out y"],
   ["x /p;\n#y /q a\n#\tb;\n  users=.*", "follows the commented-out y"],
-  ["x /p;\n# y\n#   /q;\n  users=.*", "follows the commented-out y"],
+  ...[
+    "# y\n#   /q;",
+    '#y "ANY";',
+    '#y "EDIT" /q;',
+    "#y EDIT \\\n#   /q;",
+    "#y \\\n#  EDIT\n#  /q; password",
+    "# y /q a\n#\tb;",
+    "# y /q a\n# b; uid=bin",
+    "#y /q a\n  #b; # why",
+    "#y /q a\n#\n\n#  b;",
+  ].map((comment) => [`x /p;\n${comment}\n  users=.*`, "follows the commented-out y"]),
 ])("%j is off, and its neighbours work", (entry, said) => {
   expect(outcome(`before /p;\n${entry}\nafter /p;`)).toEqual({
     working: ["before", "after"],
@@ -128,9 +138,11 @@ test("a NUL in a comment does no harm", () => {
   expect(outcome("x /p; # \0")).toEqual({ working: ["x"], said: "" });
 });
 
-test.each(["# ask DBA first; they know", "# not ANY user; just ann", "# see /srv/notes\n# or ask; we know"])(
-  "the comment %j inside an entry is prose",
-  (comment) => {
-    expect(outcome(`x /p;\n${comment}\n  users=ann`).working).toEqual(["x"]);
-  },
-);
+test.each([
+  "# ask DBA first; they know",
+  "# not ANY user; just ann",
+  "# see /srv/notes\n#   (or ask; we know)",
+  "# owner\n# ann;",
+])("the comment %j inside an entry is prose", (comment) => {
+  expect(outcome(`x /p;\n${comment}\n  users=ann`).working).toEqual(["x"]);
+});

@@ -32,10 +32,9 @@ test.each([
     `x /p; users=a\n#y ${command};\n groups=b`,
     "commented-out",
   ]),
-  ...["#DEFAULT", "# DEFAULT users=c", "#y PROG a\n#  b;"].map((comment) => [
-    `x /p; users=a\n${comment}\n groups=b`,
-    "commented-out",
-  ]),
+  ...["#DEFAULT", "# DEFAULT users=c", "#DEFAULT password", "#DEFAULT \\", "#DEFAULT # why", "#y PROG a\n#  b;"].map(
+    (comment) => [`x /p; users=a\n${comment}\n groups=b`, "commented-out"],
+  ),
   ["O=users=a,b password\nx /p; O", "several options"],
   ['A="a"\nB=A\nx /p; users=B', "B is broken"],
   [

@@ -1,7 +1,8 @@
 import type { Bytes } from "../../text/bytes.ts";
 import type { Problem } from "../../text/problem.ts";
 import { columnsOf } from "../access/characters.ts";
-import { checkContinuation, commentedOutAt, isSemicolon } from "../access/entries.ts";
+import { checkContinuation, type Signs } from "../access/commented-out.ts";
+import { isSemicolon } from "../access/entries.ts";
 import { Report } from "../access/report.ts";
 import { plainToken, type Token } from "../access/token.ts";
 import { MACRO_LINE, type Macros } from "./macros.ts";
@@ -26,10 +27,11 @@ export interface Entries {
   readonly hasUnclearStart: boolean;
 }
 
-/** With a path, an argument, or capitals, which may be a macro that is commented out as well. */
-const STARTS_COMMAND = /^(?:[/$]|[A-Z_][A-Z\d_]+\b|[A-Z][/;])/;
-/** It needs no `;`, and here it may follow an entry. */
-const COMMENTED_OUT_DEFAULT = /^#+\s*(DEFAULT)(?:\s*$|\s+[^\s=]+=)/;
+const SIGNS: Signs = {
+  // A path, an argument, or capitals, which may be a macro that is commented out as well.
+  startsCommand: /^(?:[/$]|[A-Z_][A-Z\d_]+\b|[A-Z][/;])/,
+  mayBeDefault: true,
+};
 
 /** Cuts a file into entries, and adds its macros to those of the files before. */
 export function readEntries(file: string, text: Bytes, macros: Macros): Entries {
@@ -39,7 +41,7 @@ export function readEntries(file: string, text: Bytes, macros: Macros): Entries 
   const opening = new Report();
   const problems: Problem[] = [];
   const defined: { readonly name: string; readonly line: number }[] = [];
-  let commentedOut: Bytes | undefined;
+  let comments: string[] = [];
   while (!reader.runaway && reader.nextLine()) {
     const { text: line, place } = reader;
     let entry = entries.at(-1);
@@ -59,17 +61,13 @@ export function readEntries(file: string, text: Bytes, macros: Macros): Entries 
       const name = startsEntry ? reader.verbatim("blank", report) : reader.next(true, report);
       entry = name && newEntry(name, false, report);
       if (entry) entries.push(entry);
-      commentedOut = undefined;
+      comments = [];
     }
     if (!entry) reader.next(true, opening);
-    else if (!addWords(entry, reader, macros))
-      commentedOut =
-        commentedOutAt(lines, place.line - 1, STARTS_COMMAND) ??
-        (COMMENTED_OUT_DEFAULT.exec(line)?.[1] as Bytes | undefined) ??
-        commentedOut;
-    else if (commentedOut) {
-      checkContinuation(place, entry.name.text, commentedOut, entry.report);
-      commentedOut = undefined;
+    else if (!addWords(entry, reader, macros)) comments.push(line);
+    else {
+      checkContinuation(place, entry.name.text, comments, SIGNS, entry.report);
+      comments = [];
     }
   }
   problems.push(...opening.problems);
