@@ -47,7 +47,7 @@ test("after a typo in the settings, callers are refused, only root hears why, an
   useSources();
   onTestFinished(() => useSources("files"));
   const lookUp =
-    "import ctypes as c; print(c.CDLL(None).getgrnam_r(b'art', *[c.c_buffer(999)] * 2, 999, c.c_buffer(8)))";
+    "import ctypes as c; print(c.CDLL(None).getgrnam_r(b'art', c.c_buffer(99), c.c_buffer(999), 999, c.c_buffer(8)))";
   const [op, grpadmin, status, doctor, group] = await Promise.all([
     run("bob", ["op", "root", "id", "-u"]),
     run("bob", ["grpadmin", "showgrps"]),
@@ -61,7 +61,7 @@ test("after a typo in the settings, callers are refused, only root hears why, an
   expect([status.status, JSON.parse(status.stdout)]).toEqual([1, { running: false }]);
   expect(status.stderr).toMatch(/cannot start.*did you mean journal_revisions/);
   expect(doctor.stdout).toMatch(/^error +settings: .*did you mean journal_revisions/m);
-  expect(group.stdout).toBe("11\n"); // EAGAIN
+  expect(group).toMatchObject({ status: 0, stdout: "11\n", stderr: "" }); // EAGAIN
 
   writeSettings("[directory]\njournal_revisions = 20\n");
   expect((await run("bob", ["op", "root", "id", "-u"])).stdout).toBe("0\n");
