@@ -111,9 +111,7 @@ export class PolicyFiles {
         await sleep(5);
         continue;
       }
-      const last = this.#last;
-      if (last?.sources.length === sources.length && sources.every((one, index) => isSame(one, last.sources[index])))
-        return last.policy;
+      if (this.#last && areSame(sources, this.#last.sources)) return this.#last.policy;
       const files = sources.filter(({ reading }) => reading.kind !== "missing").map(({ path }) => path);
       const parsed = policyOf(access, conf, this.#confParser);
       let names: Promise<string> | undefined;
@@ -222,6 +220,11 @@ function listFolder(path: string, suffix: string, passed: Set<string>): string[]
   } catch (error) {
     return { path, reading: unreadable(path, error) };
   }
+}
+
+// Not inline: a closure in `current` that held the last policy would keep every earlier one in memory.
+function areSame(sources: readonly Source<unknown>[], others: readonly Source<unknown>[]): boolean {
+  return sources.length === others.length && sources.every((one, index) => isSame(one, others[index]));
 }
 
 function isSame({ path, reading }: Source<unknown>, other: Source<unknown> | undefined): boolean {
