@@ -108,14 +108,15 @@ test.each([
 });
 
 test("a command that once changed its modes can go on in the background", async () => {
+  // It starts nothing once it is ready: a ^Z between vfork and exec stops the child alone, and sh then waits for ever.
   const { terminal } = await begin(
-    "stty -echo; echo ready; until [ -e /tmp/go-on ]; do sleep .05; done; echo done-$((1+1))",
+    "mkfifo -m 666 /tmp/go-on; stty -echo; echo ready; read a </tmp/go-on; echo done-$a",
   );
   await terminal.shows(/ready/);
   terminal.type(KEY.suspend);
   await terminal.prompt();
   await terminal.run("bg");
-  await terminal.enter("sleep .3; touch /tmp/go-on; wait");
+  await terminal.enter("sleep .3; echo 2 >/tmp/go-on; wait");
   expect(await terminal.prompt()).toContain("done-2");
 });
 
