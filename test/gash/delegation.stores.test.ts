@@ -1,37 +1,13 @@
-import { beforeEach, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { addUser, removeUser, setGroup } from "../host/accounts.ts";
 import { asRoot } from "../host/directory.ts";
-import { addPhysics, type Call, callsBy, NO_MASKS, recordOf, refusal, smallSite } from "../host/gash.ts";
-import { run } from "../host/run.ts";
-import { useDirectory } from "../host/use-directory.ts";
+import { type Call, callsBy, NO_MASKS, recordOf, refusal } from "../host/gash.ts";
+import { by, group, newUser, olga, olgaCannot, PERSON, useDelegates } from "./delegates.ts";
 
-useDirectory({
-  policy: `\
-dump  /usr/bin/true; users=named groups=operators,dumpers,omgpolicy netgroups=dump-u,omgpolicy-u
-print /usr/bin/true; users=.*,!outlaw groups=!omgbanned,!tapes
-`,
-});
+useDelegates();
 
-let made: Promise<void> | undefined;
-beforeEach(() => {
-  made ??= smallSite().then(addPhysics);
-  return made;
-});
-
-const PERSON = { fullName: "A Person", group: "omgall", volume: "homes" };
 const DESK = { room: "A101", type: "workstation" };
 const password = "correct horse";
-
-const by = (as: string, [operation, input]: Call) => asRoot(operation, { ...input, as } as never);
-const olga = (...call: Call) => by("olga", call);
-const olgaCannot = (...call: Call) => refusal(by("olga", call));
-
-let users = 0;
-/** One of olga's. */
-async function newUser(name = `user${users}`): Promise<string> {
-  await asRoot("user.create", { name, ...PERSON, uid: 20099 - users++ });
-  return name;
-}
 
 test.each<[Call, RegExp]>([
   [["user.modify", { name: "pat", phone: "1" }], /not yours/],
@@ -100,12 +76,6 @@ const WAYS_IN = (name: string): Call[] => [
   ["user.modify", { name, phone: "1", email: ["olga"] }],
   ["user.modify", { name, fullName: "Olga" }],
 ];
-
-async function group(name: string, members: string[] = []): Promise<string> {
-  if (await recordOf("group", name)) await asRoot("group.modify", { name, members: { add: members } });
-  else await asRoot("group.create", { name, members });
-  return name;
-}
 
 test.each<[string, (name: string) => unknown]>([
   ["is a full administrator", (name) => asRoot("addmember", { group: "System:Administrators", who: [name] })],
@@ -207,93 +177,12 @@ test("rule 14: a delegate cannot rename what a full administrator inactivated", 
   }
 });
 
-test("she names the owners of her group, and still looks after their accounts", async () => {
-  const name = await newUser();
-  await olga("group.create", { name: "omgclass", owners: [name, "%omgall"] });
-  await olga("user.modify", { name, shell: "/bin/sh" });
-  await group("phyall", ["%omgclass"]);
-  await olga("group.modify", { name: "omgclass", owners: { remove: [name] } });
-  expect((await recordOf("group", "omgclass"))?.owners).toEqual(["%omgall"]);
-  await asRoot("deletegrp", { group: "omgclass" });
-});
-
-test.each<[string, (name: string) => unknown, RegExp]>([
-  ["omgmandatory", (group) => asRoot("setgrp", { group, mandatory: true }), /could lift a ban/],
-  ["omgtrusted", (name) => asRoot("group.modify", { name, rename: "omgpolicy" }), /in the op policy/],
-  [
-    "omginside",
-    (name) => olga("group.create", { name: "omgmid", members: [`%${name}`] }).then(() => group("phyall", ["%omgmid"])),
-    /part in phyall/,
-  ],
-  ["omgowning", (name) => asRoot("addowner", { group: "phyall", who: [`%${name}`] }), /part in phyall/],
-  ["omglisted", (name) => asRoot("setacl", { object: "books", who: [`%${name}`], rights: "r" }), /list names/],
-  ["omgexcluding", (group) => asRoot("exclude", { group, who: ["pat"] }), /excludes someone/],
-  [
-    "omgdenied",
-    (name) => asRoot("setacl", { object: `%${name}`, who: ["olga"], rights: "i", negative: true }),
-    /denies you/,
-  ],
-])("rule 14: she gives no owner to %s, who could do more than she can", async (made, guard, why) => {
-  await olga("group.create", { name: made });
-  await guard(made);
-  const name = made === "omgtrusted" ? "omgpolicy" : made;
-  expect(await olgaCannot("group.modify", { name, owners: ["alice"] })).toMatch(why);
-  await asRoot("deletegrp", { group: name });
-});
-
-test("rule 12: a transfer gives one account, until it is handed on or the privileges end", async () => {
-  const [name, other, deputy] = [await newUser(), await newUser(), await newUser()];
-  const change = (as: string, user = name) => by(as, ["user.modify", { name: user, shell: "/bin/sh" }]);
-  await olga("user.modify", { name, transfer: "pat" });
-  await change("pat");
-  expect(await asRoot("user.list", { as: "pat" })).toMatchObject([{ name: "pat" }, { name }]);
-  expect(await refusal(change("pat", other))).toMatch(/not yours/);
-  await group("dumpers", [name]);
-  expect(await refusal(change("pat"))).toMatch(/authority that you lack/);
-  await asRoot("delmember", { group: "dumpers", who: [name] });
-  await by("pat", ["user.modify", { name, transfer: "olga" }]);
-  expect(await refusal(change("pat"))).toMatch(/not yours/);
-  expect(await recordOf("admin", "olga")).not.toHaveProperty("transferred");
-
-  await olga("admin.create", { name: deputy, code: "dep", commands: ["user"] });
-  expect(await recordOf("admin", deputy)).toMatchObject(NO_MASKS);
-  await by("pat", ["user.create", { name: "lent", ...PERSON, group: "phyall" }]);
-  await by("pat", ["user.modify", { name: "lent", transfer: deputy }]);
-  expect(await refusal(change("olga", deputy))).toMatch(/the account lent/);
-  await olga("admin.inactivate", { name: deputy });
-  await olga("admin.create", { name: deputy, code: "dep", commands: ["user"] });
-  expect(await refusal(change(deputy, "lent"))).toMatch(/not yours/);
-});
-
-test("a transfer warns if it gives no control, and names the account that its last holder loses", async () => {
-  const [owner, plain] = [await newUser(), await newUser()];
-  await olga("group.create", { name: "omgowned", owners: [owner] });
-  const transfer = async (name: string, to: string) =>
-    (await asRoot("user.modify", { name, transfer: to })).notes.join();
-  const { notes } = await olga("user.modify", { name: owner, transfer: "pat" });
-  expect(notes.join()).toMatch(/warning: pat cannot change .*owning omgowned/);
-  expect(await transfer(plain, "pat")).not.toContain("warning");
-  await transfer(owner, "olga");
-  await asRoot("admin.create", { name: owner, code: "own", commands: ["user"] });
-  await transfer(plain, owner);
-  expect(await transfer(plain, "olga")).toContain(`the admin ${owner}: transferred -${plain}`);
-});
-
 test("deluser leaves an account its default group alone", async () => {
   const name = await newUser();
   await asRoot("group.create", { name: "seminar", members: [name], owners: [name] });
   expect((await asRoot("deluser", { user: name })).notes?.join()).toContain("stays in omgall");
   expect((await recordOf("user", name))?.groups).toEqual(["omgall"]);
   expect((await recordOf("group", "seminar"))?.owners).toEqual([]);
-});
-
-test("the check names the accounts that the personnel office does not list", async () => {
-  const [here, gone] = [await newUser("here"), await newUser("gone")];
-  await asRoot("user.modify", { name: here, personnelId: "E-1" });
-  await asRoot("user.modify", { name: gone, personnelId: "E-2" });
-  const { stdout } = await run("root", ["gash", "check", "--personnel", "-"], { input: "\ufeffE-1\r\nE-3\r\n" });
-  expect(stdout.match(/\w+(?= is not on the personnel list)/g)).toEqual([gone]);
-  expect(stdout).toContain("olga has no personnel id");
 });
 
 test("each of those commands works on an ordinary user, in whatever ordinary groups", async () => {
