@@ -5,13 +5,13 @@ import { native } from "../../../native/addon.ts";
 import { describeProblem } from "../../../policy/text/problem.ts";
 import { POLICY_FILE, PolicyFiles } from "../../root/host/policy-files.ts";
 import { messageOf } from "../../system/errors.ts";
-import { WholeFile } from "../../system/files/whole-file.ts";
 import { GROUP_ALL } from "../../system/group-all.ts";
 import { STATE_FOLDER, STORE_FILE } from "../../system/paths.ts";
 import { readSettings } from "../../system/settings.ts";
 import { directoryAccount } from "../../system/state-folder.ts";
 import { VERSION } from "../../system/version.ts";
 import { daemonStatus } from "../daemon-status.ts";
+import { examineGroupAll } from "../review/group-all.ts";
 import { examineCapabilities } from "./capabilities.ts";
 import type { Finding } from "./finding.ts";
 import { whyGroupsAreHidden } from "./name-service.ts";
@@ -93,8 +93,8 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
   },
 
   async "group.all"() {
-    const reading = new WholeFile(GROUP_ALL, () => undefined).read();
-    if (reading.kind === "loaded" || reading.kind === "missing") return [];
+    const reading = examineGroupAll();
+    if (reading.kind !== "untrusted" && reading.kind !== "being written") return [];
     const { message, mend } =
       reading.kind === "untrusted"
         ? reading.problem
