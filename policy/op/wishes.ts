@@ -40,7 +40,7 @@ export function readWishes(
   const wishes: { -readonly [Key in keyof Wishes]: Wishes[Key] } = {};
   const flags = new Set<string>();
   const set: Bytes[] = [];
-  const preserved: Bytes[] = [];
+  const lists: Bytes[] = [];
   let at = 0;
   for (let word = words[at]; word !== undefined && word !== mnemonic; word = words[++at]) {
     const [, option = word, attached] = /^(--[a-z-]+)=(.*)$/s.exec(word) ?? [];
@@ -48,9 +48,8 @@ export function readWishes(
     if (others.includes(word)) flags.add(word);
     else if (word === "--login") wishes.login = true;
     else if (word === "-E" || word === "--preserve-env") wishes.preserve = "all";
-    else if (option === "--preserve-env") {
-      for (const name of attached?.split(",") ?? []) if (name) preserved.push(name as Bytes);
-    } else if (key) {
+    else if (option === "--preserve-env") lists.push(attached as Bytes);
+    else if (key) {
       const value = (attached ?? words[++at]) as Bytes | undefined;
       if (!value) return wrongUsage(`${option} needs a value; see op --help`);
       if (key === "set") set.push(value);
@@ -59,8 +58,14 @@ export function readWishes(
     } else break;
   }
   if (set.length > 0) wishes.set = set;
+  const preserved = preservedNames(lists);
   if (preserved.length > 0) wishes.preserve ??= preserved;
   return flawIn(wishes) ?? { wishes, flags, operands: words.slice(at) };
+}
+
+/** The names in every `--preserve-env=LIST`. */
+export function preservedNames(lists: readonly Bytes[]): Bytes[] {
+  return lists.flatMap((list) => list.split(",")).filter((name) => name !== "") as Bytes[];
 }
 
 /** What is wrong with these wishes under any entry. */

@@ -1,5 +1,6 @@
 // sudo's command line, read as its getopt reads it: clusters, attached values, and long names cut short.
 
+import { preservedNames } from "../../../../policy/op/wishes.ts";
 import { type Refusal, refusal } from "../../../../policy/refusal.ts";
 import type { Bytes } from "../../../../policy/text/bytes.ts";
 import { excerpt } from "../../../../policy/text/decode.ts";
@@ -87,8 +88,7 @@ export function readFlags(words: readonly Bytes[]): Flags | Refusal {
       }
     }
   }
-  const preserved = lists.flatMap((list) => list.split(",")).filter((name) => name !== "") as Bytes[];
-  return { kind: "flags", given, preserved, settings, operands: words.slice(next) };
+  return { kind: "flags", given, preserved: preservedNames(lists), settings, operands: words.slice(next) };
 }
 
 function cluster(word: Bytes): Found[] | Refusal {
