@@ -84,6 +84,13 @@ test.each([
     "# y /q a\n# b; uid=bin",
     "#y /q a\n  #b; # why",
     "#y /q a\n#\n\n#  b;",
+    "#y /q\n#  x /b;",
+    "#y /q;\n#x /old;",
+    "#x /old;\n#y /q;",
+    "#y # why\n#  /q;",
+    "#y\n#  # why\n#  /q;",
+    "#y ANY # why\n#  ;",
+    "# retired\n#y\n#  /q;",
   ].map((comment) => [`x /p;\n${comment}\n  users=.*`, "follows the commented-out y"]),
 ])("%j is off, and its neighbours work", (entry, said) => {
   expect(outcome(`before /p;\n${entry}\nafter /p;`)).toEqual({
@@ -134,6 +141,10 @@ test("an option before the ; draws a warning", () => {
   expect(outcome("x /p uid=web; users=a")).toEqual({ working: ["x"], said: expect.stringContaining("1:6: warning") });
 });
 
+test.each(["#x /old;", "#x /old\n#  a; users=bob\n# x /older;"])("the old copy %j of an entry does no harm", (copy) => {
+  expect(outcome(`x /p;\n${copy}\n  users=ann`)).toEqual({ working: ["x"], said: "" });
+});
+
 test("a NUL in a comment does no harm", () => {
   expect(outcome("x /p; # \0")).toEqual({ working: ["x"], said: "" });
 });
@@ -143,6 +154,8 @@ test.each([
   "# not ANY user; just ann",
   "# see /srv/notes\n#   (or ask; we know)",
   "# owner\n# ann;",
+  "# - /srv/notes; ask",
+  "# note: /srv/notes; ask",
 ])("the comment %j inside an entry is prose", (comment) => {
   expect(outcome(`x /p;\n${comment}\n  users=ann`).working).toEqual(["x"]);
 });

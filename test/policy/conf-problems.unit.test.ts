@@ -35,6 +35,15 @@ test.each([
   ...["#DEFAULT", "# DEFAULT users=c", "#DEFAULT password", "#DEFAULT \\", "#DEFAULT # why", "#y PROG a\n#  b;"].map(
     (comment) => [`x /p; users=a\n${comment}\n groups=b`, "commented-out"],
   ),
+  ...[
+    "#y /q\n#  x /b;",
+    "#DEFAULT\n#x /old;",
+    "#y /q 'a\n#  # b';",
+    "#_y /q;",
+    "#.y /q;",
+    "#\u00e9 /q;",
+    "#y\u00e0 /q;",
+  ].map((comment) => [`x /p; users=a\n${comment}\n groups=b`, "commented-out"]),
   ["O=users=a,b password\nx /p; O", "several options"],
   ['A="a"\nB=A\nx /p; users=B', "B is broken"],
   [

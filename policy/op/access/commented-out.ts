@@ -7,9 +7,10 @@ import { columnsOf } from "./characters.ts";
 import { isKeyword } from "./keywords.ts";
 import type { Report } from "./report.ts";
 
-const NAME = /^([A-Za-z0-9](?:[^\s;]*[^\s;:,])?) ["'\\]?/;
-/** A mnemonic, and perhaps EDIT, whose command starts on the next line. */
-const UNFINISHED = /^\S+(?: \S+)?$/;
+/** A word that ends in `:` or `,` is prose. */
+const NAME = /^([-+.@]*[\w\x80-\xff](?:[^ ;]*[^ ;:,])?) ["'\\]?/;
+/** A mnemonic, EDIT and a path may each have a line of their own. */
+const MOST_OPENING_LINES = 3;
 
 /** What sets a dialect's entries apart from prose. */
 export interface Signs {
@@ -26,36 +27,33 @@ export function checkContinuation(
   signs: Signs,
   report: Report,
 ): void {
-  const name = lastEntryIn(comments, signs);
-  if (name === undefined || name === owner) return;
+  // An old copy of the owner is harmless, but does not excuse another entry: it may be one of that entry's lines.
+  const name = entriesIn(comments, signs).find((each) => each !== owner);
+  if (name === undefined) return;
   const message = `this line continues ${excerpt(owner)}, but follows the commented-out ${excerpt(name as Bytes)}`;
   report.error(place, message, "comment this line out too, or indent that comment");
 }
 
-function lastEntryIn(comments: readonly string[], { startsCommand, mayBeDefault }: Signs): string | undefined {
-  function nameAtStart(text: string): string | undefined {
-    const [head = "", name] = NAME.exec(text) ?? [];
-    return startsCommand.test(text.slice(head.length)) ? name : undefined;
-  }
+/** The names of all that might be entries. */
+function entriesIn(comments: readonly string[], { startsCommand, mayBeDefault }: Signs): string[] {
+  const lines = comments
+    .map((comment) => ({ isInMargin: comment.startsWith("#"), text: wordsOf(comment) }))
+    .filter(({ text }) => withoutRemark(text) || text.includes(";"));
+  // On a later line, a `;` that more prose follows ends no command.
+  const lastEnd = lines.findLastIndex(({ text }) => text.split(";").slice(1).some(isOptions));
 
-  let found: string | undefined;
-  /** An entry whose command has yet to end. */
-  let begun: string | undefined;
-  let unfinished = "";
-  for (const comment of comments) {
-    const text = wordsOf(comment);
-    if (!text) continue;
-    const isInMargin = comment.startsWith("#");
-    const own = isInMargin ? nameAtStart(text) : undefined;
-    const joined = unfinished ? `${unfinished} ${text}` : "";
-    begun = own ?? nameAtStart(joined) ?? begun;
-    // On a later line, a `;` that more prose follows ends no command.
-    if (own ? text.includes(";") : text.split(";").slice(1).some(isOptions)) found = begun ?? found;
-    if (mayBeDefault && isInMargin && /^DEFAULT(?: |$)/.test(text) && isOptions(text.slice("DEFAULT".length)))
-      found = "DEFAULT";
-    unfinished = [joined, isInMargin ? text : ""].find((each) => UNFINISHED.test(each)) ?? "";
-  }
-  return found;
+  return lines.flatMap(({ isInMargin, text }, index) => {
+    if (!isInMargin) return [];
+    if (mayBeDefault && /^DEFAULT(?: |$)/.test(text) && isOptions(text.slice("DEFAULT".length))) return "DEFAULT";
+    if (!text.includes(";") && lastEnd < index) return [];
+    const opening = lines
+      .slice(index, index + MOST_OPENING_LINES)
+      .map((line) => withoutRemark(line.text))
+      .filter(Boolean)
+      .join(" ");
+    const [head = "", name] = NAME.exec(opening) ?? [];
+    return name && startsCommand.test(opening.slice(head.length)) ? name : [];
+  });
 }
 
 /** With single blanks, and without the `#` before them or a `\` after them. */
@@ -68,6 +66,11 @@ function wordsOf(comment: string): string {
     .split(/[ \t]+/)
     .filter(Boolean)
     .join(" ");
+}
+
+/** Less what was a comment already, before the entry was commented out. */
+function withoutRemark(text: string): string {
+  return text.replace(/(?:^| )#.*/s, "");
 }
 
 /** Whether the text is empty, or starts as options or a comment would. */
