@@ -150,8 +150,26 @@ test("rule 7: root looks at no file of the caller's choice before the password",
     (await run("bob", ["opd-sudo", "-n", "-l", `/srv/private/${name}/../../../usr/bin/id`])).status;
   expect([await listing("there"), await listing("absent")]).toEqual([1, 1]);
   await succeeds("bob", ["opd-sudo", "-n", "-l", "/usr/bin/id"]);
-  writeConf("sh MAGIC_SHELL; users=bob fperms=755\n");
-  expect(await asShell("file")).toContain("has mode 640");
+});
+
+test("rule 7: a refusal tells nothing about a file that the caller chose, except to the log and to root", async () => {
+  mkdirSync("/srv/hidden", { mode: 0o700 });
+  writeFile("/srv/hidden/mode", "", 0o640);
+  chownSync(writeFile("/srv/hidden/owner", "", 0o755), uidOf("olive"), 0);
+  const options = "users=bob,root uid=alice fperms=755 fowners=root:root";
+  writeConf(`sh MAGIC_SHELL; ${options}\n`);
+  writePolicy(`tool /srv/hidden/$1; ${options}\n`);
+  const told = async (who: string, name: string, ...words: string[]) => {
+    const { status, stdout, stderr } = await run(who, ["op", ...words], { env: { SHELL: `/srv/hidden/${name}` } });
+    return `${status} ${stdout}${stderr}`.replaceAll(`hidden/${name}`, "FILE").replace(`"${name}"`, "FILE");
+  };
+  for (const words of [["sh"], ["--dry-run", "sh"]]) {
+    const answers = await Promise.all(["mode", "owner", "absent"].map((name) => told("bob", name, ...words)));
+    expect([...new Set(answers)]).toEqual([expect.stringMatching(/^1 .*the log says which/s)]);
+  }
+  expect(await told("bob", "mode", "tool", "mode")).toBe(await told("bob", "absent", "tool", "absent"));
+  await syslog.record("/srv/hidden/mode has mode 640");
+  expect(await told("root", "mode", "--dry-run", "sh")).toContain("has mode 640");
 });
 
 test("macros and DEFAULT reach into op.d, and a mnemonic in both dialects is off", async () => {

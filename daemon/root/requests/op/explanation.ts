@@ -46,7 +46,7 @@ export async function explain(
   if (decision.kind === "refused") return { allowed: false, steps, reason: decision.reason };
 
   const file = forRoot || !isProgramGuarded(decision.rule) ? await checkProgramFile(accounts, decision) : undefined;
-  if (file && "reason" in file) return { allowed: false, steps, reason: file.reason };
+  if (file && "reason" in file) return { allowed: false, steps, reason: (forRoot && file.cause) || file.reason };
   if (file) steps.push({ step: "program", text: "its owner and mode are as the entry demands" });
   const { password, rememberSeconds } = decision.rule;
   if (password)

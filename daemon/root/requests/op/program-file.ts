@@ -9,9 +9,12 @@ import type { ProgramFile } from "../../services/launch/plan.ts";
 import type { Grant } from "./decision.ts";
 
 /** Root must not look at a program of the caller's choice until they have given the entry's password. */
-export function isProgramGuarded({ password, command: [word] }: Rule): boolean {
-  const isFixed = word?.kind === "pieces" && word.pieces.every(({ kind }) => kind === "text");
-  return password !== undefined && !isFixed;
+export function isProgramGuarded(rule: Rule): boolean {
+  return rule.password !== undefined && !isProgramFixed(rule);
+}
+
+function isProgramFixed({ command: [word] }: Rule): boolean {
+  return word?.kind === "pieces" && word.pieces.every(({ kind }) => kind === "text");
 }
 
 /** `fowners=` and `fperms=`. Undefined for a rule that has neither. */
@@ -19,8 +22,16 @@ export async function checkProgramFile(
   accounts: Accounts,
   { rule, argv: [program = "" as Bytes] }: Grant,
 ): Promise<ProgramFile | Refusal | undefined> {
+  if (rule.fileOwners.length + rule.fileModes.length === 0) return undefined;
+  const file = await examine(accounts, rule, program);
+  if (!("reason" in file) || isProgramFixed(rule)) return file;
+  // Root has looked where the caller chose, and they may have no right to know what is there.
+  const reason = `${excerpt(program)} is missing, or the entry's fowners or fperms does not allow it; the log says which`;
+  return refusal(reason, file.reason);
+}
+
+async function examine(accounts: Accounts, rule: Rule, program: Bytes): Promise<ProgramFile | Refusal> {
   const { fileOwners, fileModes } = rule;
-  if (fileOwners.length + fileModes.length === 0) return undefined;
   const [answer] = await native.ask([[Ask.stat, 0, `${rule.chroot ?? ""}${program}`]]);
   if (typeof answer !== "string") return refusal(`cannot check ${excerpt(program)}: ${describeFailure(answer ?? 0)}`);
   const [uid = -1, gid = -1, mode = -1] = answer.split(" ").map(Number);
