@@ -29,6 +29,12 @@ export class GroupAll {
     return (this.#byName.get(textOf(name)) ?? []).some((line) => line.gid === gid && has(line, textOf(user)));
   }
 
+  /** Everyone on a line that has this gid, or the name of such a line. */
+  listedIn(gid: number): Bytes[] {
+    const names = new Set(this.#byGid.get(gid)?.map(({ name }) => name));
+    return [...names].flatMap((name) => this.#byName.get(name) ?? []).flatMap((line) => membersOf(line).map(bytesOf));
+  }
+
   groupsOf(user: Bytes): string[] {
     return this.#lines.filter((line) => has(line, textOf(user))).map(({ name }) => name);
   }

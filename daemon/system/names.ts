@@ -68,14 +68,14 @@ async function shadowFieldsOf(user: Bytes): Promise<readonly Bytes[]> {
 }
 
 /** The groups that a login would get, with the primary one among them. */
-export async function gidsOf(user: User): Promise<Gid[]> {
+export async function gidsOf(user: Pick<User, "name" | "gid">): Promise<Gid[]> {
   return (await lookUpGroups([], user)).gids;
 }
 
 /** Some groups and a user's gids, in one trip to another thread. */
 export async function lookUpGroups(
   keys: readonly (Bytes | number)[],
-  user?: User,
+  user?: Pick<User, "name" | "gid">,
 ): Promise<{ groups: (Group | undefined)[]; gids: Gid[] }> {
   const questions = questionsFor(keys, Ask.groupById, Ask.groupByName);
   const answers = await ask(user ? [...questions, [Ask.groupsOf, user.gid, user.name]] : questions);

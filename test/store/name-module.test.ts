@@ -90,6 +90,60 @@ test("rule 12: a large group's members follow a removal and a lapse at the next 
   expect(await shown()).toEqual([]);
 });
 
+describe("an exclusion of a group", () => {
+  const GROUP_ALL = "/etc/group.all";
+  type Group = { name: string; gid: number };
+
+  /** `site` holds `dept`, which excludes `temps`, which holds `interns`. */
+  async function excluding(mandatory = false) {
+    onTestFinished(() => rmSync(GROUP_ALL, { force: true }));
+    const [eve, ann, interns] = [newUser(), newUser(), await newGroup()];
+    const temps = await newGroup({ members: [`%${interns.name}`] });
+    const dept = await newGroup({ members: [eve, ann], mandatory });
+    const site = await newGroup({ members: [`%${dept.name}`] });
+    await asRoot("exclude", { group: dept.name, who: [`%${temps.name}`] });
+    return { eve, ann, interns, temps, dept, site };
+  }
+  const heldBy = async (user: string, ...groups: Group[]) => {
+    const gids = await gidsOf(user);
+    return groups.map(({ gid }) => gids.includes(gid));
+  };
+  const listed = async ({ name }: Group) => membersInFile(await getent("group", name), name);
+
+  test.each([
+    [GROUP_ALL, "opd", (user: string, { name, gid }: Group) => writeFile(GROUP_ALL, `${name}:*:${gid}:${user}\n`)],
+    ["/etc/group", "systemd", (user: string, { name, gid }: Group) => setGroup(name, gid, [user])],
+    ["/etc/passwd", "opd", (user: string, { gid }: Group) => execFileSync("usermod", ["-g", `${gid}`, user])],
+  ])("rule 14: reaches a login and the lists of members through %s, with the source %s", async (_, source, list) => {
+    useSources(`files ${source}`);
+    const { eve, ann, interns, dept, site } = await excluding();
+    expect(await heldBy(eve, dept, site)).toEqual([true, true]);
+    list(eve, interns);
+    expect((await run(eve, ["chgrpsh", `+${dept.name}`, "true"], { groups: [] })).stderr).toContain("not a member");
+    expect(await heldBy(eve, dept, site)).toEqual([false, false]);
+    expect(await heldBy(ann, dept, site)).toEqual([true, true]);
+    expect([await listed(dept), await listed(site)]).toEqual([[ann], [ann]]);
+    writePolicy(`as /usr/bin/id -G; users=bob uid=${eve}\n`);
+    expect(await succeeds("bob", ["op", "as"])).not.toMatch(new RegExp(`\\b${dept.gid}\\b`));
+  });
+
+  test("rule 14: holds for everyone while /etc/group.all is in doubt, but lifts no mandatory group", async () => {
+    const [open, kept] = [await excluding(), await excluding(true)];
+    const plain = await newGroup({ members: [open.ann] });
+    writeFile(GROUP_ALL, "", 0o666);
+    expect(await heldBy(open.ann, open.dept, open.site, plain)).toEqual([false, false, true]);
+    expect(await heldBy(kept.ann, kept.dept)).toEqual([true]);
+    expect([await listed(open.dept), await listed(plain)]).toEqual([[], [open.ann]]);
+    expect(await listed(kept.dept)).toContain(kept.ann);
+  });
+
+  test("opd doctor warns of a source that the lists of members are not checked against", async () => {
+    await excluding();
+    useSources("files compat opd");
+    expect((await run("root", ["opd", "doctor"])).stdout).toMatch(/^warning.*only the source compat.*newgrp/m);
+  });
+});
+
 test("an account has a passwd line, and a shadow line for root alone", async () => {
   const { name, id } = await account();
   const line = `${name}:x:${id}:${id}:Zoë Example:/home/${name}:`;

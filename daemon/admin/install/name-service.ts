@@ -4,6 +4,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { textOf } from "../../../policy/text/bytes.ts";
 import { Groups } from "../../root/host/accounts/groups.ts";
+import { loginMembersOf } from "../../root/host/accounts/logins.ts";
+import { unpack } from "../../root/host/cache/member-lists.ts";
 import { groupsShown } from "../../root/requests/names/group-records.ts";
 import { NSSWITCH, sourcesOf } from "../../system/nsswitch.ts";
 import { builtFile } from "../../system/programs.ts";
@@ -13,6 +15,7 @@ import { PACKAGE } from "./program-files.ts";
 
 const MODULE = "libnss_opd.so.2";
 const ENVIRONMENT = { PATH: "/usr/sbin:/usr/bin:/sbin:/bin" };
+const LOCAL_SOURCES = ["files", "systemd", "opd"];
 const GETENT_MS = 20_000;
 
 /** It goes beside the C library, the one folder that is searched on every layout. Only glibc has modules. */
@@ -42,18 +45,36 @@ export async function whyGroupsAreHidden(): Promise<{ message: string; mend: str
   return undefined;
 }
 
+/** The lists of members are checked against the host's files alone, since no other source can be asked by group. */
+export async function whyListsMayBeTooLong(): Promise<{ message: string; mend: string } | undefined> {
+  const sources = (["passwd", "group", "initgroups"] as const).flatMap((database) => sourcesOf(database) ?? []);
+  const other = sources.find((source) => !LOCAL_SOURCES.includes(source));
+  if (!other || !(await showsAnExcludingGroup().catch(() => false))) return undefined; // other examinations say why
+  return {
+    message: `if only the source ${other} puts someone in an excluded group, \`getent group\` still lists them in the group that excludes it, and newgrp lets them in`,
+    mend: "add such people to the excluded group in the directory too",
+  };
+}
+
+async function showsAnExcludingGroup(): Promise<boolean> {
+  const { settings, cache } = new Groups(await readSettings());
+  return settings.directory.userdb && cache.read(({ graph }) => graph.excludesAnyGroup());
+}
+
 async function sampleGroup(): Promise<{ name: string; gid: number; member?: string } | undefined> {
   const groups = new Groups(await readSettings());
   if (!groups.settings.directory.userdb) return undefined;
   for await (const page of groupsShown({ groups }, undefined)) {
-    const samples = await groups.cache.read((directory) =>
+    const samples = await Promise.all(
       page
         .filter(({ isHosts }) => !isHosts)
         .slice(0, 20)
-        .map((group) => ({
+        .map(async (group) => ({
           name: textOf(group.name),
           gid: group.gid,
-          member: directory.loginMembers(group).find((user) => user !== "root"),
+          member: unpack(await loginMembersOf(groups, group))
+            .map(textOf)
+            .find((user) => user !== "root"),
         })),
     );
     if (samples.length > 0) return samples.find(({ member }) => member) ?? samples[0];

@@ -4,6 +4,7 @@ import { type Gid, ROOT } from "../../../../policy/ids.ts";
 import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
 import { gidsOf, type Login, lookUpRoot, netgroupsOf } from "../../../system/names.ts";
 import type { Groups } from "./groups.ts";
+import { loginsOf } from "./logins.ts";
 import { inDirectoryNetgroup } from "./netgroups.ts";
 import { type Account, Users } from "./users.ts";
 
@@ -49,7 +50,7 @@ export function liveAccounts(groups: Groups, host = (): Bytes => bytesOf(hostnam
     rootLogin: async (key) => (key === ROOT || key === "root" ? lookUpRoot(key) : undefined),
     async loginGids(user) {
       // Root's commands do not depend on the directory.
-      const managed = user.uid === ROOT ? [] : await groups.loginsOf(user.name);
+      const managed = user.uid === ROOT ? [] : await loginsOf(groups, user.name);
       return [...new Set([...(await gidsOf(user)), ...managed.map(({ gid }) => gid)])];
     },
     async netgroupsOf(user, names) {

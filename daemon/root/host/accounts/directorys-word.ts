@@ -8,7 +8,7 @@ import type { DirectoryFacts } from "./weigh.ts";
 
 /** A user, with what the host says of them. */
 interface Asked {
-  readonly user: User;
+  readonly user: Pick<User, "name" | "gid">;
   readonly gids: readonly Gid[];
   /** Undefined while it is in doubt, when it might list the user in any group. */
   readonly file: GroupAll | undefined;

@@ -95,12 +95,6 @@ export class Groups {
     });
   }
 
-  /** The directory's groups that a login gets. */
-  async loginsOf(user: Bytes): Promise<CachedGroup[]> {
-    const rows = await this.cache.read((directory) => directory.groupsOf(user, "login"));
-    return this.trusted([...new Map(rows.map((group) => [group.id, group])).values()]);
-  }
-
   /** Those of these gids that nobody may shed, since files deny access by them: mandatory ones, and `keep_groups`. */
   async keptAmong(gids: readonly Gid[]): Promise<Gid[]> {
     const keys = this.settings.chgrpsh.keep_groups.map((key) => parseId(String(key)) ?? bytesOf(String(key)));

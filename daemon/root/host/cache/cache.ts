@@ -100,9 +100,9 @@ export class Snapshot {
     return this.#rows(query, { now: this.#here.now, user: textOf(user), group: group.id }).length > 0 || this.isStale();
   }
 
-  loginMembers(group: CachedGroup): string[] {
+  members(group: CachedGroup, only?: "login"): string[] {
     if (this.isStale() && !group.mandatory) return [];
-    const query = `select distinct p.name from cps c join principals p on p.id = c.member_id where c.group_id = :group and c.login and ${IS_HERE} and ${IS_NOW}`;
+    const query = `select distinct p.name from cps c join principals p on p.id = c.member_id where c.group_id = :group ${only ? "and c.login" : ""} and ${IS_HERE} and ${IS_NOW}`;
     const names = this.#rows(query, { ...this.#here, group: group.id }).map((row) =>
       String((row as { name: unknown }).name),
     );
@@ -119,7 +119,7 @@ export class Snapshot {
       return Number(row?.time ?? Number.POSITIVE_INFINITY);
     };
     const [store] = this.#rows("pragma data_version", {}) as { data_version: unknown }[];
-    return this.#lists.get(group.id, store?.data_version, now, () => this.loginMembers(group), nextChange);
+    return this.#lists.get(group.id, store?.data_version, now, () => this.members(group, "login"), nextChange);
   }
 
   groupsAfter(gid: number, count: number): CachedGroup[] {

@@ -9,6 +9,14 @@ const Link = v.object({ group_id: v.number(), firm: v.optional(v.number(), 0) })
 const Member = v.object({ ...Link.entries, scope: v.string(), until: v.nullable(v.number()) });
 const Group = v.object({ scope: v.string(), mandatory: v.number() });
 const Principal = v.object({ id: v.number() });
+const Barring = v.object({ gid: v.nullable(v.number()) });
+
+// A group's id is negative.
+const BARRING = `with recursive below (id, bars) as (
+    select :key, 0
+    union select member_id, bars from below join members on group_id = below.id and member_id < 0
+    union select member_id, 1 from below join exclusions on group_id = below.id and member_id < 0)
+  select gid from below join groups on groups.id = below.id where bars`;
 
 /** The cache's memberships and exclusions, read as they are asked for. */
 export class CachedGraph implements Graph {
@@ -41,6 +49,15 @@ export class CachedGraph implements Graph {
   excludedGroups(): number[] {
     const query = "select distinct member_id as id from exclusions where member_id < :key";
     return this.#read(Principal, query, 0).map(({ id }) => id);
+  }
+
+  excludesAnyGroup(): boolean {
+    return this.#read(Principal, "select member_id as id from exclusions where member_id < :key limit 1", 0).length > 0;
+  }
+
+  /** Of the groups that this one excludes at any depth, and of all that those depend on. Some groups have no gid. */
+  gidsThatBar(group: number): (number | null)[] {
+    return this.#read(Barring, BARRING, group).map(({ gid }) => gid);
   }
 
   scopeOf(group: number): string {

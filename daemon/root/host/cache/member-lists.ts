@@ -1,9 +1,17 @@
-import { bytesOf } from "../../../../policy/text/bytes.ts";
+import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
 
 /** Each name ends in a NUL. */
 export interface PackedMembers {
   readonly count: number;
   readonly names: string;
+}
+
+export function pack(members: readonly Bytes[]): PackedMembers {
+  return { count: members.length, names: [...members, ""].join("\0") };
+}
+
+export function unpack({ names }: PackedMembers): Bytes[] {
+  return names.split("\0").slice(0, -1) as Bytes[];
 }
 
 interface Kept extends PackedMembers {
@@ -29,7 +37,7 @@ export class MemberLists {
     if (kept && kept.from <= now && now < kept.until) return kept;
 
     const members = read();
-    const packed = { count: members.length, names: bytesOf([...members, ""].join("\0")) };
+    const packed = pack(members.map(bytesOf));
     if (members.length >= FEWEST_KEPT) {
       this.#kept.set(group, { ...packed, from: now, until: nextChange() });
       this.#bytes += packed.names.length;

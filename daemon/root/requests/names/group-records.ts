@@ -4,7 +4,9 @@ import { HIGHEST_ID, parseId } from "../../../../policy/ids.ts";
 import { type Bytes, textOf } from "../../../../policy/text/bytes.ts";
 import { USERDB_SERVICE } from "../../../system/paths.ts";
 import type { Groups } from "../../host/accounts/groups.ts";
+import { loginMembersOf, loginsOf } from "../../host/accounts/logins.ts";
 import type { CachedGroup } from "../../host/cache/cache.ts";
+import { unpack } from "../../host/cache/member-lists.ts";
 import type { Pags } from "../../services/pags/pags.ts";
 import { pagName } from "../../services/pags/pags.ts";
 import type { Pages, Query } from "./query.ts";
@@ -43,17 +45,15 @@ function recordOf(groupName: string, gid: number): object {
 export async function* memberships(services: GroupServices, { userName, groupName }: Query): Pages {
   const { groups } = services;
   if (userName) {
-    const logins = (await groups.loginsOf(userName)).filter(({ name }) => name === (groupName ?? name));
+    const logins = (await loginsOf(groups, userName)).filter(({ name }) => name === (groupName ?? name));
     yield logins.map(({ name }) => ({ userName: textOf(userName), groupName: textOf(name) }));
     return;
   }
   for await (const page of groupsShown(services, groupName ?? undefined)) {
     // A read for each, since one read may give only so many rows.
-    const members = await Promise.all(
-      page.map((group) => groups.cache.read((directory) => directory.loginMembers(group))),
-    );
+    const members = await Promise.all(page.map((group) => loginMembersOf(groups, group).then(unpack)));
     yield page.flatMap(({ name }, index) =>
-      (members[index] ?? []).map((user) => ({ userName: user, groupName: textOf(name) })),
+      (members[index] ?? []).map((user) => ({ userName: textOf(user), groupName: textOf(name) })),
     );
   }
 }

@@ -2,6 +2,7 @@
 import { LOCKED } from "../../../../policy/gash/syntax.ts";
 import { parseId, ROOT, type Uid } from "../../../../policy/ids.ts";
 import { type Bytes, bytesOf } from "../../../../policy/text/bytes.ts";
+import { loginMembersOf, loginsOf } from "../../host/accounts/logins.ts";
 import { directoryTriples } from "../../host/accounts/netgroups.ts";
 import type { DirectoryAccount } from "../../host/accounts/users.ts";
 import type { CachedGroup } from "../../host/cache/cache.ts";
@@ -54,7 +55,7 @@ export async function* answerTo(sources: Sources, question: Buffer, asker: Uid):
     case "gid":
       return only(await oneGroup(sources, key));
     case "initgroups":
-      return only((await sources.groups.loginsOf(name)).map(({ gid }) => fields(gid)).join(""));
+      return only((await loginsOf(sources.groups, name)).map(({ gid }) => fields(gid)).join(""));
     case "netgroup": {
       const triples = await directoryTriples(sources.groups.cache, name);
       return only(triples ? fields(name) + triples.map(({ host, user }) => fields(host, user)).join("") : "");
@@ -78,6 +79,6 @@ async function* allGroups(sources: Sources): AsyncGenerator<string> {
 }
 
 async function groupOf({ groups }: Sources, group: CachedGroup): Promise<string> {
-  const { count, names } = await groups.cache.read((directory) => directory.packedLoginMembers(group));
+  const { count, names } = await loginMembersOf(groups, group);
   return fields(group.name, group.gid, count) + names;
 }
