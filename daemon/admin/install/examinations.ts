@@ -14,7 +14,7 @@ import { daemonStatus } from "../daemon-status.ts";
 import { examineGroupAll } from "../review/group-all.ts";
 import { examineCapabilities } from "./capabilities.ts";
 import type { Finding } from "./finding.ts";
-import { whyGroupsAreHidden } from "./name-service.ts";
+import { whyGroupsAreHidden, whyListsMayBeTooLong } from "./name-service.ts";
 import { passedEndOfLife } from "./node-support.ts";
 import { examinePam } from "./pam-file.ts";
 import { PACKAGE, whyProgramIsUnsafe } from "./program-files.ts";
@@ -88,7 +88,7 @@ export const EXAMINATIONS: Readonly<Record<string, () => Promise<readonly Findin
   },
 
   async "name service"() {
-    const hidden = await whyGroupsAreHidden();
+    const hidden = (await whyGroupsAreHidden()) ?? (await whyListsMayBeTooLong());
     return hidden ? [warning(hidden.message, hidden.mend)] : [];
   },
 
