@@ -3,7 +3,7 @@ import { chmodSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { codeOf, messageOf } from "../system/errors.ts";
-import { replaceFile } from "../system/files/replace.ts";
+import { type Parts, replaceFile } from "../system/files/replace.ts";
 import type { Settings } from "../system/settings.ts";
 import { ExportFolder } from "../wire/export-folder.ts";
 import { usesGash } from "./gash/files.ts";
@@ -91,7 +91,7 @@ export class Publisher {
     if (!folder.isInUse && !(await local.read(usesGash))) return;
     // Without the authority the last shadow file stays, and the rest is still brought up to date.
     const { shadow, ...generated } = await this.#latest.gash();
-    const files: Record<string, string | undefined> = {
+    const files: Record<string, Parts | undefined> = {
       ...generated.files,
       ...(shadow.status === "fulfilled" ? shadow.value : { shadow: undefined }),
     };
@@ -105,7 +105,7 @@ export class Publisher {
       if (!this.#complaints.includes(text)) this.#complain(`publishing to ${path}: ${text}`);
     this.#complaints = complaints;
 
-    const due = new Map<string, string>();
+    const due = new Map<string, Parts>();
     for (const [name, text] of Object.entries(files)) {
       if (text === undefined || this.#inPlace.holds(join(path, name), text)) files[name] = undefined;
       else due.set(name, text);

@@ -2,7 +2,7 @@
 import { lstatSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { codeOf } from "../system/errors.ts";
-import { replaceFile } from "../system/files/replace.ts";
+import { type Parts, replaceFile } from "../system/files/replace.ts";
 
 /** Names the files that gash wrote, which are the only ones that it replaces or removes. */
 const LEDGER = ".gash-files";
@@ -32,7 +32,7 @@ export class ExportFolder {
   }
 
   /** Makes these gash's files there. One with no text is left as it is. */
-  update(files: Readonly<Record<string, string | undefined>>): FolderChanges {
+  update(files: Readonly<Record<string, string | Parts | undefined>>): FolderChanges {
     const names = Object.keys(files).filter((name) => files[name] !== undefined || this.#own.has(name));
     const odd = names.find((name) => !PLAIN_NAME.test(name));
     if (odd !== undefined) throw new Error(`${JSON.stringify(odd)} cannot be the name of a file`);

@@ -135,7 +135,7 @@ async function reversed(type: "user" | "system", netgroups: Record<string, strin
   }));
   const present = { netgroups: new Set(Object.keys(netgroups)), members: new Set(names) };
   const notes: string[] = [];
-  writeFile("/srv/netgroup", netgroupFile(netgroupLines(records, present, ""), notes));
+  writeFile("/srv/netgroup", netgroupFile(netgroupLines(records, present, ""), notes).join(""));
   const { stdout } = await run("root", [
     "sh",
     "-ec",

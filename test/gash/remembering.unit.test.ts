@@ -36,11 +36,11 @@ test("a text made in batches has each record once and in order, and most of it i
   });
   let last: readonly { name: string }[] = [];
   for (last of versions((id, word) => ({ id, name: `${word % 97}-${id}` }), 100))
-    expect(text(last, ",")).toBe(last.map(({ name }) => `${name},`).join(""));
+    expect(text(last, ",").join("")).toBe(last.map(({ name }) => `${name},`).join(""));
   made = 0;
   text([...last, { name: "new" }], ",");
   expect(made).toBe(1);
-  expect(text(last, ";")).toBe(last.map(({ name }) => `${name};`).join(""));
+  expect(text(last, ";").join("")).toBe(last.map(({ name }) => `${name};`).join(""));
 });
 
 test("the files of many systems equal those made from nothing, after each change", () => {
@@ -63,6 +63,6 @@ test("the files of many systems equal those made from nothing, after each change
 test("an inactive account's line changes when it expires, and again if the clock is set back", () => {
   const DAY = 86400;
   const passwords = times((n) => ({ name: `u${n}`, hash: null, changed: 0, expires: (n + 10) * DAY, active: false }));
-  const expiryAt = (now: number) => /^u200:.*:(\d+):$/m.exec(shadowFile(passwords, now))?.[1];
+  const expiryAt = (now: number) => /^u200:.*:(\d+):$/m.exec(shadowFile(passwords, now).join(""))?.[1];
   expect([0, 210 * DAY - 1, 210 * DAY, 400 * DAY, 209 * DAY].map(expiryAt)).toEqual(["1", "1", "210", "210", "1"]);
 });

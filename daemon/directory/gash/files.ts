@@ -30,7 +30,7 @@ export async function loadFiles(
 /** From the authority, since no cache has the hashes. Nothing on a host that may only read the directory. */
 export async function loadShadow(db: Db, settings: Settings): Promise<{ shadow?: string }> {
   const passwords = await loadPasswords(db, settings, undefined);
-  return passwords ? { shadow: shadowFile(passwords.sort(byName), nowInSeconds()) } : {};
+  return passwords ? { shadow: shadowFile(passwords.sort(byName), nowInSeconds()).join("") } : {};
 }
 
 export async function loadPasswords(db: Db, settings: Settings, ids: Ids): Promise<Stored<Password>[] | undefined> {

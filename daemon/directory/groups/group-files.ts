@@ -1,6 +1,7 @@
 import { groupFileLine } from "../../../policy/groups/group-file.ts";
 import { appearsIn } from "../../../policy/groups/scope.ts";
 import { groupBy } from "../../../policy/multimap.ts";
+import type { Parts } from "../../system/files/replace.ts";
 import { eachRecord } from "../formats/gash-writers/remembering.ts";
 import type { Db } from "../store/engine.ts";
 import type { Past } from "../store/journal.ts";
@@ -16,6 +17,8 @@ export interface GroupFiles {
   readonly elsewhere: number;
 }
 
+export type GroupFileParts = Readonly<Record<"group" | "group.all", Parts>>;
+
 /** One group's line in each file. */
 export interface GroupLines {
   readonly id: number;
@@ -29,14 +32,15 @@ export interface GroupLines {
 /** The group files of one scope at one time. */
 export async function groupFiles(db: Db, scope: string, now: number, past?: Past): Promise<GroupFiles> {
   const { lines, elsewhere } = await groupLines(db, scope, now, { past });
-  return { ...joinedLines(lines), elsewhere };
+  const files = groupFilesInParts(lines);
+  return { group: files.group.join(""), "group.all": files["group.all"].join(""), elsewhere };
 }
 
 const loginLines = eachRecord(({ login }: GroupLines) => login);
 const everyLines = eachRecord(({ every }: GroupLines) => every);
 
 /** In the order of the gids. */
-export function joinedLines(lines: readonly GroupLines[]): Omit<GroupFiles, "elsewhere"> {
+export function groupFilesInParts(lines: readonly GroupLines[]): GroupFileParts {
   const sorted = lines.toSorted((a, b) => a.gid - b.gid);
   return { group: loginLines(sorted), "group.all": everyLines(sorted) };
 }

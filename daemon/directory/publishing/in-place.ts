@@ -1,15 +1,17 @@
 import { lstatSync } from "node:fs";
+import type { Parts } from "../../system/files/replace.ts";
+import { isSame } from "../formats/gash-writers/remembering.ts";
 
 /** Knows which published files still hold their text, without reading them all after each change. */
 export class InPlace {
-  readonly #written = new Map<string, { readonly text: string; readonly stamp: string }>();
+  readonly #written = new Map<string, { readonly text: Parts; readonly stamp: string }>();
 
-  holds(path: string, text: string): boolean {
+  holds(path: string, text: Parts): boolean {
     const written = this.#written.get(path);
-    return written?.text === text && written.stamp === stampOf(path);
+    return written !== undefined && isSame(written.text, text) && written.stamp === stampOf(path);
   }
 
-  note(path: string, text: string): void {
+  note(path: string, text: Parts): void {
     this.#written.set(path, { text, stamp: stampOf(path) });
   }
 }

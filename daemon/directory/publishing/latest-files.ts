@@ -1,8 +1,9 @@
+import type { Parts } from "../../system/files/replace.ts";
 import type { Settings } from "../../system/settings.ts";
 import type { GashFiles } from "../formats/gash-writers/files.ts";
 import type { Narrowing } from "../gash/load/records.ts";
 import { recordsShowing } from "../gash/load/showing.ts";
-import type { GroupFiles } from "../groups/group-files.ts";
+import type { GroupFileParts } from "../groups/group-files.ts";
 import type { Db } from "../store/engine.ts";
 import type { RowChange } from "../store/journal.ts";
 import { changesSince, type Mark, markOf } from "../store/recent.ts";
@@ -33,14 +34,14 @@ export class LatestFiles {
     return Math.min(this.#shadow.until(this.#shadowTime), ...[...this.#groups.values()].map(({ until }) => until));
   }
 
-  async groups(scope: string): Promise<Omit<GroupFiles, "elsewhere">> {
+  async groups(scope: string): Promise<GroupFileParts> {
     const groups = this.#groups.get(scope) ?? new LatestGroups(scope);
     this.#groups.set(scope, groups);
     return this.#patch(groups, (db, changes) => groups.load(db, nowInSeconds(), changes));
   }
 
   /** The shadow file may fail by itself, since it alone needs the authority. */
-  async gash(): Promise<GashFiles & { readonly shadow: PromiseSettledResult<{ shadow?: string }> }> {
+  async gash(): Promise<GashFiles<Parts> & { readonly shadow: PromiseSettledResult<{ shadow?: Parts }> }> {
     const { stale, generated } = await this.#patch(this.#records, async (db, changes) => {
       const stale: Narrowing = changes ? await recordsShowing(db, changes) : {};
       return { stale, generated: await this.#records.load(db, this.#settings, stale) };

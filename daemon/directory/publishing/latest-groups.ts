@@ -1,4 +1,4 @@
-import { type GroupFiles, type GroupLines, groupLines, joinedLines } from "../groups/group-files.ts";
+import { type GroupFileParts, type GroupLines, groupFilesInParts, groupLines } from "../groups/group-files.ts";
 import type { Db } from "../store/engine.ts";
 import type { RowChange } from "../store/journal.ts";
 import { inPages } from "../store/pages.ts";
@@ -8,7 +8,7 @@ import { rowOf } from "../store/tables.ts";
 export class LatestGroups {
   readonly #scope: string;
   #lines: readonly GroupLines[] = [];
-  #files = joinedLines([]);
+  #files = groupFilesInParts([]);
   #madeAt = Number.POSITIVE_INFINITY;
 
   constructor(scope: string) {
@@ -21,7 +21,7 @@ export class LatestGroups {
   }
 
   /** `changes` are those since the last call, if they are known. */
-  async load(db: Db, now: number, changes: readonly RowChange[] | undefined): Promise<Omit<GroupFiles, "elsewhere">> {
+  async load(db: Db, now: number, changes: readonly RowChange[] | undefined): Promise<GroupFileParts> {
     // The clock may have been set back.
     const stale = changes && now >= this.#madeAt ? await groupsShowing(db, changes) : undefined;
     for (const { id, until } of this.#lines) if (until <= now) stale?.add(id);
@@ -29,7 +29,7 @@ export class LatestGroups {
     const { lines } = await groupLines(db, this.#scope, now, { only: stale && [...stale] });
     this.#lines = stale ? [...this.#lines.filter(({ id }) => !stale.has(id)), ...lines] : lines;
     this.#madeAt = now;
-    this.#files = joinedLines(this.#lines);
+    this.#files = groupFilesInParts(this.#lines);
     return this.#files;
   }
 }

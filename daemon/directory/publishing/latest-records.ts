@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { type AllRecords, type HomeMapRecord, KINDS, type Kind, type Records } from "../../../policy/gash/model.ts";
 import { partsOfHome } from "../../../policy/gash/syntax.ts";
+import type { Parts } from "../../system/files/replace.ts";
 import type { Settings } from "../../system/settings.ts";
-import { EXPORTED_KINDS, type GashFiles, gashFiles } from "../formats/gash-writers/files.ts";
+import { EXPORTED_KINDS, type GashFiles, gashFilesInParts } from "../formats/gash-writers/files.ts";
 import { Remembered } from "../formats/gash-writers/remembering.ts";
 import { asExported } from "../gash/files.ts";
 import { loadHomeMaps } from "../gash/load/machines.ts";
@@ -20,7 +21,7 @@ export class LatestRecords {
   #serials: ReadonlyMap<string, number> = new Map();
 
   /** `stale` holds all that can have changed since the last call. */
-  async load(db: Db, settings: Settings, stale: Narrowing): Promise<GashFiles> {
+  async load(db: Db, settings: Settings, stale: Narrowing): Promise<GashFiles<Parts>> {
     const last = new Map(this.#records);
     for (const kind of EXPORTED_KINDS) {
       const old = last.get(kind);
@@ -38,7 +39,7 @@ export class LatestRecords {
     if (!isDeepStrictEqual(serials, this.#serials)) this.#serials = serials;
     const records: Partial<Record<Kind, readonly object[]>> = {};
     for (const kind of KINDS) records[kind] = this.#records.get(kind) ?? [];
-    return gashFiles(records as AllRecords, this.#serials, this.#earlier);
+    return gashFilesInParts(records as AllRecords, this.#serials, this.#earlier);
   }
 }
 

@@ -1,3 +1,4 @@
+import type { Parts } from "../../system/files/replace.ts";
 import type { Settings } from "../../system/settings.ts";
 import { type Password, shadowFile, shadowTimes } from "../formats/gash-writers/accounts.ts";
 import { Remembered } from "../formats/gash-writers/remembering.ts";
@@ -25,7 +26,7 @@ export class LatestShadow {
   }
 
   /** `users` are those who can have changed since the last call, even if that failed. */
-  async load(store: Store, settings: Settings, users: Ids, now: number): Promise<{ shadow?: string }> {
+  async load(store: Store, settings: Settings, users: Ids, now: number): Promise<{ shadow?: Parts }> {
     const stale = this.#stale && users && [...new Set([...this.#stale, ...users])];
     this.#stale = stale && stale.length <= MOST_STALE ? stale : undefined;
     if (this.#stale?.length !== 0) {

@@ -1,5 +1,6 @@
 import { type AllRecords, NO_SHELL, type UserRecord } from "../../../../policy/gash/model.ts";
 import { LOCKED, whyNot } from "../../../../policy/gash/syntax.ts";
+import type { Parts } from "../../../system/files/replace.ts";
 import { eachRecord, perBatch } from "./remembering.ts";
 
 export interface Password {
@@ -19,7 +20,7 @@ const passwdLines = eachRecord(
   },
 );
 
-export function passwdFile({ user }: Pick<AllRecords, "user">): string {
+export function passwdFile({ user }: Pick<AllRecords, "user">): Parts {
   return passwdLines(user);
 }
 
@@ -44,7 +45,7 @@ export function shadowTimes(passwords: readonly Password[]): number[] {
   return expiriesIn(passwords).flat();
 }
 
-export function shadowFile(passwords: readonly Password[], now: number): string {
+export function shadowFile(passwords: readonly Password[], now: number): Parts {
   // This gives the same lines as `now` does, and stays the same from one call to the next.
   const lastChange = shadowTimes(passwords).reduce(
     (last, time) => (time <= now ? Math.max(last, time) : last),
@@ -57,6 +58,6 @@ const peopleLines = eachRecord(({ name, fullName, office, phone, signature, acti
   active ? `${[name, fullName, office, phone, `${signature ?? name}@${domain}`].join("\t")}\n` : "",
 );
 
-export function peopleFile({ user }: Pick<AllRecords, "user">, domain: string): string {
+export function peopleFile({ user }: Pick<AllRecords, "user">, domain: string): Parts {
   return peopleLines(user, domain);
 }

@@ -1,7 +1,8 @@
 import type { AllRecords, VolumeRecord } from "../../../../policy/gash/model.ts";
 import { partsOfHome } from "../../../../policy/gash/syntax.ts";
+import type { Parts } from "../../../system/files/replace.ts";
 import { searchOrder } from "../search-order.ts";
-import { fileOf } from "./lines.ts";
+import { longFileOf } from "./lines.ts";
 
 function mapLine(key: string, options: string, locations: readonly string[]): string | [] {
   return locations.length === 0 ? [] : `${key}\t${options && `-${options} `}${locations.join(" ")}`;
@@ -16,8 +17,8 @@ function homeOn({ options, locations }: VolumeRecord): string | [] {
   );
 }
 
-export function volumeMap({ volume }: Pick<AllRecords, "volume">): string {
-  return fileOf(volume.flatMap(({ name, options, locations }) => mapLine(name, options, locations)));
+export function volumeMap({ volume }: Pick<AllRecords, "volume">): Parts {
+  return longFileOf(volume.flatMap(({ name, options, locations }) => mapLine(name, options, locations)));
 }
 
 /**
@@ -28,7 +29,7 @@ export function homeMaps(
   records: Pick<AllRecords, "volume" | "homemap">,
   users: ReadonlySet<string>,
   notes: string[],
-): [string, string][] {
+): [string, Parts][] {
   const volumes = new Map(records.volume.map((one) => [one.name, homeOn(one)]));
   const maps = new Map(records.homemap.map((map) => [`auto.home.${map.name}`, map]));
   const includes = new Map([...maps].map(([file, map]) => [file, map.includes]));
@@ -57,5 +58,5 @@ export function homeMaps(
     return runs.flatMap((lines) => lines.sort());
   }
 
-  return [...maps.keys()].map((file) => [file, fileOf(flattened(file))]);
+  return [...maps.keys()].map((file) => [file, longFileOf(flattened(file))]);
 }

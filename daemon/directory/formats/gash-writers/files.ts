@@ -1,4 +1,5 @@
 import type { AllRecords, Kind, NetgroupRecord } from "../../../../policy/gash/model.ts";
+import type { Parts } from "../../../system/files/replace.ts";
 import { passwdFile, peopleFile } from "./accounts.ts";
 import { homeMaps, volumeMap } from "./automount.ts";
 import { dialInFile, ethersFile, hostsFile } from "./hosts.ts";
@@ -20,22 +21,23 @@ export const EXPORTED_KINDS: readonly Kind[] = [
   "domain",
 ];
 
-export interface GashFiles {
+export interface GashFiles<Text = string> {
   /** The text of each, by its name. */
-  readonly files: Readonly<Record<string, string>>;
+  readonly files: Readonly<Record<string, Text>>;
   /** What is left out, here or by NIS, and why. */
   readonly notes: readonly string[];
 }
 
-/**
- * Every file but `group` and `shadow`, which need more than the records. With the `earlier` of the last call, a file is
- * made anew only if what it is made from has changed.
- */
-export function gashFiles(
-  whole: AllRecords,
-  serials: ReadonlyMap<string, number>,
-  earlier = new Remembered(),
-): GashFiles {
+type Serials = ReadonlyMap<string, number>;
+
+/** Every file but `group` and `shadow`, which need more than the records. */
+export function gashFiles(whole: AllRecords, serials: Serials, earlier = new Remembered()): GashFiles {
+  const { files, notes } = gashFilesInParts(whole, serials, earlier);
+  return { files: Object.fromEntries(Object.entries(files).map(([name, parts]) => [name, parts.join("")])), notes };
+}
+
+/** With the `earlier` of the last call, a file is made anew only if what it is made from has changed. */
+export function gashFilesInParts(whole: AllRecords, serials: Serials, earlier: Remembered): GashFiles<Parts> {
   const { records, notes } = soundPart(whole);
   const { user, netgroup, system, alias, volume, homemap, type } = records;
   const [domain] = records.domain;
@@ -58,19 +60,22 @@ export function gashFiles(
     return earlier.of(`${of} netgroups`, from, () => netgroupLines(from.list, from, domain.nisDomain));
   };
 
-  const files: Record<string, string> = {};
+  const files: Record<string, Parts> = {};
   /** `write` is given only `from`, so it cannot come to depend on more. */
-  function add<From extends object>(
+  function addAll<From extends object>(
     key: string,
     from: From,
-    write: (from: From, notes: string[]) => string | [string, string][],
+    write: (from: From, notes: string[]) => [name: string, Parts][],
   ): void {
     const made = earlier.of(key, from, () => {
       const own: string[] = [];
       return { texts: write(from, own), notes: own };
     });
-    Object.assign(files, typeof made.texts === "string" ? { [key]: made.texts } : Object.fromEntries(made.texts));
+    Object.assign(files, Object.fromEntries(made.texts));
     for (const note of made.notes) notes.push(note);
+  }
+  function add<From extends object>(name: string, from: From, write: (from: From, notes: string[]) => Parts): void {
+    addAll(name, from, (_, own) => [[name, write(from, own)]]);
   }
   add("passwd", { user }, passwdFile);
   add("netgroup", { lines: [...linesOf("user", active), ...linesOf("system", systems)] }, (from, own) =>
@@ -83,7 +88,7 @@ export function gashFiles(
   add("ethers", { system }, ethersFile);
   add("dialin", { type, user, system }, dialInFile);
   add("auto.vol", { volume }, volumeMap);
-  add("home maps", { volume, homemap, users }, (from, own) => homeMaps(from, from.users, own));
-  add("zones", { system, domain, serials }, (from) => zoneFiles(from, from.domain, from.serials, earlier));
+  addAll("home maps", { volume, homemap, users }, (from, own) => homeMaps(from, from.users, own));
+  addAll("zones", { system, domain, serials }, (from) => zoneFiles(from, from.domain, from.serials, earlier));
   return { files, notes };
 }

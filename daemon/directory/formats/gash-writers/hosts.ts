@@ -1,5 +1,6 @@
 import type { AllRecords, SystemRecord } from "../../../../policy/gash/model.ts";
-import { fileOf, NIS_RECORD, runsOf } from "./lines.ts";
+import type { Parts } from "../../../system/files/replace.ts";
+import { fileOf, longFileOf, NIS_RECORD, runsOf } from "./lines.ts";
 import { eachRecord } from "./remembering.ts";
 
 /** Names that every host has for itself, and those that a resolver would read as an address. */
@@ -22,7 +23,7 @@ const hostsLines = eachRecord(({ name, aliases, interfaces }: SystemRecord, doma
   );
 });
 
-export function hostsFile({ system }: Pick<AllRecords, "system">, domain: string): string {
+export function hostsFile({ system }: Pick<AllRecords, "system">, domain: string): Parts {
   return hostsLines(system, domain);
 }
 
@@ -33,18 +34,18 @@ const ethersLines = eachRecord(({ name, interfaces }: SystemRecord) => {
   return fileOf([...names].map(([ether, host]) => `${ether}\t${host}`));
 });
 
-export function ethersFile({ system }: Pick<AllRecords, "system">): string {
+export function ethersFile({ system }: Pick<AllRecords, "system">): Parts {
   return ethersLines(system);
 }
 
-export function dialInFile(records: Pick<AllRecords, "type" | "user" | "system">): string {
+export function dialInFile(records: Pick<AllRecords, "type" | "user" | "system">): Parts {
   const types = new Set(records.type.filter(({ dialIn }) => dialIn).map(({ name }) => name));
-  if (types.size === 0) return "";
+  if (types.size === 0) return [];
   const users = new Set(records.user.filter(({ active }) => active).map(({ name }) => name));
   const lines = records.system.flatMap(({ name, type, user, managers, interfaces }) => {
     const caller = user ?? managers[0] ?? "";
     if (!types.has(type ?? "") || !users.has(caller)) return [];
     return interfaces.map(({ address }) => `${caller}\t${address}\t${name}`);
   });
-  return fileOf(lines.sort());
+  return longFileOf(lines.sort());
 }

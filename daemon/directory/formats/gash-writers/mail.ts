@@ -1,4 +1,5 @@
 import type { AliasRecord, AllRecords } from "../../../../policy/gash/model.ts";
+import type { Parts } from "../../../system/files/replace.ts";
 import { fileOf } from "./lines.ts";
 import { eachRecord } from "./remembering.ts";
 
@@ -12,7 +13,7 @@ const aliasLines = eachRecord(({ name, type, aliases, targets }: AliasRecord) =>
   return type === "user" ? fileOf(others) : "";
 });
 
-export function aliasesFile({ alias }: Pick<AllRecords, "alias">): string {
+export function aliasesFile({ alias }: Pick<AllRecords, "alias">): Parts {
   return aliasLines(alias);
 }
 
@@ -20,6 +21,6 @@ const signatureLines = eachRecord(({ name, signature }: AliasRecord, domain: str
   signature ? `${name}\t${signature}@${domain}\n` : "",
 );
 
-export function signaturesFile({ alias }: Pick<AllRecords, "alias">, domain: string): string {
+export function signaturesFile({ alias }: Pick<AllRecords, "alias">, domain: string): Parts {
   return signatureLines(alias, domain);
 }

@@ -1,7 +1,8 @@
 import type { NetgroupRecord } from "../../../../policy/gash/model.ts";
 import { append } from "../../../../policy/multimap.ts";
-import { fileOf, NIS_RECORD, runsOf } from "./lines.ts";
-import { perRecord } from "./remembering.ts";
+import type { Parts } from "../../../system/files/replace.ts";
+import { NIS_RECORD, runsOf } from "./lines.ts";
+import { eachRecord, perRecord } from "./remembering.ts";
 
 const LONGEST_SUFFIX = "-ext999999".length;
 
@@ -35,15 +36,15 @@ export function netgroupLines(
   return records.map((one) => lineOf(one, nisDomain, JSON.stringify(one.members.filter(isAbsent))));
 }
 
-const textOf = perRecord(([name, words]: Line) => [name, ...words].join(" "));
+const textOf = eachRecord(([name, words]: Line) => `${[name, ...words].join(" ")}\n`);
 const fitsNis = perRecord(([name, words]: Line) => runsOf(words, roomIn(name)).length === 1);
 
-export function netgroupFile(whole: readonly Line[], notes: string[]): string {
+export function netgroupFile(whole: readonly Line[], notes: string[]): Parts {
   const taken = new Set(whole.map(([name]) => name));
   const sorted = whole.toSorted(([one], [other]) => (one < other ? -1 : 1));
   const lines = sorted.flatMap((line) => (fitsNis(line) ? [line] : linesOf(...line, taken)));
   notes.push(...overfullReverseRecords(lines));
-  return fileOf(lines.map((line) => textOf(line)));
+  return textOf(lines);
 }
 
 const roomIn = (name: string): number => NIS_RECORD - 2 * (name.length + LONGEST_SUFFIX + 1);

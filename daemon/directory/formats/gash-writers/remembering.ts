@@ -1,5 +1,7 @@
 // The publisher writes the files again after each change, from records of which nearly all are the same objects as before.
 
+import type { Parts } from "../../../system/files/replace.ts";
+
 type Plain = string | number | boolean;
 
 /** The same function, which does its work once for as long as a record and the other arguments stay the same. */
@@ -59,11 +61,8 @@ export function perBatch<Record extends object, More extends Plain[], Result>(
 /** Makes a file from each record's text, of which most is remembered. */
 export function eachRecord<Record extends object, More extends Plain[]>(
   textOf: (record: Record, ...more: More) => string,
-): (records: readonly Record[], ...more: More) => string {
-  const texts = perBatch((batch: readonly Record[], ...more: More) =>
-    batch.map((one) => textOf(one, ...more)).join(""),
-  );
-  return (records, ...more) => texts(records, ...more).join("");
+): (records: readonly Record[], ...more: More) => Parts {
+  return perBatch((batch: readonly Record[], ...more: More) => batch.map((one) => textOf(one, ...more)).join(""));
 }
 
 /** The last result under each key. */
@@ -80,7 +79,7 @@ export class Remembered {
 }
 
 /** The same thing, or lists of the same things. */
-function isSame(one: unknown, other: unknown): boolean {
+export function isSame(one: unknown, other: unknown): boolean {
   if (one === other || !Array.isArray(one) || !Array.isArray(other)) return one === other;
   return one.length === other.length && one.every((item, at) => item === other[at]);
 }

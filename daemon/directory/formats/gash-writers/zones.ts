@@ -1,7 +1,8 @@
 import { dnsRecords } from "../../../../policy/gash/dns.ts";
 import type { AllRecords, DomainRecord, SystemRecord } from "../../../../policy/gash/model.ts";
 import { append } from "../../../../policy/multimap.ts";
-import { fileOf } from "./lines.ts";
+import type { Parts } from "../../../system/files/replace.ts";
+import { fileOf, longFileOf } from "./lines.ts";
 import { perBatch, type Remembered } from "./remembering.ts";
 
 const linesByZone = perBatch((systems: readonly SystemRecord[], domain: string) => {
@@ -23,7 +24,7 @@ export function zoneFiles(
   domain: DomainRecord,
   serials: ReadonlyMap<string, number>,
   earlier: Remembered,
-): [string, string][] {
+): [string, Parts][] {
   const reverse = [...serials.keys()].filter((zone) => /^[\da-f.]+\.(in-addr|ip6)\.arpa$/.test(zone));
   const zones = new Map<string, string[][]>([domain.name, ...reverse].map((zone) => [zone, []]));
   for (const batch of linesByZone(records.system, domain.name))
@@ -39,7 +40,7 @@ export function zoneFiles(
     ]);
     const file = `db.${zone}`;
     // The serial follows the set of records, so the text must depend on nothing else.
-    return [file, earlier.of(file, { head, parts }, () => head + fileOf(sortedTogether(parts)))];
+    return [file, earlier.of(file, { head, parts }, () => [head, ...longFileOf(sortedTogether(parts))])];
   });
 }
 
