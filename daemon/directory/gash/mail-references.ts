@@ -42,6 +42,8 @@ export async function referencesWith(db: Db, text: string): Promise<Reference[]>
     .selectFrom("alias_targets")
     .innerJoin("aliases", "aliases.id", "alias_id")
     .select(["name", "type", "alias_id", "position", "address"])
+    // Many targets are other aliases, and this passes over them sooner.
+    .where("address", "is not", null)
     .where((row) => row(row.fn<string>("lower", ["address"]), "like", `%${text}%`))
     .execute();
   for (const { name, type, alias_id, position, address } of targets) {

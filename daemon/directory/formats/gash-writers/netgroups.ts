@@ -92,28 +92,36 @@ const outlineOf = perRecord(([, words]: Line) => ({
   longestWord: words.reduce((most, { length }) => Math.max(most, length), 0),
 }));
 
+function withAllAbove(names: readonly string[], inside: ReadonlyMap<string, readonly string[]>): string {
+  const above = new Set(names);
+  for (const name of above) for (const outer of inside.get(name) ?? []) above.add(outer);
+  return [...above].join();
+}
+
+/** Gives the largest of the new sums. */
+function addTo(sums: Uint32Array, buckets: readonly number[], length: number): number {
+  let largest = 0;
+  for (const bucket of buckets) {
+    const sum = (sums[bucket] ?? 0) + length;
+    sums[bucket] = sum;
+    largest = Math.max(largest, sum);
+  }
+  return largest;
+}
+
 /** revnetgroup makes one record of all the netgroups that hold a member, and no layout can shorten that. */
 function overfullReverseRecords(lines: readonly Line[]): string[] {
   const inside = new Map<string, string[]>();
   for (const line of lines) for (const inner of outlineOf(line).netgroups) append(inside, inner, line[0]);
-  const withAllAbove = (names: readonly string[]): string => {
-    const above = new Set(names);
-    for (const name of above) for (const outer of inside.get(name) ?? []) above.add(outer);
-    return [...above].join();
-  };
   // This counts a netgroup once for each way to it, and adds up the members who share a bucket. So it is quick and never
   // too low, and only those who seem too long need a closer look.
   const atMost = new Uint32Array(BUCKETS);
   let [longestList, longestWord] = [0, 0];
   for (const line of lines) {
     const outline = outlineOf(line);
-    const length = withAllAbove([line[0]]).length + 1;
+    const length = withAllAbove([line[0]], inside).length + 1;
     longestWord = Math.max(longestWord, outline.longestWord);
-    for (const bucket of outline.buckets) {
-      const sum = (atMost[bucket] ?? 0) + length;
-      atMost[bucket] = sum;
-      longestList = Math.max(longestList, sum);
-    }
+    longestList = Math.max(longestList, addTo(atMost, outline.buckets, length));
   }
   if (longestWord + longestList <= NIS_RECORD) return [];
   const holders = new Map<string, string[]>();
@@ -123,7 +131,7 @@ function overfullReverseRecords(lines: readonly Line[]): string[] {
     const [, host, user, domain] = /^\((.*),(.*),(.*)\)$/.exec(word) ?? [];
     if (!host) return [];
     const [member, map] = host === "-" ? [user, "netgroup.byuser"] : [host, "netgroup.byhost"];
-    if (`${member}.${domain || "*"}${withAllAbove(direct)}`.length <= NIS_RECORD) return [];
+    if (`${member}.${domain || "*"}${withAllAbove(direct, inside)}`.length <= NIS_RECORD) return [];
     return `${member} is in too many netgroups for NIS's ${NIS_RECORD} bytes, so makedbm may leave it out of ${map}; take it out of some, or use makedbm --no-limit-check`;
   });
 }
