@@ -1,5 +1,5 @@
 import { parseId } from "../../../policy/ids.ts";
-import { standIns, type Wishes } from "../../../policy/op/wishes.ts";
+import { preservedNames, standIns, type Wishes } from "../../../policy/op/wishes.ts";
 import { type Bytes, bytesOf } from "../../../policy/text/bytes.ts";
 import { describeProblem } from "../../../policy/text/problem.ts";
 import { closest } from "../../../policy/text/suggest.ts";
@@ -26,7 +26,7 @@ function wishesIn({ as, asGroup, E, preserveEnv, set, login }: ExplainOptions): 
   return {
     user: as === undefined ? undefined : bytesOf(as),
     group: asGroup === undefined ? undefined : bytesOf(asGroup),
-    preserve: E ? "all" : preserveEnv?.split(",").map(bytesOf),
+    preserve: E ? "all" : preserveEnv === undefined ? undefined : preservedNames([bytesOf(preserveEnv)]),
     set: set?.map(bytesOf),
     login,
   };
