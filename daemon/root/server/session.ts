@@ -3,6 +3,7 @@ import { native } from "../../../native/addon.ts";
 import type { Uid } from "../../../policy/ids.ts";
 import { refusal } from "../../../policy/refusal.ts";
 import { LIMITS } from "../../system/limits.ts";
+import { within } from "../../system/within.ts";
 import { readRequest } from "../../wire/requests.ts";
 import { Channel, type Frame } from "../connection/channel.ts";
 import { setDeadline } from "../connection/deadlines.ts";
@@ -48,10 +49,10 @@ export async function serveConnection(daemon: Daemon, fd: number): Promise<void>
     if (arrived.kind === "end") return;
     deciding =
       arrived.kind === "frame" ? ticket.inTurn(() => decide(arrived)).catch(failure) : Promise.resolve(arrived);
-    const verdict = await inTime(deciding, TOO_SLOW);
+    const verdict = await within(LIMITS.decisionSeconds, deciding, TOO_SLOW, setDeadline);
     isOver = true;
     const reply = await act(call, verdict);
-    if (reply) await inTime(channel.send(reply), false);
+    if (reply) await within(LIMITS.decisionSeconds, channel.send(reply), false, setDeadline);
   } finally {
     // A look-up that outlived its time may still use these descriptors, and still counts against its user.
     await deciding;
@@ -59,14 +60,6 @@ export async function serveConnection(daemon: Daemon, fd: number): Promise<void>
     await channel.closeAside();
     ticket.release();
   }
-}
-
-/** The work's outcome, or `otherwise` once a decision's time is up. The work itself goes on. */
-function inTime<T>(work: Promise<T>, otherwise: T): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const clearDeadline = setDeadline(LIMITS.decisionSeconds, () => resolve(otherwise));
-    work.then(resolve, reject).then(clearDeadline);
-  });
 }
 
 const TOO_SLOW = refusal(`no decision within ${LIMITS.decisionSeconds} seconds; the name service may be down`);
