@@ -1,4 +1,15 @@
-import { chmodSync, chownSync, closeSync, openSync, rmSync, symlinkSync, writeFileSync, writeSync } from "node:fs";
+import {
+  chmodSync,
+  chownSync,
+  closeSync,
+  mkdirSync,
+  openSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+  writeSync,
+} from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { uidOf } from "../host/accounts.ts";
 import { writePolicy } from "../host/files.ts";
@@ -36,6 +47,20 @@ describe("an edit counts from the next call", () => {
     writePolicy(grant("alice"), `${FOLDER}/later.access`);
     await succeeds("alice", X);
   });
+});
+
+test.each([
+  ["an edit in place", () => writeFileSync("/srv/rules/real/y", "y /usr/bin/true; users=eve\n")],
+  ["a new file that repeats the mnemonic", () => writePolicy("y /usr/bin/true; users=eve\n", `${FOLDER}/more.access`)],
+  ["a folder on the way to a link's target that others can write", () => chmodSync("/srv/rules", 0o777)],
+])("rule 12: a policy that has long been still yields at once to %s", async (_, change) => {
+  rmSync("/srv/rules", { recursive: true, force: true });
+  mkdirSync(FOLDER, { recursive: true });
+  symlinkSync(writePolicy("y /usr/bin/true; users=bob\n", "/srv/rules/real/y"), EXTRA);
+  // The daemon takes its short cut after 2.5 seconds without a change.
+  for (const pause of [0, 0, 0, 2600, 0]) await sleep(pause).then(() => succeeds("bob", ["op", "y"]));
+  change();
+  await refused("bob", ["op", "y"]);
 });
 
 test("a file that is still being written is not used", async () => {

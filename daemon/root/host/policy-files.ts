@@ -6,12 +6,15 @@ import { combine, type ParsedFile, type Policy } from "../../../policy/op/policy
 import type { PolicyText } from "../../../policy/op/trusted/written.ts";
 import type { Problem } from "../../../policy/text/problem.ts";
 import { messageOf } from "../../system/errors.ts";
+import { Stillness } from "../../system/files/stillness.ts";
 import { examine, unreadable } from "../../system/files/trust.ts";
 import { type Reading, WholeFile } from "../../system/files/whole-file.ts";
 import { whenNeeded } from "../../system/when-needed.ts";
 
 export const POLICY_FILE = "/etc/op.access";
 const CONF_FILE = "/etc/op.conf";
+const ACCESS_FOLDER = "/etc/op.access.d";
+const CONF_FOLDER = "/etc/op.d";
 const WAIT_FOR_WRITER_MS = 1000;
 const NOTHING: ParsedFile = { rules: [], definitions: [], problems: [] };
 
@@ -79,14 +82,15 @@ class Family<T> {
 export class PolicyFiles {
   readonly #access = new Family(
     POLICY_FILE,
-    "/etc/op.access.d",
+    ACCESS_FOLDER,
     ".access",
     (path, content): AccessFile => ({ ...parseAccessFile(path, content), content }),
   );
   /** These share macros and DEFAULT, so they are parsed together. */
-  readonly #conf = new Family(CONF_FILE, "/etc/op.d", ".conf", (_, content) => content);
+  readonly #conf = new Family(CONF_FILE, CONF_FOLDER, ".conf", (_, content) => content);
   readonly #onChange: (policy: InstalledPolicy) => void;
   #last: { readonly sources: readonly Source<unknown>[]; readonly policy: InstalledPolicy } | undefined;
+  readonly #stillness = new Stillness();
   #writerSeenAt: number | undefined;
   /** Loaded once a file of that dialect exists. */
   #confParser: ConfParser | undefined;
@@ -98,6 +102,7 @@ export class PolicyFiles {
   /** Gives a writer a moment to finish. The older text is no stand-in: it may hold a right since taken away. */
   async current(): Promise<InstalledPolicy> {
     for (;;) {
+      if (this.#stillness.isAsRead() && this.#last) return this.#last.policy;
       const passed = new Set<string>();
       const [access, conf] = [this.#access.read(passed), this.#conf.read(passed)];
       if (!this.#confParser && conf.some(({ reading }) => reading.kind !== "missing")) {
@@ -111,7 +116,12 @@ export class PolicyFiles {
         await sleep(5);
         continue;
       }
-      if (this.#last && areSame(sources, this.#last.sources)) return this.#last.policy;
+      if (this.#last && areSame(sources, this.#last.sources)) {
+        // A file in any other state can become usable with no change to it, as when its writer closes it.
+        if (sources.every(({ reading }) => reading.kind === "loaded" || reading.kind === "missing"))
+          this.#stillness.noteReading([...passed, ACCESS_FOLDER, CONF_FOLDER, ...sources.map(({ path }) => path)]);
+        return this.#last.policy;
+      }
       const files = sources.filter(({ reading }) => reading.kind !== "missing").map(({ path }) => path);
       const parsed = policyOf(access, conf, this.#confParser);
       let names: Promise<string> | undefined;

@@ -5,7 +5,7 @@ const SETTLING_MS = 2500;
 
 /** Tells, for a fraction of the cost of reading some files again, that a new reading would be the same as the last. */
 export class Stillness {
-  #paths = Buffer.alloc(0);
+  #paths: Buffer = Buffer.alloc(0);
   #state: string | Failure = 0;
   #stillSince = 0;
   #hadSettled = false;
@@ -24,8 +24,18 @@ export class Stillness {
 
   /** The paths that the reading depended on, also those that were missing. */
   noteReading(paths: readonly string[]): void {
-    const joined = Buffer.from(`${paths.join("\0")}\0`);
+    const joined = listOf(paths);
     this.#isRead = this.#hadSettled && joined.equals(this.#paths) && native.stateOfFiles(joined) === this.#state;
     this.#paths = joined;
   }
+}
+
+/** A text that differs once one of the files has changed, come or gone. Undefined if they are too many. */
+export function stateOf(paths: readonly string[]): string | undefined {
+  const state = native.stateOfFiles(listOf(paths));
+  return typeof state === "string" ? state : undefined;
+}
+
+function listOf(paths: readonly string[]): Buffer {
+  return Buffer.from(`${[...new Set(paths)].join("\0")}\0`);
 }

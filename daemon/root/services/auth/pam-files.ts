@@ -1,5 +1,5 @@
-import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
-import { Stillness } from "../../../system/files/stillness.ts";
+import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { Stillness, stateOf } from "../../../system/files/stillness.ts";
 import { type Reading, WholeFile } from "../../../system/files/whole-file.ts";
 import { linesOf, placesOf } from "../../../system/pam-config.ts";
 
@@ -17,15 +17,6 @@ function moduleFolders(): string[] {
   );
   const folders = [...libraries, ...multiarch].map((folder) => `${folder}/security`);
   return [...new Set(folders.flatMap((folder) => (existsSync(folder) ? realpathSync(folder) : [])))];
-}
-
-/** Undefined for a module that PAM cannot reach either. */
-function changeTimeOf(path: string): number | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false })?.ctimeMs;
-  } catch {
-    return undefined;
-  }
 }
 
 interface PamFile {
@@ -53,7 +44,7 @@ export class PamFiles {
   readonly #moduleFolders = moduleFolders();
   readonly #stillness = new Stillness();
   #readings: readonly (Reading<PamFile> | undefined)[] = [];
-  #moduleTimes = "";
+  #moduleState: string | undefined;
 
   /** Whether, at the last look, no module of the account stack could carry anything from one question to the next. */
   get isForgetful(): boolean {
@@ -78,11 +69,11 @@ export class PamFiles {
     const modulePaths = [...new Set(modules)].flatMap((module) =>
       module.startsWith("/") ? module : this.#moduleFolders.map((at) => `${at}/${module}`),
     );
-    const times = modulePaths.map(changeTimeOf).join();
-    const [before, timesBefore] = [this.#readings, this.#moduleTimes];
-    [this.#readings, this.#moduleTimes] = [readings, times];
+    const state = stateOf(modulePaths);
+    const [before, stateBefore] = [this.#readings, this.#moduleState];
+    [this.#readings, this.#moduleState] = [readings, state];
     const isSame = readings.length === before.length && readings.every((one, at) => one === before[at]);
-    if (!isSame || times !== timesBefore) return "changed";
+    if (!isSame || state === undefined || state !== stateBefore) return "changed";
     this.#stillness.noteReading([...tried, ...modulePaths]);
     return "same";
   }
