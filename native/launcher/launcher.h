@@ -149,6 +149,7 @@ void link_user_keyring(const struct plan *plan);
 // spawn.c. The child's function does not return.
 typedef void child_function(const struct launch *launch);
 void prepare_to_spawn(void);
+void warm_child_stack(void);
 pid_t spawn(child_function *child, const struct launch *launch);
 
 // supervise.c

@@ -3,8 +3,6 @@
 #include "launcher.h"
 
 #include <limits.h>
-#include <poll.h>
-#include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
@@ -12,6 +10,7 @@
 #include <unistd.h>
 
 #define DAEMON 3
+#define LULL_MS 15
 #define KIB 1024
 #define PAGE (4 * KIB)
 #define WARM_SIZE (16 * KIB)
@@ -21,7 +20,6 @@
 
 // From the linker.
 extern char __executable_start[];
-extern char etext[];
 extern char __data_start[];
 extern char edata[];
 
@@ -40,20 +38,22 @@ __attribute__((noinline)) static void warm_stack_and_heap(void) {
 // A forked process takes a page fault at the first touch of each page. Take them now, before a caller is waiting.
 static void warm_up(void) {
   warm_stack_and_heap();
+  warm_child_stack();
   for (volatile char *at = __data_start; at < edata; at += PAGE) {
     *at = *at;
   }
-  for (volatile char *at = __executable_start; at < etext; at += PAGE) {
+  for (volatile char *at = __executable_start; at < __data_start; at += PAGE) {
     (void)*at;
   }
   now_ms(); // the kernel's pages for the clock
 }
 
-// On a busy host, whatever else wants the processor goes first, and the plan has often come by then.
-static bool has_time_to_spare(int daemon) {
-  sched_yield();
-  struct pollfd input = {.fd = daemon, .events = POLLIN};
-  return poll(&input, 1, 0) == 0;
+// Warming up costs more in all than it saves, so it is left out while calls come close together.
+static bool has_time_to_spare(void) {
+  static int64_t last_fork_ms;
+  int64_t before = last_fork_ms;
+  last_fork_ms = now_ms();
+  return last_fork_ms - before >= LULL_MS;
 }
 
 // Not inlined, so that its variables lie in the part of the stack that has been warmed.
@@ -72,19 +72,20 @@ __attribute__((noinline)) static int do_errand(int daemon) {
   return EXIT_SUCCESS;
 }
 
-static int serve(int daemon) {
+static int serve(int daemon, bool warms_up) {
   signal(SIGCHLD, SIG_DFL);
   prepare_to_spawn();
-  if (has_time_to_spare(daemon)) warm_up();
+  if (warms_up) warm_up();
   if (setsid() < 0) return EXIT_FAILURE;
   return do_errand(daemon);
 }
 
 static void fork_launcher(int daemon) {
+  bool warms_up = has_time_to_spare();
   pid_t pid = fork();
   if (pid != 0) return;
   close(DAEMON);
-  int status = serve(daemon);
+  int status = serve(daemon, warms_up);
   _exit(status);
 }
 

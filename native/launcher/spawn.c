@@ -34,7 +34,10 @@ void prepare_to_spawn(void) {
   if (stack == MAP_FAILED) return;
   if (mprotect(stack, STACK_GUARD, PROT_NONE) < 0) return;
   child_stack = stack;
-  memset(stack + STACK_SIZE - STACK_IN_USE, 0, STACK_IN_USE);
+}
+
+void warm_child_stack(void) {
+  if (child_stack) memset(child_stack + STACK_SIZE - STACK_IN_USE, 0, STACK_IN_USE);
 }
 
 // vfork with clone3's options, which the C library does not offer.
