@@ -24,7 +24,7 @@ export const WRITABLE = 2;
 
 /** What `ask` can do, each with a number and a Latin-1 text. The order is that of native/addon/questions.h. */
 export const Ask = {
-  /** A folder's descriptor and a path. */
+  /** A folder's descriptor, and the path of one of a process's files in /proc. */
   readFile: 0,
   readLink: 1,
   /** Name, uid, gid, home and shell, separated by NULs. */

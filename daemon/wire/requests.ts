@@ -7,8 +7,9 @@ import { isPlainMessagePack } from "./plain.ts";
 import { PROTOCOL_VERSION } from "./protocol.ts";
 
 const Words = v.pipe(
-  v.custom<Buffer[]>((list) => Array.isArray(list) && list.every((word) => Buffer.isBuffer(word) && !word.includes(0))),
+  v.custom<Buffer[]>((list) => Array.isArray(list) && list.every(Buffer.isBuffer)),
   v.transform((list): readonly Bytes[] => list.map(fromBuffer)),
+  v.check((words) => !words.some((word) => word.includes("\0"))),
 );
 
 const Word = v.pipe(

@@ -26,19 +26,18 @@
 #define LARGEST_RECORD (64 << 20)
 #define INTERRUPT_EVERY_NS (10 * 1000 * 1000)
 
+// For the files of one process in /proc, which give as much as there is room for.
 static int read_to_end(struct question *question, int file) {
   size_t capacity = 0;
   for (;;) {
-    if (question->length >= capacity) {
-      capacity = 2 * capacity + FIRST_READ;
-      char *grown = realloc(question->answer, capacity);
-      if (!grown) return ENOMEM;
-      question->answer = grown;
-    }
+    capacity = 2 * capacity + FIRST_READ;
+    char *grown = realloc(question->answer, capacity);
+    if (!grown) return ENOMEM;
+    question->answer = grown;
     ssize_t got = read(file, question->answer + question->length, capacity - question->length);
     if (got < 0) return errno;
-    if (got == 0) return 0;
     question->length += got;
+    if (question->length < capacity) return 0;
   }
 }
 

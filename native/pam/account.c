@@ -12,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/socket.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -55,9 +56,16 @@ static bool end_with_daemon(void) {
   if (setpgid(0, 0) < 0) return false;
   if (signal(SIGIO, end_if_abandoned) == SIG_ERR) return false;
   if (fcntl(DAEMON, F_SETOWN, getpid()) < 0) return false;
-  if (fcntl(DAEMON, F_SETFL, O_ASYNC | O_NONBLOCK) < 0) return false;
+  if (fcntl(DAEMON, F_SETFL, O_ASYNC) < 0) return false;
   end_if_abandoned(SIGIO);
   return true;
+}
+
+// The kernel sends no SIGIO to a reader that it wakes.
+static bool receive_task(struct frame *task) {
+  char first;
+  recv(DAEMON, &first, sizeof first, MSG_PEEK);
+  return receive_frame(DAEMON, task, LARGEST_TASK, FOREVER);
 }
 
 // The caller can stop a process that has their real uid, and then no handler runs.
@@ -124,10 +132,11 @@ static int serve(struct stack *stack) {
   if (!end_with_daemon()) return EXIT_FAILURE;
   if (!create_killer(&killer)) return EXIT_FAILURE;
   struct frame task;
-  while (receive_frame(DAEMON, &task, LARGEST_TASK, FOREVER)) {
+  while (receive_task(&task)) {
     if (!check(stack, &task, killer)) return EXIT_FAILURE;
     discard_frame(&task);
   }
+  end_if_abandoned(SIGIO);
   return EXIT_SUCCESS;
 }
 

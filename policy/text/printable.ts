@@ -23,12 +23,13 @@ export function quoted(bytes: Bytes): string {
 
 /** The same, a little at a time, since a word can be megabytes. */
 export function* quotedPieces(bytes: Bytes): Generator<string> {
-  const quote = PLAIN_WORD.test(bytes) ? "" : '"';
-  yield quote;
+  const isPlain = PLAIN_WORD.test(bytes);
+  if (!isPlain) yield '"';
   for (let at = 0; at < bytes.length; at += PIECE) {
-    yield printable(bytes.slice(at, at + PIECE).replace(/["\\]/g, "\\$&") as Bytes);
+    const piece = bytes.slice(at, at + PIECE);
+    yield isPlain ? piece : printable(piece.replace(/["\\]/g, "\\$&") as Bytes);
   }
-  yield quote;
+  if (!isPlain) yield '"';
 }
 
 function escaped(byte: string): string {

@@ -81,7 +81,6 @@ export function planMessage(plan: Plan, tag: string, logPrefix: string | undefin
     sameDirectory: optional(plan.sameFolder),
     umask: plan.umask,
     priority: plan.nice + 20,
-    limits: plan.limits,
     cgroup: optional(plan.cgroup),
     legacyCgroups: plan.legacyCgroups.map(toBuffer),
     loginUid: plan.loginUid,
@@ -94,6 +93,8 @@ export function planMessage(plan: Plan, tag: string, logPrefix: string | undefin
     },
     tag,
     logPrefix,
+    // The launcher searches from the start for each field, so the lists come last.
+    limits: plan.limits,
     argv: plan.argv.map(toBuffer),
     calledAs: optional(plan.calledAs),
     environment: plan.environment.map(toBuffer),
