@@ -17,9 +17,10 @@ PROGRAM := -fPIE $(if $(wildcard $(shell $(CC) -print-file-name=libc.a)),-static
 # `struct termios` is laid out as the launcher's is.
 MACHINE := $(shell $(CC) -dumpmachine)
 MUSL := $(filter x86_64-linux-musl aarch64-linux-musl,$(MACHINE:-gnu=-musl))
-# Much of its short life goes in page faults, and the kernel maps 64 KiB of one segment at each.
+# Much of its short life goes in page faults, and the kernel maps 64 KiB of one segment at each. RELRO would cost a
+# page, and a static musl program does not enforce it.
 FEW_PAGES := -ffunction-sections -fdata-sections -fno-asynchronous-unwind-tables \
-	-Wl,--gc-sections,--sort-section=alignment,-z,noseparate-code,-z,max-page-size=65536
+	-Wl,--gc-sections,--sort-section=alignment,-z,noseparate-code,-z,max-page-size=65536,-z,norelro
 MUSL_START := $(wildcard /usr/lib/$(MUSL)/rcrt1.o)
 ifdef MUSL_START
   CLIENT := $(FEW_PAGES) -fPIE -static-pie -nostdlib -nostdinc -isystem /usr/include/$(MUSL) \

@@ -8,6 +8,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
@@ -20,23 +21,26 @@
 
 static struct terminal terminal;
 
-uint32_t find_ignored_signals(void) {
+static bool is_ignored(int number) {
+  struct sigaction current;
+  return sigaction(number, NULL, &current) == 0 && current.sa_handler == SIG_IGN;
+}
+
+// A bit for each, by its number. Only a command that runs as the caller inherits them.
+static uint32_t find_ignored_signals(void) {
+  if (strcmp(program, "op") == 0 || is_sudo_name(program)) return 0;
   uint32_t ignored = 0;
   for (int number = 1; number < CLASSIC_SIGNALS; number++) {
-    struct sigaction current;
-    if (sigaction(number, NULL, &current) < 0) continue;
-    if (current.sa_handler == SIG_IGN) ignored |= 1u << number;
+    if (is_ignored(number)) ignored |= 1u << number;
   }
   return ignored;
 }
 
-// A signal that the caller ignores (nohup) stays ignored.
-static int catch_signals(uint32_t ignored) {
+static int catch_signals(void) {
   sigset_t caught;
   sigemptyset(&caught);
   for (int number = 1; number < CLASSIC_SIGNALS; number++) {
-    bool is_ignored = ignored & (1u << number);
-    if (is_relayed(number) && !is_ignored) sigaddset(&caught, number);
+    if (is_relayed(number)) sigaddset(&caught, number);
   }
   sigprocmask(SIG_BLOCK, &caught, NULL);
   int signals = signalfd(-1, &caught, SFD_NONBLOCK);
@@ -44,7 +48,7 @@ static int catch_signals(uint32_t ignored) {
   return signals;
 }
 
-static void send_start(int launcher, uint32_t ignored_signals, const struct further *further) {
+static void send_start(int launcher, const struct further *further) {
   bool on_terminal[3];
   find_terminal(&terminal, on_terminal);
   struct winsize size = {0};
@@ -54,7 +58,7 @@ static void send_start(int launcher, uint32_t ignored_signals, const struct furt
   put_text(&out, "further");
   put_bool(&out, further->count > 0);
   put_text(&out, "ignoredSignals");
-  put_number(&out, ignored_signals);
+  put_number(&out, find_ignored_signals());
   put_text(&out, "terminal");
   put_bool(&out, terminal.output >= 0);
   put_text(&out, "modes");
@@ -108,13 +112,15 @@ static void report_lost_terminal(void) {
   sigset_t hangup;
   sigemptyset(&hangup);
   sigaddset(&hangup, SIGHUP);
-  send_hangup(sigtimedwait(&hangup, NULL, &(struct timespec){.tv_sec = HANGUP_SECONDS}) == SIGHUP);
+  struct timespec patience = {.tv_sec = HANGUP_SECONDS};
+  send_hangup(!is_ignored(SIGHUP) && sigtimedwait(&hangup, NULL, &patience) == SIGHUP);
 }
 
 static void relay_signals(int signals, int launcher) {
   struct signalfd_siginfo arrived;
   while (read(signals, &arrived, sizeof arrived) > 0) {
     int number = arrived.ssi_signo;
+    if (is_ignored(number)) continue; // as under nohup; it arrives only because it is blocked
     if (number == SIGCONT && terminal.master >= 0) {
       leave_raw(&terminal); // a shell may have reset the modes while we were stopped
       follow_foreground(&terminal);
@@ -198,13 +204,13 @@ static struct pollfd wait_if(bool wanted, int file, short event) {
   return (struct pollfd){wanted ? file : -1, event, 0};
 }
 
-void attend_command(int launcher, struct cursor grant, uint32_t ignored_signals) {
+void attend_command(int launcher, struct cursor grant) {
   terminal.master = terminal.probe = terminal.mode_changes = terminal.launcher = -1;
   show_notice(grant, "notice");
   struct further further = find_further(grant, launcher);
   if (bool_field(grant, "linkKeyring")) hear_launcher(launcher);
-  int signals = catch_signals(ignored_signals);
-  send_start(launcher, ignored_signals, &further);
+  int signals = catch_signals();
+  send_start(launcher, &further);
   enum { LAUNCHER, SIGNALS, FROM_PTY, TO_SCREEN, FROM_KEYBOARD, ON_BEHALF_OF, TO_PTY, MODES, COUNT };
   for (;;) {
     int pause = terminal.master >= 0 ? tend_keyboard(&terminal) : FOREVER;

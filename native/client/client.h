@@ -24,9 +24,7 @@ _Noreturn void finish(struct cursor done);
 // Handles --help, -V and a missing mnemonic, which need no daemon. Returns if there is more to do.
 void answer_locally(char **args);
 int connect_to_daemon(void);
-// A bit for each, by its number.
-uint32_t find_ignored_signals(void);
-_Noreturn void attend_command(int launcher, struct cursor grant, uint32_t ignored_signals);
+_Noreturn void attend_command(int launcher, struct cursor grant);
 void answer_prompt(int daemon, struct cursor prompt);
 void answer_with_ticket(int daemon, struct cursor request);
 void link_session_keyring(int32_t into);
@@ -38,27 +36,31 @@ struct buffer {
 
 // The caller's terminal, and the command's pty behind it.
 struct terminal {
-  int input, output; // the caller's; -1 without one
-  int master, probe; // the pty, and our own descriptor for the command's side of it
-  int mode_changes;  // readable when the command has set the pty's modes
-  int launcher;      // -1 unless it holds the pty too, and answers questions about it
-  bool alone;        // no other stage of a pipeline can want the keyboard
+  // These come first, so that the rest lies next to the C library's variables, which saves a page fault.
+  struct buffer keys, screen;
+  struct buffer echo; // what the pty is about to echo, and the caller's terminal already has
+  int input, output;  // the caller's; -1 without one
+  int master, probe;  // the pty, and our own descriptor for the command's side of it
+  int mode_changes;   // readable when the command has set the pty's modes
+  int launcher;       // -1 unless it holds the pty too, and answers questions about it
+  bool alone;         // no other stage of a pipeline can want the keyboard
   bool foreground, raw, prompting, line_waiting;
   bool answers_prompt; // the waiting keys were typed after output that left its line open
+  bool is_verbatim;    // the caller's terminal passes output on unchanged, for a flood
   bool is_displaced;   // another stage has set its modes over our raw ones
   bool fed_to_read;    // the last keys went to a plain `read`
   bool is_unclaimed;   // echo is off, but no other stage has turned out to want the keys
   enum { UNASKED, ASKED, AFFIRMED } question;
   struct termios given;            // the modes that the pty got from us
-  struct termios saved, installed; // the caller's terminal before and while it is raw
+  struct termios saved, installed; // the caller's terminal before and while it is raw or verbatim
   struct termios at_rest;          // the pty's when the job last stopped
   int typed_signal;                // what the last keys would have sent, had the terminal not been raw
   tcflag_t last_flags;             // the local modes of the caller's terminal at the last look
   pid_t first_group;
   int64_t active_at, fed_at, asked_at, line_waiting_since; // in microseconds
-  struct buffer keys, screen;
-  bool translated;    // the screen buffer is ready for the caller's terminal
-  struct buffer echo; // what the pty is about to echo, and the caller's terminal already has
+  size_t streak;                                           // bytes of output since the last pause or key
+  // What has been done about the returns that the pty put in the screen buffer.
+  enum { UNSEEN, TRANSLATED, VERBATIM } returns;
 };
 
 // terminal.c: finding the terminal, and its modes and size.
@@ -73,6 +75,8 @@ void copy_size(const struct terminal *terminal);
 bool modes_differ(int file, const struct termios *modes);
 void enter_raw(struct terminal *terminal);
 void leave_raw(struct terminal *terminal);
+void enter_verbatim(struct terminal *terminal);
+void leave_verbatim(struct terminal *terminal);
 void hang_up(struct terminal *terminal);
 
 // keyboard.c: when the command gets the keys. Returns how many microseconds poll may wait, or FOREVER.

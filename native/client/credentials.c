@@ -95,7 +95,7 @@ void end_prompts(int daemon, struct cursor message) {
 
 // This program is static, so the Kerberos library is in another, which the daemon names.
 void answer_with_ticket(int daemon, struct cursor request) {
-  static char proof[60000];
+  char proof[60000];
   char **argv = strings_field(request, "argv");
   int ends[2], status = 1;
   pid_t prover = *request.malformed || !argv[0] || pipe2(ends, O_CLOEXEC) < 0 ? -1 : fork();

@@ -69,7 +69,6 @@ int main(int argc, char **argv) {
   }
   int daemon = connect_to_daemon();
   send_request(daemon, args);
-  uint32_t ignored_signals = find_ignored_signals(); // while the daemon decides
   for (;;) {
     struct frame reply;
     if (!receive_frame(daemon, &reply, LARGEST_REPLY, FOREVER))
@@ -78,7 +77,7 @@ int main(int argc, char **argv) {
     if (is_kind(reply.map, "granted")) release_parent();
     if (is_kind(reply.map, "done") && is_sudo_name(program)) check_daemon_knows_sudo(reply.map);
     if (is_kind(reply.map, "granted"))
-      attend_command(daemon, reply.map, ignored_signals);
+      attend_command(daemon, reply.map);
     else if (is_kind(reply.map, "challenge"))
       answer_challenge(daemon, reply.map);
     else if (is_kind(reply.map, "prompt"))

@@ -167,8 +167,27 @@ void leave_raw(struct terminal *terminal) {
   terminal->raw = false;
 }
 
+// The pty has processed the output already, and a second pass over it is a good part of what a flood costs.
+void enter_verbatim(struct terminal *terminal) {
+  if (!terminal->alone || terminal->raw || !in_foreground(terminal)) return;
+  if (tcgetattr(terminal->input, &terminal->saved) < 0) return;
+  terminal->installed = terminal->saved;
+  terminal->installed.c_oflag &= ~OPOST;
+  terminal->is_verbatim = tcsetattr(terminal->input, TCSANOW, &terminal->installed) == 0;
+}
+
+// Also from the background: ^Z may have stopped the script that called us, and not every shell mends the modes then.
+void leave_verbatim(struct terminal *terminal) {
+  if (!terminal->is_verbatim) return;
+  terminal->is_verbatim = false;
+  sighandler_t handler = signal(SIGTTOU, SIG_IGN);
+  if (!modes_differ(terminal->input, &terminal->installed)) tcsetattr(terminal->input, TCSANOW, &terminal->saved);
+  signal(SIGTTOU, handler);
+}
+
 // The caller's terminal is gone, so the command's goes too.
 void hang_up(struct terminal *terminal) {
+  leave_verbatim(terminal);
   leave_raw(terminal);
   close(terminal->master);
   close(terminal->probe);
