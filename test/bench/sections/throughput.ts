@@ -5,7 +5,8 @@ import { median, timeCommands, timeOnce } from "../timing.ts";
 
 const [CALLERS, CALLS_EACH] = [16, 40];
 const [PIPE_MB, PTY_MB] = [1000, 20];
-const ROUNDS = 5;
+const ROUNDS = 15;
+const CROWD_ROUNDS = 5;
 
 /** Many callers at once, and a command's output through a pipe and through a terminal. */
 export const throughput: Section = async () => {
@@ -31,11 +32,10 @@ export const throughput: Section = async () => {
     return Object.values(times).map((ms) => (1000 * megabytes) / median(ms));
   }
 
-  const calls = [
-    await callsPerSecond(["/usr/bin/true"]),
-    await callsPerSecond(CALLS.op),
-    await callsPerSecond(CALLS.sudo),
-  ];
+  const tools = [["/usr/bin/true"], CALLS.op, CALLS.sudo].map((command) => ({ command, rates: [] as number[] }));
+  for (let round = 0; round < CROWD_ROUNDS; round++)
+    for (const { command, rates } of tools) rates.push(await callsPerSecond(command));
+  const calls = tools.map(({ rates }) => median(rates));
   const pipe = await megabytesPerSecond(PIPE_MB, (line) => ["/bin/bash", "-o", "pipefail", "-c", `${line} | cat`]);
   const pty = await megabytesPerSecond(PTY_MB, (line) => ["/usr/bin/script", "-qec", line, "/dev/null"]);
   const row = (name: string, figures: number[]) => [name, ...figures.map((figure) => figure.toFixed(0))];
