@@ -3,6 +3,7 @@
 #include "launcher.h"
 
 #include <limits.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
@@ -48,12 +49,16 @@ static void warm_up(void) {
   now_ms(); // the kernel's pages for the clock
 }
 
-// Warming up costs more in all than it saves, so it is left out while calls come close together.
-static bool has_time_to_spare(void) {
+static bool follows_lull(void) {
   static int64_t last_fork_ms;
   int64_t before = last_fork_ms;
   last_fork_ms = now_ms();
   return last_fork_ms - before >= LULL_MS;
+}
+
+static bool precedes_lull(int daemon) {
+  struct pollfd input = {.fd = daemon, .events = POLLIN};
+  return poll(&input, 1, LULL_MS) == 0;
 }
 
 // Not inlined, so that its variables lie in the part of the stack that has been warmed.
@@ -72,20 +77,21 @@ __attribute__((noinline)) static int do_errand(int daemon) {
   return EXIT_SUCCESS;
 }
 
-static int serve(int daemon, bool warms_up) {
+static int serve(int daemon, bool is_calm) {
   signal(SIGCHLD, SIG_DFL);
   prepare_to_spawn();
-  if (warms_up) warm_up();
+  // Warming up costs more in all than it saves, so it is left out while calls come close together.
+  if (is_calm || precedes_lull(daemon)) warm_up();
   if (setsid() < 0) return EXIT_FAILURE;
   return do_errand(daemon);
 }
 
 static void fork_launcher(int daemon) {
-  bool warms_up = has_time_to_spare();
+  bool is_calm = follows_lull();
   pid_t pid = fork();
   if (pid != 0) return;
   close(DAEMON);
-  int status = serve(daemon, warms_up);
+  int status = serve(daemon, is_calm);
   _exit(status);
 }
 
