@@ -3,6 +3,7 @@
 #include "launcher.h"
 
 #include <limits.h>
+#include <link.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -20,7 +21,7 @@
 #define SIGACTION_WORDS 8
 
 // From the linker.
-extern char __executable_start[];
+extern const ElfW(Ehdr) __ehdr_start;
 extern char __data_start[];
 extern char edata[];
 
@@ -36,6 +37,19 @@ __attribute__((noinline)) static void warm_stack_and_heap(void) {
   free((char *)heap);
 }
 
+// Segment by segment, since there may be holes between them. The program is position-independent, so they count from 0.
+static void warm_code_and_constants(void) {
+  const char *base = (const char *)&__ehdr_start;
+  const ElfW(Phdr) *segments = (const void *)(base + __ehdr_start.e_phoff);
+  for (size_t i = 0; i < __ehdr_start.e_phnum; i++) {
+    if (segments[i].p_type != PT_LOAD || segments[i].p_flags & PF_W) continue;
+    const volatile char *start = base + segments[i].p_vaddr;
+    for (size_t at = 0; at < segments[i].p_filesz; at += PAGE) {
+      (void)start[at];
+    }
+  }
+}
+
 // A forked process takes a page fault at the first touch of each page. Take them now, before a caller is waiting.
 static void warm_up(void) {
   warm_stack_and_heap();
@@ -43,9 +57,7 @@ static void warm_up(void) {
   for (volatile char *at = __data_start; at < edata; at += PAGE) {
     *at = *at;
   }
-  for (volatile char *at = __executable_start; at < __data_start; at += PAGE) {
-    (void)*at;
-  }
+  warm_code_and_constants();
   now_ms(); // the kernel's pages for the clock
 }
 
