@@ -55,11 +55,14 @@ static void note_output(struct terminal *terminal, size_t length) {
 
 static bool read_screen(struct terminal *terminal) {
   struct buffer *screen = &terminal->screen;
-  ssize_t got = read(terminal->master, screen->data, sizeof screen->data - 1);
+  ssize_t got = read(terminal->master, screen->data, sizeof screen->data / 2);
   if (got == 0 || (got < 0 && errno != EAGAIN && errno != EINTR)) hang_up(terminal);
   if (got <= 0) return false;
   // A return and its newline stay together.
-  if (screen->data[got - 1] == '\r' && read(terminal->master, screen->data + got, 1) == 1) got++;
+  while (screen->data[got - 1] == '\r' && got < (ssize_t)sizeof screen->data) {
+    if (read(terminal->master, screen->data + got, 1) != 1) break;
+    got++;
+  }
   screen->start = 0;
   screen->end = got;
   terminal->returns = UNSEEN;

@@ -22,6 +22,13 @@ test("a flood that is paused again and again arrives byte for byte", async () =>
   expect((await terminal.prompt()) === "\r\n".repeat(600_001)).toBe(true);
 });
 
+test("a file with CRLF gains one return a line, as it does without op", async () => {
+  writeFile("/tmp/crlf", "\r\n".repeat(200_000));
+  const terminal = await Terminal.open("bob");
+  for (const line of ["op root cat /tmp/crlf", "op root cat /tmp/crlf </dev/null"])
+    expect((await terminal.run(line)) === "\r\r\n".repeat(200_000), line).toBe(true);
+});
+
 test("^C ends an endless flood, and leaves the modes as they were", async () => {
   const terminal = await Terminal.open("bob");
   const before = terminal.modes;
