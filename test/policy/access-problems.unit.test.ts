@@ -86,6 +86,8 @@ test.each([
     "#y /q a\n#\n\n#  b;",
     "#y /q\n#  x /b;",
     "#y /q;\n#x /old;",
+    "#~ y /q;",
+    "#~ y /q a\n#~   b;",
     "#x /old;\n#y /q;",
     "#y # why\n#  /q;",
     "#y\n#  # why\n#  /q;",

@@ -56,11 +56,11 @@ function entriesIn(comments: readonly string[], { startsCommand, mayBeDefault }:
   });
 }
 
-/** With single blanks, and without the `#` before them or a `\` after them. */
+/** With single blanks, and without the `#` (or some editors' `#~`) before them, or a `\` after them. */
 function wordsOf(comment: string): string {
   const words = Array.from(columnsOf(comment as Bytes))
     .join("")
-    .replace(/^[ \t]*#+/, "")
+    .replace(/^[ \t]*#+~?/, "")
     .replace(/\\$/, "");
   return words
     .split(/[ \t]+/)
