@@ -8,7 +8,7 @@
 #define ppoll(waits, count, pause, mask) poll(waits, count, (pause) ? 0 : FOREVER)
 // No shell will pass a hangup on, so the second that the client gives it would be slept in full.
 #include <signal.h>
-#define sigtimedwait(signals, details, patience) (-1)
+#define sigtimedwait(signals, details, patience) ((void)(patience), -1)
 #include "client/attend.c"
 #include "client/main.c"
 
